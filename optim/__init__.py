@@ -1,0 +1,1 @@
+"""What to decide: a case and a state go in, a plan comes out."""

@@ -1,0 +1,1 @@
+"""Fleet renewal: one year written once, solved whole or by decomposition."""

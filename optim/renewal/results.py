@@ -1,0 +1,102 @@
+"""What the renewal model answers. Money is in dollars."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from scenarios.state import Cohort, Decision
+
+OPERATING_ACCOUNTS = (
+    "freight",
+    "spot_cargo",
+    "charter_out",
+    "layup_saving",
+    "opex",
+    "charter_in",
+    "fuel",
+    "carbon",
+    "port_costs",
+    "space_charter",
+    "missed_voyages",
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan:
+    """Today's whole-ship decisions, and what the plan behind them earns.
+
+    `objective` is what a feasible plan earns, `bound` is proven, and a figure that was not measured is None.
+    `status` is `optimal` within the gap asked for, `feasible` outside it, `infeasible` where no plan exists,
+    and `unknown` where none was found or it was not valued; `reason` then says why.
+
+    `years` has expected figures for each calendar year, `fleet` the expected ships by year and class, and
+    `nodes` each node's `year`, `probability`, `cash_flow` and `balance`. Paths that reach a node of a lattice
+    in the same state share one row, with their mean cash.
+    """
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    method: str
+    seconds: float
+    decisions: tuple[Decision, ...] = ()
+    enter: tuple[str, ...] = ()
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    npv: float | None = None
+    roce: float | None = None
+    capital: float | None = None
+    sunset: float | None = None
+    co2: float | None = None
+    reason: str = ""
+    notes: tuple[str, ...] = ()
+    best_floors: Mapping[str, float] = field(default_factory=dict)
+    shortfall: float = 0.0
+    timed_out: bool = False
+    years: pd.DataFrame | None = field(default=None, compare=False)
+    fleet: pd.DataFrame | None = field(default=None, compare=False)
+    nodes: pd.DataFrame | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        if self.npv is None and not self.decisions:
+            return f"<Plan: {self.status}. {self.reason}>"
+        steps = ", ".join(f"{d.action} {d.count} {d.ship_class} ({d.built})" for d in self.decisions)
+        npv = "unknown" if self.npv is None else f"${self.npv / 1e6:,.1f}M"
+        gap = "unknown" if self.gap is None else f"{self.gap:.3%}"
+        return f"<Plan: {self.status}, NPV {npv}, gap {gap}; today: {steps or 'no change'}>"
+
+
+@dataclass(frozen=True)
+class Sailing:
+    """Rounds of one loop by one cohort at one speed. Chartered ships count as built this year."""
+
+    cohort: Cohort
+    trades: tuple[str, ...]
+    speed: float
+    rounds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operations:
+    """One year sailed at its best. Ships are in ship-years, and only what is not zero is listed.
+
+    `accounts` has each of `OPERATING_ACCOUNTS`, income positive and costs negative.
+    """
+
+    accounts: Mapping[str, float]
+    fuel: float
+    co2: float
+    sailings: tuple[Sailing, ...]
+    laid_up: Mapping[Cohort, float]
+    chartered_out: Mapping[Cohort, float]
+    chartered_in: Mapping[tuple[str, int], float]
+    """By class and price level; level 0 is the ordinary market."""
+    spot_cargo: Mapping[str, float]
+    space_charter: Mapping[tuple[str, str], float]
+    """By trade and cargo."""
+    missed_voyages: Mapping[str, float]
+
+    @property
+    def cash_flow(self) -> float:
+        return sum(self.accounts.values())

@@ -1,0 +1,1 @@
+"""What is given: cases, the market and scenario trees. Knows no solver."""

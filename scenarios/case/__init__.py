@@ -1,0 +1,1 @@
+"""Renewal cases: typed, frozen inputs and how they are read."""

@@ -1,0 +1,1 @@
+"""What happens: the simulator, studies, the command line and reports."""
