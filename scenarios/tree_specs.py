@@ -6,6 +6,7 @@ from pathlib import Path
 from scenarios.case.schema import Case
 from scenarios.errors import Fault, InputError
 from scenarios.tree import Tree, lattice, status_path
+from scenarios.tree_file import read_tree
 
 _FORMS = "Use bins for each year (20,20), flat:N, mean:N, fan:N, or the path of a .csv file."
 
@@ -23,6 +24,12 @@ def build_tree(case: Case, spec: str | Path, status: float | None = None) -> Tre
         for _ in range(_size(text, match[2])):
             statuses.append(today if match[1] == "flat" else market.centre(statuses[-1]))
         return status_path(text, market, statuses)
+    if match := re.fullmatch(r"fan:(\d+)", plain, re.ASCII):
+        from scenarios.fan import fan_tree
+
+        return fan_tree(case, text, _size(text, match[1]), today)
+    if plain.endswith(".csv"):
+        return read_tree(text, case)
     raise InputError(Fault(f"'{text}' is not a tree.", _FORMS))
 
 

@@ -1,0 +1,1 @@
+"""One reader for every table and settings file, as people save them."""
