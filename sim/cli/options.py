@@ -1,0 +1,147 @@
+"""Arguments and options that several commands share, so that each means the same everywhere."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scenarios.errors import Fault, InputError
+from sim.files import refuse_to_overwrite
+
+DEFAULT_TREE = "20,20"
+DEFAULT_GAP = 0.001
+DEFAULT_CONFIDENCE = 0.95
+OUT_KINDS = (".html", ".xlsx", ".csv")
+
+_RISK, _SOLVER, _OUTPUT = "Cash limits", "Solver", "Output"
+_SCALES = {"k": 1e3, "m": 1e6, "b": 1e9}
+
+
+def dollars(text: str | float) -> float:
+    """Read -25000000, -25e6 or -25M. A comma is refused, as its meaning depends on the country."""
+    plain = str(text).strip().lower().replace("$", "").replace("−", "-")
+    scale = _SCALES.get(plain[-1:])
+    try:
+        return float(plain[:-1]) * scale if scale else float(plain)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a sum of dollars. Write 25000000, 25e6 or 25M.") from None
+
+
+def share(text: str | float) -> float:
+    """Read 0.95 or 95%."""
+    plain = str(text).strip()
+    try:
+        return float(plain[:-1]) / 100 if plain.endswith("%") else float(plain)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a share. Write 0.05 or 5%.") from None
+
+
+def check_out(out: Path | None, overwrite: bool, kinds: Sequence[str] = OUT_KINDS) -> None:
+    """Refuse a bad `--out` before the work, so that the user does not wait for the refusal."""
+    if out is None:
+        return
+    if out.is_dir() or out.suffix.lower() not in kinds:
+        remedy = f"Give a file name that ends in {' or '.join(kinds)}."
+        raise InputError(Fault("Results cannot be written to this kind of file.", remedy, str(out)))
+    refuse_to_overwrite(out, overwrite)
+
+
+def _floor(flag: str, meaning: str) -> typer.models.OptionInfo:
+    return typer.Option(flag, parser=dollars, metavar="DOLLARS", help=meaning, rich_help_panel=_RISK)
+
+
+CaseArgument = Annotated[
+    str, typer.Argument(metavar="CASE", help="A folder, a workbook, or a bundled case such as liner.")
+]
+TreeOption = Annotated[
+    str,
+    typer.Option(
+        "--tree",
+        metavar="SPEC",
+        help="The futures: market bins for each year (20,20), flat:N, mean:N, fan:N or a .csv file.",
+    ),
+]
+ObjectiveOption = Annotated[
+    str,
+    typer.Option(
+        "--objective",
+        metavar="NAME",
+        help="What to maximise: profit, roce, or roce-operating (which leaves out the cost of newbuilds).",
+    ),
+]
+CashFloorOption = Annotated[
+    float | None, _floor("--cash-floor", "Least cash flow in any year of any scenario, such as -50M.")
+]
+CvarFloorOption = Annotated[
+    float | None, _floor("--cvar-floor", "Least mean of each year's worst cash flows; see --confidence.")
+]
+ReserveFloorOption = Annotated[
+    float | None, _floor("--reserve-floor", "Least cash balance, so that good years pay for bad ones.")
+]
+ConfidenceOption = Annotated[
+    float,
+    typer.Option(
+        "--confidence",
+        parser=share,
+        metavar="SHARE",
+        help="At 0.95, CVaR is the mean of the worst 5% of a year's cash flows.",
+        rich_help_panel=_RISK,
+    ),
+]
+MethodOption = Annotated[
+    str,
+    typer.Option(
+        "--method",
+        metavar="NAME",
+        help="auto, extensive or decomposition; for ROCE also charnes-cooper.",
+        rich_help_panel=_SOLVER,
+    ),
+]
+GapOption = Annotated[
+    float,
+    typer.Option(
+        "--gap",
+        parser=share,
+        metavar="SHARE",
+        help="Stop when proven this close to the best: 0.001 or 0.1%. 0 is exact.",
+        rich_help_panel=_SOLVER,
+    ),
+]
+AbsGapOption = Annotated[
+    float,
+    typer.Option(
+        "--abs-gap",
+        parser=dollars,
+        metavar="DOLLARS",
+        help="Also stop when proven within this many dollars of the best.",
+        rich_help_panel=_SOLVER,
+    ),
+]
+TimeLimitOption = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit",
+        metavar="SECONDS",
+        help="Stop then, with the best answer so far and its gap.",
+        rich_help_panel=_SOLVER,
+    ),
+]
+JobsOption = Annotated[
+    int | None,
+    typer.Option("--jobs", metavar="N", min=1, help="Processes to run at once.", rich_help_panel=_SOLVER),
+]
+SeedOption = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of the random draws.")]
+JsonOption = Annotated[
+    bool,
+    typer.Option("--json", help="Print one JSON object, with money in dollars.", rich_help_panel=_OUTPUT),
+]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="FILE", help="Also write a .html, .xlsx or .csv file.", rich_help_panel=_OUTPUT
+    ),
+]
+OverwriteOption = Annotated[
+    bool, typer.Option("--overwrite", help="Replace what --out names, if it exists.", rich_help_panel=_OUTPUT)
+]

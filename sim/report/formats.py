@@ -1,0 +1,113 @@
+"""Figures as text, the same in the terminal and on a page. A figure that is unknown shows as a dash."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+UNKNOWN = "–"
+MILLION = 1e6
+
+Format = Callable[[Any], str]
+
+
+def number(value: float | None, decimals: int = 1, *, signed: bool = False) -> str:
+    """1,234.5, and never -0.0."""
+    if value is None or pd.isna(value) or not math.isfinite(value):
+        return UNKNOWN
+    sign = "+" if signed and round(value, decimals) else ""
+    return f"{value:{sign}z,.{decimals}f}"
+
+
+def whole(value: float | None) -> str:
+    return number(value, 0)
+
+
+def millions(dollars: float | None, decimals: int = 1, *, signed: bool = False) -> str:
+    """A bare number, for a column whose heading says $M."""
+    return UNKNOWN if dollars is None else number(dollars / MILLION, decimals, signed=signed)
+
+
+def money(dollars: float | None, *, signed: bool = False) -> str:
+    """$1,234.5M, $1.25M or $950,000, for a sentence."""
+    if dollars is None or pd.isna(dollars) or not math.isfinite(dollars):
+        return UNKNOWN
+    size = abs(dollars)
+    sign = "" if round(size) == 0 else "-" if dollars < 0 else "+" if signed else ""
+    if round(size) < MILLION:
+        return f"{sign}${whole(size)}"
+    return f"{sign}${millions(size, 2 if size < 10 * MILLION else 1)}M"
+
+
+def percent(share: float | None, decimals: int = 1, *, signed: bool = False) -> str:
+    text = UNKNOWN if share is None else number(100 * share, decimals, signed=signed)
+    return text if text == UNKNOWN else f"{text}%"
+
+
+def gap(share: float | None) -> str:
+    """A gap shows as zero only if it is zero."""
+    return "<0.001%" if share is not None and 0 < share < 1e-5 else percent(share, 3)
+
+
+def seconds(duration: float | None) -> str:
+    """A bare number with about three digits, for a column whose heading says s."""
+    if duration is None:
+        return UNKNOWN
+    return number(duration, 3 if duration < 1 else 2 if duration < 10 else 1)
+
+
+def plural(count: int, noun: str, nouns: str = "") -> str:
+    """1 ship, 2 ships."""
+    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def listing(names: Iterable[str], most: int = 6) -> str:
+    """a, b and c. Semicolons part names that hold commas, as tree specs do."""
+    names = list(names)
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    comma = "; " if any("," in name for name in names) else ", "
+    return " and ".join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
+
+
+@dataclass(frozen=True)
+class Table:
+    """A frame whose column names are its headings. The index is not shown.
+
+    Columns of numbers, and those in `formats`, are set to the right. `highlight` lists row positions.
+    """
+
+    frame: pd.DataFrame
+    formats: Mapping[str, Format] = field(default_factory=dict)
+    title: str = ""
+    caption: str = ""
+    highlight: Sequence[int] = ()
+
+    @property
+    def headings(self) -> list[str]:
+        return [str(name) for name in self.frame.columns]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [
+            name in self.formats or (pd.api.types.is_numeric_dtype(kind) and kind != "bool")
+            for name, kind in self.frame.dtypes.items()
+        ]
+
+    @property
+    def rows(self) -> list[list[str]]:
+        formats = [self.formats.get(name, _plain) for name in self.frame.columns]
+        return [
+            [show(cell) for show, cell in zip(formats, row, strict=True)]
+            for row in self.frame.itertuples(index=False, name=None)
+        ]
+
+
+def _plain(cell: Any) -> str:
+    if pd.api.types.is_bool(cell):
+        return "yes" if cell else "no"
+    if cell is None or cell is pd.NA or pd.api.types.is_float(cell):
+        return number(None if cell is pd.NA else cell)
+    return str(cell)
