@@ -1,0 +1,1 @@
+"""Which ship sails which voyage, when and how fast."""

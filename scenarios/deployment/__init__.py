@@ -1,0 +1,1 @@
+"""A deployment instance: ships, and the dated voyages that they may sail."""

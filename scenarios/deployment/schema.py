@@ -1,0 +1,134 @@
+"""The records of a deployment instance. Time is in days from the start of the plan."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from scenarios.ballast import BallastDistances
+from scenarios.case.schema import HEAVY_FUEL_OIL_CO2, Distance
+from scenarios.records import Amount, Name, Positive, Record, Share, unit
+
+SPOT = "spot"
+"""Stands in a schedule for a ship hired for one voyage, so no own ship may have this name."""
+
+
+class Prices(Record):
+    """`case.toml`."""
+
+    fuel_price: Amount = unit("$/tonne", "Price of fuel.")
+    carbon_price: Amount = unit("$/tonne CO2", "Price of the own ships' emissions.", 0.0)
+    ballast_fuel_ratio: Share = unit("share", "Fuel in ballast relative to laden.", 1.0)
+
+
+class SpeedClass(Record):
+    """A row of `classes.csv`."""
+
+    name: Name = unit("", "Name of the class.", alias="class")
+    speed: Positive = unit("knots", "Design speed.")
+    fuel_per_day: Amount = unit("tonnes a day", "Fuel at the design speed, laden.")
+    min_speed: Positive | None = unit("knots", "Slowest speed; the design speed if empty.", None)
+    max_speed: Positive | None = unit("knots", "Fastest speed; the design speed if empty.", None)
+    co2_factor: Amount = unit("tonnes/tonne", "CO2 for each tonne of fuel.", HEAVY_FUEL_OIL_CO2)
+
+    @property
+    def slowest(self) -> float:
+        return self.min_speed or self.speed
+
+    @property
+    def fastest(self) -> float:
+        return self.max_speed or self.speed
+
+
+class Ship(Record):
+    """A row of `ships.csv`."""
+
+    name: Name = unit("", "Name of the ship.", alias="ship")
+    ship_class: Name = unit("", "A class in the classes table.", alias="class")
+    position: Name | None = unit("", "Where it becomes free. Empty if it is delivered where needed.", None)
+    available: float = unit("day", "When it becomes free.", 0.0)
+    last_day: float | None = unit("day", "When all its work must be over, if it leaves the fleet.", None)
+    fuel_factor: Positive = unit("× class", "Fuel relative to its class, as from age or fouling.", 1.0)
+    maintenance_place: Name | None = unit("", "Where it must dock, if it must.", None)
+    maintenance_earliest: float | None = unit("day", "Earliest start of the docking.", None)
+    maintenance_latest: float | None = unit("day", "Latest start of the docking.", None)
+    maintenance_days: Amount | None = unit("days", "Time in dock.", None)
+
+    @property
+    def must_dock(self) -> bool:
+        return self.maintenance_place is not None
+
+
+class TradeRoute(Record):
+    """A row of `trades.csv`."""
+
+    name: Name = unit("", "Name of the trade.", alias="trade")
+    origin: Name = unit("", "Where a voyage starts.")
+    destination: Name = unit("", "Where a voyage ends.")
+    distance: Positive = unit("nautical miles", "The laden leg.")
+    port_days: Amount = unit("days a voyage", "Time in port.", 0.0)
+    port_cost: Amount = unit("$ a voyage", "Port and canal dues, paid for spot ships too.", 0.0)
+    separation: Amount = unit("days", "Least time between the starts of two sailed voyages.", 0.0)
+    optional: bool = unit("yes/no", "Its voyages are sailed by an own ship or not at all.", False)
+    classes: tuple[str, ...] = unit("", "Classes that may sail it, joined by |. Empty means all.", ())
+
+
+class Voyage(Record):
+    """A row of `voyages.csv`."""
+
+    trade: Name = unit("", "A trade in the trades table.")
+    earliest: float = unit("day", "Earliest start.")
+    latest: float = unit("day", "Latest start.")
+    revenue: Amount = unit("$", "Earned if the voyage is sailed.")
+    spot_cost: Amount | None = unit("$", "Hire of a spot ship, fuel included. Empty if there is none.", None)
+    classes: tuple[str, ...] = unit("", "Narrows the trade's classes, joined by |. Empty means all.", ())
+    ships: tuple[str, ...] = unit("", "Own ships that may sail it, joined by |. Empty means all.", ())
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """Ships and the voyages that they may sail."""
+
+    name: str
+    prices: Prices
+    classes: tuple[SpeedClass, ...]
+    ships: tuple[Ship, ...]
+    trades: tuple[TradeRoute, ...]
+    voyages: tuple[Voyage, ...]
+    distances: tuple[Distance, ...] = ()
+    notices: tuple[str, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def class_named(self) -> dict[str, SpeedClass]:
+        return {ship_class.name: ship_class for ship_class in self.classes}
+
+    @cached_property
+    def trade_named(self) -> dict[str, TradeRoute]:
+        return {trade.name: trade for trade in self.trades}
+
+    @cached_property
+    def ballast(self) -> BallastDistances:
+        return BallastDistances(self.trades, self.distances)
+
+    @cached_property
+    def numbers(self) -> tuple[int, ...]:
+        """Each voyage's number on its trade: from 1 in order of `earliest`, and as listed where that ties."""
+        counts: Counter[str] = Counter()
+        numbers = [0] * len(self.voyages)
+        for index, voyage in sorted(enumerate(self.voyages), key=lambda listed: listed[1].earliest):
+            counts[voyage.trade] += 1
+            numbers[index] = counts[voyage.trade]
+        return tuple(numbers)
+
+    def admits(self, voyage: Voyage, ship: Ship) -> bool:
+        restrictions = (
+            (ship.ship_class, self.trade_named[voyage.trade].classes),
+            (ship.ship_class, voyage.classes),
+            (ship.name, voyage.ships),
+        )
+        return all(name in allowed for name, allowed in restrictions if allowed)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance '{self.name}': {len(self.ships)} ships, "
+            f"{len(self.voyages)} voyages on {len(self.trades)} trades>"
+        )
