@@ -1,0 +1,1 @@
+"""What a plan is worth and what it costs: frontiers, returns, evidence and sweeps."""

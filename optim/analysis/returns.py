@@ -1,0 +1,38 @@
+"""Reading a return on capital employed: as a yearly rate, and against the plan that earns the most."""
+
+from dataclasses import dataclass
+
+from optim.renewal.results import Plan
+
+_NEGLIGIBLE_SHARE = 1e-6
+
+
+def yearly_growth(roce: float | None, years: int) -> float | None:
+    """The rate that compounds to `roce` over `years`. None if more than all the capital is lost."""
+    if roce is None or roce < -1 or years < 1:
+        return None
+    return float((1 + roce) ** (1 / years) - 1)
+
+
+@dataclass(frozen=True)
+class ExtraCapital:
+    """The profit plan minus the ROCE plan, in dollars, and what that extra capital returns.
+
+    `roce` and `yearly_growth` are None unless the profit plan really employs more capital.
+    """
+
+    npv: float
+    capital: float
+    roce: float | None
+    yearly_growth: float | None
+
+
+def extra_capital(roce_plan: Plan, profit_plan: Plan, years: int) -> ExtraCapital | None:
+    """None if either plan was not valued."""
+    if roce_plan.npv is None or roce_plan.capital is None:
+        return None
+    if profit_plan.npv is None or profit_plan.capital is None:
+        return None
+    npv, capital = profit_plan.npv - roce_plan.npv, profit_plan.capital - roce_plan.capital
+    roce = npv / capital if capital > _NEGLIGIBLE_SHARE * max(abs(profit_plan.capital), 1.0) else None
+    return ExtraCapital(npv, capital, roce, yearly_growth(roce, years))
