@@ -14,6 +14,11 @@ def yearly_growth(roce: float | None, years: int) -> float | None:
     return float((1 + roce) ** (1 / years) - 1)
 
 
+def full_roce(plan: Plan) -> float | None:
+    """NPV over capital. `plan.roce` is the same, unless the plan left newbuilds out of its ratio."""
+    return None if plan.roce is None or plan.npv is None or not plan.capital else plan.npv / plan.capital
+
+
 @dataclass(frozen=True)
 class ExtraCapital:
     """The profit plan minus the ROCE plan, in dollars, and what that extra capital returns.

@@ -11,6 +11,8 @@ UNKNOWN = "–"
 MILLION = 1e6
 
 Format = Callable[[Any], str]
+Columns = dict[str, tuple[str, Format | None]]
+"""For each column of a frame to show: its heading, and its format unless it is text."""
 
 
 def number(value: float | None, decimals: int = 1, *, signed: bool = False) -> str:
@@ -64,11 +66,11 @@ def plural(count: int, noun: str, nouns: str = "") -> str:
 
 
 def listing(names: Iterable[str], most: int = 6) -> str:
-    """a, b and c. Semicolons part names that hold commas, as tree specs do."""
+    """a, b and c. Semicolons part unquoted names that hold commas, as tree specs do."""
     names = list(names)
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
-    comma = "; " if any("," in name for name in names) else ", "
+    comma = "; " if any("," in name and not name.endswith("'") for name in names) else ", "
     return " and ".join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
 
 
@@ -103,6 +105,12 @@ class Table:
             [show(cell) for show, cell in zip(formats, row, strict=True)]
             for row in self.frame.itertuples(index=False, name=None)
         ]
+
+
+def tabulate(frame: pd.DataFrame, columns: Columns, title: str = "", caption: str = "") -> Table:
+    """Some columns of a frame, under their headings."""
+    shown = frame[list(columns)].set_axis([heading for heading, _ in columns.values()], axis=1)
+    return Table(shown, {heading: show for heading, show in columns.values() if show}, title, caption)
 
 
 def _plain(cell: Any) -> str:

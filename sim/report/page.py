@@ -39,13 +39,13 @@ class Choice:
     options: Mapping[str, Sequence["Block"]]
 
 
-Block = str | Notice | Table | Chart | Choice
-
-
 @dataclass(frozen=True)
 class Section:
     heading: str
-    blocks: Sequence[Block]
+    blocks: Sequence["Block"]
+
+
+Block = str | Notice | Table | Chart | Choice | Section
 
 
 @dataclass(frozen=True, repr=False)

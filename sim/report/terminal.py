@@ -29,6 +29,11 @@ def say(sentence: str = "", style: str = "") -> None:
         screen.print(line)
 
 
+def warn(sentence: str) -> None:
+    """Print a warning that belongs to the result, and so must go wherever the result is sent."""
+    say(f"Warning: {sentence}", "yellow")
+
+
 def print_table(table: Table) -> None:
     """Print a table and an empty line. One too wide comes in parts, each with the first column."""
     screen = console()

@@ -1,0 +1,68 @@
+"""`fleethorizon plan`."""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli import options
+from sim.cli.shell import INFEASIBLE, print_json, tell
+
+
+def command(
+    case: options.CaseArgument,
+    tree: options.TreeOption = options.DEFAULT_TREE,
+    objective: options.ObjectiveOption = "profit",
+    compare: Annotated[
+        bool | None,
+        typer.Option(
+            help="With ROCE, also find the profit plan and the return on its extra capital.",
+            show_default="on, unless --json",
+        ),
+    ] = None,
+    cash_floor: options.CashFloorOption = None,
+    cvar_floor: options.CvarFloorOption = None,
+    confidence: options.ConfidenceOption = options.DEFAULT_CONFIDENCE,
+    reserve_floor: options.ReserveFloorOption = None,
+    method: options.MethodOption = "auto",
+    gap: options.GapOption = options.DEFAULT_GAP,
+    abs_gap: options.AbsGapOption = 0.0,
+    time_limit: options.TimeLimitOption = None,
+    as_json: options.JsonOption = False,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
+) -> None:
+    """Say what to order, buy, sell and scrap this year, with the expected fleet and cash."""
+    options.check_out(out, overwrite)
+
+    from optim.renewal.problem import Effort, Problem, RiskLimits
+    from scenarios.case.load import load_case
+    from scenarios.state import opening_state
+    from scenarios.tree_specs import build_tree
+    from sim.report.plan_briefing import brief
+    from sim.report.plan_terminal import print_plan
+    from sim.report.plan_words import why_no_plan
+
+    effort = Effort(method=method, gap=gap, abs_gap=abs_gap, time_limit=time_limit)  # type: ignore[arg-type]
+    limits = RiskLimits(
+        cash_floor=cash_floor, cvar_floor=cvar_floor, confidence=confidence, reserve_floor=reserve_floor
+    )
+    company = load_case(case)
+    problem = Problem(company, build_tree(company, tree), opening_state(company), objective, limits)  # type: ignore[arg-type]
+    warnings = list(company.notices)
+    for warning in warnings:
+        tell(warning)
+
+    briefing = brief(problem, effort, compare=not as_json if compare is None else compare)
+    if as_json:
+        print_json(briefing.fields() | {"warnings": warnings})
+    if not briefing.has_plan:
+        tell(f"No feasible plan. {why_no_plan(briefing.plan)}")
+        raise typer.Exit(INFEASIBLE)
+    if not as_json:
+        print_plan(briefing)
+    if out:
+        from sim.report.output import write_output
+        from sim.report.plan_page import plan_page
+
+        write_output(out, briefing.sheets(), lambda: plan_page(briefing, warnings))
+        tell(f"Wrote {out}")

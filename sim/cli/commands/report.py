@@ -1,0 +1,50 @@
+"""`fleethorizon report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli import options
+from sim.cli.shell import print_json, tell
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a study, finished or not.")],
+    replication: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="The replication to follow year by year.", show_default="a typical one"
+        ),
+    ] = None,
+    as_json: options.JsonOption = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A .html, .xlsx or .csv file to write.",
+            show_default="DIR/report.html",
+            rich_help_panel=options.OUTPUT_PANEL,
+        ),
+    ] = None,
+    overwrite: options.OverwriteOption = False,
+) -> None:
+    """Summarise a study, and write its report as one page that works offline."""
+    options.check_out(out, overwrite)
+
+    from sim.report.output import write_output
+    from sim.report.study_page import study_page
+    from sim.report.study_summary import study_sheets
+    from sim.report.study_terminal import print_summary
+    from sim.report.study_words import summary_fields
+    from sim.study.result import load_study
+
+    result = load_study(folder)
+    # The folder's own report is drawn from the results alone, so renewing it loses nothing.
+    path = out or folder / "report.html"
+    write_output(path, study_sheets(result), lambda: study_page(result, replication))
+    tell(f"Wrote {path}")
+    if as_json:
+        print_json(summary_fields(result) | {"report": str(path)})
+    else:
+        print_summary(result)

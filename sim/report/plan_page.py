@@ -1,0 +1,55 @@
+"""A plan as one page."""
+
+from collections.abc import Sequence
+
+from optim.analysis.returns import full_roce, yearly_growth
+from sim.report import formats, plan_charts, plan_tables, plan_words
+from sim.report.formats import millions, money, percent
+from sim.report.page import Block, Chart, Page, Section
+from sim.report.plan_briefing import Briefing
+
+
+def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
+    plan = briefing.plan
+    sections = [
+        Section("What to do now", [plan_tables.decisions_table(briefing)] if plan.decisions else []),
+        Section("The years ahead", _years_ahead(briefing)),
+        Section("Return on capital", _returns(briefing)),
+        Section("How it was solved", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),
+    ]
+    facts = {
+        "Expected NPV": money(plan.npv),
+        "Share that is sunset": percent(briefing.sunset_share, 0),
+        "Growth of capital a year": percent(yearly_growth(full_roce(plan), briefing.problem.tree.years)),
+        "Expected CO2": f"{millions(plan.co2, 2)} Mt",
+        "Proven gap": formats.gap(plan.gap),
+    }
+    return Page(
+        plan_words.title(briefing),
+        f"{plan_words.advice(briefing)} {plan_words.value(briefing)}",
+        [section for section in sections if section.blocks],
+        plan_words.question(briefing),
+        facts,
+        [*plan_words.shortcomings(plan), *warnings],
+    )
+
+
+def _years_ahead(briefing: Briefing) -> list[Block]:
+    plan = briefing.plan
+    if plan.fleet is None or plan.nodes is None:
+        return []
+    return [
+        Chart(plan_charts.fleet_chart(plan.fleet), "Fleet", half=True),
+        Chart(plan_charts.cash_chart(plan.nodes, briefing.problem.limits.cash_floor), "Cash", half=True),
+        plan_tables.fleet_table(briefing),
+        plan_tables.cash_table(briefing),
+    ]
+
+
+def _returns(briefing: Briefing) -> list[Block]:
+    blocks = (
+        plan_words.returns(briefing),
+        plan_tables.comparison_table(briefing),
+        plan_words.extra_capital(briefing),
+    )
+    return [block for block in blocks if block]

@@ -1,0 +1,110 @@
+"""A plan's tables, for the terminal and the page alike."""
+
+from functools import partial
+
+import pandas as pd
+
+from optim.analysis.returns import full_roce, yearly_growth
+from optim.renewal.results import Plan
+from sim.report.formats import Columns, Table, millions, money, number, percent, plural, tabulate, whole
+from sim.report.plan_briefing import Briefing
+from sim.report.plan_words import today
+
+_FLEET_ROWS = {
+    "ships": ("Ships owned", number),
+    "capacity": ("Capacity owned", whole),
+    "chartered_in": ("Chartered in", number),
+    "chartered_out": ("Chartered out", number),
+    "laid_up": ("Laid up", number),
+    "orders": ("Orders", number),
+    "purchases": ("Purchases", number),
+    "sales": ("Sales", number),
+    "scrappings": ("Scrappings", number),
+    "trades_entered": ("Optional trades served", number),
+    "co2": ("CO2, 1,000 t", lambda tonnes: whole(tonnes / 1000)),
+}
+
+
+def decisions_table(briefing: Briefing) -> Table:
+    decisions, year = briefing.decisions(), briefing.problem.state.year
+    signed = partial(millions, decimals=2, signed=True)
+    columns: Columns = {
+        "action": ("Action", None),
+        "count": ("Ships", whole),
+        "class": ("Class", None),
+        "built": ("Built", str),
+        "when": ("When", None),
+        "price": ("Each $M", partial(millions, decimals=2)),
+        "total": ("Total $M", signed),
+    }
+    net = decisions.total.sum()
+    caption = f"Net {'income' if net > 0 else 'investment'} is {money(abs(net))}"
+    if (decisions.this_year != decisions.total).any():
+        columns["this_year"] = (f"In {year} $M", signed)
+        now = decisions.this_year.sum()
+        caption += f"; with instalments, {money(abs(now))} {'comes in' if now > 0 else 'is paid'} this year"
+    caption += "." + " * At the end of its life." * bool(decisions.forced.any())
+    if decisions.ships.map(len).any():
+        columns["names"] = ("Which", None)
+    shown = decisions.assign(
+        action=decisions.action.str.capitalize() + decisions.forced.map({True: " *", False: ""}),
+        when=[
+            f"leaves {year}" if action in ("sell", "scrap") else f"joins {first_year}"
+            for action, first_year in zip(decisions.action, decisions.from_year, strict=True)
+        ],
+        names=decisions.ships.map(", ".join),
+    )
+    return tabulate(shown, columns, f"Decisions for {year}", caption)
+
+
+def fleet_table(briefing: Briefing) -> Table:
+    """Years run across, as in a budget. A row that is all zero is left out."""
+    years, fleet = briefing.years(), briefing.plan.fleet
+    rows = [
+        (heading, *map(show, years[column]))
+        for column, (heading, show) in _FLEET_ROWS.items()
+        if column == "ships" or years[column].abs().max() > 1e-6
+    ]
+    if fleet is not None and len(fleet.columns) > 1:
+        rows[1:1] = [(f"  {name}", *map(number, ships)) for name, ships in fleet.items() if ships.any()]
+    caption = "Means over all scenarios. Only this year's decisions are firm: later ones follow the market."
+    return _by_year(rows, years, "Expected fleet", caption)
+
+
+def cash_table(briefing: Briefing) -> Table:
+    years, problem = briefing.years(), briefing.problem
+    headings = {"operations": "Operations", "net_investment": "Net investment", "cash_flow": "Cash flow"}
+    if problem.tree.scenarios > 1:
+        headings["cvar"] = f"  worst {100 * (1 - problem.limits.confidence):.4g}% (CVaR)"
+        headings["lowest_cash_flow"] = "  lowest"
+    headings["balance"] = "Cash balance"
+    # On a lattice the paths into a node are merged, and with them their different balances.
+    if problem.tree.scenarios > 1 and not problem.tree.is_lattice:
+        headings["lowest_balance"] = "  lowest"
+    headings["capital_employed"] = "Capital employed"
+    rows = [(heading, *map(millions, years[column])) for column, heading in headings.items()]
+    caption = (
+        "Not discounted. Net investment is at full prices; cash flow counts instalments when they are due."
+    )
+    return _by_year(rows, years, "Expected cash, $M", caption)
+
+
+def comparison_table(briefing: Briefing) -> Table | None:
+    """The ROCE plan beside the profit plan, if there is one."""
+    if briefing.profit_plan is None or briefing.extra_capital is None:
+        return None
+    years = briefing.problem.tree.years
+
+    def row(name: str, plan: Plan) -> tuple[object, ...]:
+        roce = full_roce(plan)
+        return name, plan.npv, plan.capital, roce, yearly_growth(roce, years), today(plan)
+
+    numbers = {"NPV $M": millions, "Capital $M": millions, f"ROCE over {plural(years, 'year')}": percent}
+    numbers["Growth a year"] = percent
+    rows = [row("This plan", briefing.plan), row("Most profit", briefing.profit_plan)]
+    return Table(pd.DataFrame(rows, columns=["Plan", *numbers, "Today"]), numbers, "Return against profit")
+
+
+def _by_year(rows: list[tuple[str, ...]], years: pd.DataFrame, title: str, caption: str) -> Table:
+    headings = [str(year) for year in years.year]
+    return Table(pd.DataFrame(rows, columns=["", *headings]), dict.fromkeys(headings, str), title, caption)

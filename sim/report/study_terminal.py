@@ -1,0 +1,35 @@
+"""A study's summary in the terminal."""
+
+from sim.report import study_tables, study_words
+from sim.report.study_summary import Summary, summarise
+from sim.report.terminal import print_table, say, warn
+from sim.study.result import StudyResult
+
+
+def print_summary(result: StudyResult) -> None:
+    """Print each variant's tables, and end with one sentence on which policies can be told apart."""
+    summaries = summarise(result)
+    say(study_words.scope(result), "bold")
+    say()
+    if len(summaries) == 1:
+        _print_variant(summaries[0])
+    else:
+        for summary in summaries:
+            say(f"Variant '{summary.variant}'", "bold underline")
+            _print_variant(summary)
+            say(study_words.variant_verdict(summary))
+            say()
+        print_table(study_tables.variants_table(summaries))
+    for warning in study_words.study_warnings(result):
+        warn(warning)
+    say(study_words.overall_verdict(summaries), "bold")
+
+
+def _print_variant(summary: Summary) -> None:
+    if not summary.values.empty:
+        print_table(study_tables.value_table(summary))
+        print_table(study_tables.risk_table(summary))
+    for warning in study_words.variant_warnings(summary):
+        warn(warning)
+    if advice := study_words.what_would_separate(summary):
+        say(advice)
