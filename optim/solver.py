@@ -92,12 +92,37 @@ class Solver:
         starts = matrix.indptr[:-1]
         _check(self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, matrix.indices, matrix.data))
 
+    def add_short_rows(self, columns: Indices, entries: Floats, lower: Floats, upper: Floats) -> None:
+        """Add rows of equal length, each with distinct `columns`, without the cost of a sparse matrix."""
+        starts = np.arange(0, entries.size, entries.shape[1], dtype=np.int32)
+        flat = (columns.ravel(), entries.ravel())
+        _check(self._highs.addRows(len(lower), lower, upper, entries.size, starts, *flat))
+
+    def with_integers(self, columns: Indices, offset: float = 0.0) -> "Solver":
+        """A copy of this linear program as it stands, in which `columns` are whole numbers."""
+        lp = self._highs.getLp()
+        matrix, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
+        layout = csc_array if matrix.format_ == highspy.MatrixFormat.kColwise else csr_array
+        integer = np.zeros(lp.num_col_, dtype=bool)
+        integer[columns] = True
+        gain, lower, upper, row_lower, row_upper = (
+            np.array(part)
+            for part in (lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_)
+        )
+        entries = layout((matrix.value_, matrix.index_, matrix.start_), shape=shape)
+        return Solver(Program(gain, lower, upper, integer, entries, row_lower, row_upper, offset))
+
     def add_columns(self, matrix: csc_array, gain: Floats, lower: Floats, upper: Floats) -> None:
         """Add continuous columns."""
         matrix.sum_duplicates()
         entries = (matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         _check(self._highs.addCols(len(gain), gain, lower, upper, *entries))
         self._integer = np.concatenate([self._integer, np.zeros(len(gain), dtype=bool)])
+
+    def delete_columns(self, columns: Indices) -> None:
+        """The basis survives if none of the columns, given in rising order, is in it."""
+        _check(self._highs.deleteCols(len(columns), columns))
+        self._integer = np.delete(self._integer, columns)
 
     def basis(self) -> Basis:
         return self._highs.getBasis()
@@ -132,9 +157,9 @@ class Solver:
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)
 
-    def reduced_gains(self) -> Floats:
+    def reduced_gains(self, first: int | None = None) -> Floats:
         """For a fixed column, a supergradient of the optimum in that column's value."""
-        return np.array(self._highs.getSolution().col_dual)
+        return np.array(self._highs.getSolution().col_dual[:first])
 
     def row_prices(self) -> Floats:
         """For each row, what the optimum gains as its active bound rises."""

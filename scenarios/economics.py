@@ -73,7 +73,7 @@ def is_possible(case: Case, year: int, action: Action, cohort: Cohort) -> bool:
     if action == "order":
         return age == -ship_class.lead_time
     if action == "scrap":
-        return 0 <= age <= ship_class.lifetime
+        return age >= 0
     listed = action == "sell" or any((row.ship_class, row.built) == cohort for row in case.fleet)
     return listed and 0 <= age < ship_class.lifetime
 

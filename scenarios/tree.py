@@ -81,7 +81,8 @@ class Tree:
 
     def __repr__(self) -> str:
         kind = "lattice" if self.is_lattice else "tree"
-        return f"<Tree '{self.spec}': {self.years} years, {self.scenarios:,} scenarios, a {kind} of {len(self.nodes):,} nodes>"
+        size = f"{self.scenarios:,} scenarios, a {kind} of {len(self.nodes):,} nodes"
+        return f"<Tree '{self.spec}': {self.years} years, {size}>"
 
 
 def path_tree(spec: str, years: list[Multipliers], statuses: list[float] | None = None) -> Tree:

@@ -79,7 +79,8 @@ class Problem:
 
     With `operate_root` this year is still to be sailed, so the plan also says which optional trades to enter
     now; `state.cash_flow` then holds only the instalments paid. With `late_orders` an order may arrive after
-    the tree's last year. `min_roce` asks for the most profit at that return or better.
+    the tree's last year. `min_roce` asks for the most profit at that return or better. With `foresight` each
+    scenario decides by itself.
     """
 
     case: Case
@@ -91,6 +92,7 @@ class Problem:
     min_roce: float | None = None
     operate_root: bool = False
     late_orders: bool = False
+    foresight: bool = False
 
     def __post_init__(self) -> None:
         _require_choice("objective", self.objective, get_args(Objective))

@@ -23,6 +23,14 @@ OPERATING_ACCOUNTS = (
 )
 
 
+@dataclass(frozen=True)
+class Step:
+    """One year of a plan: the optional trades that it enters, and the decisions at its end."""
+
+    decisions: tuple[Decision, ...]
+    enter: tuple[str, ...]
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
     """Today's whole-ship decisions, and what the plan behind them earns.
@@ -33,7 +41,8 @@ class Plan:
 
     `years` has expected figures for each calendar year, `fleet` the expected ships by year and class, and
     `nodes` each node's `year`, `probability`, `cash_flow` and `balance`. Paths that reach a node of a lattice
-    in the same state share one row, with their mean cash.
+    in the same state share one row, with their mean cash. On a tree of one scenario, `schedule` has the
+    step of every calendar year.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -49,6 +58,7 @@ class Plan:
     capital: float | None = None
     sunset: float | None = None
     co2: float | None = None
+    schedule: Mapping[int, Step] = field(default_factory=dict)
     reason: str = ""
     notes: tuple[str, ...] = ()
     best_floors: Mapping[str, float] = field(default_factory=dict)
@@ -75,6 +85,7 @@ class Sailing:
     trades: tuple[str, ...]
     speed: float
     rounds: float
+    chartered: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

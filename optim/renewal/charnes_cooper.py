@@ -1,0 +1,126 @@
+"""The papers' model of ROCE as one mixed-integer program. It is slow, and checks Dinkelbach's method.
+
+Every column is scaled by w = reference capital / capital employed, which makes the ratio linear. A count of ships is then
+a sum of binaries in falling order (the anti-symmetry rows), and each product of a binary and w is linearised.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from scipy.sparse import csr_array
+
+from optim.renewal.extensive import Extensive
+from optim.renewal.formulation import Goal
+from optim.renewal.method import Outcome, Stop
+from optim.renewal.problem import RiskLimits
+from optim.renewal.returns import earnings, required_ratio
+from optim.solver import Floats, Program, Solver
+from scenarios.errors import Fault, InputError
+
+
+def maximise_ratio_at_once(extensive: Extensive, limits: RiskLimits, stop: Stop) -> Outcome:
+    goal = earnings(extensive.formulation.problem)
+    program = extensive.program(goal, limits)
+    capital = extensive.stack.gains(Goal(-1.0))[0] - extensive.stack.gains(Goal())[0]
+    least = Solver(replace(program, gain=-capital, offset=0.0), relax=True).solve_lp()
+    if least is None:
+        return Outcome(bound=-math.inf)
+    if -least < 1e-3:
+        message = "Capital employed can come near zero here, which leaves the Charnes–Cooper model unbounded."
+        raise InputError(Fault(message, "Use --method auto."))
+    model = _scaled_model(program, capital / -least, _most_ships(program))
+    scaled, columns = _compile(model)
+    solver = Solver(scaled, options={"mip_feasibility_tolerance": 1e-8})
+    result = solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left())
+    bound, timed_out = result.bound / -least, result.status == "stopped"
+    if result.values is None:
+        return Outcome(bound=bound, timed_out=timed_out)
+    found = result.values
+    ships = [found[columns[id(model.scaled[c])]] for c in np.flatnonzero(program.integer).tolist()]
+    counts = np.rint(np.array(ships) / found[columns[id(model.scale)]])
+    program.lower[program.integer] = program.upper[program.integer] = counts
+    sailed = Solver(program, relax=True)
+    if sailed.solve_lp() is None:
+        return Outcome(bound=bound, timed_out=timed_out)
+    tally = extensive.tally(sailed.values())
+    return Outcome(tally, required_ratio(tally), max(bound, required_ratio(tally)), timed_out)
+
+
+def _most_ships(program: Program) -> dict[int, int]:
+    """The largest value that each integer column can take."""
+    solver = Solver(replace(program, gain=np.zeros_like(program.gain), offset=0.0), relax=True)
+    most = {}
+    for column in np.flatnonzero(program.integer).astype(np.int32):
+        solver.set_gains(np.array([column]), np.ones(1))
+        most[int(column)] = math.floor((solver.solve_lp() or 0.0) + 1e-6)
+        solver.set_gains(np.array([column]), np.zeros(1))
+    return most
+
+
+def _scaled_model(program: Program, capital: Floats, most_ships: dict[int, int]) -> pyo.ConcreteModel:
+    """`capital` is relative to its least value, so the scale lies between 0 and 1."""
+    model = pyo.ConcreteModel()
+    model.scale = pyo.Var(bounds=(0, 1))
+    model.scaled = pyo.Var(range(len(program.gain)))
+    model.rules = pyo.ConstraintList()
+
+    def keep_between(lower: float, expression: pyo.Expression, upper: float) -> None:
+        if lower == upper:
+            model.rules.add(expression == upper * model.scale)
+            return
+        if math.isfinite(lower):
+            model.rules.add(expression >= lower * model.scale)
+        if math.isfinite(upper):
+            model.rules.add(expression <= upper * model.scale)
+
+    def weighted(columns: np.ndarray, weights: Floats) -> pyo.Expression:
+        return pyo.quicksum(
+            w * model.scaled[c] for c, w in zip(columns.tolist(), weights.tolist(), strict=True)
+        )
+
+    matrix = csr_array(program.matrix)
+    for row, (first, last) in enumerate(zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True)):
+        total = weighted(matrix.indices[first:last], matrix.data[first:last]) + 0 * model.scaled[0]
+        keep_between(float(program.row_lower[row]), total, float(program.row_upper[row]))
+    for column, variable in model.scaled.items():
+        if program.lower[column] == 0:
+            variable.setlb(0)
+        keep_between(float(program.lower[column]), variable, float(program.upper[column]))
+    model.rules.add(weighted(np.flatnonzero(capital), capital[capital != 0]) == 1)
+    _count_ships_one_by_one(model, most_ships)
+    earned = weighted(np.arange(len(program.gain)), program.gain) + program.offset * model.scale
+    model.ratio = pyo.Objective(expr=earned, sense=pyo.maximize)
+    return model
+
+
+def _count_ships_one_by_one(model: pyo.ConcreteModel, most_ships: dict[int, int]) -> None:
+    ships = [(column, ship) for column, most in most_ships.items() for ship in range(most)]
+    model.taken = pyo.Var(ships, domain=pyo.Binary)
+    model.scaled_taken = pyo.Var(ships, bounds=(0, 1))
+    for column, ship in ships:
+        taken, product = model.taken[column, ship], model.scaled_taken[column, ship]
+        model.rules.add(product <= taken)
+        model.rules.add(product <= model.scale)
+        model.rules.add(product >= model.scale - (1 - taken))
+        if ship:
+            model.rules.add(taken <= model.taken[column, ship - 1])
+    for column, most in most_ships.items():
+        model.rules.add(model.scaled[column] == sum(model.scaled_taken[column, ship] for ship in range(most)))
+
+
+def _compile(model: pyo.ConcreteModel) -> tuple[Program, dict[int, int]]:
+    form = LinearStandardFormCompiler().write(model, mixed_form=True, set_sense=pyo.maximize)
+    senses, sides = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
+    program = Program(
+        gain=form.c.toarray()[0],
+        lower=np.array([-math.inf if v.lb is None else v.lb for v in form.columns], dtype=float),
+        upper=np.array([math.inf if v.ub is None else v.ub for v in form.columns], dtype=float),
+        integer=np.array([variable.is_integer() for variable in form.columns]),
+        matrix=form.A,
+        row_lower=np.where(senses <= 0, sides, -math.inf),
+        row_upper=np.where(senses >= 0, sides, math.inf),
+    )
+    return program, {id(variable): place for place, variable in enumerate(form.columns)}

@@ -1,0 +1,1 @@
+"""Nested Benders decomposition on a lattice or a tree."""

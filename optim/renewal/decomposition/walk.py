@@ -1,0 +1,95 @@
+"""Valuing today's decisions exactly: whole ships at every node of every scenario, with equal states merged."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optim.renewal.decomposition.piece import Piece
+from optim.renewal.decomposition.training import Trainer
+from optim.renewal.method import Stop
+from optim.renewal.tally import Tally, Visits
+from optim.solver import Floats
+
+MOST_VISITS = 300_000
+
+
+class TooManyStatesError(Exception):
+    """The plan reaches more distinct states than can be valued one by one."""
+
+
+@dataclass
+class Arrivals:
+    """The paths that bring one state to one piece."""
+
+    origins: list[int] = field(default_factory=list)
+    odds: list[float] = field(default_factory=list)
+
+
+class Walk:
+    """Each node is rounded to within `tolerance`, with `branches` to spend on each year, by probability."""
+
+    def __init__(self, trainer: Trainer, stop: Stop, tolerance: float, branches: int) -> None:
+        self._trainer, self._pieces, self._stop = trainer, trainer.pieces, stop
+        self._tolerance, self._branches = tolerance, branches
+        years = range(self._pieces.tree.years + 1)
+        self._figures: list[list[Floats]] = [[] for _ in years]
+        self._paths: list[tuple[list[int], list[int], list[float]]] = [([], [], []) for _ in years]
+        self._waiting: dict[int, dict[bytes, Arrivals]] = defaultdict(lambda: defaultdict(Arrivals))
+        self.learnt = False
+        """Whether the walk met a state that the cuts should have ruled out, and now do."""
+
+    def tally(self, root_values: Floats) -> Tally | None:
+        """None if some node has no plan of whole ships."""
+        root = self._pieces[0]
+        self._record(root, root_values, Arrivals([0], [1.0]))
+        is_whole = True
+        while self._waiting:
+            first = min(self._waiting)
+            for state, arrivals in sorted(self._waiting.pop(first).items()):
+                values = self._round(first, np.frombuffer(state), sum(arrivals.odds))
+                if values is None:
+                    is_whole = False
+                else:
+                    self._record(self._pieces[first], values, arrivals)
+            if sum(map(len, self._waiting.values())) + sum(map(len, self._figures)) > MOST_VISITS:
+                raise TooManyStatesError
+        if not is_whole:
+            return None
+        visits = [
+            Visits(np.array(rows), *paths) for rows, paths in zip(self._figures, self._paths, strict=True)
+        ]
+        return Tally(self._pieces.formulation, visits, root.stack.steps(root_values))
+
+    def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
+        """Keep the floors if whole ships can; if not, go on, so that the miss can be measured."""
+        self._stop.check_clock()
+        piece = self._pieces[first]
+        for firm in (True, False) if self._pieces.formulation.tracking.dues else (True,):
+            piece.start_from(state, firm=firm)
+            found = piece.whole_ships(lambda _: self._tolerance, int(self._branches * probability))
+            if found.values is None and found.status == "stopped":
+                found = piece.search_fully(self._tolerance, self._stop, None)
+            if found.values is not None:
+                return found.values
+            if firm and self._trainer.strict:
+                self.learnt |= self._trainer.bar(first)
+        return None
+
+    def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
+        probability = sum(arrivals.odds)
+        for depth, figures in zip(piece.stack.depths, piece.stack.figures(values), strict=True):
+            visit = len(self._figures[depth])
+            self._figures[depth].append(figures)
+            targets, origins, odds = self._paths[depth]
+            targets += [visit] * len(arrivals.origins)
+            origins += arrivals.origins
+            odds += arrivals.odds
+            arrivals = Arrivals([visit], [probability])
+        if outlook := piece.outlook:
+            # Adding 0 turns −0 into 0, whose bytes differ.
+            states = [(state.round(8) + 0.0).tobytes() for state in values[piece.stack.exit_columns]]
+            for place, (child, chance) in enumerate(outlook.odds.items()):
+                following = self._waiting[child][states[place % len(states)]]
+                following.origins.append(visit)
+                following.odds.append(probability * chance)

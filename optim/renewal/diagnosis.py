@@ -1,0 +1,106 @@
+"""Why no plan exists, in the user's terms: which trade, which year, which market."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csc_array, hstack
+
+from optim.renewal.block.trades import SERVICE_RULES
+from optim.renewal.block.year import THOUSAND
+from optim.renewal.formulation import Formulation, Goal
+from optim.renewal.loops import loops
+from optim.renewal.problem import RiskLimits
+from optim.renewal.stack import Place, Stack, whole_tree
+from optim.solver import Program, Solver
+from scenarios.case.schema import Case
+from scenarios.economics import Terms
+
+_REMEDY = "Allow more orders, purchases or charters, or price space charter and missed voyages."
+_MOST_PATHS = 200
+_MOST_NODES = 2000
+
+
+def why_infeasible(formulation: Formulation) -> str:
+    """Let each trade fall short at a price, and name those that still must."""
+    problem = formulation.problem
+    plain = replace(problem, limits=RiskLimits(), objective="profit", min_roce=None, foresight=False)
+    formulation = Formulation(plain, may_enter=formulation.may_enter)
+    for places in _suspects(formulation):
+        shortages = _shortages(Stack(formulation, places))
+        if shortages is None and problem.proposal:
+            return "The proposed decisions break a limit or the budget, or concern ships that are not there."
+        if shortages:
+            return " ".join([*shortages, _REMEDY])
+    return f"No one plan of whole ships serves every contracted trade in every scenario. {_REMEDY}"
+
+
+def _suspects(formulation: Formulation) -> list[list[Place]]:
+    """The likeliest path to each of the nodes with the most demand, and then a small tree as a whole."""
+    problem, nodes = formulation.problem, formulation.problem.tree.nodes
+    parent: dict[int, tuple[float, int]] = {}
+    for index, node in enumerate(nodes):
+        for child, odds in zip(node.children, node.probabilities, strict=True):
+            parent[child] = max(parent.get(child, (0.0, 0)), (problem.tree.reach[index] * odds, index))
+    operating = range(0 if problem.operate_root else 1, len(nodes))
+    busiest = sorted(operating, key=lambda index: -_demand(problem.terms(nodes[index])))
+    by_year = [[i for i in busiest if nodes[i].year == year] for year in range(problem.tree.years + 1)]
+    suspects = []
+    for last in (index for layer in by_year for index in layer[: _MOST_PATHS // len(by_year) + 1]):
+        path = [last]
+        while path[-1] in parent:
+            path.append(parent[path[-1]][1])
+        suspects.append([Place(node, step - 1, 1.0) for step, node in enumerate(reversed(path))])
+    if 1 < problem.tree.scenarios and problem.tree.expanded_size <= _MOST_NODES:
+        suspects.append(whole_tree(problem))
+    return suspects
+
+
+def _demand(terms: Terms) -> float:
+    return sum(terms.demand(trade, cargo) for trade in terms.case.trades for cargo in trade.demands)
+
+
+def _shortages(stack: Stack) -> list[str] | None:
+    """A sentence for each trade that falls short in the first year that any does. None if that is no help."""
+    problem = stack.formulation.problem
+    rules = [
+        (stack.first_rows[index] + row, index, label)
+        for index, numbers in enumerate(stack.numbers)
+        for row, label in enumerate(numbers.model.rows)
+        if label.kind in SERVICE_RULES
+    ]
+    program = _with_slack(stack.program(Goal()), [row for row, _, _ in rules])
+    slack = Solver(program).solve_mip(0.01, 0.0, 10.0).values
+    if slack is None:
+        return None
+    short = [(i, label, n) for (_, i, label), n in zip(rules, slack[stack.width :], strict=True) if n > 1e-6]
+    first = min((index for index, _, _ in short), default=0)
+    sentences = {}
+    for _, label, amount in (entry for entry in short if entry[0] == first):
+        node = problem.tree.nodes[stack.places[first].node]
+        market = f" (at '{node.name}')" if problem.tree.scenarios > 1 else ""
+        lack = (
+            f"{amount * THOUSAND:,.0f} units of cargo" if label.kind == "cargo" else f"{amount:,.1f} voyages"
+        )
+        cause = _never_sailed(problem.case, label.detail) or f"the fleet falls short by {lack}"
+        when = f"{problem.state.year + node.year}{market}"
+        sentences[label.detail] = f"Trade '{label.detail}' cannot be served in {when}: {cause}."
+    return list(sentences.values())
+
+
+def _never_sailed(case: Case, trade: str) -> str:
+    is_sailed = any(trade in loop.names for loop in loops(case))
+    return "" if is_sailed else "no loop sails it, for want of a ballast distance"
+
+
+def _with_slack(program: Program, rows: list[int]) -> Program:
+    count = len(rows)
+    slack = csc_array((-np.ones(count), (rows, range(count))), shape=(program.matrix.shape[0], count))
+    return Program(
+        gain=np.concatenate([np.zeros_like(program.gain), -np.ones(count)]),
+        lower=np.concatenate([program.lower, np.zeros(count)]),
+        upper=np.concatenate([program.upper, np.full(count, np.inf)]),
+        integer=np.concatenate([program.integer, np.zeros(count, dtype=bool)]),
+        matrix=csc_array(hstack([program.matrix, slack])),
+        row_lower=program.row_lower,
+        row_upper=program.row_upper,
+    )

@@ -1,0 +1,78 @@
+"""From a search's outcome, in millions, to the plan that users get, in dollars."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Literal
+
+from optim.gaps import relative_gap
+from optim.renewal.block.year import MILLION
+from optim.renewal.formulation import Goal
+from optim.renewal.method import Method, Outcome, Stop
+from optim.renewal.problem import Effort
+from optim.renewal.results import Plan, Step
+from optim.renewal.returns import ratio
+
+_SLACK = 1e-6
+"""A gap this small is the solver's tolerance, and meets a gap of 0."""
+
+
+def present(method: Method, effort: Effort, outcome: Outcome, started: float) -> Plan:
+    problem, tally = method.formulation.problem, outcome.tally
+    is_ratio = problem.objective != "profit" and problem.min_roce is None
+    unit = 1.0 if is_ratio else MILLION
+    step = (tally.steps[0] if tally else outcome.untried) if not problem.foresight else None
+    step = step or Step((), ())
+    result = Plan(
+        status="infeasible" if outcome.is_infeasible else "unknown",
+        method="charnes-cooper" if effort.method == "charnes-cooper" else method.name,
+        seconds=time.monotonic() - started,
+        decisions=step.decisions,
+        enter=step.enter,
+        bound=outcome.bound * unit if math.isfinite(outcome.bound) else None,
+        notes=outcome.notes,
+        timed_out=outcome.timed_out,
+    )
+    if tally is None:
+        return replace(result, reason=_why_no_plan(outcome))
+    abs_gap = effort.abs_gap / MILLION / (tally.capital if is_ratio else 1.0)
+    is_met = Stop(effort.gap + _SLACK * (not effort.gap), abs_gap).is_met(outcome.value, outcome.bound)
+    status: Literal["optimal", "feasible"] = "optimal" if is_met else "feasible"
+    is_path = problem.tree.scenarios == 1
+    return replace(
+        result,
+        status=status,
+        objective=outcome.value * unit,
+        gap=relative_gap(outcome.value, outcome.bound),
+        npv=tally.value(Goal()) * MILLION,
+        schedule=dict(enumerate(tally.steps, problem.state.year)) if is_path else {},
+    )
+
+
+def add_tables(result: Plan, outcome: Outcome) -> Plan:
+    tally = outcome.tally
+    if tally is None:
+        return result
+    years, roce = tally.years_table(), ratio(tally)
+    no_capital = ("The plan employs next to no capital, so it has no ROCE.",) if roce is None else ()
+    return replace(
+        result,
+        roce=roce,
+        capital=tally.capital * MILLION,
+        sunset=tally.sunset * MILLION,
+        co2=float(years["co2"].sum()),
+        notes=result.notes + no_capital,
+        years=years,
+        fleet=tally.fleet_table(),
+        nodes=tally.nodes_table(),
+    )
+
+
+def _why_no_plan(outcome: Outcome) -> str:
+    if outcome.is_infeasible:
+        return "No plan meets every limit."
+    if outcome.untried:
+        return "Today's decisions were not valued over the whole tree, so their gap is unknown."
+    if outcome.timed_out:
+        return "The time limit came before a plan was found. Allow more time, or use a smaller tree."
+    return "No plan of whole ships was found, though one may exist. Use --method extensive or a smaller tree."

@@ -1,0 +1,71 @@
+"""Return on capital employed, maximised by Dinkelbach's method.
+
+If no plan has NPV − λ × capital above 0, then none has a ratio above λ. So each round charges for capital at a
+price just above the best ratio so far, and either finds a better plan or proves that price to be a bound.
+"""
+
+import math
+from dataclasses import replace
+
+from optim.renewal.block.year import MILLION
+from optim.renewal.formulation import Goal
+from optim.renewal.method import Method, Outcome, Stop
+from optim.renewal.problem import Problem, RiskLimits
+from optim.renewal.tally import Tally
+from scenarios.errors import Fault, InputError
+
+_FINEST = 2e-7
+_FIRST_GAP = 0.03
+_MOST_ROUNDS = 40
+
+
+def earnings(problem: Problem) -> Goal:
+    """The ratio's numerator."""
+    return Goal(counts_newbuilds=problem.objective != "roce-operating")
+
+
+def ratio(tally: Tally) -> float | None:
+    """None where capital is so near zero that a return on it means nothing."""
+    problem = tally.formulation.problem
+    earned = tally.value(earnings(problem))
+    cheapest = min(ship_class.newbuild_price for ship_class in problem.case.classes) / MILLION
+    return earned / tally.capital if tally.capital > max(1e-3 * cheapest, 1e-4 * abs(earned)) else None
+
+
+def required_ratio(tally: Tally) -> float:
+    if (found := ratio(tally)) is None:
+        message = (
+            f"A feasible plan employs next to no capital (${max(tally.capital, 0) * MILLION:,.0f}), "
+            "so its return on capital has no meaningful value."
+        )
+        raise InputError(
+            Fault(message, "Plan for profit, or limit sales and charters so that ships are owned.")
+        )
+    return found
+
+
+def maximise_ratio(method: Method, limits: RiskLimits, stop: Stop, known: Tally | None = None) -> Outcome:
+    goal = earnings(method.formulation.problem)
+    notes: tuple[str, ...] = ()
+    if known is None:
+        first = method.maximise(goal, limits, Stop(max(stop.gap, _FIRST_GAP), 0.0, stop.deadline))
+        if first.tally is None:
+            return replace(first, bound=-math.inf if first.is_infeasible else math.inf)
+        known, notes = first.tally, first.notes
+    best, margin, jump = required_ratio(known), 0.0, math.inf
+    for _ in range(_MOST_ROUNDS):
+        wanted = max(stop.gap * abs(best), stop.abs_gap / known.capital, _FINEST * max(abs(best), 0.01))
+        price = best + max(0.999 * wanted, margin)
+        # While the ratio still leaps, a rough plan serves as well as a good one.
+        slack = max(price - best, min(jump, _FIRST_GAP * abs(best)) / 4) * known.capital
+        search = Stop(0.0, 0.999 * slack, stop.deadline, enough=0.0)
+        outcome = method.maximise(replace(goal, capital_price=price), limits, search, known)
+        known, notes = outcome.tally or known, outcome.notes
+        jump, best = required_ratio(known) - best, required_ratio(known)
+        if outcome.bound <= 0:
+            return Outcome(known, best, max(price, best), notes=notes)
+        if outcome.timed_out:
+            break
+        is_stuck = jump <= 0.01 * wanted and outcome.bound - outcome.value > search.tolerance(outcome.value)
+        margin = price - best + 1.2 * outcome.bound / known.capital if is_stuck else 0.0
+    return Outcome(known, best, math.inf, outcome.timed_out, notes=notes)
