@@ -77,7 +77,7 @@ def _cell_value(value: Any) -> Any:
 
 
 def _fill(sheet: "Worksheet", frame: pd.DataFrame) -> None:
-    for row, values in enumerate([frame.columns, *frame.itertuples(index=False, name=None)], 1):
+    for row, values in enumerate([tuple(frame.columns), *frame.itertuples(index=False, name=None)], 1):
         for column, value in enumerate(map(_cell_value, values), 1):
             cell = sheet.cell(row, column, value)
             if isinstance(value, str):

@@ -1,12 +1,17 @@
 """Reading a renewal case."""
 
 from pathlib import Path
+from typing import Any
 
 from scenarios.bundled import locate
-from scenarios.case.schema import Case, Distance, FleetRow, Settings, ShipClass, Trade, TradeChange
+from scenarios.case.consistency import CaseTables, reconcile, review
+from scenarios.case.schema import TABLES, Case, Settings
+from scenarios.errors import Fault, InputError
 from scenarios.tables.records import read_records
-from scenarios.tables.settings import read_settings
-from scenarios.tables.source import open_source
+from scenarios.tables.settings import Document, make_settings, read_document
+from scenarios.tables.source import Source, open_source
+
+_OPTIONAL = ("distances", "trade_changes")
 
 
 def load_case(case: str | Path | Case) -> Case:
@@ -14,14 +19,41 @@ def load_case(case: str | Path | Case) -> Case:
     if isinstance(case, Case):
         return case
     source = open_source(locate(case))
-    settings = read_settings(source, Settings)
-    classes = read_records(source, "classes", ShipClass)
-    fleet = read_records(source, "fleet", FleetRow)
-    trades = read_records(source, "trades", Trade)
-    distances = read_records(source, "distances", Distance, required=False)
-    changes = read_records(source, "trade_changes", TradeChange, required=False)
+    read = read_case(source)
     source.raise_faults()
-    assert settings is not None
+    assert read is not None
+    return read
+
+
+def is_deployment(source: Source) -> bool:
+    return source.has("voyages") and not source.has("fleet")
+
+
+def read_case(source: Source) -> Case | None:
+    """None unless every row could be read. Faults between the tables are left in the source."""
+    if is_deployment(source):
+        message = "This is a deployment instance, not a renewal case."
+        raise InputError(Fault(message, "Use `fleethorizon deploy` for it.", str(source.path)))
+    document = read_document(source)
+    if document is None and not any(map(source.has, TABLES)):
+        remedy = (
+            "A case has settings and the tables classes, fleet and trades. `fleethorizon init` writes one."
+        )
+        raise InputError(Fault("There is no case here.", remedy, str(source.path)))
+    settings = make_settings(source, document, Settings) if document else None
+    read: dict[str, Any] = {
+        name: read_records(source, name, record, required=name not in _OPTIONAL)
+        for name, record in TABLES.items()
+    }
+    settings, tables = reconcile(source, document or Document(""), settings, CaseTables(**read))
+    if settings is None or not all(table.complete for table in tables):
+        return None
     path = source.path.resolve()
-    tables = (classes.records, fleet.records, trades.records, distances.records, changes.records)
-    return Case(path.stem, settings, *tables, source=path, notices=tuple(source.notices))
+    case = Case(
+        name=path.name if path.is_dir() else path.stem,
+        settings=settings,
+        source=path,
+        notices=tuple(source.notices),
+        **{name: table.records for name, table in tables._asdict().items()},
+    )
+    return review(source, case, document.file if document else None)

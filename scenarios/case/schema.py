@@ -10,7 +10,7 @@ from pydantic import Field
 
 from scenarios.factor_settings import FanSettings
 from scenarios.market import Market
-from scenarios.records import Amount, Count, Name, Positive, Record, Share, Year, unit
+from scenarios.records import Amount, Name, Positive, Record, Share, Year, unit
 
 HEAVY_FUEL_OIL_CO2 = 3.114
 
@@ -95,7 +95,9 @@ class FleetRow(Record):
 
     ship_class: Name = unit("", "A class in the classes table.", alias="class")
     built: Year = unit("year", "Build year. A future year means on order and paid for.")
-    count: Count = unit("ships", "0 puts the cohort on the second-hand market without owning it.", 1)
+    count: Annotated[int, Field(ge=0, le=100_000)] = unit(
+        "ships", "0 lists a cohort for sale without owning it.", 1
+    )
     instalment: Amount = unit("$ a ship and year", "Debt that falls due from next year on.", 0.0)
     instalments_left: Annotated[int, Field(ge=0, le=100)] = unit("years", "Payments still due.", 0)
     ship: str | None = unit("", "Name of the ship, where a row is one ship.", None)
@@ -152,6 +154,16 @@ class Distance(Record):
     distance: Amount = unit("nautical miles", "Distance in ballast.")
 
 
+TABLES: dict[str, type[Record]] = {
+    "classes": ShipClass,
+    "fleet": FleetRow,
+    "trades": Trade,
+    "distances": Distance,
+    "trade_changes": TradeChange,
+}
+"""The record of each table, by the name of its file and of its field in a case."""
+
+
 @dataclass(frozen=True, repr=False)
 class Case:
     """A company, its trades and its market. `source` is the folder or workbook that it was read from."""
@@ -186,8 +198,10 @@ class Case:
         return hash(self.fingerprint)
 
     def __repr__(self) -> str:
-        ships = sum(row.count for row in self.fleet)
-        return (
-            f"<Case '{self.name}' from {self.settings.start_year}: {ships} ships, "
-            f"{len(self.classes)} classes, {len(self.trades)} trades>"
-        )
+        counts = [
+            (sum(row.count for row in self.fleet), "ship", "ships"),
+            (len(self.classes), "class", "classes"),
+            (len(self.trades), "trade", "trades"),
+        ]
+        sizes = ", ".join(f"{count} {one if count == 1 else many}" for count, one, many in counts)
+        return f"<Case '{self.name}' from {self.settings.start_year}: {sizes}>"

@@ -1,4 +1,4 @@
-"""Text that a spreadsheet would run as a formula is written with an apostrophe before it, and read without."""
+"""Text that a spreadsheet would run as a formula is written after an apostrophe, and read without it."""
 
 import re
 

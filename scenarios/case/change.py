@@ -1,0 +1,173 @@
+"""A copy of a case with some of its numbers changed."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scenarios.case.consistency import CaseTables, reconcile, review
+from scenarios.case.load import load_case
+from scenarios.case.schema import TABLES, Case, Settings
+from scenarios.errors import Fault, InputError, suggest
+from scenarios.factors import fan_settings
+from scenarios.records import Record
+from scenarios.tables.cells import CellReader
+from scenarios.tables.columns import columns_of
+from scenarios.tables.headings import ColumnMapping, Heading, Vocabulary
+from scenarios.tables.keys import Conformer, Key, assign, flatten, join_key, split_key
+from scenarios.tables.numbers import Notation
+from scenarios.tables.records import Table
+from scenarios.tables.settings import Document
+from scenarios.tables.source import Source
+from scenarios.tables.spelling import fold, quoted
+
+_ROW_NAMES: dict[str, list[tuple[str, ...]]] = {
+    "classes": [("name",)],
+    "trades": [("name",)],
+    "fleet": [("ship_class", "built"), ("ship",), ("ship_class",)],
+    "distances": [("origin", "destination"), ("destination", "origin")],
+    "trade_changes": [("trade", "year")],
+}
+
+
+def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
+    """A checked copy of the case with new values. Raises InputError with every fault.
+
+    A key is a setting (`fuel_price`, `market.status`, `market.effects.demand.2`), or a table, a row and a
+    column (`classes.C2600.opex`, `trades.*.demand`, `fleet.C2600.2008.count`). A value may be a function of
+    the old one, and None empties a cell.
+    """
+    case = load_case(case)
+    source = Source(Path(case.name))
+    for key, value in _leaves(changes):
+        with source.collecting():
+            case = _change_rows(case, key, value) if _table_of(key) else _change_setting(case, key, value)
+    tables = CaseTables(**{name: Table(name, getattr(case, name)) for name in TABLES})
+    settings, tables = reconcile(source, Document(""), case.settings, tables)
+    records = {name: table.records for name, table in tables._asdict().items()}
+    case = review(source, replace(case, settings=settings or case.settings, **records), None)
+    source.raise_faults()
+    return case
+
+
+def current(case: Case, key: str) -> Any:
+    """The present value under a key of `change`. None if it is empty, or if the key's rows differ."""
+    parts = split_key(key)
+    if table := _table_of(parts):
+        heading, records = _heading(table, parts), getattr(case, table)
+        values = {_cell(records[index], heading) for index in _rows(case, table, parts)}
+        return values.pop() if len(values) == 1 else None
+    return _setting(case, parts)
+
+
+def _leaves(changes: Mapping[str, Any], above: Key = ()) -> Iterator[tuple[Key, Any]]:
+    for name, value in changes.items():
+        # A name below the top is whole already, dots and all.
+        key = (*above, str(name)) if above else split_key(name)
+        if not key:
+            raise InputError(Fault("A change has no key.", "Name a setting, such as fuel_price."))
+        if isinstance(value, Mapping):
+            yield from _leaves(value, key)
+        else:
+            yield key, value
+
+
+def _table_of(key: Key) -> str | None:
+    return next((table for table in TABLES if key and fold(table) == fold(key[0])), None)
+
+
+def _fault(key: Key, message: str, remedy: str = "") -> Fault:
+    return Fault(f"{quoted(join_key(key))}: {message}", remedy)
+
+
+def _remake(record: type[Any], values: dict[str, Any], key: Key) -> Any:
+    conformer = Conformer(record, CellReader(Notation(".")))
+    made = conformer.make(values)
+    if made is None:
+        raise InputError(*(_fault(key, message, remedy) for _, message, remedy in conformer.problems))
+    return made
+
+
+def _new_value(key: Key, value: Any, old: Any) -> Any:
+    if callable(value) and old is None:
+        raise InputError(_fault(key, "It has no value to start from.", "Give a number."))
+    value = value(old) if callable(value) else value
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _setting(case: Case, key: Key) -> Any:
+    settings = case.settings.model_copy(update={"fan": fan_settings(case)})
+    values = {join_key(name): value for name, value in flatten(settings.model_dump())}
+    for name, value in values.items():
+        if fold(name) == fold(join_key(key)):
+            return value
+    raise InputError(_fault(key, "There is no such number.", suggest(join_key(key), values)))
+
+
+def _change_setting(case: Case, key: Key, value: Any) -> Case:
+    values = case.settings.model_dump(by_alias=True)
+    if fold(".".join(key[:2])) in ("fan.factors", "fan.correlations"):
+        values["fan"] = fan_settings(case).model_dump()
+    assign(values, key, _new_value(key, value, _setting(case, key) if callable(value) else None))
+    return replace(case, settings=_remake(Settings, values, key))
+
+
+def _heading(table: str, key: Key) -> Heading:
+    columns = columns_of(TABLES[table])
+    if len(key) < 3:
+        raise InputError(
+            _fault(key, "This names no cell.", f"Write {table}.ROW.COLUMN, with * for every row.")
+        )
+    heading = Vocabulary(columns, ColumnMapping()).recognise(key[-1])
+    if heading is None or heading.unit:
+        raise InputError(_fault(key, "There is no such column.", suggest(key[-1], [c.name for c in columns])))
+    return heading
+
+
+def _rows(case: Case, table: str, key: Key) -> list[int]:
+    _heading(table, key)
+    wanted = ".".join(key[1:-1])
+    names = [
+        [".".join(str(getattr(record, field)) for field in fields) for fields in _ROW_NAMES[table]]
+        for record in getattr(case, table)
+    ]
+    rows = [index for index, own in enumerate(names) if wanted == "*" or fold(wanted) in map(fold, own)]
+    if not rows:
+        raise InputError(
+            _fault(key, f"There is no row {quoted(wanted)}.", suggest(wanted, [own[0] for own in names]))
+        )
+    return rows
+
+
+def _cell(record: Record, heading: Heading) -> Any:
+    value = getattr(record, heading.column.field)
+    return value.get(heading.cargo) if heading.cargo else value
+
+
+def _change_rows(case: Case, key: Key, value: Any) -> Case:
+    table = _table_of(key) or ""
+    heading, records = _heading(table, key), list(getattr(case, table))
+    rows = _rows(case, table, key)
+    if heading.column.field == "count" and len(rows) > 1 and not callable(value) and key[1] != "*" and value:
+        raise InputError(_fault(key, f"This names {len(rows)} rows.", "Name one ship or one row's cohort."))
+    for index in rows:
+        values = records[index].model_dump()
+        for holder, name in _holders(values, heading, scaling=callable(value)):
+            if callable(value) and holder.get(name) is None and len(rows) > 1:
+                continue
+            holder[name] = _new_value(key, value, holder.get(name))
+            if holder[name] is None:
+                del holder[name]
+        records[index] = _remake(TABLES[table], values, key)
+    changed: dict[str, Any] = {table: tuple(records)}
+    return replace(case, **changed)
+
+
+def _holders(values: dict[str, Any], heading: Heading, scaling: bool) -> list[tuple[dict[str, Any], str]]:
+    """Where the cell is kept. A function of `demand` applies to each cargo's, if the trade has types."""
+    field = heading.column.field
+    if heading.cargo:
+        return [(values[field], heading.cargo)]
+    if scaling and field == "demand" and values["cargo_demand"]:
+        return [(values["cargo_demand"], cargo) for cargo in values["cargo_demand"]]
+    return [(values, field)]

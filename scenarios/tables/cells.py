@@ -1,0 +1,141 @@
+"""From one cell to the value that its column wants."""
+
+import datetime
+import math
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from scenarios.limits import MAX_NUMBER
+from scenarios.tables.columns import Column
+from scenarios.tables.dates import read_date
+from scenarios.tables.numbers import Notation, Unreadable, take_apart
+from scenarios.tables.sheet_survey import UNCALCULATED
+from scenarios.tables.spelling import quoted
+from scenarios.tables.units import agrees, currency_in
+
+_YES = "yes y true t 1 1.0 x ✓ ja wahr oui vrai si sí"
+_NO = "no n false f 0 0.0 nei nej nein falsch non faux"
+_FLAGS = {**dict.fromkeys(_YES.split(), True), **dict.fromkeys(_NO.split(), False)}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
+_DASH = re.compile(r"\$? ?[-–—]")
+_NOT_APPLICABLE = ("n/a", "na", "n.a.", "none", "null")
+_YEAR_SHOWN_AS_DATE = 1905
+"""A spreadsheet that formats the number 2016 as a date shows its 2,016th day, in this year."""
+
+
+def text_of(cell: Any) -> str:
+    """A class called 2600 is a number to a spreadsheet."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def looks_numeric(cell: Any) -> bool:
+    return take_apart(cell) is not None if isinstance(cell, str) else not isinstance(cell, bool)
+
+
+@dataclass
+class CellReader:
+    """Reads the cells of one file, and keeps the currencies that it met and the numbers in doubt."""
+
+    notation: Notation
+    currencies: set[str] = field(default_factory=set)
+    doubtful: dict[str, float] = field(default_factory=dict)
+
+    def read(self, cell: Any, column: Column, in_percent: bool = False) -> Any:
+        """None where the cell says that it is empty. Raises Unreadable."""
+        if cell == UNCALCULATED:
+            remedy = "Open the workbook in a spreadsheet program and save it."
+            raise Unreadable("The formula here has never been calculated.", remedy)
+        if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
+            raise Unreadable(
+                f"The cell shows the spreadsheet error {cell}.", "Mend its formula, or type a value."
+            )
+        if column.kind == "text":
+            return text_of(cell)
+        if column.kind == "names":
+            return tuple(name.strip() for name in text_of(cell).split("|") if name.strip())
+        if column.kind == "flag":
+            return _flag(cell)
+        if _says_default(cell, column):
+            return None
+        if column.kind == "year" and (year := _year(cell)):
+            return year
+        number = self._number(cell, column, in_percent)
+        if column.kind != "number" and number % 1 != 0:
+            raise Unreadable(f"{quoted(cell)} is not a whole number.", _wanted(column))
+        return number if column.kind == "number" else int(number)
+
+    def _number(self, cell: Any, column: Column, in_percent: bool) -> float:
+        if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+            remedy = "The spreadsheet may have changed what was typed: format the cell as a number."
+            raise Unreadable(f"{quoted(cell)} is a date or a time, where a number is wanted.", remedy)
+        if str(cell).casefold() in ("inf", "infinity", "∞"):
+            return math.inf
+        if isinstance(cell, str):
+            number = self._from_text(cell, column, in_percent)
+        elif isinstance(cell, bool) or cell != cell:
+            raise Unreadable(f"{quoted(cell)} is not a number.", _wanted(column))
+        else:
+            number = _percentage(cell) if in_percent else cell
+        if column.kind == "number" and abs(number) > MAX_NUMBER:
+            raise Unreadable(f"{quoted(cell)} is over the limit of {MAX_NUMBER:g}.", "Check the number.")
+        return number if isinstance(number, int) and column.kind != "number" else float(number)
+
+    def _from_text(self, text: str, column: Column, in_percent: bool) -> float:
+        written = take_apart(text)
+        if written is None:
+            raise Unreadable(
+                f"{quoted(text)} is not a {'year' if column.kind == 'year' else 'number'}.", _wanted(column)
+            )
+        if written.unit:
+            if not agrees(written.unit, column.unit):
+                raise Unreadable(f"{quoted(text)} has the unit {quoted(written.unit)}.", _wanted(column))
+            self.currencies.update(filter(None, [currency_in(written.unit)]))
+        has_percent = "%" in written.unit
+        number = self.notation.value(text, written, -2 if has_percent else 0)
+        if written.is_ambiguous and not self.notation.evidence:
+            self.doubtful[text] = number
+        return _percentage(number) if in_percent and not has_percent else number
+
+
+def _wanted(column: Column) -> str:
+    if column.kind == "year":
+        return "Write a year, or a date, with all four digits of the year."
+    unit = f" ({column.unit})" if column.unit else ""
+    return f"Write the number in full{unit}{'' if column.required else ', or leave it out'}."
+
+
+def _flag(cell: Any) -> bool:
+    flag = _FLAGS.get(text_of(cell).casefold().rstrip("."))
+    if flag is None:
+        raise Unreadable(f"{quoted(cell)} is neither yes nor no.", "Write yes or no.")
+    return flag
+
+
+def _says_default(cell: Any, column: Column) -> bool:
+    """An accountant's dash is zero and `n/a` is nothing; each passes only where that is the default."""
+    if column.required or not isinstance(cell, str):
+        return False
+    if column.default is None:
+        return cell.casefold() in _NOT_APPLICABLE
+    return column.default == 0 and bool(_DASH.fullmatch(cell))
+
+
+def _year(cell: Any) -> int | None:
+    dates = [cell] if isinstance(cell, datetime.date) else []
+    if isinstance(cell, str) and not cell.isdigit():
+        dates = list(read_date(cell).values())
+    if dates and dates[0].year == _YEAR_SHOWN_AS_DATE:
+        raise Unreadable(
+            f"{quoted(cell)} looks like a year that was formatted as a date.", "Format it as a number."
+        )
+    return dates[0].year if dates else None
+
+
+def _percentage(number: float) -> float:
+    if 0 < abs(number) < 1:
+        raise Unreadable(
+            f"Under a heading in %, {number:g} is ambiguous: it is {number:g}% or {number * 100:g}%.",
+            "Take the % out of the heading, and write it in the cells.",
+        )
+    return float(f"{number:.12f}e-2")

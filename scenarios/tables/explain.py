@@ -1,0 +1,42 @@
+"""Pydantic's findings, in a planner's words."""
+
+from pydantic_core import ErrorDetails
+
+from scenarios.tables.spelling import quoted
+
+_BOUNDS = {
+    "greater_than": ("gt", "more than"),
+    "greater_than_equal": ("ge", "at least"),
+    "less_than": ("lt", "less than"),
+    "less_than_equal": ("le", "at most"),
+}
+_KINDS = {
+    "finite_number": "a finite number",
+    "model_type": "a section of keys",
+    "dict_type": "a section of keys",
+    "tuple_type": "a list in [ ]",
+    "list_type": "a list in [ ]",
+    "string_type": "text in quotation marks",
+    "float_type": "a number",
+    "int_type": "a whole number",
+}
+
+
+def explain(error: ErrorDetails) -> tuple[str, str]:
+    """The message and the remedy."""
+    kind, value, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "missing":
+        return "A value is needed here.", ""
+    if kind in _BOUNDS:
+        key, words = _BOUNDS[kind]
+        is_percentage = (
+            key in ("lt", "le") and context[key] == 1 and isinstance(value, float) and value <= 100
+        )
+        remedy = f"For {value:g}%, write {value / 100:g}." if is_percentage else ""
+        shown = f"{value:.12g}" if isinstance(value, float) else quoted(value).strip("'")
+        return f"It is {shown}, but must be {words} {context[key]:g}.", remedy
+    if kind in _KINDS:
+        return f"It is {quoted(value)}, but must be {_KINDS[kind]}.", ""
+    if kind == "value_error":
+        return f"{str(context['error']).rstrip('.')}.", ""
+    return f"{quoted(value)} does not fit. {error['msg']}.", ""

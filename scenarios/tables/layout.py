@@ -1,0 +1,221 @@
+"""Finding the table in a grid: its headings, its units, and which rows are data."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+from scenarios.errors import Fault, suggest
+from scenarios.limits import MAX_FAULTS
+from scenarios.tables.cells import looks_numeric, text_of
+from scenarios.tables.grid import Cell, Grid, column_letter
+from scenarios.tables.headings import Heading, Vocabulary
+from scenarios.tables.numbers import take_apart
+from scenarios.tables.source import Source
+from scenarios.tables.spelling import listed, quoted
+from scenarios.tables.units import agrees
+
+_TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|totalt|sum|summe|gesamt)\b:?(.*)", re.IGNORECASE)
+_SCALE = re.compile(r"\b(thousands?|millions?|[mk]usd)\b|'000|\$ ?[mk]\b", re.IGNORECASE)
+_REMARK = ("# ", "```")
+_STRAY_COMMA = "A comma in a number or a name splits its cell: remove it, or put the cell in quotation marks."
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The recognised headings by place, and the rows of data. `whole` if no row or needed column is lost."""
+
+    headings: dict[int, Heading]
+    rows: list[tuple[int, list[Cell]]]
+    whole: bool
+
+
+def lay_out(source: Source, grid: Grid, table: str, vocabulary: Vocabulary, strict: bool) -> Layout:
+    """If `strict`, an unknown column of numbers is a fault, however far it is from a known one."""
+    place, found = grid.find_headings(vocabulary.known)
+    if not found:
+        place = max(range(min(len(grid.rows), 10)), key=lambda index: _filled(grid.rows[index][1]))
+    for number, cells in grid.rows[:place]:
+        if scale := _SCALE.search(" ".join(map(str, cells))):
+            source.note(
+                f"{grid.file}, row {number}: The title says '{scale[0]}', but numbers are read as they stand."
+            )
+    sheet = _Sheet(source, grid, table, place)
+    headings = sheet.recognise(vocabulary)
+    named = sheet.check_other_columns(vocabulary, headings, strict)
+    has_columns = sheet.check_needed_columns(vocabulary, headings, named)
+    headings = sheet.read_units(headings)
+    rows = sheet.without_totals(headings)
+    even = sheet.even_rows(rows)
+    return Layout(headings, even, has_columns and len(even) == len(rows))
+
+
+def _filled(cells: list[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _at(cells: list[Cell], place: int) -> Cell:
+    return cells[place] if place < len(cells) else ""
+
+
+class _Sheet:
+    def __init__(self, source: Source, grid: Grid, table: str, place: int) -> None:
+        self.source, self.grid, self.table = source, grid, table
+        self.heading_row, top = grid.rows[place]
+        self.texts = [text_of(cell) for cell in top]
+        self.body = [
+            (number, cells)
+            for number, cells in grid.rows[place + 1 :]
+            if cells != top and not (str(cells[0]).startswith(_REMARK) and _filled(cells) == 1)
+        ]
+
+    def fault(self, message: str, remedy: str, column: str | None = None, row: int | None = None) -> None:
+        self.source.faults.append(Fault(message, remedy, self.grid.file, row or self.heading_row, column))
+
+    def recognise(self, vocabulary: Vocabulary) -> dict[int, Heading]:
+        headings: dict[int, Heading] = {}
+        first: dict[tuple[str, str | None], int] = {}
+        for place, text in enumerate(self.texts):
+            if text and (heading := vocabulary.recognise(text)):
+                earlier = first.setdefault((heading.column.field, heading.cargo), place)
+                if earlier == place:
+                    headings[place] = heading
+                else:
+                    where = f"{column_letter(earlier)} and {column_letter(place)}"
+                    self.fault(f"This column appears twice, at {where}.", "Keep one of them.", text)
+        return headings
+
+    def check_other_columns(
+        self, vocabulary: Vocabulary, headings: dict[int, Heading], strict: bool
+    ) -> set[str]:
+        """Refuse the near misses and set the rest aside. Returns the columns that were suggested."""
+        present = {heading.column.name for heading in headings.values()}
+        aside, suggested, allowance = [], set(), len(self.source.faults) + MAX_FAULTS
+        for place, text in enumerate(self.texts):
+            if len(self.source.faults) > allowance:
+                break
+            if place in headings or vocabulary.is_ignored(text) or (text and vocabulary.recognise(text)):
+                continue
+            values = [cell for _, cells in self.body if (cell := _at(cells, place)) != ""]
+            numeric = 2 * sum(map(looks_numeric, values[:20])) >= len(values[:20])
+            if not text:
+                if values and numeric and place > min(headings, default=0):
+                    self.fault(
+                        "This column has numbers but no heading.", "Give it one.", column_letter(place)
+                    )
+                elif values:
+                    aside.append(f"{column_letter(place)} (no heading)")
+            elif meant := vocabulary.near_miss(text[:100], present, numeric):
+                suggested.add(meant)
+                ignore = "" if strict else f" If not, list it under ignore in [columns.{self.table}]."
+                self.fault("There is no such column.", f"Did you mean '{meant}'?{ignore}", text)
+            elif strict and numeric:
+                self.fault(
+                    "There is no such column.", suggest(text, [c.name for c in vocabulary.columns]), text
+                )
+            else:
+                aside.append(quoted(text))
+        if aside:
+            self.source.note(f"{self.grid.file}: These columns are not used: {listed(aside, 20)}.")
+        return suggested
+
+    def check_needed_columns(
+        self, vocabulary: Vocabulary, headings: dict[int, Heading], named: set[str]
+    ) -> bool:
+        present = {heading.column.name for heading in headings.values()}
+        needed = [c.name for c in vocabulary.columns if c.required or c.name in vocabulary.mapped]
+        missing = [name for name in needed if name not in present]
+        theirs = [text for text in self.texts if text]
+        for name in missing:
+            if name in vocabulary.mapped:
+                heading = vocabulary.mapped[name]
+                message = f"[columns.{self.table}] takes '{name}' from {quoted(heading)}, which is not here."
+                self.fault(message, suggest(heading, theirs))
+            elif name not in named:
+                remedy = (
+                    f"The headings are {listed([quoted(text) for text in theirs])}. Add it, or name your own "
+                    f'heading in the settings: {name} = "…" under [columns.{self.table}].'
+                )
+                self.fault(f"The column '{name}' is missing.", remedy)
+        return not missing
+
+    def read_units(self, headings: dict[int, Heading]) -> dict[int, Heading]:
+        """Take in a row of units below the headings, and refuse a unit that is not the column's."""
+        numeric = {place: heading for place, heading in headings.items() if heading.column.is_numeric}
+        below = {place: _at(self.body[0][1], place) for place in numeric} if self.body else {}
+        units = {place: str(cell) for place, cell in below.items() if cell != ""}
+        if self._are_units(units, headings):
+            del self.body[0]
+            for place, unit in units.items():
+                numeric[place] = replace(numeric[place], unit=f"{numeric[place].unit} {unit}".strip())
+        for heading in numeric.values():
+            if not agrees(heading.unit, heading.column.unit):
+                wanted = heading.column.unit or "plain numbers"
+                message = f"The column is marked {quoted(heading.unit)}, but must be in {wanted}."
+                self.fault(message, "Convert the numbers, and change or remove the unit.", heading.text)
+        return headings | numeric
+
+    def _are_units(self, cells: dict[int, str], headings: dict[int, Heading]) -> bool:
+        agreeing = [agrees(cell, headings[place].column.unit) for place, cell in cells.items()]
+        exact = [cell == headings[place].column.unit for place, cell in cells.items()]
+        if not cells or any(
+            take_apart(cell) and not same for cell, same in zip(cells.values(), exact, strict=True)
+        ):
+            return False
+        names = [_at(self.body[0][1], place) for place, h in headings.items() if h.column.kind == "text"]
+        is_nameless = bool(names) and all(name == "" for name in names)
+        return is_nameless or (any(agreeing) and any(map(str.isalpha, "".join(cells.values()))))
+
+    def without_totals(self, headings: dict[int, Heading]) -> list[tuple[int, list[Cell]]]:
+        rows: list[tuple[int, list[Cell]]] = []
+        totals = []
+        for number, cells in self.body:
+            if _is_total(cells, headings, rows if number == self.body[-1][0] else []):
+                totals.append(str(number))
+            else:
+                rows.append((number, cells))
+        if totals:
+            self.source.note(f"{self.grid.file}: Totals were left out: row {listed(totals)}.")
+        return rows
+
+    def even_rows(self, rows: list[tuple[int, list[Cell]]]) -> list[tuple[int, list[Cell]]]:
+        """A row with too many cells has slid sideways. So may one with too few."""
+        width = len(self.texts)
+        usual = max(width, min((len(cells) for _, cells in rows), default=0))
+        named = max((place + 1 for place, text in enumerate(self.texts) if text), default=0)
+        even, short = [], []
+        for number, cells in rows:
+            if len(cells) > usual or _filled(cells[width:]):
+                self.fault(
+                    f"The row has {len(cells)} cells under {width} headings.", _STRAY_COMMA, row=number
+                )
+                continue
+            if len(cells) < named:
+                short.append(str(number))
+            even.append((number, cells + [""] * (width - len(cells))))
+        if short:
+            self.source.note(
+                f"{self.grid.file}, row {listed(short)}: There are fewer cells than headings. "
+                "The last columns were taken as empty."
+            )
+        return even
+
+
+def _is_total(cells: list[Cell], headings: dict[int, Heading], above: list[tuple[int, list[Cell]]]) -> bool:
+    """A row labelled as a total that names nothing else. A class called `Total 5000` is not one."""
+    label = next((m for cell in cells if isinstance(cell, str) and (m := _TOTAL.fullmatch(cell))), None)
+    if label is None:
+        return False
+    values = {place: _at(cells, place) for place in headings}
+    if any(values[place] not in ("", label[0]) for place, h in headings.items() if h.column.kind == "text"):
+        return False
+    if not label[1] or any(values[place] == "" for place, h in headings.items() if h.column.required):
+        return True
+    return len(above) > 1 and any(
+        _rough(value) and math.isclose(_rough(value), sum(_rough(_at(row, place)) for _, row in above))
+        for place, value in values.items()
+    )
+
+
+def _rough(cell: Cell) -> float:
+    written = take_apart(text_of(cell))
+    return max(map(float, written.readings.values())) if written else 0.0
