@@ -1,0 +1,144 @@
+"""`fleethorizon replicate`."""
+
+import signal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sim.cli import options
+from sim.cli.shell import FAILED, INFEASIBLE, print_json, tell
+
+if TYPE_CHECKING:
+    from sim.study.design import Study
+    from sim.study.estimate import Estimate
+    from sim.study.result import StudyResult
+
+
+def _option(flag: str, metavar: str | None, meaning: str, panel: str, **more: Any) -> Any:
+    return typer.Option(
+        flag, metavar=metavar, help=meaning, rich_help_panel=panel, show_default=False, **more
+    )
+
+
+_STUDY, _RUNNING, _OUTPUT = "Study", "Running", "Output"
+_FILE = typer.Argument(
+    metavar="[STUDY.toml]", help="A study file. Flags override it, and policies add to it."
+)
+_CASE = _option("--case", "CASE", "A folder, a workbook, or a bundled case. Default: liner.", _STUDY)
+_TREE = _option(
+    "--tree",
+    "SPEC",
+    "Plan each year on this tree: 20,20, flat:N, mean:N, fan:N or a .csv file. Repeat it to compare."
+    " Options follow in the same quotes: '20,20 cash_floor=-50M'.",
+    _STUDY,
+)
+_POLICY = _option("--policy", "NAME", "hindsight, to-end, replace-at-age, module:object, or a tree.", _STUDY)
+_YEARS = _option("--years", "N", "Years to simulate. Default: 15.", _STUDY)
+_REPLICATIONS = _option("--replications", "N", "Market paths to sample. Default: 30.", _STUDY)
+_SEED = _option("--seed", "N", "Seed of the market paths. Default: 0.", _STUDY)
+_GAP = _option(
+    "--gap", "SHARE", "Gap of each solve; 0 is exact. Default: 0.1%.", _STUDY, parser=options.share
+)
+_PATH = _option("--market-path", "FILE", "Replay these statuses (columns year, status).", _STUDY)
+_OPERATIONS = _option("--operations", "KIND", "aggregate (the default), or voyage by voyage: voyage.", _STUDY)
+_JOBS = _option("--jobs", "N", "Processes to run at once. Default: one for each core.", _RUNNING, min=1)
+_SCHEDULER = _option("--scheduler", "ADDRESS", "Run on this Dask scheduler instead.", _RUNNING)
+_DRY_RUN = _option("--dry-run", None, "Check everything and estimate the time, but write nothing.", _RUNNING)
+_OUT = _option("--out", "DIR", "Folder to write, or to resume. Default: one under runs/out.", _OUTPUT)
+_OVERWRITE = _option("--overwrite", None, "Delete the folder's results and start afresh.", _OUTPUT)
+
+
+def command(
+    file: Annotated[Path | None, _FILE] = None,
+    case: Annotated[str | None, _CASE] = None,
+    trees: Annotated[list[str] | None, _TREE] = None,
+    policies: Annotated[list[str] | None, _POLICY] = None,
+    years: Annotated[int | None, _YEARS] = None,
+    replications: Annotated[int | None, _REPLICATIONS] = None,
+    seed: Annotated[int | None, _SEED] = None,
+    gap: Annotated[float | None, _GAP] = None,
+    market_path: Annotated[Path | None, _PATH] = None,
+    operations: Annotated[str | None, _OPERATIONS] = None,
+    jobs: Annotated[int | None, _JOBS] = None,
+    scheduler: Annotated[str | None, _SCHEDULER] = None,
+    dry_run: Annotated[bool, _DRY_RUN] = False,
+    out: Annotated[Path | None, _OUT] = None,
+    overwrite: Annotated[bool, _OVERWRITE] = False,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Compare ways of planning over many simulated markets."""
+    # A batch system ends a job with SIGTERM, which should stop it as cleanly as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    from sim.study.simulating import default_folder, load_design, run_design, try_design
+
+    flags: dict[str, Any] = {"case": case, "years": years, "seed": seed, "gap": gap}
+    flags |= {"market_path": market_path, "operations": operations}
+    study = load_design(
+        file, policies=[*(trees or ()), *(policies or ())], replications=replications, **flags
+    )
+    folder = out or default_folder(study, file, overridden=any(flag is not None for flag in flags.values()))
+    _introduce(study)
+    if dry_run:
+        _show_estimate(
+            try_design(study, jobs=jobs, scheduler=scheduler, out=folder, overwrite=overwrite), as_json
+        )
+    else:
+        result = run_design(
+            study, jobs=jobs, scheduler=scheduler, out=folder, overwrite=overwrite, progress=True
+        )
+        _show_result(result, as_json)
+
+
+def _introduce(study: "Study") -> None:
+    from sim.report.formats import plural
+
+    for notice in study.case.notices:
+        tell(notice)
+    variants = f" in {len(study.variants)} variants" if len(study.variants) > 1 else ""
+    size = f"{plural(study.replications, 'replication')} of {plural(study.conditions.years, 'year')}"
+    tell(f"{plural(len(study.contenders), 'policy', 'policies')} on {study.case.name}{variants}: {size}.")
+    if study.conditions.market_path and study.replications > 1:
+        tell("Every replication replays the same market path, so one would do.")
+
+
+def _show_result(result: "StudyResult", as_json: bool) -> None:
+    from sim.report.study_terminal import print_summary
+    from sim.report.study_words import summary_fields
+    from sim.study.store import REPORT
+
+    tell(f"The tables are in {result.folder}, and the report is {result.folder / REPORT}.")
+    failures = result.failures
+    status = "done" if failures.empty else "infeasible" if failures.infeasible.all() else "failed"
+    if as_json:
+        print_json({**summary_fields(result), "status": status, "out": str(result.folder)})
+    else:
+        print_summary(result)
+    if len(failures):
+        first = failures.iloc[0]
+        tell(f"Error: {len(failures)} failed; see results.csv. The first, of {first.policy}: {first.error}")
+        raise typer.Exit(INFEASIBLE if status == "infeasible" else FAILED)
+
+
+def _show_estimate(estimate: "Estimate", as_json: bool) -> None:
+    from sim.report.formats import Table, plural
+    from sim.report.terminal import print_table, say
+    from sim.study.progress import duration
+
+    arms = estimate.arms
+    failed = arms[arms.error != ""]
+    if as_json:
+        rows = arms.astype(object).where(arms.notna(), None).to_dict("records")
+        print_json({"seconds": estimate.seconds, "workers": estimate.workers, "policies": rows})
+    else:
+        shown = arms.drop(columns=["error"] + ["variant"] * (arms.variant.nunique() == 1))
+        shown["seconds"] = [duration(seconds) if seconds > 0 else "" for seconds in arms.seconds]
+        headings = {"variant": "Variant", "policy": "Policy", "replications": "To run", "seconds": "One core"}
+        print_table(Table(shown.rename(columns=headings)))
+        if failed.empty:
+            time = f"up to about {duration(estimate.seconds)} on {plural(estimate.workers, 'worker')}"
+            say(f"The study is sound, and should take {time}. Nothing was written.")
+    for arm in failed.itertuples():
+        tell(f"Error: {arm.policy}: {arm.error}")
+    if len(failed):
+        raise typer.Exit(FAILED)

@@ -1,0 +1,35 @@
+"""The best that can be done on a market path by knowing it: a yardstick, as no company could."""
+
+import time
+from collections.abc import Sequence
+
+from optim.errors import InfeasibleError
+from optim.renewal.planning import solve
+from optim.renewal.problem import Effort, Problem
+from scenarios.case.schema import Case
+from scenarios.economics import Terms
+from scenarios.state import State, opening_state
+from scenarios.tree import status_path
+from sim.policies.policy import Choice, Policy
+
+
+class Hindsight(Policy):
+    """Plans years 1 … T once, and lives out that plan. No policy can earn more than `plan.bound`."""
+
+    def __init__(self, case: Case, statuses: Sequence[float], effort: Effort) -> None:
+        started, state = time.perf_counter(), opening_state(case)
+        tree = status_path("hindsight", case.settings.market, [state.status, *statuses])
+        # A simulated policy may order ships that arrive after the last year, so the bound must allow it too.
+        self.plan = solve(Problem(case, tree, state, late_orders=True), effort)
+        if self.plan.objective is None:
+            raise InfeasibleError(self.plan.reason)
+        self._seconds_a_year = (time.perf_counter() - started) / len(statuses)
+
+    def enter(self, state: State, terms: Terms) -> tuple[str, ...]:
+        return self.plan.schedule[state.year].enter
+
+    def decide(self, state: State, terms: Terms) -> Choice:
+        plan = self.plan
+        timed_out = plan.timed_out and state.year == terms.case.settings.start_year
+        decisions = plan.schedule[state.year].decisions
+        return Choice(decisions, plan.gap, timed_out=timed_out, seconds=self._seconds_a_year)

@@ -1,0 +1,52 @@
+"""The tree that a planning policy looks ahead on, as seen from one year's market."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from scenarios.case.schema import Case
+from scenarios.state import State
+from scenarios.tree import Tree, lattice
+from scenarios.tree_specs import build_tree
+
+
+class Outlook(Protocol):
+    @property
+    def ends_with_simulation(self) -> bool:
+        """If so, an order may arrive after the tree's last year, as the simulation counts it at sunset."""
+
+    def tree(self, case: Case, state: State) -> Tree: ...
+
+
+@dataclass(frozen=True)
+class Rolling:
+    """A generated tree, built anew from each year's status, and as long in the last year as in the first."""
+
+    spec: str
+    ends_with_simulation = False
+
+    def tree(self, case: Case, state: State) -> Tree:
+        return build_tree(case, self.spec, state.status)
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """A tree from a file: the same future, whatever the year and the market."""
+
+    future: Tree
+    ends_with_simulation = False
+
+    def tree(self, case: Case, state: State) -> Tree:
+        return self.future
+
+
+@dataclass(frozen=True)
+class ToEnd:
+    """A lattice over the years that are left of the simulation."""
+
+    bins: int
+    years: int
+    ends_with_simulation = True
+
+    def tree(self, case: Case, state: State) -> Tree:
+        years_left = case.settings.start_year + self.years - state.year
+        return lattice("to-end", case.settings.market, state.status, [self.bins] * years_left)

@@ -1,0 +1,64 @@
+"""Policies that solve the renewal model each year and carry out the root's decisions."""
+
+from dataclasses import dataclass
+
+from optim.renewal.cut_pool import CutPool
+from optim.renewal.planning import decide
+from optim.renewal.problem import Effort, Objective, Problem, RiskLimits
+from optim.renewal.results import Plan
+from scenarios.economics import Terms
+from scenarios.state import State
+from sim.policies.outlooks import Outlook
+from sim.policies.policy import Choice, Policy
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """What a planner looks at, what it aims for, and how hard it works."""
+
+    outlook: Outlook
+    effort: Effort
+    objective: Objective
+    limits: RiskLimits
+
+    def problem(self, state: State, terms: Terms, *, operate_root: bool = False) -> Problem:
+        # A tree from a file, or a wrong belief about the market, would misprice today's deals.
+        tree = self.outlook.tree(terms.case, state).with_root(terms.multipliers)
+        late = self.outlook.ends_with_simulation
+        return Problem(
+            terms.case, tree, state, self.objective, self.limits, operate_root=operate_root, late_orders=late
+        )
+
+
+class Planner(Policy):
+    """`opening` is year 0's choice, if made already. The gap is measured in calendar year `measured_year`."""
+
+    def __init__(
+        self,
+        strategy: Strategy,
+        *,
+        pool: CutPool | None = None,
+        opening: Choice | None = None,
+        measured_year: int | None = None,
+    ) -> None:
+        self._strategy, self._pool, self._measured_year = strategy, pool, measured_year
+        self._ready = opening
+
+    def enter(self, state: State, terms: Terms) -> tuple[str, ...]:
+        plan = self._plan(self._strategy.problem(state, terms, operate_root=True))
+        # For profit without floors, how the year goes has no bearing on its deals: one solve serves both.
+        if self._strategy.objective == "profit" and not self._strategy.limits.floors:
+            self._ready = self._choice(plan, state)
+        return plan.enter
+
+    def decide(self, state: State, terms: Terms) -> Choice:
+        ready, self._ready = self._ready, None
+        return ready or self._choice(self._plan(self._strategy.problem(state, terms)), state)
+
+    def _plan(self, problem: Problem) -> Plan:
+        measure = problem.state.year == self._measured_year
+        return decide(problem, self._strategy.effort, pool=self._pool, measure=measure)
+
+    def _choice(self, plan: Plan, state: State) -> Choice:
+        sampled = state.year == self._measured_year
+        return Choice(plan.decisions, plan.gap, sampled, plan.shortfall, plan.timed_out)

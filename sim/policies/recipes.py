@@ -1,0 +1,87 @@
+"""How each replication gets a fresh policy. A recipe is frozen data that can be sent to a worker."""
+
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from optim.errors import InfeasibleError
+from optim.renewal.cut_pool import CutPool
+from optim.renewal.problem import Effort
+from scenarios.case.schema import Case
+from scenarios.economics import Terms
+from scenarios.state import opening_state
+from sim.policies.custom import unpack
+from sim.policies.planner import Planner, Strategy
+from sim.policies.policy import Choice, Policy
+from sim.policies.rule import ReplaceAtAge
+from sim.world.draws import Stream, generator, sample_path
+from sim.world.simulation import simulate_path
+
+Kind = Literal["deterministic", "stochastic", "rule", "custom", "hindsight"]
+
+_TRAINING_SEED = 0
+"""Not the study's seed, and a stream of its own: a pool never learns from a path that it is judged on."""
+
+
+@dataclass(frozen=True)
+class PlannerRecipe:
+    """A planner whose first solve, and whose cuts from `training` paths, all replications share."""
+
+    strategy: Strategy
+    training: int
+    pool: CutPool | None = None
+    opening: Choice | None = None
+
+    def prepared(self, assumed: Case, actual: Case, years: int) -> "PlannerRecipe":
+        trained = replace(self, pool=self._train(assumed, years)) if self.training else self
+        state = opening_state(actual)
+        terms = Terms(assumed, state.year, actual.settings.market.multipliers(state.status))
+        started = time.perf_counter()
+        opening = trained.start().decide(state, terms)
+        return replace(trained, opening=replace(opening, seconds=time.perf_counter() - started))
+
+    def start(self, measured_year: int | None = None, *, reuse_opening: bool = True) -> Planner:
+        pool = self.pool.scratch() if self.pool is not None else None
+        opening = self.opening if reuse_opening else None
+        return Planner(self.strategy, pool=pool, opening=opening, measured_year=measured_year)
+
+    def _train(self, case: Case, years: int) -> CutPool:
+        pool = CutPool()
+        for index in range(self.training):
+            path = sample_path(case.settings.market, years, generator(_TRAINING_SEED, index, Stream.TRAINING))
+            # A training path that cannot be served is no result, and the cuts up to there still hold.
+            with suppress(InfeasibleError):
+                simulate_path(case, Planner(self.strategy, pool=pool), path)
+        return pool.frozen()
+
+
+@dataclass(frozen=True)
+class CustomRecipe:
+    packed: bytes
+
+    def start(self) -> Policy:
+        return unpack(self.packed)
+
+
+@dataclass(frozen=True)
+class HindsightRecipe:
+    effort: Effort
+
+
+Recipe = PlannerRecipe | CustomRecipe | HindsightRecipe | ReplaceAtAge
+
+
+@dataclass(frozen=True)
+class Contender:
+    """One policy of a study. `definition` is plain data, equal for policies that give equal results.
+
+    `size` is the number of nodes that it plans on, as a guide to which work to start first.
+    """
+
+    name: str
+    kind: Kind
+    definition: Mapping[str, Any]
+    recipe: Recipe
+    size: int = 0

@@ -1,0 +1,112 @@
+"""Running tasks on a Dask cluster. Inputs and answers travel with the tasks, so no disk need be shared."""
+
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from scenarios.errors import Fault, InputError
+from sim.study.workers import Answer, Lost, Task
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.5
+_QUEUED_PER_WORKER = 3
+_ONE_AT_A_TIME = threading.Lock()
+"""Pyomo is not safe across threads, so a worker's process takes one task at a time."""
+
+
+class ClusterWorkers:
+    """Uses Dask's own futures: the scheduler gives a lost worker's tasks to the others."""
+
+    def __init__(self, client: Any, notify: Callable[[str], None]) -> None:
+        self._client, self._notify = client, notify
+        self._address = client.scheduler.address
+
+    @property
+    def count(self) -> int:
+        if self._client.status != "running":
+            raise self._gone()
+        try:
+            return len(self._client.nthreads())
+        except OSError:
+            raise self._gone() from None
+
+    def map(
+        self, function: Callable[[Task], Answer], tasks: Sequence[Task]
+    ) -> Generator[tuple[Task, Answer | Lost], None, None]:
+        from distributed import wait
+
+        waiting, was_idle = deque(tasks), False
+        running: dict[Any, Task] = {}
+        while waiting or running:
+            workers = self.count
+            if not workers and not was_idle:
+                self._notify(f"Waiting for a worker to join {self._address}.")
+            was_idle = not workers
+            # A few at a time, as each task carries its policy's cuts.
+            while waiting and len(running) < _QUEUED_PER_WORKER * max(workers, 1):
+                running[self._submit(function, waiting[0], len(waiting))] = waiting[0]
+                waiting.popleft()
+            with suppress(TimeoutError, CancelledError):
+                wait(list(running), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+            for future in [future for future in running if future.done()]:
+                with suppress(TimeoutError):  # The answer was lost with its worker, and is being made again.
+                    answer = self._answer(future)
+                    yield running.pop(future), answer
+
+    def _submit(self, function: Callable[[Task], Answer], task: Task, priority: int) -> Any:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(_Sealed(function, task), pure=False, priority=priority)
+
+    def _answer(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        try:
+            return future.result(timeout=_POLL_SECONDS)
+        except KilledWorker:
+            return Lost()
+        except CancelledError:
+            raise self._gone() from None
+        except TimeoutError:
+            raise
+        except Exception as error:
+            remedy = "Install the same version of fleethorizon on the scheduler and on every worker."
+            raise InputError(Fault(f"The cluster could not run a task: {error}", remedy)) from error
+
+    def _gone(self) -> ConnectionError:
+        return ConnectionError(f"The Dask scheduler at {self._address} has gone")
+
+
+class _Sealed:
+    """A call that Dask sends as it is; it would take apart data classes that were given as arguments."""
+
+    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
+        self._function, self._task = function, task
+        self.__name__ = function.__name__
+
+    def __call__(self) -> Any:
+        with _ONE_AT_A_TIME:
+            return self._function(self._task)
+
+
+@contextmanager
+def cluster_workers(address: str, notify: Callable[[str], None]) -> Iterator[ClusterWorkers]:
+    """Leaving the block cancels the tasks that have not started."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(Fault("--scheduler needs Dask.", "Run: pip install 'fleethorizon[dask]'")) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        remedy = "Start one with `dask scheduler`, and give the address that it prints."
+        raise InputError(Fault(f"No Dask scheduler answers at '{address}'.", remedy)) from error
+    try:
+        yield ClusterWorkers(client, notify)
+    finally:
+        with suppress(OSError):
+            client.close(timeout=1)

@@ -1,0 +1,131 @@
+"""A study with every input read and checked, ready to run."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import simpy
+from pydantic import ValidationError
+
+from scenarios.case.change import change
+from scenarios.case.load import load_case
+from scenarios.case.schema import Case
+from scenarios.errors import Fault, InputError
+from scenarios.market_path import read_market_path
+from sim.policies.recipes import Contender
+from sim.policies.specs import Setting, read_policy
+from sim.study.settings import BASE, DEFAULT_REPLICATIONS, DEFAULT_YEARS, StudySettings, VariantSettings
+from sim.world.ledger import Ledger
+from sim.world.operator import AggregateOperator, OperatorFactory
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The case as the planner has it, and as it really is. They differ in the market alone, if at all."""
+
+    name: str
+    assumed: Case
+    actual: Case
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What all the replications of a study have in common."""
+
+    years: int
+    seed: int
+    market_path: tuple[float, ...] | None
+    operations: str
+    voyage: Mapping[str, Any]
+    measure_every: int
+
+    def operator(self) -> OperatorFactory:
+        if self.operations == "aggregate":
+            return AggregateOperator
+        from sim.voyages.operator import (
+            VoyageOperator,
+        )  # Brings in all of deployment, which few studies need.
+
+        return partial(VoyageOperator, **self.voyage)
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    case: Case
+    conditions: Conditions
+    variants: tuple[Variant, ...]
+    contenders: tuple[Contender, ...]
+    replications: int
+    confidence: float
+
+
+def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
+    """Read the case, the policies and the path, or raise all their faults. `folder` is the study file's."""
+    if not isinstance(settings.case, str | Path | Case):
+        raise InputError(Fault(f"The case is {settings.case!r}.", "Give a folder, a workbook or a name."))
+    case = load_case(settings.case)
+    faults: list[Fault] = []
+    path = None
+    if settings.market_path is not None:
+        with _collecting(faults):
+            path = tuple(read_market_path(settings.market_path, case, settings.years))
+    years = settings.years or (len(path) if path else DEFAULT_YEARS)
+    voyage = settings.voyage if settings.operations == "voyage" else {}
+    conditions = Conditions(years, settings.seed, path, settings.operations, voyage, settings.measure_every)
+    with _collecting(faults):
+        _check_operator(conditions, case)
+
+    contenders, variants = [], []
+    for entry in settings.policies:
+        with _collecting(faults):
+            contenders.append(read_policy(entry, Setting(case, years, settings.gap, folder)))
+    for variant in settings.variants or [VariantSettings(name=BASE)]:
+        with _collecting(faults):
+            variants.append(_variant(case, variant, settings.true_market))
+    faults += _repeats("policy", [contender.name for contender in contenders])
+    faults += _repeats("variant", [variant.name for variant in variants])
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
+    replications = settings.replications or (1 if path else DEFAULT_REPLICATIONS)
+    name = settings.name or case.name
+    return Study(name, case, conditions, (*variants,), (*contenders,), replications, settings.confidence)
+
+
+def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, Any]) -> Variant:
+    assumed = change(case, _dotted(settings.changes)) if settings.changes else case
+    truth = _dotted(true_market, "market.") | _dotted(settings.true_market, "market.")
+    return Variant(settings.name, assumed, change(assumed, truth) if truth else assumed)
+
+
+def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """TOML reads `market.status = 0.3` as a table within a table."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        flat |= _dotted(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {prefix + key: value}
+    return flat
+
+
+def _check_operator(conditions: Conditions, case: Case) -> None:
+    env = simpy.Environment()
+    try:
+        conditions.operator()(env, case, Ledger(env, case.settings))
+    except (TypeError, ValidationError) as error:
+        raise InputError(Fault(f"The [voyage] settings cannot be used: {error}")) from None
+
+
+def _repeats(noun: str, names: list[str]) -> list[Fault]:
+    twice = [name for name, count in Counter(names).items() if count > 1]
+    return [Fault(f"The {noun} '{name}' is listed twice.", "Remove or rename one.") for name in twice]
+
+
+@contextmanager
+def _collecting(faults: list[Fault]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        faults += error.faults

@@ -1,0 +1,168 @@
+"""What a study folder holds: its inputs, seed and versions. It decides what may be added to the folder."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Collection, Iterator
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any, Literal
+
+from scenarios.case.schema import Case
+from scenarios.records import Count, Record
+from sim.policies.recipes import Kind
+from sim.study.design import Study
+
+_PACKAGES = ("fleethorizon", "highspy", "pyomo", "simpy", "numpy", "scipy")
+_CASE_TABLES = ("classes", "fleet", "trades", "distances", "trade_changes")
+
+
+class StoredPolicy(Record):
+    kind: Kind
+    definition: dict[str, Any]
+
+
+class StoredVariant(Record):
+    """Fingerprints of the case as assumed and as it is, then the same in full."""
+
+    assumed: str
+    actual: str
+    case: dict[str, Any]
+    true_market: dict[str, Any]
+
+
+class StoredArm(Record):
+    variant: str
+    policy: str
+    replications: Count
+
+
+class Manifest(Record):
+    format_version: Literal[1] = 1
+    name: str
+    case_name: str
+    start_year: int
+    years: int
+    seed: int
+    market_path: tuple[float, ...] | None
+    operations: str
+    voyage: dict[str, Any]
+    measure_every: int
+    confidence: float
+    capacities: dict[str, float]
+    policies: dict[str, StoredPolicy]
+    arms: tuple[StoredArm, ...]
+    versions: dict[str, str]
+    variants: dict[str, StoredVariant]
+
+    def conditions(self) -> dict[str, Any]:
+        """All that a value depends on, besides its policy and its variant."""
+        return self.model_dump(
+            include={"years", "seed", "market_path", "operations", "voyage", "measure_every"}
+        )
+
+    def arm_digest(self, variant: str, policy: str) -> str:
+        """Names the folder of an arm's replications: no name becomes a path, and no stale file is read."""
+        case = self.variants[variant]
+        inputs = [
+            self.conditions(),
+            variant,
+            case.assumed,
+            case.actual,
+            policy,
+            self.policies[policy].definition,
+        ]
+        return digest(inputs)[:16]
+
+    def conflicts(self, stored: "Manifest") -> Iterator[str]:
+        """The ways in which this is not the same study as `stored`, or more of it."""
+        theirs = stored.conditions()
+        for key, ours in self.conditions().items():
+            if ours != theirs[key]:
+                yield "another market path" if key == "market_path" else f"{key} = {theirs[key]}, not {ours}"
+        shared = [name for name in self.variants if name in stored.variants]
+        if not shared and not any(v.assumed in stored.cases() for v in self.variants.values()):
+            yield "another case"
+        for name in shared:
+            if self.variants[name].assumed != stored.variants[name].assumed:
+                yield "another case" if len(self.variants) == 1 else f"another case in the variant '{name}'"
+            elif self.variants[name].actual != stored.variants[name].actual:
+                yield "another true market"
+        for name, policy in self.policies.items():
+            if name in stored.policies and (then := stored.policies[name].definition) != policy.definition:
+                now = policy.definition
+                keys = sorted(key for key in {*now, *then} if now.get(key) != then.get(key))
+                yield f"'{name}' with another {' and '.join(keys)}"
+
+    def cases(self) -> set[str]:
+        return {variant.assumed for variant in self.variants.values()}
+
+    def only(self, arms: Collection[StoredArm]) -> "Manifest":
+        policies = {name: p for name, p in self.policies.items() if any(a.policy == name for a in arms)}
+        variants = {name: v for name, v in self.variants.items() if any(a.variant == name for a in arms)}
+        return self.model_copy(update={"arms": tuple(arms), "policies": policies, "variants": variants})
+
+    def added_to(self, stored: "Manifest") -> "Manifest":
+        """A folder only grows: it keeps the policies, variants and replications that it has."""
+        arms = {(arm.variant, arm.policy): arm for arm in stored.arms}
+        for arm in self.arms:
+            known = arms.get((arm.variant, arm.policy), arm)
+            arms[arm.variant, arm.policy] = max(arm, known, key=lambda either: either.replications)
+        policies, variants = _union(stored.policies, self.policies), _union(stored.variants, self.variants)
+        ordered = tuple(arms[v, p] for v in variants for p in policies if (v, p) in arms)
+        return self.model_copy(update={"policies": policies, "variants": variants, "arms": ordered})
+
+
+def manifest_of(study: Study) -> Manifest:
+    variants = {
+        variant.name: StoredVariant(
+            assumed=variant.assumed.fingerprint,
+            actual=variant.actual.fingerprint,
+            case=_in_full(variant.assumed),
+            true_market=variant.actual.settings.market.model_dump(mode="json"),
+        )
+        for variant in study.variants
+    }
+    policies = {c.name: StoredPolicy(kind=c.kind, definition=dict(c.definition)) for c in study.contenders}
+    arms = [
+        StoredArm(variant=v, policy=p, replications=study.replications) for v in variants for p in policies
+    ]
+    manifest = Manifest(
+        name=study.name,
+        case_name=study.case.name,
+        start_year=study.case.settings.start_year,
+        confidence=study.confidence,
+        capacities={ship_class.name: ship_class.capacity for ship_class in study.case.classes},
+        policies=policies,
+        arms=tuple(arms),
+        versions=installed_versions(),
+        variants=variants,
+        **vars(study.conditions),
+    )
+    return Manifest.model_validate_json(manifest.model_dump_json())  # So that it equals its stored self.
+
+
+def installed_versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            versions[package] = version(package)
+        except PackageNotFoundError:
+            versions[package] = "not installed"
+    return versions
+
+
+def digest(inputs: Any) -> str:
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
+
+
+def _union(stored: dict[str, Any], asked: dict[str, Any]) -> dict[str, Any]:
+    """In the order asked for if that names them all, so that the baseline can be changed."""
+    return asked if stored.keys() <= asked.keys() else stored | asked
+
+
+def _in_full(case: Case) -> dict[str, Any]:
+    def plain(record: Record) -> Any:
+        return json.loads(record.model_dump_json(by_alias=True, exclude_defaults=True))
+
+    tables = {table: [plain(row) for row in getattr(case, table)] for table in _CASE_TABLES}
+    return {"settings": plain(case.settings), **tables}

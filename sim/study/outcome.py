@@ -1,0 +1,69 @@
+"""One replication's outcome as bytes: what a worker sends back, and what is stored."""
+
+import gzip
+import json
+import zlib
+from dataclasses import dataclass, field
+from typing import Any
+
+from sim.world.history import History, Row
+from sim.world.ledger import Entry
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why there is no value. `infeasible` means that the trades could not be served."""
+
+    message: str
+    infeasible: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The tables of a finished replication, or else its failure."""
+
+    totals: Row = field(default_factory=dict)
+    yearly: list[Row] = field(default_factory=list)
+    fleet: list[Row] = field(default_factory=list)
+    failure: Failure | None = None
+
+
+def pack_history(history: History, **totals: Any) -> bytes:
+    tables = {"totals": history.totals() | totals, "yearly": history.yearly(), "fleet": history.fleet()}
+    return _pack(tables, history.ledger)
+
+
+def pack_failure(failure: Failure) -> bytes:
+    return _pack({"failure": vars(failure)}, [])
+
+
+def unpack_outcome(packed: bytes) -> Outcome:
+    """Raises ValueError for bytes that are damaged, or of another format."""
+    head = json.loads(_lines(packed)[0])
+    match head:
+        case {"format_version": version} if version != FORMAT_VERSION:
+            raise ValueError(f"The format version is {version}.")
+        case {"failure": {"message": str(message), "infeasible": bool(infeasible)}}:
+            return Outcome(failure=Failure(message, infeasible))
+        case {"totals": dict(totals), "yearly": list(yearly), "fleet": list(fleet)}:
+            return Outcome(totals, yearly, fleet)
+    raise ValueError("This is not a replication.")
+
+
+def unpack_ledger(packed: bytes) -> list[Entry]:
+    return [Entry(*fields) for fields in json.loads(_lines(packed)[1])]
+
+
+def _pack(head: dict[str, Any], ledger: Any) -> bytes:
+    """Two lines of JSON, so that the tables can be read without the far longer ledger."""
+    lines = json.dumps({"format_version": FORMAT_VERSION, **head}, default=float), json.dumps(ledger)
+    return gzip.compress("\n".join(lines).encode(), compresslevel=3, mtime=0)
+
+
+def _lines(packed: bytes) -> list[bytes]:
+    try:
+        return gzip.decompress(packed).split(b"\n")
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError("The file is damaged.") from error

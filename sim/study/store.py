@@ -1,0 +1,135 @@
+"""A study's folder: a manifest, and a file for each replication, written in one step as it ends."""
+
+import json
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pydantic import ValidationError
+
+from scenarios.errors import Fault, InputError
+from sim.files import replacing, write_text
+from sim.study.manifest import Manifest, StoredArm
+from sim.study.outcome import FORMAT_VERSION, Outcome, unpack_ledger, unpack_outcome
+from sim.world.ledger import Entry
+
+MANIFEST = "manifest.json"
+REPLICATIONS = "replications"
+TABLES = ("results.csv", "yearly.csv", "fleet_mix.csv", "ledger.csv")
+REPORT = "report.html"
+
+_ELSEWHERE = "Choose another --out, or pass --overwrite to delete those results."
+
+
+class Store:
+    """The replications of the study that `manifest` describes."""
+
+    def __init__(self, folder: Path, manifest: Manifest) -> None:
+        self.folder, self.manifest = folder, manifest
+        self._arm_folders = {
+            (arm.variant, arm.policy): folder / REPLICATIONS / manifest.arm_digest(arm.variant, arm.policy)
+            for arm in manifest.arms
+        }
+
+    def save(self, arm: tuple[str, str], replication: int, packed: bytes) -> None:
+        with replacing(self._path(arm, replication)) as scratch:
+            scratch.write_bytes(packed)
+
+    def outcome(self, arm: tuple[str, str], replication: int) -> Outcome | None:
+        """None if it has not been run, or if its file is damaged, so that it is run again."""
+        try:
+            return unpack_outcome(self._path(arm, replication).read_bytes())
+        except (FileNotFoundError, ValueError):
+            return None
+
+    def is_finished(self, arm: tuple[str, str], replication: int) -> bool:
+        outcome = self.outcome(arm, replication)
+        return outcome is not None and outcome.failure is None
+
+    def ledger(self, arm: tuple[str, str], replication: int) -> list[Entry]:
+        return unpack_ledger(self._path(arm, replication).read_bytes())
+
+    def has_results(self, arm: StoredArm) -> bool:
+        return any(self.is_finished((arm.variant, arm.policy), number) for number in range(arm.replications))
+
+    def _path(self, arm: tuple[str, str], replication: int) -> Path:
+        return self._arm_folders[arm] / f"{replication}.json.gz"
+
+
+def read_store(folder: Path) -> Store:
+    path = folder / MANIFEST
+    if not path.is_file():
+        remedy = "Give the folder that `fleethorizon replicate` wrote."
+        raise InputError(Fault(f"There is no study here, as {MANIFEST} is missing.", remedy, str(folder)))
+    try:
+        fields = json.loads(path.read_bytes())
+        if isinstance(fields, dict) and fields.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+            message = f"This study has format version {fields['format_version']}, not {FORMAT_VERSION}."
+            raise InputError(Fault(message, "Use the version of fleethorizon that wrote it.", str(path)))
+        return Store(folder, Manifest.model_validate(fields))
+    except (json.JSONDecodeError, UnicodeDecodeError, ValidationError, KeyError):
+        raise InputError(Fault("This is not a study's manifest.", _ELSEWHERE, str(path))) from None
+
+
+def joined_store(folder: Path, asked: Manifest, notify: Callable[[str], None]) -> Store:
+    """The folder's study with `asked` added to it, or InputError if they are not the same. Writes nothing."""
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in (".csv", ".xlsx", ".html")):
+        remedy = "Name a folder. `fleethorizon report DIR --out FILE` then makes a workbook or a page of it."
+        raise InputError(Fault("A study is written to a folder, not a file.", remedy, str(folder)))
+    if not (folder / MANIFEST).exists():
+        if taken := [name for name in (*TABLES, REPORT) if (folder / name).exists()]:
+            raise InputError(
+                Fault(f"This folder has a {taken[0]} that is no study's.", _ELSEWHERE, str(folder))
+            )
+        return Store(folder, asked)
+    store = read_store(folder)
+    stored = store.manifest.only([arm for arm in store.manifest.arms if store.has_results(arm)])
+    if not stored.arms:
+        return Store(folder, asked)
+    if conflicts := list(dict.fromkeys(asked.conflicts(stored))):
+        message = f"This folder holds a different study, with {'; '.join(conflicts)}."
+        raise InputError(Fault(message, _ELSEWHERE, str(folder)))
+    manifest = asked.added_to(stored)
+    for package, now in asked.versions.items():
+        if now not in (used := stored.versions.get(package, now).split(" and ")):
+            notify(f"Saved replications used {package} {used[-1]}, not {now}. Ties may break differently.")
+            used.append(now)
+        manifest.versions[package] = " and ".join(used)
+    return Store(folder, manifest)
+
+
+@contextmanager
+def claim(
+    folder: Path, asked: Manifest, notify: Callable[[str], None], *, overwrite: bool
+) -> Iterator[Store]:
+    """Hold the folder for one run. The lock ends with the process, however that ends."""
+    if not overwrite or not folder.is_dir():
+        joined_store(folder, asked, lambda _: None)  # Refuse before anything is put in the folder.
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / ".lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        remedy = "Wait for it to end, or choose another --out."
+        raise InputError(Fault("Another run is using this folder.", remedy, str(folder))) from None
+    try:
+        if overwrite:
+            _clear(folder)
+        store = joined_store(folder, asked, notify)
+        for pattern in (".*.partial.*", f"{REPLICATIONS}/*/.*.partial.*"):
+            for leftover in folder.glob(pattern):
+                leftover.unlink()
+        write_text(folder / MANIFEST, store.manifest.model_dump_json(indent=1))
+        yield store
+    finally:
+        lock.release()
+
+
+def _clear(folder: Path) -> None:
+    """Delete what a study writes, and nothing else."""
+    if (folder / MANIFEST).exists() and (folder / REPLICATIONS).is_dir():
+        shutil.rmtree(folder / REPLICATIONS)
+    for name in (*TABLES, REPORT, MANIFEST):
+        (folder / name).unlink(missing_ok=True)

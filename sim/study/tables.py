@@ -1,0 +1,45 @@
+"""The files that a study leaves for people: CSV tables and the report."""
+
+import csv
+
+import pandas as pd
+
+from scenarios.tables.formulas import escape_formula
+from sim.export import write_csv
+from sim.files import replacing
+from sim.study.result import KEYS, StudyResult
+from sim.study.store import REPORT
+from sim.world.ledger import Entry
+
+
+def write_tables(result: StudyResult) -> None:
+    """`results.csv` has the failed replications too, with their error and no value."""
+    from sim.report.study_page import study_page  # Plotly is slow to import.
+
+    failed = result.failures.drop(columns="infeasible")
+    results = result.results.assign(error="")
+    if len(failed):
+        results = pd.concat([results, failed]) if len(results) else failed.assign(value=float("nan"))
+    write_csv(result.folder / "results.csv", _variant_last(results))
+    write_csv(result.folder / "yearly.csv", _variant_last(result.yearly))
+    write_csv(result.folder / "fleet_mix.csv", _variant_last(result.fleet))
+    _write_ledger(result)
+    study_page(result).write(result.folder / REPORT)
+
+
+def _variant_last(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame[[*frame.columns.drop("variant"), "variant"]]
+
+
+def _write_ledger(result: StudyResult) -> None:
+    """One replication at a time, as all the ledgers of a large study need not fit in memory."""
+    with (
+        replacing(result.folder / "ledger.csv") as scratch,
+        scratch.open("w", encoding="utf-8", newline="") as file,
+    ):
+        writer = csv.writer(file)
+        writer.writerow(["policy", "replication", *Entry._fields, "variant"])
+        for policy, number, variant in result.results[KEYS].itertuples(index=False):
+            for entry in result.store.ledger((variant, policy), number):
+                cells = (policy, number, *entry, variant)
+                writer.writerow([escape_formula(cell) if isinstance(cell, str) else cell for cell in cells])

@@ -1,0 +1,97 @@
+"""The pieces of work that go to a worker. Each carries all that it needs, and none raises."""
+
+import time
+import traceback
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from optim.errors import InfeasibleError, SolverError
+from scenarios.errors import InputError
+from sim.policies.hindsight import Hindsight
+from sim.policies.policy import Policy, PolicyError
+from sim.policies.recipes import CustomRecipe, HindsightRecipe, PlannerRecipe, Recipe
+from sim.study.design import Conditions, Variant
+from sim.study.outcome import Failure, pack_failure, pack_history
+from sim.world.draws import Stream, generator, sample_path
+from sim.world.history import History
+from sim.world.simulation import simulate_path
+
+
+@dataclass(frozen=True)
+class Arm:
+    """One policy on one variant of the case."""
+
+    policy: str
+    variant: Variant
+    recipe: Recipe
+    conditions: Conditions
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.variant.name, self.policy
+
+
+@dataclass(frozen=True)
+class Replication:
+    arm: Arm
+    number: int
+
+    def statuses(self) -> list[float]:
+        conditions, market = self.arm.conditions, self.arm.variant.actual.settings.market
+        if conditions.market_path is not None:
+            return list(conditions.market_path)
+        return sample_path(market, conditions.years, generator(conditions.seed, self.number, Stream.MARKET))
+
+    def policy(self) -> Policy:
+        recipe = self.arm.recipe
+        if isinstance(recipe, PlannerRecipe):
+            year, first = self._measured_year(), self.arm.variant.actual.settings.start_year
+            return recipe.start(year, reuse_opening=year != first)
+        if isinstance(recipe, HindsightRecipe):
+            return Hindsight(self.arm.variant.actual, self.statuses(), recipe.effort)
+        return recipe.start() if isinstance(recipe, CustomRecipe) else recipe
+
+    def live(self, policy: Policy, years: int | None = None) -> History:
+        """Simulate the whole path, or its first `years`."""
+        variant, operator = self.arm.variant, self.arm.conditions.operator()
+        statuses = self.statuses()[:years]
+        return simulate_path(variant.actual, policy, statuses, operator=operator, assumed=variant.assumed)
+
+    def _measured_year(self) -> int | None:
+        conditions = self.arm.conditions
+        if not conditions.measure_every or self.number % conditions.measure_every:
+            return None
+        wait = generator(conditions.seed, self.number, Stream.GAP_SAMPLE).integers(conditions.years)
+        return self.arm.variant.actual.settings.start_year + int(wait)
+
+
+def prepare(arm: Arm) -> Arm | Failure:
+    """Do once what all of a planner's replications share."""
+    assert isinstance(arm.recipe, PlannerRecipe)
+    try:
+        recipe = arm.recipe.prepared(arm.variant.assumed, arm.variant.actual, arm.conditions.years)
+    except Exception as error:
+        return failure_of(error)
+    return replace(arm, recipe=recipe)
+
+
+def replicate(replication: Replication) -> bytes:
+    started = time.perf_counter()
+    try:
+        policy = replication.policy()
+        history = replication.live(policy)
+        bound = policy.plan.bound if isinstance(policy, Hindsight) else None
+        return pack_history(history, seconds=time.perf_counter() - started, hindsight_bound=bound)
+    except Exception as error:
+        return pack_failure(failure_of(error))
+
+
+def failure_of(error: BaseException) -> Failure:
+    if isinstance(error, InfeasibleError | SolverError | PolicyError | InputError):
+        return Failure(str(error), isinstance(error, InfeasibleError))
+    # SimPy raises a copy at each process that an error passes through; the first one knows the place.
+    while type(error.__cause__) is type(error):
+        error = error.__cause__ or error
+    frames = traceback.extract_tb(error.__traceback__)
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return Failure(f"{type(error).__name__}: {error}{place}")

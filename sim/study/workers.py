@@ -1,0 +1,106 @@
+"""Running tasks on this machine's cores with joblib, so that a worker that dies costs only its own work."""
+
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing, redirect_stdout
+from typing import Any, Protocol, TypeVar
+
+from joblib import Parallel, cpu_count, delayed
+from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+
+class Lost:
+    """Stands for the answer to a task that ends every worker that takes it."""
+
+    message = "Its worker died each time, as it does when memory runs out."
+
+
+class Workers(Protocol):
+    @property
+    def count(self) -> int: ...
+
+    def map(
+        self, function: Callable[[Task], Answer], tasks: Sequence[Task]
+    ) -> Generator[tuple[Task, Answer | Lost], None, None]:
+        """Start the tasks in order, and yield each as it ends. Closing the generator drops the rest."""
+
+
+class LocalWorkers:
+    """`jobs` processes, or one for each core. With one job the tasks run in this process."""
+
+    def __init__(self, jobs: int | None, notify: Callable[[str], None]) -> None:
+        self.count: int = jobs or cpu_count()
+        self._notify = notify
+
+    def map(
+        self, function: Callable[[Task], Answer], tasks: Sequence[Task]
+    ) -> Generator[tuple[Task, Answer | Lost], None, None]:
+        left = dict(enumerate(tasks))
+        while left:
+            try:
+                with closing(self._start(function, dict(left))) as answers:
+                    for index, answer in answers:
+                        yield left.pop(index), answer
+            except TerminatedWorkerError:
+                self._notify("A worker died. Its work is being run again.")
+                # joblib cannot say whose worker it was, so each task that may have been running goes alone.
+                for index in list(left)[: self.count]:
+                    task = left.pop(index)
+                    yield task, self._alone(function, task)
+
+    def _alone(self, function: Callable[[Task], Answer], task: Task) -> Answer | Lost:
+        try:
+            [(_, answer)] = self._start(function, {0: task})
+        except TerminatedWorkerError:
+            return Lost()
+        return answer
+
+    def _start(
+        self, function: Callable[[Task], Answer], tasks: dict[int, Task]
+    ) -> Generator[tuple[int, Answer], None, None]:
+        if self.count == 1:
+            yield from (_run(function, index, task) for index, task in tasks.items())
+            return
+        parallel = Parallel(
+            self.count,
+            backend="loky",
+            return_as="generator_unordered",
+            batch_size=1,
+            max_nbytes=None,
+            initializer=_serve,
+            initargs=(os.getpid(),),
+        )
+        answers = parallel(delayed(_run)(function, index, task) for index, task in tasks.items())
+        try:
+            for answer in answers:  # noqa: UP028 (`yield from` would close it with a warning.)
+                yield answer
+        except GeneratorExit:
+            with warnings.catch_warnings(action="ignore"):
+                answers.close()
+            raise
+
+
+def _run(function: Callable[[Any], Answer], index: int, task: Any) -> tuple[int, Answer]:
+    with redirect_stdout(sys.stderr):  # What a user's policy prints must not get into --json.
+        return index, function(task)
+
+
+def _serve(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it even if the parent is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # Elsewhere a process keeps its dead parent's number.
+        threading.Thread(target=watch, daemon=True).start()

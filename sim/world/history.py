@@ -1,0 +1,169 @@
+"""What happened in one simulation, year by year and in total. Money is in dollars."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+from optim.renewal.results import Operations
+from scenarios.economics import Terms, capital_employed, discount
+from scenarios.state import Action, Cohort, Decision, State, opening_state
+from sim.policies.policy import Choice
+from sim.world.company import DEAL_ACCOUNTS
+from sim.world.ledger import Entry
+from sim.world.operator import Sailed
+
+Row = dict[str, Any]
+
+_COUNTED_AS: dict[Action, str] = {
+    "order": "orders",
+    "buy": "purchases",
+    "sell": "sales",
+    "scrap": "scrappings",
+}
+_NOT_OPERATIONS = {"opening_cash", "instalment", *DEAL_ACCOUNTS.values()}
+_LEAST_CAPITAL = 1e-3
+"""Of the largest capital or investment seen. Below it, the return would be a huge and empty number."""
+
+
+@dataclass(frozen=True)
+class Year:
+    """One closed year. `state` is the company after its decisions, and `entries` its part of the ledger."""
+
+    terms: Terms
+    state: State
+    afloat: Mapping[Cohort, int]
+    decisions: Sequence[Decision]
+    entries: Sequence[Entry]
+    choice: Choice | None
+    plan: Operations | None
+    sailed: Sailed | None
+
+
+@dataclass(frozen=True, repr=False)
+class History:
+    """Years 0 … T of one policy on one market path. `value` is the sum of the ledger's present values."""
+
+    value: float
+    years: Sequence[Year]
+    ledger: Sequence[Entry]
+
+    def __repr__(self) -> str:
+        return f"<History: {len(self.years) - 1} years, value ${self.value / 1e6:,.1f}M>"
+
+    def capital(self) -> list[float]:
+        """Capital employed in each year."""
+        first = self.years[0].terms
+        opening = opening_state(first.case).fleet
+        capital = [first.fleet_value(opening) + first.net_investment(self.years[0].decisions)]
+        for year in self.years[1:]:
+            invested = year.terms.net_investment(year.decisions)
+            capital.append(capital_employed(first.case.settings, capital[-1], invested))
+        return capital
+
+    def roce(self) -> float | None:
+        """The value over the mean discounted capital employed, or None where that is about zero or less."""
+        settings, capital = self.years[0].terms.case.settings, self.capital()
+        employed = fmean(discount(settings, wait) * amount for wait, amount in enumerate(capital))
+        return self.value / employed if employed > max(_LEAST_CAPITAL * max(map(abs, capital)), 1) else None
+
+    def totals(self) -> Row:
+        choices = [year.choice for year in self.years if year.choice]
+        sailed = [year.sailed for year in self.years if year.sailed]
+        lowest_balance = min(year.state.balance for year in self.years)
+        return {
+            "value": self.value,
+            "roce": self.roce(),
+            "sunset": sum(entry.present_value for entry in self.ledger if entry.kind == "valuation"),
+            "worst_cash_flow": min(year.state.cash_flow for year in self.years),
+            "lowest_balance": lowest_balance,
+            "out_of_cash": round(lowest_balance, -1) < 0,  # A floor of 0 is kept to within dollars.
+            "shortfall_years": sum(choice.shortfall > 0 for choice in choices),
+            "co2": sum(year.co2 for year in sailed),
+            **_solves(choices),
+            "timed_out": sum(c.timed_out for c in choices) + sum(year.timed_out for year in sailed),
+        }
+
+    def yearly(self) -> list[Row]:
+        return [
+            {
+                "year": year.terms.year,
+                "status": year.state.status,
+                **_ships(year),
+                **_charters(year.plan),
+                **_money(year),
+                "capital_employed": capital,
+                "fuel": year.sailed.fuel if year.sailed else 0.0,
+                "co2": year.sailed.co2 if year.sailed else 0.0,
+                "shortfall": year.choice.shortfall if year.choice else 0.0,
+                "solve_seconds": year.choice and year.choice.seconds,
+                "gap": year.choice and year.choice.gap,
+                **(year.sailed.figures if year.sailed else {}),
+            }
+            for year, capital in zip(self.years, self.capital(), strict=True)
+        ]
+
+    def fleet(self) -> list[Row]:
+        """The ships afloat, by year and class."""
+        rows = []
+        for year in self.years:
+            for ship_class in year.terms.case.classes:
+                ships = sum(n for cohort, n in year.afloat.items() if cohort.ship_class == ship_class.name)
+                size = {"ships": ships, "capacity": ships * ship_class.capacity}
+                rows.append({"year": year.terms.year, "ship_class": ship_class.name, **size})
+        return rows
+
+
+def _solves(choices: list[Choice]) -> Row:
+    # Gaps that happen to be known are those of the easy solves, so they count only if all are known.
+    all_known = all(choice.gap is not None for choice in choices)
+    gaps = [c.gap for c in choices if c.gap is not None and (all_known or c.sampled)]
+    # Measuring a gap takes time that deciding does not need.
+    timed = [choice for choice in choices if not choice.sampled] or choices
+    return {
+        "solves": len(choices),
+        "solve_seconds": fmean(choice.seconds or 0.0 for choice in timed),
+        "gaps_measured": len(gaps),
+        "mean_gap": fmean(gaps) if gaps else None,
+        "max_gap": max(gaps, default=None),
+    }
+
+
+def _ships(year: Year) -> Row:
+    terms = year.terms
+    case = terms.case
+    served = [trade for trade in case.trades if not trade.optional or trade.name in year.state.entered]
+    return {
+        "demand": sum(terms.demand(trade, cargo) for trade in served for cargo in trade.demands),
+        "ships": sum(year.afloat.values()),
+        "capacity": sum(n * case.class_named[name].capacity for (name, _), n in year.afloat.items()),
+        "on_order": sum(n for cohort, n in year.state.fleet.items() if cohort.built > terms.year),
+        **{
+            column: sum(decision.count for decision in year.decisions if decision.action == action)
+            for action, column in _COUNTED_AS.items()
+        },
+        "trades_entered": len(year.state.entered),
+    }
+
+
+def _charters(plan: Operations | None) -> Row:
+    hired = plan.chartered_in if plan else {}
+    return {
+        "chartered_in": float(sum(hired.values())),
+        "chartered_in_premium": float(sum(ships for (_, level), ships in hired.items() if level)),
+        "chartered_out": float(sum(plan.chartered_out.values())) if plan else 0.0,
+        "laid_up": float(sum(plan.laid_up.values())) if plan else 0.0,
+    }
+
+
+def _money(year: Year) -> Row:
+    cash = [entry for entry in year.entries if entry.kind == "cash" and entry.year == year.terms.year]
+    return {
+        "operations": float(sum(entry.amount for entry in cash if entry.event not in _NOT_OPERATIONS)),
+        "net_investment": float(year.terms.net_investment(year.decisions)),
+        "instalments": float(sum(-entry.amount for entry in cash if entry.event == "instalment")),
+        "cash_flow": year.state.cash_flow,
+        "balance": year.state.balance,
+        "debt": float(sum(year.state.debts)),
+        "present_value": float(sum(entry.present_value for entry in year.entries)),
+    }

@@ -1,0 +1,141 @@
+"""One policy on one market path: plan, act, move on a year, learn the market, sail."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import simpy
+
+from optim.renewal.operations import operate
+from optim.renewal.results import Operations
+from scenarios.case.schema import Case
+from scenarios.economics import Terms
+from scenarios.state import Decision
+from sim.policies.policy import Choice, Policy
+from sim.world.clock import Moment, Phase, first_day, last_day
+from sim.world.company import Company, Process
+from sim.world.history import History, Year
+from sim.world.ledger import Ledger
+from sim.world.operator import AggregateOperator, OperatorFactory, Sailed, Season
+from sim.world.rules import lawful, lawful_entries
+
+
+def simulate_path(
+    case: Case,
+    policy: Policy,
+    statuses: Sequence[float],
+    *,
+    operator: OperatorFactory = AggregateOperator,
+    assumed: Case | None = None,
+) -> History:
+    """Live through the market `statuses` of years 1 … T.
+
+    `case` is how things are, and `assumed` how the planner thinks they are, if that differs.
+    """
+    return _World(case, assumed or case, policy, operator, len(statuses)).run(statuses)
+
+
+class _World:
+    """Only the market's own process holds the path, so nothing that a policy is given leads to it."""
+
+    def __init__(
+        self, case: Case, assumed: Case, policy: Policy, operator: OperatorFactory, years: int
+    ) -> None:
+        self._case, self._assumed, self._policy, self._last = case, assumed, policy, years
+        self._env = simpy.Environment()
+        self._ledger = Ledger(self._env, case.settings)
+        self._operator = operator(self._env, case, self._ledger)
+        self._company = Company(self._env, case, self._ledger, self._operator)
+        self._years: list[Year] = []
+        self._closed_entries = 0
+        self._reveal(case.settings.market.status)
+
+        self._plan: Operations | None = None
+        self._sailed: Sailed | None = None
+        self._choice: Choice | None = None
+        self._decisions: list[Decision] = []
+        self._entry_seconds = 0.0
+
+    def run(self, statuses: Sequence[float]) -> History:
+        for process in (self._calendar(), self._market(statuses), self._operations(), self._board()):
+            self._env.process(process)
+        self._env.run(until=self._env.process(self._accounts()))
+        return History(self._ledger.value, self._years, self._ledger.entries)
+
+    def _calendar(self) -> Process:
+        for year in range(1, self._last + 1):
+            yield Moment(self._env, year, Phase.NEW_YEAR)
+            self._company.grow_older()
+
+    def _market(self, statuses: Sequence[float]) -> Process:
+        for year, status in enumerate(statuses, 1):
+            yield Moment(self._env, year, Phase.MARKET)
+            self._reveal(status)
+
+    def _operations(self) -> Process:
+        for year in range(1, self._last + 1):
+            yield Moment(self._env, year, Phase.SAILING)
+            fleet, entered = dict(sorted((+self._company.afloat).items())), self._company.entered
+            self._plan = operate(self._terms, fleet, entered)
+            days = first_day(year), last_day(year)
+            season = Season(self._terms, fleet, entered, self._plan, *days, is_last=year == self._last)
+            sailing = self._env.process(self._operator.sail(season))
+            yield Moment(self._env, year, Phase.ACCOUNTS)
+            if sailing.is_alive:
+                raise RuntimeError(f"The fleet was still sailing {self._terms.year} when that year closed.")
+            self._sailed = sailing.value
+
+    def _board(self) -> Process:
+        for year in range(self._last):
+            yield Moment(self._env, year, Phase.DECISION)
+            self._decide()
+            yield Moment(self._env, year + 1, Phase.ENTRY)
+            self._enter_trades()
+
+    def _accounts(self) -> Process:
+        for year in range(self._last + 1):
+            yield Moment(self._env, year, Phase.CLOSE)
+            if year == self._last:
+                self._company.wind_up(self._terms)
+            self._close_year()
+
+    def _reveal(self, status: float) -> None:
+        self._status = float(status)
+        self._terms = Terms(self._case, self._ledger.year, self._case.settings.market.multipliers(status))
+        self._ledger.note("market", f"Status {status:.3f}.")
+
+    def _known_terms(self) -> Terms:
+        """The planner sees today's true prices, whatever it assumes about how they move."""
+        return Terms(self._assumed, self._terms.year, dict(self._terms.multipliers))
+
+    def _enter_trades(self) -> None:
+        if any(trade.optional and trade.name not in self._company.entered for trade in self._case.trades):
+            started = time.perf_counter()
+            trades = self._policy.enter(self._company.state(self._status), self._known_terms())
+            self._company.enter(lawful_entries(self._terms, trades or ()))
+            self._entry_seconds = time.perf_counter() - started
+
+    def _decide(self) -> None:
+        started = time.perf_counter()
+        answer = self._policy.decide(self._company.state(self._status), self._known_terms())
+        choice = answer if isinstance(answer, Choice) else Choice(tuple(answer or ()))
+        if choice.seconds is None:
+            choice = replace(choice, seconds=time.perf_counter() - started + self._entry_seconds)
+        if choice.shortfall:
+            miss = f"${choice.shortfall:,.0f}"
+            self._ledger.note("risk_limit_missed", f"No plan keeps the limit; the least violation is {miss}.")
+        if choice.timed_out:
+            self._ledger.note("time_limit", "The time limit ended the solve, so a rerun may differ.")
+        self._choice = choice
+        self._decisions = lawful(self._terms, +self._company.owned, choice.decisions)
+        for decision in self._decisions:
+            self._company.carry_out(self._terms, decision)
+
+    def _close_year(self) -> None:
+        entries = self._ledger.entries[self._closed_entries :]
+        state, afloat = self._company.state(self._status), +self._company.afloat
+        self._years.append(
+            Year(self._terms, state, afloat, self._decisions, entries, self._choice, self._plan, self._sailed)
+        )
+        self._closed_entries += len(entries)
+        self._choice, self._decisions, self._entry_seconds = None, [], 0.0
