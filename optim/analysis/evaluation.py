@@ -1,0 +1,191 @@
+"""What the stochastic plan is worth: against averages, foresight, other trees and the user's own plans."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+import pandas as pd
+
+from optim.analysis.foresight import LEAST_SAMPLES, Foresight, wait_and_see
+from optim.analysis.plan_figures import describe_decisions
+from optim.analysis.proposals import read_proposal
+from optim.analysis.solving import (
+    CaseSource,
+    Difference,
+    PlanOptions,
+    Progress,
+    Solver,
+    TreeSource,
+    best_of,
+    committed_to,
+    difference,
+    pose,
+    same_decisions,
+)
+from optim.analysis.stability import Trial, run_trials, stability_table, trial_table, trial_trees
+from optim.renewal.problem import Problem
+from optim.renewal.results import Plan
+from scenarios.errors import Fault, InputError
+
+
+@dataclass(frozen=True, repr=False)
+class Evaluation:
+    """Values are in the objective's unit: dollars of NPV, or the ratio.
+
+    `on_means` is the plan for each year's mean multipliers, with what it promises. `mean_value` is what its
+    decisions for today earn on the whole tree, or None if there is no such plan. Either can be infeasible,
+    and then there is no VSS.
+    """
+
+    problem: Problem
+    best: Plan
+    on_means: Plan
+    mean_value: Plan | None
+    foresight: Foresight | None
+    proposals: Mapping[str, Plan]
+    trials: tuple[Trial, ...]
+
+    def cost_of(self, plan: Plan | None) -> Difference | None:
+        """What a plan with some of today's decisions fixed loses against the best."""
+        return None if plan is None else difference(self.best, plan)
+
+    @property
+    def vss_range(self) -> Difference | None:
+        return self.cost_of(self.mean_value)
+
+    @property
+    def evpi_range(self) -> Difference | None:
+        return self.foresight.gain_over(self.best) if self.foresight else None
+
+    @property
+    def vss(self) -> float | None:
+        """The value of the stochastic solution."""
+        return self.vss_range.value if self.vss_range else None
+
+    @property
+    def evpi(self) -> float | None:
+        """The expected value of perfect information."""
+        return self.evpi_range.value if self.evpi_range else None
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each plan. `difference` is from the stochastic plan, and lies from `low` to `high`."""
+        rows = []
+        if self.foresight:
+            seen, gain = self.foresight, self.evpi_range
+            value = None if gain is None else (self.best.objective or 0.0) + gain.value
+            rows.append(_row("with foresight", value, gain, +1, "depends on the scenario", seen.reason))
+        rows.append(_row("stochastic", self.best.objective, None, 0, describe_decisions(self.best), ""))
+        fixed = [("mean-value", self.mean_value or self.on_means, self.on_means)]
+        fixed += [(f"proposed: {text}", plan, plan) for text, plan in self.proposals.items()]
+        for name, plan, chosen in fixed:
+            reason = plan.reason if plan.objective is None else ""
+            rows.append(
+                _row(name, plan.objective, self.cost_of(plan), -1, describe_decisions(chosen), reason)
+            )
+        return pd.DataFrame(rows).astype(dict.fromkeys(("objective", "difference", "low", "high"), float))
+
+    @property
+    def trial_table(self) -> pd.DataFrame:
+        return trial_table(self.trials, self.best)
+
+    @property
+    def stability(self) -> pd.DataFrame:
+        return stability_table(self.trial_table)
+
+    def __repr__(self) -> str:
+        style = ",.0f" if self.problem.objective == "profit" else ".4f"
+        vss, evpi = ("unknown" if value is None else format(value, style) for value in (self.vss, self.evpi))
+        case, tree = self.problem.case, self.problem.tree
+        return f"<Evaluation of '{case.name}' on '{tree.spec}': VSS {vss}, EVPI {evpi}>"
+
+
+def _row(
+    name: str, objective: float | None, gap: Difference | None, sign: int, today: str, reason: str
+) -> dict[str, Any]:
+    signed = [
+        None if x is None else sign * x + 0.0 for x in ((gap.value, gap.low, gap.high) if gap else [None] * 3)
+    ]
+    low, high = signed[1:] if sign > 0 else signed[:0:-1]
+    return {
+        "plan": name,
+        "objective": objective,
+        "difference": signed[0],
+        "low": low,
+        "high": high,
+        "today": today,
+        "reason": reason,
+    }
+
+
+def evaluate(
+    case: CaseSource,
+    tree: TreeSource,
+    *,
+    propose: str | Sequence[str] = (),
+    stability: str | Sequence[str] = (),
+    seeds: int = 5,
+    evpi: bool = True,
+    samples: int = 400,
+    seed: int = 0,
+    jobs: int | None = 1,
+    progress: Progress | None = None,
+    **options: Unpack[PlanOptions],
+) -> Evaluation:
+    """Measure VSS and EVPI on `tree`, the cost of each plan in `propose`, and the `stability` of other trees.
+
+    EVPI is estimated from `samples` scenarios, drawn with `seed`, where the tree has more. Each fan in
+    `stability` is tried with `seeds` seeds. The other keywords are those of `plan`.
+    """
+    _check(seeds, samples)
+    problem, effort = pose(case, tree, options)
+    solver = Solver(effort, jobs, progress)
+    proposed = {text: replace(problem, proposal=read_proposal(text, problem)) for text in _each(propose)}
+    other_trees = trial_trees(problem, _each(stability), seeds)
+
+    best = solver.require("Planning on the whole tree", problem)
+    on_means, mean_value = _mean_value_plan(problem, solver, best)
+    proposals = dict(zip(proposed, solver.solve_all("Valuing proposals", [*proposed.values()]), strict=True))
+    trials = run_trials(problem, solver, best, other_trees)
+    foresight = wait_and_see(problem, solver, samples, seed) if evpi else None
+
+    found = [
+        plan for plan in (best, mean_value, *proposals.values(), *(t.out_of_sample for t in trials)) if plan
+    ]
+
+    def settled(plan: Plan) -> Plan:
+        """Solves that do the same today must not differ by their gaps alone."""
+        alike = [other for other in found if plan.objective is not None and same_decisions(plan, other)]
+        return best_of(plan, alike, effort, [best.bound])
+
+    return Evaluation(
+        problem,
+        best_of(best, found, effort),
+        on_means,
+        mean_value and settled(mean_value),
+        foresight,
+        {text: settled(plan) for text, plan in proposals.items()},
+        tuple(replace(t, out_of_sample=t.out_of_sample and settled(t.out_of_sample)) for t in trials),
+    )
+
+
+def _each(texts: str | Sequence[str]) -> Sequence[str]:
+    return [texts] if isinstance(texts, str) else texts
+
+
+def _check(seeds: int, samples: int) -> None:
+    if seeds < 1:
+        raise InputError(Fault(f"Stability cannot be tested with {seeds} seeds.", "Ask for 1 or more."))
+    if samples < LEAST_SAMPLES:
+        raise InputError(
+            Fault(f"{samples} samples give no useful interval.", f"Ask for {LEAST_SAMPLES} or more.")
+        )
+
+
+def _mean_value_plan(problem: Problem, solver: Solver, best: Plan) -> tuple[Plan, Plan | None]:
+    (on_means,) = solver.solve_all("Planning on the means", [replace(problem, tree=problem.tree.mean_path())])
+    if on_means.objective is None:
+        return on_means, None
+    if same_decisions(on_means, best):
+        return on_means, best
+    return on_means, solver.solve_all("Valuing that plan", [committed_to(problem, on_means.decisions)])[0]

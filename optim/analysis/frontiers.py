@@ -1,0 +1,147 @@
+"""What a floor on cash or on return costs in expected profit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Unpack, get_args
+
+import numpy as np
+
+from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
+from optim.analysis.solving import CaseSource, PlanOptions, Progress, Solver, TreeSource, best_of, pose
+from optim.renewal.planning import solve_floors, tightest_floor
+from optim.renewal.problem import Effort, Problem, RiskLimits
+from optim.renewal.results import Plan
+from scenarios.errors import Fault, InputError, suggest
+
+DEFAULT_CONFIDENCES = (0.95, 0.9)
+_ROUNDING = 1e-7
+
+
+def frontier(
+    case: CaseSource,
+    tree: TreeSource,
+    *,
+    against: Against | Sequence[Against] = (),
+    confidences: Sequence[float] = (),
+    points: int = 10,
+    floors: Sequence[float] = (),
+    jobs: int | None = 1,
+    progress: Progress | None = None,
+    **options: Unpack[PlanOptions],
+) -> Frontier:
+    """Trace the most profit at `points` floors, from none to the tightest that can be met, or at `floors`.
+
+    The floor is on the worst `cash` flow (the default), its `cvar` at each of `confidences`, the cash
+    `reserve`, or `roce`. The other keywords are those of `plan`; a limit among them holds at every point.
+    """
+    problem, effort = pose(case, tree, options)
+    measures = _measures((against,) if isinstance(against, str) else against, confidences, problem.limits)
+    _check(problem, measures, points, floors)
+    solver = Solver(effort, jobs, progress)
+    free = solver.require("Planning without a floor", problem)
+    if measures[0].against == "roce":
+        curves = [_roce_curve(problem, solver, free, points, floors)]
+    else:
+        curves = [_cash_curve(problem, solver, free, measure, points, floors) for measure in measures]
+    return Frontier(problem, _share_plans(curves, effort))
+
+
+def _measures(against: Sequence[Against], confidences: Sequence[float], held: RiskLimits) -> list[Measure]:
+    for name in against:
+        if name not in get_args(Against):
+            raise InputError(
+                Fault(f"There is no frontier against '{name}'.", suggest(name, get_args(Against)))
+            )
+    names = list(dict.fromkeys([*(against or ["cash"]), *(["cvar"] if confidences else [])]))
+    if held.cvar_floor is not None and "cvar" in names:
+        raise InputError(
+            Fault("CVaR cannot be both held at a floor and traced.", "Leave out the CVaR floor.")
+        )
+    levels = sorted({RiskLimits(confidence=level).confidence for level in confidences or DEFAULT_CONFIDENCES})
+    return [
+        Measure(name, level)  # type: ignore[arg-type]
+        for name in names
+        for level in (levels[::-1] if name == "cvar" else [None])
+    ]
+
+
+def _check(problem: Problem, measures: list[Measure], points: int, floors: Sequence[float]) -> None:
+    faults = []
+    if problem.objective != "profit":
+        faults.append(Fault("A frontier always maximises profit.", "Trace it against roce instead."))
+    if len(measures) > 1 and Measure("roce") in measures:
+        faults.append(Fault("ROCE and cash cannot share a frontier.", "Trace them one at a time."))
+    if points < 2:
+        faults.append(Fault(f"A frontier cannot have {points} points.", "Ask for 2 or more."))
+    faults += [
+        Fault(f"A floor is {floor}.", "Give a number.") for floor in floors if not math.isfinite(floor)
+    ]
+    if faults:
+        raise InputError(*faults)
+
+
+def _spaced(loosest: float, tightest: float, points: int) -> list[float]:
+    """Even steps above `loosest`; none where the plan without a floor is already the safest."""
+    if tightest - loosest <= 10 * _ROUNDING * max(1.0, abs(tightest)):
+        return []
+    return np.linspace(loosest, tightest, points)[1:].tolist()
+
+
+def _cash_curve(
+    problem: Problem, solver: Solver, free: Plan, measure: Measure, points: int, floors: Sequence[float]
+) -> Curve:
+    if measure.confidence is not None:
+        problem = replace(problem, limits=replace(problem.limits, confidence=measure.confidence))
+    held = problem.limits.floors.get(measure.kind, -math.inf)
+    step = f"Tracing {measure.name}"
+    solver.report(step, 0, 2)
+    tightest = tightest_floor(problem, measure.kind, solver.effort)
+    solver.report(step, 1, 2)
+    loosest = measure.level(free)
+    if tightest is not None and not floors:
+        floors = _spaced(loosest, tightest, points)
+    floors = sorted(set(floors))
+    plans = (
+        solve_floors(problem, measure.kind, [max(held, f) for f in floors], solver.effort) if floors else []
+    )
+    solver.report(step, 2, 2)
+    return Curve(measure, (Point(None, free), *map(Point, floors, plans)), tightest)
+
+
+def _roce_curve(problem: Problem, solver: Solver, free: Plan, points: int, floors: Sequence[float]) -> Curve:
+    top = solver.require("Planning for the best ROCE", replace(problem, objective="roce"))
+    if free.roce is None or top.roce is None:
+        message = "The profit plan employs next to no capital, so it has no ROCE to trade profit for."
+        raise InputError(Fault(message, "Trace cash instead, or check the ships' prices."))
+    tightest = max(free.roce, top.roce)
+    floors = sorted(set(floors)) or _spaced(free.roce, tightest, points)
+    # The ROCE plan is the last point itself: its ratio leaves no room for another search.
+    inner = [floor for floor in floors if floor != top.roce]
+    plans = solver.solve_all("Tracing ROCE", [replace(problem, min_roce=floor) for floor in inner])
+    found = dict(zip(inner, plans, strict=True))
+    top = replace(top, objective=top.npv, bound=None, gap=None, status="feasible")
+    traced = [Point(None, free)]
+    for floor in floors:
+        rivals = [plan for plan in (free, top, *plans) if plan.roce is not None and plan.roce >= floor]
+        traced.append(Point(floor, best_of(found.get(floor, top), rivals, solver.effort)))
+    return Curve(Measure("roce"), tuple(traced), tightest)
+
+
+def _share_plans(curves: list[Curve], effort: Effort) -> tuple[Curve, ...]:
+    """Give each point the best plan of any tighter one, and the least bound of any looser one."""
+    everywhere = [(curve.measure, point) for curve in curves for point in curve.points]
+
+    def implies(first: tuple[Measure, Point], second: tuple[Measure, Point]) -> bool:
+        tight, loose = first[1].floor, second[1].floor
+        return loose is None or (tight is not None and tight >= loose and first[0].implies(second[0]))
+
+    def shared(measure: Measure, point: Point) -> Point:
+        rivals = [other[1].plan for other in everywhere if implies(other, (measure, point))]
+        bounds = [other[1].plan.bound for other in everywhere if implies((measure, point), other)]
+        return Point(point.floor, best_of(point.plan, rivals, effort, bounds))
+
+    return tuple(
+        replace(curve, points=tuple(shared(curve.measure, point) for point in curve.points))
+        for curve in curves
+    )

@@ -1,0 +1,95 @@
+"""The scenarios of a tree one by one: all of them, or a sample and the mean that it estimates."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from scenarios.tree import Node, Tree
+
+Path = tuple[int, ...]
+"""The index of a scenario's node in each year."""
+Array = NDArray[np.float64]
+
+CONFIDENCE = 0.95
+_OBSERVATIONS_PER_CONTROL = 8
+
+
+def all_paths(tree: Tree) -> dict[Path, float]:
+    """Every scenario and its probability."""
+    paths: dict[Path, float] = {(0,): 1.0}
+    for _ in range(tree.years):
+        paths = {
+            (*path, child): reach * odds
+            for path, reach in paths.items()
+            for child, odds in zip(
+                tree.nodes[path[-1]].children, tree.nodes[path[-1]].probabilities, strict=True
+            )
+        }
+    return paths
+
+
+def sample_paths(tree: Tree, count: int, random: np.random.Generator) -> list[Path]:
+    """A Latin hypercube: each scenario has the tree's own odds, and together they spread over every year."""
+    paths: list[Path] = [(0,)] * count
+    for _ in range(tree.years):
+        shares = (random.permutation(count) + random.random(count)) / count
+        paths = [
+            (*path, _child(tree.nodes[path[-1]], share)) for path, share in zip(paths, shares, strict=True)
+        ]
+    return paths
+
+
+def _child(node: Node, share: float) -> int:
+    return node.children[int(np.searchsorted(np.cumsum(node.probabilities[:-1]), share, side="right"))]
+
+
+def tree_of(tree: Tree, paths: Sequence[Path]) -> Tree:
+    """These scenarios, equally likely, sharing only the root."""
+    count = len(paths)
+    nodes = [replace(tree.nodes[0], children=tuple(range(1, count + 1)), probabilities=(1 / count,) * count)]
+    for year in range(1, tree.years + 1):
+        for path in paths:
+            children = (len(nodes) + count,) if year < tree.years else ()
+            nodes.append(
+                replace(tree.nodes[path[year]], children=children, probabilities=(1.0,) * len(children))
+            )
+    return Tree(tree.spec, tuple(nodes))
+
+
+def luck(tree: Tree, batches: Sequence[Sequence[Path]]) -> Array:
+    """For each batch, how far its multipliers and their squares lie from the tree's own means, by year."""
+    names = sorted({name for node in tree.nodes for name in node.multipliers})
+    levels = np.array([[node.multipliers.get(name, 1.0) for name in names] for node in tree.nodes])
+    years, reach = np.array([node.year for node in tree.nodes]), np.array(tree.reach)
+
+    def centred(figures: Array) -> Array:
+        means = np.zeros((tree.years + 1, len(names)))
+        np.add.at(means, years, reach[:, np.newaxis] * figures)
+        return figures - means[years]
+
+    offsets = centred(levels)
+    features = np.hstack([offsets, centred(offsets**2)])
+    return (
+        features[np.array(batches)].mean(axis=1).reshape(len(batches), features.shape[1] * (tree.years + 1))
+    )
+
+
+def estimate_mean(values: Sequence[float], controls: Array) -> tuple[float, float]:
+    """The mean of independent values and the half-width of its interval, given controls whose mean is 0.
+
+    Most of the spread between scenarios is the luck of the market. A regression on the controls' leading
+    components takes that out (control variates), and its intercept is the estimate.
+    """
+    count = len(values)
+    _, sizes, directions = np.linalg.svd(controls - controls.mean(axis=0), full_matrices=False)
+    used = min(int((sizes > 1e-8).sum()), count // _OBSERVATIONS_PER_CONTROL)
+    design = np.column_stack([np.ones(count), controls @ directions[:used].T / sizes[:used]])
+    weights = np.linalg.pinv(design)
+    residuals = values - design @ (weights @ values)
+    leverage = np.einsum("ij,ji->i", design, weights).clip(max=1 - 1e-9)
+    # Extreme markets fit worst, so each residual stands for its own variance (the HC3 estimator).
+    error = np.linalg.norm(weights[0] * residuals / (1 - leverage))
+    return float(weights[0] @ values), float(stdtrit(count - 1 - used, (1 + CONFIDENCE) / 2) * error)

@@ -1,0 +1,37 @@
+"""A plan in a few figures and words, for tables that compare many plans."""
+
+from collections import Counter
+
+from optim.renewal.results import Plan
+from scenarios.state import ACTIONS, Action
+
+_COLUMNS = ("orders", "purchases", "sales", "scrappings", "trades_entered")
+
+
+def totals(plan: Plan) -> dict[str, float | None]:
+    """Expected counts over the whole horizon."""
+    return {name: None if plan.years is None else float(plan.years[name].sum()) for name in _COLUMNS}
+
+
+def ships_today(plan: Plan) -> Counter[tuple[Action, str]]:
+    """Today's ships by action and class, whatever their build year."""
+    ships: Counter[tuple[Action, str]] = Counter()
+    for decision in sorted(plan.decisions, key=lambda d: (ACTIONS.index(d.action), d.ship_class)):
+        ships[decision.action, decision.ship_class] += decision.count
+    return ships
+
+
+def describe_decisions(plan: Plan) -> str:
+    """Such as 'order 2 LCTC; scrap 1 PCTC (1998)'."""
+    if plan.objective is None:
+        return "infeasible" if plan.status == "infeasible" else "no plan found"
+    phrases = []
+    for action in ACTIONS:
+        ships = [
+            f"{d.count} {d.ship_class}" + ("" if action == "order" else f" ({d.built})")
+            for d in sorted(plan.decisions, key=lambda d: d.cohort)
+            if d.action == action
+        ]
+        if ships:
+            phrases.append(f"{action} {', '.join(ships)}")
+    return "; ".join(phrases) or "nothing"

@@ -1,0 +1,83 @@
+"""`fleethorizon evaluate`."""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli import options
+from sim.cli.shell import print_json, tell
+
+
+def command(
+    case: options.CaseArgument,
+    tree: options.TreeOption = options.DEFAULT_TREE,
+    objective: options.ObjectiveOption = "profit",
+    propose: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PLAN", help='Price a plan for today, such as "order 3". May be repeated.'),
+    ] = None,
+    stability: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SPEC", help="Plan on this tree too, and value that on --tree. May be repeated."
+        ),
+    ] = None,
+    seeds: Annotated[int, typer.Option(metavar="N", help="Seeds for each fan in --stability.")] = 5,
+    evpi: Annotated[bool, typer.Option(help="Measure EVPI, which takes a solve for each scenario.")] = True,
+    samples: Annotated[
+        int, typer.Option(metavar="N", help="Estimate EVPI from this many scenarios if there are more.")
+    ] = 400,
+    seed: options.SeedOption = 0,
+    cash_floor: options.CashFloorOption = None,
+    cvar_floor: options.CvarFloorOption = None,
+    confidence: options.ConfidenceOption = options.DEFAULT_CONFIDENCE,
+    reserve_floor: options.ReserveFloorOption = None,
+    method: options.MethodOption = "auto",
+    gap: options.GapOption = options.DEFAULT_GAP,
+    abs_gap: options.AbsGapOption = 0.0,
+    time_limit: options.TimeLimitOption = None,
+    jobs: options.JobsOption = None,
+    as_json: options.JsonOption = False,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
+) -> None:
+    """Measure what the stochastic plan is worth: VSS, EVPI, stability, and the cost of your own plan."""
+    options.check_out(out, overwrite)
+
+    from optim.analysis.evaluation import evaluate
+    from sim.cli.analysis import open_case, progress_line
+    from sim.report.evaluation_text import evaluation_fields, evaluation_sheets, print_evaluation
+
+    company = open_case(case)
+    with progress_line() as progress:
+        result = evaluate(
+            company,
+            tree,
+            objective=objective,  # type: ignore[arg-type]
+            propose=propose or (),
+            stability=stability or (),
+            seeds=seeds,
+            evpi=evpi,
+            samples=samples,
+            seed=seed,
+            confidence=confidence,
+            cash_floor=cash_floor,
+            cvar_floor=cvar_floor,
+            reserve_floor=reserve_floor,
+            method=method,  # type: ignore[arg-type]
+            gap=gap,
+            abs_gap=abs_gap,
+            time_limit=time_limit,
+            jobs=jobs,
+            progress=progress,
+        )
+    if as_json:
+        print_json(evaluation_fields(result))
+    else:
+        print_evaluation(result)
+    if out:
+        from sim.report.evaluation_page import evaluation_page
+        from sim.report.output import write_output
+
+        write_output(out, evaluation_sheets(result), lambda: evaluation_page(result))
+        tell(f"Wrote {out}")

@@ -1,0 +1,88 @@
+"""`fleethorizon frontier`."""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli import options
+from sim.cli.shell import INFEASIBLE, print_json, tell
+
+
+def command(
+    case: options.CaseArgument,
+    tree: options.TreeOption = options.DEFAULT_TREE,
+    against: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="What the floor is on: cash (the worst case), cvar, reserve or roce. May be repeated.",
+            show_default="cash",
+        ),
+    ] = None,
+    confidence: Annotated[
+        list[float] | None,
+        typer.Option(
+            parser=options.share,
+            metavar="SHARE",
+            help="Add a curve for CVaR at this level; may be repeated. With --cvar-floor, its level.",
+        ),
+    ] = None,
+    points: Annotated[int, typer.Option(metavar="N", help="Points from no floor to the tightest.")] = 10,
+    floor: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LEVEL", help="A floor to try instead, such as -20M or 150%. May be repeated."),
+    ] = None,
+    cash_floor: options.CashFloorOption = None,
+    cvar_floor: options.CvarFloorOption = None,
+    reserve_floor: options.ReserveFloorOption = None,
+    method: options.MethodOption = "auto",
+    gap: options.GapOption = options.DEFAULT_GAP,
+    abs_gap: options.AbsGapOption = 0.0,
+    time_limit: options.TimeLimitOption = None,
+    jobs: options.JobsOption = None,
+    as_json: options.JsonOption = False,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
+) -> None:
+    """Trace how much profit a floor on cash, CVaR or ROCE costs, up to the tightest that can be met."""
+    options.check_out(out, overwrite)
+    read_floor = options.share if against == ["roce"] else options.dollars
+    floors, levels = [read_floor(text) for text in floor or ()], confidence or []
+    held_level = levels.pop(0) if levels and cvar_floor is not None else options.DEFAULT_CONFIDENCE
+
+    from optim.analysis.frontiers import frontier
+    from sim.cli.analysis import open_case, progress_line
+    from sim.report.frontier_text import frontier_fields, frontier_sheets, print_frontier
+
+    company = open_case(case)
+    with progress_line() as progress:
+        result = frontier(
+            company,
+            tree,
+            against=against or (),  # type: ignore[arg-type]
+            confidences=levels,
+            points=points,
+            floors=floors,
+            confidence=held_level,
+            cash_floor=cash_floor,
+            cvar_floor=cvar_floor,
+            reserve_floor=reserve_floor,
+            method=method,  # type: ignore[arg-type]
+            gap=gap,
+            abs_gap=abs_gap,
+            time_limit=time_limit,
+            jobs=jobs,
+            progress=progress,
+        )
+    if as_json:
+        print_json(frontier_fields(result))
+    else:
+        print_frontier(result)
+    if out:
+        from sim.report.frontier_page import frontier_page
+        from sim.report.output import write_output
+
+        write_output(out, frontier_sheets(result), lambda: frontier_page(result))
+        tell(f"Wrote {out}")
+    if result.status == "infeasible":
+        raise typer.Exit(INFEASIBLE)

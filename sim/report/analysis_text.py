@@ -1,0 +1,68 @@
+"""Words and units that the reports of `frontier`, `evaluate` and `sweep` share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from optim.renewal.problem import Problem
+from optim.renewal.results import Plan
+from sim.report import formats
+from sim.report.plan_words import floors
+
+_OBJECTIVE_NAMES = {"profit": "NPV", "roce": "ROCE", "roce-operating": "Operating ROCE"}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Dollars, or a ratio shown in percent. A difference of ratios is in percentage points."""
+
+    is_ratio: bool
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Unit":
+        return cls(problem.objective != "profit")
+
+    @property
+    def scale(self) -> float:
+        return 100.0 if self.is_ratio else 1 / formats.MILLION
+
+    def heading(self, name: str) -> str:
+        return f"{name} {'%' if self.is_ratio else '$M'}"
+
+    def step_heading(self, name: str) -> str:
+        return f"{name} {'points' if self.is_ratio else '$M'}"
+
+    def cell(self, value: float | None) -> str:
+        return formats.number(None if value is None else value * self.scale, 2)
+
+    def words(self, value: float | None) -> str:
+        return formats.percent(value) if self.is_ratio else formats.money(value)
+
+    def step_words(self, value: float | None) -> str:
+        return f"{self.cell(value)} points" if self.is_ratio else formats.money(value)
+
+
+def objective_name(problem: Problem) -> str:
+    return _OBJECTIVE_NAMES[problem.objective]
+
+
+def subtitle(problem: Problem) -> str:
+    tree = problem.tree
+    size = f"{formats.plural(tree.years, 'year')}, {formats.plural(tree.scenarios, 'scenario')}"
+    return "; ".join(filter(None, [f"{problem.case.name}, tree {tree.spec}", size, floors(problem.limits)]))
+
+
+def time_limit_notices(plans: Iterable[Plan | None]) -> list[str]:
+    if any(plan and plan.timed_out for plan in plans):
+        return ["The time limit ended some solves early, so look at their gaps. It applies to each solve."]
+    return []
+
+
+def plan_fields(plan: Plan) -> dict[str, Any]:
+    """The fields that `plan --json` gives under the same names."""
+    figures = ("status", "objective", "bound", "gap", "npv", "roce", "reason")
+    decisions = [
+        {"action": d.action, "class": d.ship_class, "built": d.built, "count": d.count}
+        for d in plan.decisions
+    ]
+    return {name: getattr(plan, name) for name in figures} | {"decisions": decisions}

@@ -1,0 +1,63 @@
+"""An evaluation as charts, and as one page."""
+
+import plotly.graph_objects as go
+
+from optim.analysis.evaluation import Evaluation
+from sim.report import charts
+from sim.report.analysis_text import Unit, objective_name, subtitle
+from sim.report.evaluation_text import answers, notices, plans_table, stability_table, trials_table
+from sim.report.page import Chart, Page, Section
+
+
+def evaluation_chart(evaluation: Evaluation) -> go.Figure:
+    """How much more or less than the stochastic plan each other plan earns, with its range."""
+    unit, table = Unit.of(evaluation.problem), evaluation.table.query("plan != 'stochastic'")
+    value, low, high = (table[column] * unit.scale for column in ("difference", "low", "high"))
+    names = table["plan"].where(value.notna(), table["plan"] + " (no plan)")
+    title = unit.step_heading(f"{objective_name(evaluation.problem)} against the stochastic plan,")
+    chart = charts.row_figure(title, names)
+    return chart.add_bar(
+        x=value.tolist(),
+        y=list(range(len(table))),
+        orientation="h",
+        marker_color=[charts.GREEN if gain > 0 else charts.ORANGE for gain in value],
+        error_x={"array": (high - value).tolist(), "arrayminus": (value - low).tolist(), "thickness": 1},
+        hovertemplate="%{x}<extra></extra>",
+    )
+
+
+def stability_chart(evaluation: Evaluation) -> go.Figure:
+    """Two dots for each trial: what it promises, and what it earns on the reference tree."""
+    unit, trials = Unit.of(evaluation.problem), evaluation.trial_table
+    rows, trees = trials["tree"].factorize()
+    chart = charts.row_figure(unit.heading(f"{objective_name(evaluation.problem)},"), trees)
+    for column, shift, colour in (("in_sample", -0.15, charts.BLUE), ("out_of_sample", 0.15, charts.ORANGE)):
+        values = (trials[column] * unit.scale).tolist()
+        style = {"mode": "markers", "marker_size": 9, "marker_opacity": 0.7, "hoverinfo": "x+text"}
+        name, text = column.replace("_", " "), charts.labels(trials["today"])
+        charts.add_line(chart, name, values, (rows + shift).tolist(), colour, text=text, **style)
+    best = (evaluation.best.objective or 0.0) * unit.scale
+    return chart.add_vline(best, line={"color": charts.MUTED, "dash": "dash", "width": 1})
+
+
+def evaluation_page(evaluation: Evaluation) -> Page:
+    unit = Unit.of(evaluation.problem)
+    caption = "Whiskers span what the solver's gaps, and any sampling, leave open."
+    sections = [
+        Section("Plans", [Chart(evaluation_chart(evaluation), caption=caption), plans_table(evaluation)])
+    ]
+    if evaluation.trials:
+        dots = Chart(
+            stability_chart(evaluation), caption="The dashed line is the best plan on the reference tree."
+        )
+        sections.append(Section("Other trees", [dots, stability_table(evaluation), trials_table(evaluation)]))
+    values = {"VSS": evaluation.vss, "EVPI": evaluation.evpi}
+    facts = {objective_name(evaluation.problem): unit.words(evaluation.best.objective)}
+    return Page(
+        "What the stochastic plan is worth",
+        " ".join(answers(evaluation)),
+        sections,
+        subtitle=subtitle(evaluation.problem),
+        facts=facts | {name: unit.step_words(value) for name, value in values.items() if value is not None},
+        notices=notices(evaluation),
+    )

@@ -1,0 +1,183 @@
+"""An evaluation in words, tables and JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from optim.analysis.evaluation import Evaluation
+from optim.analysis.plan_figures import describe_decisions
+from optim.analysis.solving import Difference, same_decisions
+from sim.report import formats
+from sim.report.analysis_text import Unit, objective_name, plan_fields, subtitle, time_limit_notices
+from sim.report.formats import Table, records
+from sim.report.terminal import print_table, say
+
+
+def _amount(unit: Unit, difference: Difference) -> str:
+    """The value, and its range wherever that would read differently."""
+    value, low, high = map(unit.step_words, (difference.value, difference.low, difference.high))
+    if difference.high is None:
+        return f"{value} (at least {low})"
+    return value if low == high or difference.is_exact else f"{value} (between {low} and {high})"
+
+
+def answers(evaluation: Evaluation) -> list[str]:
+    """A sentence or two for each question that was asked."""
+    unit, found = Unit.of(evaluation.problem), [_vss_answer(evaluation)]
+    if gain := evaluation.evpi_range:
+        found.append(f"EVPI: knowing the future would add {_amount(unit, gain)}.")
+    elif evaluation.foresight:
+        found.append(f"EVPI is unknown. {evaluation.foresight.reason}")
+    for text, plan in evaluation.proposals.items():
+        if cost := evaluation.cost_of(plan):
+            found.append(f"'{text}' costs {_amount(unit, cost)} against the best plan.")
+        else:
+            found.append(f"'{text}' {_fate(plan.status)}. {plan.reason}")
+    return found
+
+
+def _fate(status: str) -> str:
+    return "is infeasible" if status == "infeasible" else "could not be valued"
+
+
+def _vss_answer(evaluation: Evaluation) -> str:
+    on_means, mean_value, loss = evaluation.on_means, evaluation.mean_value, evaluation.vss_range
+    if mean_value is None:
+        return f"There is no VSS: planning on the means {_fate(on_means.status)}. {on_means.reason}"
+    if loss is None:
+        today = describe_decisions(on_means)
+        return (
+            f"There is no VSS: the mean-value plan (today: {today}) {_fate(mean_value.status)} "
+            f"on the whole tree. {mean_value.reason}"
+        )
+    amount = _amount(Unit.of(evaluation.problem), loss)
+    if same_decisions(on_means, evaluation.best):
+        return f"VSS: planning on the means decides the same today, so it loses {amount}."
+    return f"VSS: planning on the whole tree earns {amount} more than planning on the means."
+
+
+def notices(evaluation: Evaluation) -> list[str]:
+    found, seen = [], evaluation.foresight
+    if seen and seen.samples:
+        found.append(
+            f"EVPI is estimated from {seen.samples:,} of {evaluation.problem.tree.scenarios:,} scenarios. "
+            f"Its range includes a 95% interval of ±{Unit.of(evaluation.problem).step_words(seen.half_width)}"
+            "; more --samples narrow it."
+        )
+        if seen.batch > 1:
+            found.append(
+                f"Each batch of {seen.batch} scenarios has its own ratio and meets any CVaR floor by itself, "
+                "a bias that the interval leaves out and that shrinks with more samples."
+            )
+    plans = [evaluation.best, evaluation.mean_value, *evaluation.proposals.values()]
+    if any(plan and plan.objective is not None and (plan.gap is None or plan.gap > 1e-6) for plan in plans):
+        found.append("The ranges allow for the solver's gaps. A smaller --gap narrows them, and 0 is exact.")
+    if (evaluation.on_means.gap or 0.0) > 1e-6:
+        found.append(
+            "The mean-value plan is itself within a gap: a closer solve may choose another, with another VSS."
+        )
+    if seen and seen.timed_out:
+        found.append("The time limit ended some solves with foresight early.")
+    plans += [plan for trial in evaluation.trials for plan in (trial.in_sample, trial.out_of_sample)]
+    return found + time_limit_notices([evaluation.on_means, *plans])
+
+
+def plans_table(evaluation: Evaluation) -> Table:
+    unit, table = Unit.of(evaluation.problem), evaluation.table
+    value, step = unit.heading(objective_name(evaluation.problem)), unit.step_heading("Difference")
+    frame = table[["plan", "objective", "difference", "today"]].set_axis(
+        ["Plan", value, step, "Today"], axis=1
+    )
+    best = table.index[table["plan"] == "stochastic"].tolist()
+    return Table(
+        frame, {value: unit.cell, step: unit.cell}, "What each plan earns on the tree", highlight=best
+    )
+
+
+def stability_table(evaluation: Evaluation) -> Table:
+    unit, table = Unit.of(evaluation.problem), evaluation.stability
+
+    def spread(column: str) -> list[str]:
+        pairs = zip(table[column], table[f"{column}_deviation"], strict=True)
+        return [unit.cell(mean) + ("" if pd.isna(sd) else f" ± {unit.cell(sd)}") for mean, sd in pairs]
+
+    figures = {
+        unit.heading("In sample"): spread("in_sample"),
+        unit.heading("Out of sample"): spread("out_of_sample"),
+        unit.step_heading("Worst loss"): table["worst_loss"].map(unit.cell),
+    }
+    counts = {"Tree": table["tree"], "Trials": table["trials"], "Decisions": table["decisions"]}
+    failed = {"Failed": table["failed"]} if table["failed"].any() else {}
+    caption = (
+        "In sample is what a tree promises; out of sample is what its decisions earn on "
+        f"{evaluation.problem.tree.spec}. ± is the standard deviation over seeds. "
+        "Decisions counts the different ones for today."
+    )
+    if failed:
+        caption += (
+            " A failed trial has no feasible plan on one of the two trees, and no part in the means there."
+        )
+    return Table(pd.DataFrame(counts | failed | figures), dict.fromkeys(figures, str), "Stability", caption)
+
+
+def trials_table(evaluation: Evaluation) -> Table:
+    unit = Unit.of(evaluation.problem)
+    figures = {"in_sample": unit.heading("In sample"), "out_of_sample": unit.heading("Out of sample")}
+    headings = {"tree": "Tree", "seed": "Seed", **figures, "gap": "Larger gap", "today": "Today"}
+    shown = dict.fromkeys(figures.values(), unit.cell) | {"Larger gap": formats.gap, "Seed": formats.whole}
+    return Table(evaluation.trial_table[list(headings)].rename(columns=headings), shown, "Every trial")
+
+
+def print_evaluation(evaluation: Evaluation) -> None:
+    say(subtitle(evaluation.problem), "dim")
+    say()
+    print_table(plans_table(evaluation))
+    if evaluation.trials:
+        print_table(stability_table(evaluation))
+    for sentence in answers(evaluation):
+        say(sentence, "bold")
+    for notice in notices(evaluation):
+        say(notice, "yellow")
+
+
+def evaluation_sheets(evaluation: Evaluation) -> dict[str, pd.DataFrame]:
+    trials = (
+        {"stability": evaluation.stability, "trials": evaluation.trial_table} if evaluation.trials else {}
+    )
+    return {"plans": evaluation.table, **trials}
+
+
+def evaluation_fields(evaluation: Evaluation) -> dict[str, Any]:
+    def span(difference: Difference | None) -> list[float | None] | None:
+        return [difference.low, difference.high] if difference else None
+
+    proposals = [
+        {
+            "proposal": text,
+            "cost": cost.value if cost else None,
+            "cost_range": span(cost),
+            **plan_fields(plan),
+        }
+        for text, plan in evaluation.proposals.items()
+        for cost in [evaluation.cost_of(plan)]
+    ]
+    return {
+        "format_version": 1,
+        "status": evaluation.best.status,
+        "case": evaluation.problem.case.name,
+        "tree": evaluation.problem.tree.spec,
+        "maximised": evaluation.problem.objective,
+        "vss": evaluation.vss,
+        "evpi": evaluation.evpi,
+        "vss_range": span(evaluation.vss_range),
+        "evpi_range": span(evaluation.evpi_range),
+        "stochastic": plan_fields(evaluation.best),
+        "on_means": plan_fields(evaluation.on_means),
+        "mean_value": plan_fields(evaluation.mean_value or evaluation.on_means),
+        "foresight": asdict(evaluation.foresight) if evaluation.foresight else None,
+        "proposals": proposals,
+        "stability": records(evaluation.stability),
+        "trials": records(evaluation.trial_table),
+        "notices": notices(evaluation),
+    }

@@ -1,0 +1,198 @@
+"""A frontier in words, tables and JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from optim.analysis.curves import Curve, Frontier, Point, yearly_spread
+from optim.analysis.plan_figures import describe_decisions, ships_today, totals
+from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
+from optim.renewal.results import Plan
+from sim.report import formats
+from sim.report.analysis_text import Unit, plan_fields, subtitle, time_limit_notices
+from sim.report.formats import Table, millions, money, number, percent, records
+from sim.report.terminal import print_table, say
+
+_CHEAP = 0.01
+
+
+def unit_of(curve: Curve) -> Unit:
+    return Unit(curve.measure.against == "roce")
+
+
+def floor_name(curve: Curve, point: Point) -> str:
+    return "no floor" if point.floor is None else f"floor {unit_of(curve).words(point.floor)}"
+
+
+def answer(frontier: Frontier) -> str:
+    free = frontier.curves[0].points[0].plan
+    sentences = [f"Without a floor the expected NPV is {money(free.npv)}."]
+    sentences += [_curve_answer(curve) for curve in frontier.curves]
+    extra = _extra(frontier)
+    if extra and extra.roce is not None:
+        sentences.append(
+            f"The profit plan employs {money(extra.capital)} more capital, "
+            f"which returns {percent(extra.roce)} ({percent(extra.yearly_growth)} a year)."
+        )
+    return " ".join(sentences)
+
+
+def _curve_answer(curve: Curve) -> str:
+    words, name, free, safest = unit_of(curve).words, curve.measure.name, curve.points[0], curve.feasible[-1]
+
+    def level(point: Point) -> str:
+        return words(curve.measure.level(point.plan))
+
+    if level(safest) == level(free):
+        limit = "no plan was found that does better"
+        if words(curve.tightest) != level(free):
+            limit = f"the tightest floor found is {words(curve.tightest)}"
+        return f"Its {name} is {level(free)}, and {limit}."
+    share = curve.loss_share(safest)
+    text = f"Raising the {name} from {level(free)} to {level(safest)} costs {money(curve.loss(safest))}" + (
+        "" if share is None else f" ({percent(share)})"
+    )
+    cheap = [point for point in curve.feasible if (curve.loss_share(point) or 0.0) < _CHEAP][-1]
+    if level(cheap) not in (level(free), level(safest)):
+        text += f"; as far as {level(cheap)} it costs under {percent(_CHEAP, 0)}"
+    return f"{text}."
+
+
+def notices(frontier: Frontier) -> list[str]:
+    found = []
+    for curve in frontier.curves:
+        words, name = unit_of(curve).words, curve.measure.name
+        if curve.tightest is None:
+            found.append(f"The search for the tightest floor on the {name} found no plan.")
+        for point in curve.points:
+            floor = f"A floor of {words(point.floor)} on the {name}"
+            if point.plan.status == "infeasible":
+                found.append(f"{floor} cannot be met; the best found is {words(curve.tightest)}.")
+            elif point.plan.npv is None:
+                found.append(f"{floor} has no plan. {point.plan.reason}")
+    return found + time_limit_notices(point.plan for curve in frontier.curves for point in curve.points)
+
+
+def curve_table(curve: Curve) -> Table:
+    unit = unit_of(curve)
+    floor, reached = unit.heading("Floor"), unit.heading("Reached")
+    rows = [
+        {
+            floor: "none" if point.floor is None else unit.cell(point.floor),
+            reached: curve.measure.level(point.plan),
+            "NPV $M": point.plan.npv,
+            "Loss": curve.loss_share(point),
+            "Gap": point.plan.gap,
+            "Today": describe_decisions(point.plan),
+        }
+        for point in curve.points
+    ]
+    shown: dict[str, formats.Format] = {
+        floor: str,
+        reached: unit.cell,
+        "NPV $M": millions,
+        "Loss": percent,
+        "Gap": formats.gap,
+    }
+    return Table(pd.DataFrame(rows), shown, f"Profit against a floor on the {curve.measure.name}")
+
+
+def range_table(curve: Curve) -> Table:
+    """A row for each point and a column for each year."""
+    unit, column = unit_of(curve), spread_column(curve)
+
+    def span(low: float, high: float) -> str:
+        return " to ".join(dict.fromkeys([millions(low, 0), millions(high, 0)]))
+
+    frame = pd.DataFrame(
+        {unit.heading("Floor"): "none" if point.floor is None else unit.cell(point.floor)}
+        | {
+            str(year["year"]): span(year["lowest"], year["highest"])
+            for year in yearly_spread(point.plan, column).to_dict("records")
+        }
+        for point in curve.feasible
+    )
+    title = f"Lowest and highest {column.replace('_', ' ')} in each year, $M"
+    return Table(frame, dict.fromkeys(frame.columns, str), title)
+
+
+def spread_column(curve: Curve) -> str:
+    return "balance" if curve.measure.against == "reserve" else "cash_flow"
+
+
+def ends_table(frontier: Frontier, curve: Curve) -> Table:
+    """The plan without a floor beside the one at the tightest floor."""
+    last = curve.feasible[-1]
+    ends = {"Most profit": curve.points[0].plan, f"At {floor_name(curve, last)}": last.plan}
+    frame = pd.DataFrame({name: _end(plan, frontier.problem.tree.years) for name, plan in ends.items()})
+    caption = "Counts over the horizon are means over the scenarios."
+    return Table(frame.reset_index(names="Figure"), dict.fromkeys(ends, str), "The two ends", caption)
+
+
+def _end(plan: Plan, years: int) -> dict[str, str]:
+    assert plan.years is not None
+    counts, today = totals(plan), ships_today(plan)
+    return {
+        "NPV $M": millions(plan.npv),
+        "ROCE over the horizon": percent(plan.roce),
+        "Yearly growth": percent(yearly_growth(plan.roce, years)),
+        "Capital employed $M": millions(plan.capital),
+        "Ships ordered today": str(sum(ships for (action, _), ships in today.items() if action == "order")),
+        "Ships ordered": number(counts["orders"]),
+        "Ships bought": number(counts["purchases"]),
+        "Ships sold": number(counts["sales"]),
+        "Ships scrapped": number(counts["scrappings"]),
+        "Trades entered": number(counts["trades_entered"]),
+        "Ships in the last year": number(plan.years["ships"].iloc[-1]),
+    }
+
+
+def _extra(frontier: Frontier) -> ExtraCapital | None:
+    if not frontier.is_roce:
+        return None
+    points = frontier.curves[0].feasible
+    return extra_capital(points[-1].plan, points[0].plan, frontier.problem.tree.years)
+
+
+def print_frontier(frontier: Frontier) -> None:
+    say(subtitle(frontier.problem), "dim")
+    say()
+    for curve in frontier.curves:
+        print_table(curve_table(curve))
+        print_table(ends_table(frontier, curve) if frontier.is_roce else range_table(curve))
+    for notice in notices(frontier):
+        say(notice, "yellow")
+    say(answer(frontier), "bold")
+
+
+def frontier_sheets(frontier: Frontier) -> dict[str, pd.DataFrame]:
+    return {"frontier": frontier.table, "cash_flow": frontier.spread}
+
+
+def frontier_fields(frontier: Frontier) -> dict[str, Any]:
+    rows = iter(records(frontier.table.drop(columns="curve")))
+    curves = [
+        {
+            "against": curve.measure.against,
+            "confidence": curve.measure.confidence,
+            "tightest": curve.tightest,
+            "points": [
+                next(rows)
+                | plan_fields(point.plan)
+                | {"cash_flow": [] if point.plan.nodes is None else records(yearly_spread(point.plan))}
+                for point in curve.points
+            ],
+        }
+        for curve in frontier.curves
+    ]
+    extra = _extra(frontier)
+    return {
+        "format_version": 1,
+        "status": frontier.status,
+        "case": frontier.problem.case.name,
+        "tree": frontier.problem.tree.spec,
+        "curves": curves,
+        "extra_capital": asdict(extra) if extra else None,
+        "notices": notices(frontier),
+    }
