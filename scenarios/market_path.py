@@ -16,6 +16,9 @@ class PathYear(Record):
 
     year: Year = unit("year", "From the case's start_year + 1 on.")
     status: Share = unit("0 to 1", "The market status in that year.")
+    real_year: Year | None = unit(
+        "year", "The year of a history that is replayed; for the reader only.", None
+    )
 
 
 def read_market_path(path: str | Path, case: Case, years: int | None = None) -> list[float]:

@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,9 +32,15 @@ def write_csv(path: str | Path, frame: pd.DataFrame) -> None:
 
 
 def write_workbook(
-    path: str | Path, sheets: Mapping[str, pd.DataFrame], notes: Mapping[str, Mapping[str, str]] | None = None
+    path: str | Path,
+    sheets: Mapping[str, pd.DataFrame],
+    notes: Mapping[str, Mapping[str, str]] | None = None,
+    units_row: Collection[str] = (),
 ) -> None:
-    """Write one sheet for each frame, in one step. `notes[sheet][column]` pops up on that heading."""
+    """Write one sheet for each frame, in one step.
+
+    `notes[sheet][column]` pops up on that heading. In the sheets of `units_row`, the first row holds units.
+    """
     from openpyxl import Workbook  # Slow to import, and most runs write CSV only.
 
     book = Workbook()
@@ -44,7 +50,7 @@ def write_workbook(
             raise InputError(Fault(f"'{name}' has more rows than Excel can hold.", "Use CSV.", str(path)))
         sheet = book.create_sheet(_title(name, book.sheetnames))
         _fill(sheet, _flat(frame))
-        _dress(sheet, (notes or {}).get(name, {}))
+        _dress(sheet, (notes or {}).get(name, {}), name in units_row)
     with replacing(Path(path)) as scratch:
         book.save(scratch)
 
@@ -87,15 +93,17 @@ def _fill(sheet: "Worksheet", frame: pd.DataFrame) -> None:
                 cell.number_format = "#,##0"
 
 
-def _dress(sheet: "Worksheet", notes: Mapping[str, str]) -> None:
+def _dress(sheet: "Worksheet", notes: Mapping[str, str], has_units: bool) -> None:
     from openpyxl.comments import Comment
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    sheet.freeze_panes = "A2"
+    sheet.freeze_panes = "A3" if has_units else "A2"
     for place, cells in enumerate(sheet.iter_cols(max_row=min(sheet.max_row, 200)), 1):
         heading = cells[0]
         heading.font = Font(bold=True)
+        if has_units:
+            cells[1].font = Font(italic=True, color="6B7785")
         if heading.value in notes:
             heading.comment = Comment(notes[str(heading.value)], "fleethorizon", height=110, width=280)
         widths = [len(cell.value) if isinstance(cell.value, str) else 12 for cell in cells if cell.value]

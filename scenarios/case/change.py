@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.case.consistency import CaseTables, reconcile, review
+from scenarios.case.consistency import CaseTables, check_fan, reconcile
 from scenarios.case.load import load_case
+from scenarios.case.oddities import oddities
 from scenarios.case.schema import TABLES, Case, Settings
 from scenarios.errors import Fault, InputError, suggest
 from scenarios.factors import fan_settings
@@ -38,6 +39,7 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     the old one, and None empties a cell.
     """
     case = load_case(case)
+    about_files = [notice for notice in case.notices if notice not in oddities(case)]
     source = Source(Path(case.name))
     for key, value in _leaves(changes):
         with source.collecting():
@@ -45,9 +47,10 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     tables = CaseTables(**{name: Table(name, getattr(case, name)) for name in TABLES})
     settings, tables = reconcile(source, Document(""), case.settings, tables)
     records = {name: table.records for name, table in tables._asdict().items()}
-    case = review(source, replace(case, settings=settings or case.settings, **records), None)
+    case = replace(case, settings=settings or case.settings, **records)
+    check_fan(source, case, None)
     source.raise_faults()
-    return case
+    return replace(case, notices=(*about_files, *oddities(case)))
 
 
 def current(case: Case, key: str) -> Any:

@@ -13,7 +13,7 @@ def find_table(name: str | Path, case: Case, table: str) -> tuple[Source, str]:
     That is the file, if it exists; else the case's own file or sheet of that name, with or without `.csv`.
     """
     path = Path(name).expanduser()
-    if path.is_file():
+    if path.suffix and path.is_file():
         return FileSource(path), table
     if case.source is not None and case.source.is_dir() and (case.source / path).is_file():
         return FileSource(case.source / path), table

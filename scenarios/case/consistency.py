@@ -5,7 +5,6 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from scenarios.case import credit
 from scenarios.case.schema import Case, Distance, FleetRow, Settings, ShipClass, Trade, TradeChange
 from scenarios.errors import Fault
 from scenarios.factors import fan_faults
@@ -43,19 +42,15 @@ def reconcile(
     _check_cargoes(source, tables)
     _check_distances(source, tables)
     _check_changes(source, tables.trade_changes)
-    if settings:
-        _check_ages(source, settings, tables)
     if settings and tables.trades.complete:
         settings = _respell_effects(source, document, settings, tables.trades.records)
     return settings, tables
 
 
-def review(source: Source, case: Case, settings_file: str | None) -> Case:
-    """The checks that need the whole case. It comes back with a warning if credit is too cheap."""
+def check_fan(source: Source, case: Case, settings_file: str | None) -> None:
+    """The `[fan]` block can be checked only against a sound case."""
     if case.settings.fan and not source.faults:
         source.faults += [replace(fault, file=settings_file) for fault in fan_faults(case)]
-    notices = [notice for notice in case.notices if not notice.startswith(credit.WARNING)]
-    return replace(case, notices=tuple(filter(None, [*notices, credit.sure_profit(case)])))
 
 
 def _respell(source: Source, tables: CaseTables) -> CaseTables:
@@ -155,19 +150,6 @@ def _check_changes(source: Source, changes: Table[TradeChange]) -> None:
         if first.setdefault((change.trade, change.year), index) != index:
             message = f"{quoted(change.trade)} changes twice in {change.year}."
             source.faults.append(changes.fault(index, "year", message, "Put both changes in one row."))
-
-
-def _check_ages(source: Source, settings: Settings, tables: CaseTables) -> None:
-    lifetimes = {ship_class.name: ship_class.lifetime for ship_class in tables.classes.records}
-    for index, row in enumerate(tables.fleet.records):
-        age = settings.start_year - row.built
-        if row.count and age > lifetimes.get(row.ship_class, age):
-            message = (
-                f"{quoted(row.ship) if row.ship else 'A ship'} built in {row.built} is {age} years old in "
-                f"{settings.start_year}, past {row.ship_class}'s lifetime of {lifetimes[row.ship_class]}."
-            )
-            remedy = "Raise the class's lifetime, or take the ship off the list."
-            source.faults.append(tables.fleet.fault(index, "built", message, remedy))
 
 
 def _respell_effects(

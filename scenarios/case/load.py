@@ -1,10 +1,12 @@
 """Reading a renewal case."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from scenarios.bundled import locate
-from scenarios.case.consistency import CaseTables, reconcile, review
+from scenarios.case.consistency import CaseTables, check_fan, reconcile
+from scenarios.case.oddities import oddities
 from scenarios.case.schema import TABLES, Case, Settings
 from scenarios.errors import Fault, InputError
 from scenarios.tables.records import read_records
@@ -53,7 +55,7 @@ def read_case(source: Source) -> Case | None:
         name=path.name if path.is_dir() else path.stem,
         settings=settings,
         source=path,
-        notices=tuple(source.notices),
         **{name: table.records for name, table in tables._asdict().items()},
     )
-    return review(source, case, document.file if document else None)
+    check_fan(source, case, document.file if document else None)
+    return replace(case, notices=(*source.notices, *oddities(case)))

@@ -1,0 +1,1 @@
+"""From a freight or charter history to yearly statuses and the constants of the market."""

@@ -1,0 +1,135 @@
+"""A market fitted to a history."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from scenarios.errors import Fault, InputError
+from scenarios.history.likelihood import CONFIDENCE, estimate
+from scenarios.history.series import Series, read_series
+from scenarios.market import Market
+from scenarios.tables.spelling import listed
+
+FEWEST_YEARS = 5
+_LEAST_COVER = 0.75
+"""A year counts if it has this share of the months that the history's typical year has."""
+
+
+@dataclass(frozen=True, repr=False)
+class MarketFit:
+    """`market` has the last year's status, and no effects.
+
+    `years` has the columns year, quotes, level, status, and then expected, low and high: the median and the
+    range that the fitted market gives, from the year before. `constants` has constant, value, low, high and
+    default; the range is NaN for one that was not fitted. `levels` are those at status 0 and status 1.
+    """
+
+    file: str
+    column: str
+    market: Market
+    years: pd.DataFrame
+    constants: pd.DataFrame
+    levels: tuple[float, float]
+    logarithmic: bool
+    rejects_defaults: bool
+    notices: tuple[str, ...] = ()
+
+    def path(self, start_year: int) -> pd.DataFrame:
+        """The history as a market path, moved to begin in the year after `start_year`."""
+        years = range(start_year + 1, start_year + 1 + len(self.years))
+        return pd.DataFrame({"year": years, "status": self.years["status"], "real_year": self.years["year"]})
+
+    def __repr__(self) -> str:
+        market, years = self.market, self.years["year"]
+        return (
+            f"<MarketFit of {years.min()}–{years.max()}: status {market.status:.2f}, mean {market.mean:.2f}, "
+            f"reversion {market.reversion:.2f}, volatility {market.volatility:.2f}>"
+        )
+
+
+def fit_market(
+    path: str | Path,
+    *,
+    column: str | None = None,
+    logarithmic: bool = False,
+    first_year: int | None = None,
+    last_year: int | None = None,
+) -> MarketFit:
+    """Turn a history of a freight index or a charter rate into yearly statuses and the market's constants."""
+    series = read_series(path, column)
+    years, partial = _yearly_means(series, first_year, last_year)
+    statuses, levels = _statuses(series.file, years["level"], logarithmic)
+    fitted = estimate(statuses)
+    quantiles = {"expected": 0.5, "low": (1 - CONFIDENCE) / 2, "high": (1 + CONFIDENCE) / 2}
+    years["status"] = statuses
+    for name, quantile in quantiles.items():
+        years[name] = [np.nan, *(fitted.market.next_status(status, quantile) for status in statuses[:-1])]
+    constants = pd.DataFrame(
+        [
+            (
+                name,
+                getattr(fitted.market, name),
+                *fitted.ranges.get(name, (np.nan,) * 2),
+                getattr(Market(), name),
+            )
+            for name in ("mean", "reversion", "volatility", "volatility_growth", "max_step")
+        ],
+        columns=["constant", "value", "low", "high", "default"],
+    )
+    notices = series.notices
+    if partial:
+        notices += (f"{series.file}: Left out, as only part of the year is there: {listed(partial)}.",)
+    return MarketFit(
+        series.file,
+        series.column,
+        fitted.market,
+        years,
+        constants,
+        levels,
+        logarithmic,
+        fitted.rejects_defaults,
+        notices,
+    )
+
+
+def _yearly_means(series: Series, first: int | None, last: int | None) -> tuple[pd.DataFrame, list[str]]:
+    """Each month counts once, however often it was quoted. Also returns the partial years at either end."""
+    quotes = pd.DataFrame(
+        [(date.year, date.month, level) for date, level in series.levels.items()],
+        columns=["year", "month", "level"],
+    )
+    quotes = quotes[quotes["year"].between(first or 0, last or 9999)]
+    months = quotes.groupby(["year", "month"])["level"].agg(["mean", "size"]).groupby("year")
+    years = months.agg(quotes=("size", "sum"), level=("mean", "mean"), months=("size", "size")).reset_index()
+    is_partial = years["year"].isin([years["year"].min(), years["year"].max()]) & (
+        years["months"] < _LEAST_COVER * years["months"].median()
+    )
+    kept = years[~is_partial].drop(columns="months").reset_index(drop=True)
+    if len(kept) < FEWEST_YEARS:
+        message = f"A fit needs at least {FEWEST_YEARS} whole years, and the history has {len(kept)}."
+        raise InputError(Fault(message, "Use a longer one, or keep the default constants.", series.file))
+    present = set(kept["year"])
+    if gaps := [str(year) for year in range(min(present), max(present)) if year not in present]:
+        remedy = "Fill the gap, or keep to one side of it with --first-year or --last-year."
+        raise InputError(Fault(f"The history has nothing for {listed(gaps)}.", remedy, series.file))
+    return kept, [str(year) for year in years["year"][is_partial]]
+
+
+def _statuses(
+    file: str, levels: "pd.Series[float]", logarithmic: bool
+) -> tuple[list[float], tuple[float, float]]:
+    """The worst of n years gets the status 1 / (n + 1), since a worse one may yet come; likewise the best."""
+    if logarithmic and levels.min() <= 0:
+        raise InputError(Fault("A year's mean is 0 or less, and has no logarithm.", "Leave out --log.", file))
+    scores = np.log(levels.to_numpy()) if logarithmic else levels.to_numpy()
+    if np.ptp(scores) <= 1e-12 * np.abs(scores).max():
+        raise InputError(
+            Fault("Every year has the same level.", "Choose another column with --column.", file)
+        )
+    margin = np.ptp(scores) / (len(scores) - 1)
+    ends = np.array([scores.min() - margin, scores.max() + margin])
+    statuses = ((scores - ends[0]) / np.ptp(ends)).round(4).tolist()
+    bottom, top = (np.exp(ends) if logarithmic else ends).tolist()
+    return statuses, (bottom, top)

@@ -1,0 +1,18 @@
+"""`fleethorizon check`."""
+
+from sim.cli import options
+from sim.cli.shell import print_json, tell
+
+
+def command(case: options.CaseArgument, as_json: options.JsonOption = False) -> None:
+    """Say what was read from a case, how capacity compares with demand, and what looks wrong."""
+    from sim.inputs.check import check_case
+    from sim.inputs.check_report import check_fields, print_check
+
+    check = check_case(case)
+    for notice in check.notices:
+        tell(notice)
+    if as_json:
+        print_json(check_fields(check))
+    else:
+        print_check(check)

@@ -1,0 +1,61 @@
+"""`fleethorizon fit`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli import options
+from sim.cli.shell import print_json, tell
+from sim.files import refuse_to_overwrite
+
+
+def command(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A .csv or .xlsx file with dates and a freight index or rate."),
+    ],
+    column: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The column to fit, if there are several.")
+    ] = None,
+    logarithmic: Annotated[
+        bool, typer.Option("--log", help="Equal ratios are equal steps of status: for a history with a boom.")
+    ] = False,
+    first_year: Annotated[int | None, typer.Option(metavar="YEAR", help="Leave out earlier years.")] = None,
+    last_year: Annotated[int | None, typer.Option(metavar="YEAR", help="Leave out later years.")] = None,
+    case: Annotated[
+        str,
+        typer.Option("--case", metavar="CASE", help="The path begins in the year after this case's start."),
+    ] = "liner",
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For market.toml, path.csv and fit.html.", show_default="FILE-fit"),
+    ] = None,
+    as_json: options.JsonOption = False,
+    overwrite: options.OverwriteOption = False,
+) -> None:
+    """Turn a freight or charter history into the market's constants, and a path that replays its years."""
+    folder = out or Path(f"{file.stem}-fit")
+    block, path, page = (folder / name for name in ("market.toml", "path.csv", "fit.html"))
+    for written in (block, path, page):
+        refuse_to_overwrite(written, overwrite)
+
+    from scenarios.case.load import load_case
+    from scenarios.history.fit import fit_market
+    from sim.inputs.fit_page import fit_page
+    from sim.inputs.fit_report import fit_fields, print_fit, write_fit
+
+    start_year = load_case(case).settings.start_year
+    fit = fit_market(file, column=column, logarithmic=logarithmic, first_year=first_year, last_year=last_year)
+    write_fit(fit, block, path, start_year)
+    fit_page(fit).write(page)
+    for notice in fit.notices:
+        tell(notice)
+    if as_json:
+        print_json(fit_fields(fit) | {"files": {"market": str(block), "path": str(path), "page": str(page)}})
+    else:
+        print_fit(fit)
+    replay = ["--case", case, "--market-path", str(path), "--years", str(len(fit.years))]
+    tell(f"\nWrote {folder}: market.toml for your case, fit.html, and path.csv. To replay these years:")
+    tell(f"  fleethorizon replicate {shlex.join(replay)}")
