@@ -88,6 +88,12 @@ def _spaced(loosest: float, tightest: float, points: int) -> list[float]:
     return np.linspace(loosest, tightest, points)[1:].tolist()
 
 
+def _floor_gap(free: Plan, effort: Effort) -> float:
+    """A share of a floor near zero is nothing, so the gap is taken of a year's operating cash."""
+    assert free.years is not None
+    return max(effort.abs_gap, effort.gap * float(free.years["operations"].iloc[1:].abs().mean()))
+
+
 def _cash_curve(
     problem: Problem, solver: Solver, free: Plan, measure: Measure, points: int, floors: Sequence[float]
 ) -> Curve:
@@ -96,7 +102,8 @@ def _cash_curve(
     held = problem.limits.floors.get(measure.kind, -math.inf)
     step = f"Tracing {measure.name}"
     solver.report(step, 0, 2)
-    tightest = tightest_floor(problem, measure.kind, solver.effort)
+    floor_effort = replace(solver.effort, abs_gap=_floor_gap(free, solver.effort))
+    tightest = tightest_floor(problem, measure.kind, floor_effort)
     solver.report(step, 1, 2)
     loosest = measure.level(free)
     if tightest is not None and not floors:
