@@ -75,7 +75,7 @@ def paired_interval(values: ArrayLike, baseline: ArrayLike, confidence: float = 
 def differences(values: ArrayLike, baseline: ArrayLike) -> NDArray[np.float64]:
     """`values` minus `baseline`. Rounding is erased, or two equal policies might be told apart by it."""
     first, second = np.asarray(values, dtype=float), np.asarray(baseline, dtype=float)
-    return np.where(np.isclose(first, second, rtol=_ROUNDING, atol=0), 0.0, first - second)
+    return np.where(abs(first - second) <= _ROUNDING * abs(second), 0.0, first - second)
 
 
 def replications_to_separate(paired_differences: ArrayLike, confidence: float = CONFIDENCE) -> int | None:

@@ -24,7 +24,7 @@ _AXIS = {
     "exponentformat": "none",
     "hoverformat": ",.4~r",
     "ticklabelstandoff": 6,
-    "title": {"standoff": 10},
+    "title": {"standoff": 10, "font": {"size": 13}},
 }
 _LOOK = {
     "font": {"family": FONT, "size": 13, "color": INK},
@@ -80,7 +80,7 @@ def yearly_figure(y_title: str, years: Iterable[int], **layout: Any) -> go.Figur
 def row_figure(x_title: str, names: Iterable[object], **layout: Any) -> go.Figure:
     """An empty chart with a row for each name, from the top. A trace gives a row's position as its y."""
     ticks = labels(names)
-    chart = figure(x_title, height=110 + max(24 * len(ticks), 90), **layout)
+    chart = figure(x_title, height=110 + max(24 * len(ticks), min(36 * len(ticks), 240), 90), **layout)
     rows = list(range(len(ticks)))
     return chart.update_yaxes(tickvals=rows, ticktext=ticks, range=[len(ticks) - 0.4, -0.6], zeroline=False)
 

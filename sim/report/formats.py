@@ -1,5 +1,6 @@
 """Figures as text, the same in the terminal and on a page. A figure that is unknown shows as a dash."""
 
+import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -79,6 +80,7 @@ class Table:
     """A frame whose column names are its headings. The index is not shown.
 
     Columns of numbers, and those in `formats`, are set to the right. `highlight` lists row positions.
+    On a page, two `half` tables in a row stand side by side.
     """
 
     frame: pd.DataFrame
@@ -86,6 +88,7 @@ class Table:
     title: str = ""
     caption: str = ""
     highlight: Sequence[int] = ()
+    half: bool = False
 
     @property
     def headings(self) -> list[str]:
@@ -113,9 +116,14 @@ def tabulate(frame: pd.DataFrame, columns: Columns, title: str = "", caption: st
     return Table(shown, {heading: show for heading, show in columns.values() if show}, title, caption)
 
 
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A frame's rows for `--json`, with None for what is unknown."""
+    return list(json.loads(frame.to_json(orient="records", double_precision=15)))
+
+
 def _plain(cell: Any) -> str:
     if pd.api.types.is_bool(cell):
         return "yes" if cell else "no"
-    if cell is None or cell is pd.NA or pd.api.types.is_float(cell):
-        return number(None if cell is pd.NA else cell)
-    return str(cell)
+    if cell is None or cell is pd.NA:
+        return UNKNOWN
+    return number(float(cell)) if pd.api.types.is_float(cell) else str(cell)

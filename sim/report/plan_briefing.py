@@ -1,6 +1,5 @@
 """A plan together with the question that it answers, as frames and JSON fields. Money is in dollars."""
 
-import json
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -10,10 +9,12 @@ from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
 from optim.renewal.planning import solve
 from optim.renewal.problem import Effort, Problem
 from optim.renewal.results import Plan
+from scenarios.case.ships import ships_named
 from scenarios.economics import FLEET_CHANGE, instalment_shares, must_scrap
 from scenarios.fan import fan_fit
 from scenarios.risk import cvar
 from scenarios.state import ACTIONS, Decision
+from sim.report.formats import records
 
 _DECISION_COLUMNS = [
     "action",
@@ -38,8 +39,13 @@ class Briefing:
     profit_plan: Plan | None = None
 
     @property
+    def is_valued(self) -> bool:
+        return self.plan.npv is not None
+
+    @property
     def has_plan(self) -> bool:
-        return self.plan.status in ("optimal", "feasible")
+        """A search that was cut short may have decisions that it could not value."""
+        return self.is_valued or bool(self.plan.decisions)
 
     @property
     def dollar_gap(self) -> float | None:
@@ -57,12 +63,18 @@ class Briefing:
 
     @property
     def extra_capital(self) -> ExtraCapital | None:
-        return self.profit_plan and extra_capital(self.plan, self.profit_plan, self.problem.tree.years)
+        if self.profit_plan is None:
+            return None
+        return extra_capital(self.plan, self.profit_plan, self.problem.tree.years)
 
     def decisions(self) -> pd.DataFrame:
         """Today's decisions. `price` is for one ship; `total` and `this_year` are negative if paid out."""
         ordered = sorted(self.plan.decisions, key=lambda each: (ACTIONS.index(each.action), each.cohort))
-        return pd.DataFrame([self._priced(decision) for decision in ordered], columns=_DECISION_COLUMNS)
+        names = ships_named(self.problem.case, ordered)
+        rows = [
+            (*self._priced(decision), list(ships)) for decision, ships in zip(ordered, names, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=_DECISION_COLUMNS)
 
     def _priced(self, decision: Decision) -> tuple[Any, ...]:
         case, year, action = self.problem.case, self.problem.state.year, decision.action
@@ -72,7 +84,7 @@ class Briefing:
         this_year = total * instalment_shares(case.settings, action)[0]
         forced = action == "scrap" and must_scrap(case, year, decision.cohort)
         what = (action, decision.ship_class, decision.built, decision.count)
-        return (*what, from_year, price, total, this_year, forced, [])
+        return (*what, from_year, price, total, this_year, forced)
 
     def years(self) -> pd.DataFrame:
         """The plan's expected figures for each year, and how bad the cash can get."""
@@ -109,12 +121,16 @@ class Briefing:
     def fields(self) -> dict[str, Any]:
         """The object of `--json`."""
         plan = self.plan
-        fields = self.figures() | {"decisions": _records(self.decisions()), "notes": list(plan.notes)}
+        fields = self.figures() | {
+            "decisions": records(self.decisions()),
+            "reason": plan.reason,
+            "notes": list(plan.notes),
+        }
         if not self.has_plan:
-            why = {"proven": plan.status == "infeasible", "reason": plan.reason}
+            why = {"proven": plan.status == "infeasible"}
             return fields | {"status": "infeasible", **why, "best_floors": dict(plan.best_floors)}
         fleet = {} if plan.fleet is None else plan.fleet.to_dict(orient="index")
-        fields["years"] = [row | {"fleet": fleet.get(row["year"])} for row in _records(self.years())]
+        fields["years"] = [row | {"fleet": fleet.get(row["year"])} for row in records(self.years())]
         if extra := self.extra_capital:
             fields["extra_capital"] = asdict(extra)
         if fit := fan_fit(self.problem.case, self.problem.tree.spec):
@@ -137,7 +153,7 @@ def brief(problem: Problem, effort: Effort, *, compare: bool = False) -> Briefin
     briefing = Briefing(problem, solve(problem, effort))
     time_left = effort.time_limit and effort.time_limit - briefing.plan.seconds
     out_of_time = time_left is not None and time_left <= 0
-    if not compare or problem.objective == "profit" or not briefing.has_plan or out_of_time:
+    if not compare or problem.objective == "profit" or not briefing.is_valued or out_of_time:
         return briefing
     method = "auto" if effort.method == "charnes-cooper" else effort.method
     profit_effort = replace(effort, method=method, time_limit=time_left)
@@ -156,7 +172,3 @@ def cash_by_year(nodes: pd.DataFrame, confidence: float) -> pd.DataFrame:
         }
         for year, rows in nodes.groupby("year")
     )
-
-
-def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    return list(json.loads(frame.to_json(orient="records", double_precision=15)))

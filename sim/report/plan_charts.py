@@ -7,6 +7,8 @@ import plotly.graph_objects as go
 from sim.report import charts
 from sim.report.charts import BLUE, RED, in_millions
 
+_FREAK = 1e-4
+
 
 def fleet_chart(fleet: pd.DataFrame) -> go.Figure:
     """Expected ships by class, from a plan's `fleet`."""
@@ -30,8 +32,10 @@ def cash_chart(nodes: pd.DataFrame, floor: float | None = None) -> go.Figure:
         charts.add_band(
             chart, "Middle 90%", years, in_millions(low), in_millions(high), BLUE, showlegend=True
         )
+        # A freak scenario would flatten the rest of the chart.
+        visible = floor is not None or bool(nodes.probability.min() >= _FREAK) or "legendonly"
         lowest = in_millions([rows.cash_flow.min() for rows in by_year])
-        charts.add_line(chart, "Lowest", years, lowest, charts.ORANGE, line_dash="dot")
+        charts.add_line(chart, "Lowest", years, lowest, charts.ORANGE, line_dash="dot", visible=visible)
     if floor is not None:
         charts.add_line(
             chart, "Floor", years, in_millions([floor] * len(years)), RED, mode="lines", line_dash="dash"

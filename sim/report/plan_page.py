@@ -21,7 +21,7 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
         "Expected NPV": money(plan.npv),
         "Share that is sunset": percent(briefing.sunset_share, 0),
         "Growth of capital a year": percent(yearly_growth(full_roce(plan), briefing.problem.tree.years)),
-        "Expected CO2": f"{millions(plan.co2, 2)} Mt",
+        "Expected CO2": formats.UNKNOWN if plan.co2 is None else f"{millions(plan.co2, 2)} Mt",
         "Proven gap": formats.gap(plan.gap),
     }
     return Page(

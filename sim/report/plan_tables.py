@@ -10,6 +10,7 @@ from sim.report.formats import Columns, Table, millions, money, number, percent,
 from sim.report.plan_briefing import Briefing
 from sim.report.plan_words import today
 
+_YEARS_IN_HALF_A_PAGE = 4
 _FLEET_ROWS = {
     "ships": ("Ships owned", number),
     "capacity": ("Capacity owned", whole),
@@ -49,7 +50,7 @@ def decisions_table(briefing: Briefing) -> Table:
     shown = decisions.assign(
         action=decisions.action.str.capitalize() + decisions.forced.map({True: " *", False: ""}),
         when=[
-            f"leaves {year}" if action in ("sell", "scrap") else f"joins {first_year}"
+            f"{'gone by' if action in ('sell', 'scrap') else 'joins'} {first_year}"
             for action, first_year in zip(decisions.action, decisions.from_year, strict=True)
         ],
         names=decisions.ships.map(", ".join),
@@ -63,7 +64,7 @@ def fleet_table(briefing: Briefing) -> Table:
     rows = [
         (heading, *map(show, years[column]))
         for column, (heading, show) in _FLEET_ROWS.items()
-        if column == "ships" or years[column].abs().max() > 1e-6
+        if column == "ships" or years[column].abs().max() >= 0.05
     ]
     if fleet is not None and len(fleet.columns) > 1:
         rows[1:1] = [(f"  {name}", *map(number, ships)) for name, ships in fleet.items() if ships.any()]
@@ -73,7 +74,12 @@ def fleet_table(briefing: Briefing) -> Table:
 
 def cash_table(briefing: Briefing) -> Table:
     years, problem = briefing.years(), briefing.problem
-    headings = {"operations": "Operations", "net_investment": "Net investment", "cash_flow": "Cash flow"}
+    years["deals"] = -years.net_investment
+    years["credit"] = years.cash_flow - years.operations - years.deals
+    headings = {"operations": "Operations", "deals": "Ships bought and sold"}
+    if years.credit.abs().max() >= 1:
+        headings["credit"] = "Credit and opening cash"
+    headings["cash_flow"] = "Cash flow"
     if problem.tree.scenarios > 1:
         headings["cvar"] = f"  worst {100 * (1 - problem.limits.confidence):.4g}% (CVaR)"
         headings["lowest_cash_flow"] = "  lowest"
@@ -83,9 +89,11 @@ def cash_table(briefing: Briefing) -> Table:
         headings["lowest_balance"] = "  lowest"
     headings["capital_employed"] = "Capital employed"
     rows = [(heading, *map(millions, years[column])) for column, heading in headings.items()]
-    caption = (
-        "Not discounted. Net investment is at full prices; cash flow counts instalments when they are due."
-    )
+    caption = "Not discounted."
+    if problem.tree.is_lattice:
+        caption += " The lowest cash flow may be very unlikely."
+    if "credit" in headings:
+        caption += " Ships are at full prices; credit is what instalments put off, less those that fall due."
     return _by_year(rows, years, "Expected cash, $M", caption)
 
 
@@ -97,7 +105,7 @@ def comparison_table(briefing: Briefing) -> Table | None:
 
     def row(name: str, plan: Plan) -> tuple[object, ...]:
         roce = full_roce(plan)
-        return name, plan.npv, plan.capital, roce, yearly_growth(roce, years), today(plan)
+        return name, plan.npv, plan.capital, roce, yearly_growth(roce, years), today(plan) or "no change"
 
     numbers = {"NPV $M": millions, "Capital $M": millions, f"ROCE over {plural(years, 'year')}": percent}
     numbers["Growth a year"] = percent
@@ -107,4 +115,7 @@ def comparison_table(briefing: Briefing) -> Table | None:
 
 def _by_year(rows: list[tuple[str, ...]], years: pd.DataFrame, title: str, caption: str) -> Table:
     headings = [str(year) for year in years.year]
-    return Table(pd.DataFrame(rows, columns=["", *headings]), dict.fromkeys(headings, str), title, caption)
+    frame = pd.DataFrame(rows, columns=["", *headings])
+    return Table(
+        frame, dict.fromkeys(headings, str), title, caption, half=len(headings) <= _YEARS_IN_HALF_A_PAGE
+    )

@@ -11,8 +11,9 @@ def print_plan(briefing: Briefing) -> None:
     say()
     if briefing.plan.decisions:
         print_table(plan_tables.decisions_table(briefing))
-    print_table(plan_tables.fleet_table(briefing))
-    print_table(plan_tables.cash_table(briefing))
+    if briefing.is_valued:
+        print_table(plan_tables.fleet_table(briefing))
+        print_table(plan_tables.cash_table(briefing))
     if comparison := plan_tables.comparison_table(briefing):
         print_table(comparison)
     for note in plan_words.method_notes(briefing):

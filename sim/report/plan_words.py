@@ -1,6 +1,7 @@
 """A plan in sentences."""
 
 from optim.analysis.returns import full_roce, yearly_growth
+from optim.renewal.problem import RiskLimits
 from optim.renewal.results import Plan
 from scenarios.fan import fan_fit
 from scenarios.state import ACTIONS
@@ -9,8 +10,8 @@ from sim.report.formats import listing, money, number, percent, plural
 from sim.report.plan_briefing import Briefing
 
 _METHODS = {"extensive": "the extensive form", "charnes-cooper": "the Charnes–Cooper model"}
+_CENTS = 0.5
 _GOALS = {"profit": "profit", "roce": "ROCE", "roce-operating": "ROCE before the cost of newbuilds"}
-_FLOORS = {"cash_floor": "cash flow", "cvar_floor": "CVaR", "reserve_floor": "cash balance"}
 
 
 def title(briefing: Briefing) -> str:
@@ -18,27 +19,34 @@ def title(briefing: Briefing) -> str:
 
 
 def question(briefing: Briefing) -> str:
-    problem = briefing.problem
-    tree, limits = problem.tree, problem.limits
-    labels = _FLOORS | {"cvar_floor": f"CVaR at {100 * limits.confidence:g}%"}
-    floors = listing(f"{labels[kind]} at least {money(floor)}" for kind, floor in limits.floors.items())
+    problem, tree = briefing.problem, briefing.problem.tree
+    limits = floors(problem.limits)
     return (
         f"Most {_GOALS[problem.objective]} over {plural(tree.years, 'year')} and "
-        f"{plural(tree.scenarios, 'scenario')} (tree '{tree.spec}'){floors and ', with '}{floors}."
+        f"{plural(tree.scenarios, 'scenario')} (tree '{tree.spec}'){limits and ', with '}{limits}."
     )
 
 
+def floors(limits: RiskLimits) -> str:
+    """Such as 'cash flow at least -$50.0M', or nothing."""
+    cvar = f"CVaR {100 * limits.confidence:g}%"
+    labels = {"cash_floor": "cash flow", "cvar_floor": cvar, "reserve_floor": "cash balance"}
+    return listing(f"{labels[kind]} at least {money(floor)}" for kind, floor in limits.floors.items())
+
+
 def today(plan: Plan) -> str:
-    """order 2, sell 1 and scrap 3"""
+    """Such as 'order 2 ships, sell 1 and scrap 3'."""
     counts = {action: sum(d.count for d in plan.decisions if d.action == action) for action in ACTIONS}
-    return listing(f"{action} {count}" for action, count in counts.items() if count) or "no change"
+    steps = [(action, count) for action, count in counts.items() if count]
+    return listing(
+        f"{action} {count if place else plural(count, 'ship')}" for place, (action, count) in enumerate(steps)
+    )
 
 
 def advice(briefing: Briefing) -> str:
-    plan, year = briefing.plan, briefing.problem.state.year
-    if not plan.decisions:
-        return f"Order, buy, sell and scrap nothing in {year}."
-    return f"In {year}, {today(plan)} {'ship' if today(plan).endswith(' 1') else 'ships'}."
+    return (
+        f"In {briefing.problem.state.year}, {today(briefing.plan) or 'order, buy, sell and scrap nothing'}."
+    )
 
 
 def value(briefing: Briefing) -> str:
@@ -46,7 +54,7 @@ def value(briefing: Briefing) -> str:
     last_year = briefing.problem.state.year + briefing.problem.tree.years
     sentence = f"The expected NPV is {money(plan.npv)}."
     if not plan.sunset:
-        return sentence
+        return sentence * briefing.is_valued
     part = "" if share is None else f", or {percent(share, 0)} of it"
     return (
         f"{sentence} The fleet left at the end of {last_year} (sunset) counts for {money(plan.sunset)}{part}."
@@ -78,7 +86,7 @@ def extra_capital(briefing: Briefing) -> str:
         return ""
     if extra is None:
         return f"No profit plan was found to compare with. {briefing.profit_plan.reason}"
-    if extra.npv < 0.5:
+    if extra.npv < _CENTS:
         return "The profit plan that was found earns no more than this one."
     if extra.roce is None:
         return f"The profit plan earns {money(extra.npv)} more, and employs no more capital."
@@ -90,17 +98,16 @@ def extra_capital(briefing: Briefing) -> str:
     )
 
 
-def emissions(briefing: Briefing) -> str:
-    return f"The fleet is expected to emit {formats.whole(briefing.plan.co2)} tonnes of CO2 in that time."
-
-
 def proof(briefing: Briefing) -> str:
     """How close to the best the plan is proven to be, and how it was found."""
     plan = briefing.plan
     how = f"Solved by {_METHODS.get(plan.method, plan.method)} in {number(plan.seconds)} s."
-    if plan.bound is None or plan.objective is None:
+    if plan.bound is None:
         return f"{how} No bound was proven, so the gap is unknown."
-    if plan.gap == 0:
+    if plan.objective is None:
+        show = money if briefing.problem.objective == "profit" else percent
+        return f"{how} No plan reaches more than {show(plan.bound)}."
+    if plan.gap == 0 or (briefing.dollar_gap is not None and briefing.dollar_gap < _CENTS):
         return f"{how} No plan does better."
     if briefing.dollar_gap is None:
         return f"{how} No plan has a ratio above {percent(plan.bound, 2)} (gap {formats.gap(plan.gap)})."
@@ -108,13 +115,17 @@ def proof(briefing: Briefing) -> str:
 
 
 def method_notes(briefing: Briefing) -> list[str]:
-    fit = fan_fit(briefing.problem.case, briefing.problem.tree.spec)
-    return [*briefing.plan.notes, *([fit.summary] if fit else [])]
+    case, tree, notes = briefing.problem.case, briefing.problem.tree, list(briefing.plan.notes)
+    if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
+        notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
+    if fit := fan_fit(case, tree.spec):
+        notes.append(fit.summary)
+    return notes
 
 
 def shortcomings(plan: Plan) -> list[str]:
     if plan.status != "feasible":
-        return []
+        return [plan.reason] * (plan.status == "unknown")
     cause = "The time limit stopped the search" if plan.timed_out else "The search ended"
     return [f"{cause} before the gap asked for was proven. The plan is feasible, but a better one may exist."]
 

@@ -80,9 +80,15 @@ def _by_standing(summary: Summary, policies: list[str]) -> dict[str, list[str]]:
     return {standing: members for standing, members in groups.items() if members}
 
 
-def effort_chart(summary: Summary, policies: list[str]) -> go.Figure:
+def timed(summary: Summary) -> list[str]:
+    """The policies in the race that have a solve time."""
+    table = summary.table
+    return list(table.index[(table.solve_seconds > 0) & (table.kind != YARDSTICK)])
+
+
+def effort_chart(summary: Summary) -> go.Figure:
     """Value against solve time. Where names would overlap, the better policy keeps its own."""
-    rows = summary.table.loc[policies].sort_values("value", ascending=False)
+    rows = summary.table.loc[timed(summary)].sort_values("value", ascending=False)
     across, up = np.log10(rows.solve_seconds.to_numpy()), rows.value.to_numpy() / MILLION
     x_range, y_range = _padded(across, 0.2), _padded(up, 1.0)
     pixels = np.column_stack([np.interp(across, x_range, (0, 980)), np.interp(up, y_range, (0, 320))])
@@ -122,7 +128,7 @@ def differences_chart(summary: Summary) -> go.Figure:
         if policy != summary.best:
             leads = in_millions(np.sort(differences(summary.values[summary.best], summary.values[policy])))
             shares = (np.arange(count + 1) / count).tolist()
-            charts.add_line(chart, policy, leads[:1] + leads, shares, mode="lines", line_shape="hv", **style)
+            charts.add_line(chart, policy, leads[:1] + leads, shares, marker_size=3, line_shape="hv", **style)
     chart.update_xaxes(rangemode="tozero")
     return chart.update_yaxes(tickformat=".0%", hoverformat=".0%", range=[0, 1.02])
 
@@ -183,7 +189,7 @@ def replication_chart(summary: Summary, replication: int) -> go.Figure:
 def variants_chart(summaries: list[Summary]) -> go.Figure:
     """How far each policy is behind the best of each variant."""
     ranked = {each.variant: each.ranking for each in summaries if each.ranking}
-    policies = [name for name in summaries[0].study.policies if any(name in r.order for r in ranked.values())]
+    policies = list(dict.fromkeys(policy for ranking in ranked.values() for policy in ranking.order))
     chart = charts.row_figure("Difference from the variant's best, $M", policies, showlegend=True)
     for position, (variant, ranking) in enumerate(ranked.items()):
         offset = 0.5 * ((position + 0.5) / len(ranked) - 0.5)

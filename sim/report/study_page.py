@@ -6,7 +6,7 @@ from scenarios.errors import Fault, InputError
 from sim.report import study_charts, study_tables, study_words
 from sim.report.formats import MILLION, Table, listing, money, percent, plural
 from sim.report.page import Block, Chart, Choice, Notice, Page, Section
-from sim.report.study_summary import YARDSTICK, Summary, summarise
+from sim.report.study_summary import Summary, summarise
 from sim.report.study_words import names
 from sim.study.result import StudyResult
 
@@ -50,12 +50,12 @@ def _facts(summary: Summary) -> dict[str, str]:
     if summary.values.empty:
         return {}
     best = summary.table.loc[summary.best].to_dict()
-    facts = {"Highest mean value": summary.best, "Its mean value": money(best["value"])}
+    facts = {"Leading policy": summary.best, "Its mean value": money(best["value"])}
     if summary.best != summary.baseline:
         facts[f"Its gain over '{summary.baseline}'"] = money(best["difference"], signed=True)
     facts["Its worst year's cash flow"] = money(best["worst_cash_flow"])
     if best["value"] > 0:
-        facts["Share of value that is sunset"] = percent(best["sunset"] / best["value"], 0)
+        facts["Its share of sunset"] = percent(best["sunset"] / best["value"], 0)
     return facts
 
 
@@ -92,12 +92,10 @@ def _ranking(summary: Summary) -> list[Block]:
 
 
 def _effort(summary: Summary) -> list[Block]:
-    table = summary.table
-    timed = list(table.index[(table.solve_seconds > 0) & (table.kind != YARDSTICK)])
-    if len(timed) < 2:
+    if len(study_charts.timed(summary)) < 2:
         return []
     caption = "Higher and further left is better. Point at a dot for its name and figures."
-    return [Chart(study_charts.effort_chart(summary, timed), caption=caption)]
+    return [Chart(study_charts.effort_chart(summary), "What the time buys", caption)]
 
 
 def _differences(summary: Summary) -> list[Block]:
@@ -159,7 +157,12 @@ def _one_replication(summary: Summary, replication: int | None) -> list[Block]:
 
 
 def _closing_sections(result: StudyResult) -> list[Section]:
+    versions = ", ".join(f"{package} {version}" for package, version in result.manifest["versions"].items())
+    markets = (
+        "given market path" if result.manifest["market_path"] else f"markets drawn from seed {result.seed}"
+    )
+    method = f"Every policy met the same {markets}, with {result.operations} operations. Run with {versions}."
     if result.failures.empty:
-        return []
+        return [Section("How it was run", [method])]
     failures = result.failures[["variant", "policy", "replication", "error"]].rename(columns=str.capitalize)
-    return [Section("Failed replications", [Table(failures)])]
+    return [Section("How it was run", [method, Table(failures, title="Failed replications")])]

@@ -12,6 +12,7 @@ from sim.report.formats import Columns, Table, millions, number, percent, tabula
 from sim.report.study_summary import YARDSTICK, Summary
 from sim.report.study_words import names
 
+_FEW_REPLICATIONS = 10
 _signed_millions = partial(millions, signed=True)
 
 
@@ -49,6 +50,8 @@ def _value_caption(summary: Summary, has_stars: bool) -> str:
         sentences.append(f"Gain is the difference from {names([summary.baseline])} in the same markets.")
     if has_stars:
         sentences.append("* marks the best and any that cannot be told from it.")
+    if has_stars and len(summary.values) < _FEW_REPLICATIONS:
+        sentences.append("So few markets may miss the rare bad ones, which makes the intervals too narrow.")
     if (table.kind == YARDSTICK).any():
         sentences.append("Hindsight knows the future, so it is not ranked.")
     if (measured := table.gaps_measured.sum()) < (solves := table.solves.sum()):
@@ -72,6 +75,9 @@ def risk_table(summary: Summary) -> Table:
         f"CVaR is the mean of the worst {100 * (1 - confidence):.4g}% of cash flows in the riskiest year.",
         "Out of cash is the share of markets in which the balance fell below zero.",
     ]
+    yearly = summary.study.yearly
+    if (yearly.balance[yearly.year == summary.study.start_year] < 0).any():
+        sentences.append("Some policies are below zero from the first decisions on: check opening_cash.")
     if table.roce.notna().any():
         sentences.append("ROCE is realised, over all the years together.")
     if table.regret.notna().any():

@@ -1,5 +1,7 @@
 """A study's summary in the terminal."""
 
+from dataclasses import replace
+
 from sim.report import study_tables, study_words
 from sim.report.study_summary import Summary, summarise
 from sim.report.terminal import print_table, say, warn
@@ -12,11 +14,11 @@ def print_summary(result: StudyResult) -> None:
     say(study_words.scope(result), "bold")
     say()
     if len(summaries) == 1:
-        _print_variant(summaries[0])
+        _print_variant(summaries[0], explained=True)
     else:
         for summary in summaries:
             say(f"Variant '{summary.variant}'", "bold underline")
-            _print_variant(summary)
+            _print_variant(summary, explained=summary is summaries[0])
             say(study_words.variant_verdict(summary))
             say()
         print_table(study_tables.variants_table(summaries))
@@ -25,10 +27,10 @@ def print_summary(result: StudyResult) -> None:
     say(study_words.overall_verdict(summaries), "bold")
 
 
-def _print_variant(summary: Summary) -> None:
+def _print_variant(summary: Summary, *, explained: bool) -> None:
     if not summary.values.empty:
-        print_table(study_tables.value_table(summary))
-        print_table(study_tables.risk_table(summary))
+        for table in (study_tables.value_table(summary), study_tables.risk_table(summary)):
+            print_table(table if explained else replace(table, caption=""))
     for warning in study_words.variant_warnings(summary):
         warn(warning)
     if advice := study_words.what_would_separate(summary):

@@ -1,10 +1,9 @@
 """A study in sentences: which policies can be told apart, and what was left out."""
 
-import json
 from collections.abc import Iterable
 from typing import Any
 
-from sim.report.formats import listing, money, plural
+from sim.report.formats import listing, money, plural, records
 from sim.report.study_summary import Summary, summarise, summary_frame
 from sim.statistics import POWER, differences
 from sim.study.result import StudyResult
@@ -18,8 +17,9 @@ def names(policies: Iterable[str], most: int = 5) -> str:
 
 
 def scope(result: StudyResult) -> str:
+    name = "" if result.name == result.case_name else f" '{result.name}'"
     return (
-        f"Case {result.case_name}: {plural(len(result.policies), 'policy', 'policies')}, "
+        f"Study{name} of {result.case_name}: {plural(len(result.policies), 'policy', 'policies')}, "
         f"{plural(result.replications, 'replication')} of {plural(result.years, 'year')} "
         f"from {result.start_year}, seed {result.seed}"
     )
@@ -171,7 +171,7 @@ def summary_fields(result: StudyResult) -> dict[str, Any]:
             {"variant": each.variant, "verdict": variant_verdict(each), "warnings": variant_warnings(each)}
             for each in summaries
         ],
-        "policies": json.loads(summary_frame(result).to_json(orient="records", double_precision=15)),
-        "failures": json.loads(result.failures.to_json(orient="records")),
+        "policies": records(summary_frame(result)),
+        "failures": records(result.failures),
         "missing": result.missing,
     }

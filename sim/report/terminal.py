@@ -1,6 +1,7 @@
 """Sentences and tables in the terminal. Text is shown as it is: no markup, and no control codes."""
 
 import re
+from contextlib import AbstractContextManager, nullcontext
 
 from rich import box
 from rich.cells import cell_len
@@ -19,6 +20,12 @@ _WIDEST_SENTENCE = 100
 
 def console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def working(task: str) -> AbstractContextManager[object]:
+    """A spinner on standard error while a block runs, if a person is watching."""
+    screen = console(stderr=True)
+    return screen.status(_text(task), spinner="line") if screen.is_terminal else nullcontext()
 
 
 def say(sentence: str = "", style: str = "") -> None:

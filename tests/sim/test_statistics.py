@@ -44,7 +44,10 @@ def test_the_best_of_many_near_ties_stays_among_the_contenders():
     studies = [common_markets(random, [1e-6] + [0] * 11, 10) for _ in range(200)]
     kept = np.mean(["p0" in rank(values).contenders for values in studies])
     kept_uncorrected = np.mean(
-        [(stats.ttest_rel(v.iloc[:, 1:], v[["p0"]], alternative="greater").pvalue > 0.025).all() for v in studies]
+        [
+            (stats.ttest_rel(v.iloc[:, 1:], v[["p0"]], alternative="greater").pvalue > 0.025).all()
+            for v in studies
+        ]
     )
     assert kept >= 0.95 > kept_uncorrected
 

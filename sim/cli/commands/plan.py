@@ -38,9 +38,11 @@ def command(
     from scenarios.case.load import load_case
     from scenarios.state import opening_state
     from scenarios.tree_specs import build_tree
+    from sim.report.formats import plural
     from sim.report.plan_briefing import brief
     from sim.report.plan_terminal import print_plan
     from sim.report.plan_words import why_no_plan
+    from sim.report.terminal import working
 
     effort = Effort(method=method, gap=gap, abs_gap=abs_gap, time_limit=time_limit)  # type: ignore[arg-type]
     limits = RiskLimits(
@@ -52,7 +54,8 @@ def command(
     for warning in warnings:
         tell(warning)
 
-    briefing = brief(problem, effort, compare=not as_json if compare is None else compare)
+    with working(f"Planning for {plural(problem.tree.scenarios, 'scenario')}. Ctrl-C stops."):
+        briefing = brief(problem, effort, compare=not as_json if compare is None else compare)
     if as_json:
         print_json(briefing.fields() | {"warnings": warnings})
     if not briefing.has_plan:
