@@ -21,7 +21,7 @@ def load_case(case: str | Path | Case) -> Case:
     if isinstance(case, Case):
         return case
     source = open_source(locate(case))
-    read = read_case(source)
+    read = _read_case(source)
     source.raise_faults()
     assert read is not None
     return read
@@ -31,8 +31,8 @@ def is_deployment(source: Source) -> bool:
     return source.has("voyages") and not source.has("fleet")
 
 
-def read_case(source: Source) -> Case | None:
-    """None unless every row could be read. Faults between the tables are left in the source."""
+def _read_case(source: Source) -> Case | None:
+    """None if there are faults, which are left in the source."""
     if is_deployment(source):
         message = "This is a deployment instance, not a renewal case."
         raise InputError(Fault(message, "Use `fleethorizon deploy` for it.", str(source.path)))
@@ -58,4 +58,4 @@ def read_case(source: Source) -> Case | None:
         **{name: table.records for name, table in tables._asdict().items()},
     )
     check_fan(source, case, document.file if document else None)
-    return replace(case, notices=(*source.notices, *oddities(case)))
+    return None if source.faults else replace(case, notices=(*source.notices, *oddities(case)))

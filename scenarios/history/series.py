@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ _LEVEL_HEADINGS = ("close", "price", "last", "lastprice", "pxlast", "midprice", 
 _DATE_HEADINGS = ("date", "day", "week", "month", "period", "year", "time")
 _NO_QUOTE = ("", "-", "–", ".", "n/a", "#n/a", "na", "null", "nan")
 _SAMPLE_ROWS = 200
+_DAY_ZERO = datetime.date(1899, 12, 30)
 
 Rows = list[tuple[int, list[Cell]]]
 
@@ -40,7 +42,7 @@ def read_series(path: str | Path, column: str | None = None) -> Series:
     """The dates are found by their look. `column` is needed only where several could be the level."""
     source = FileSource(Path(path))
     grid = source.grid("history", {*_DATE_HEADINGS, *_LEVEL_HEADINGS, fold(column or "date")})
-    date_place, headings, rows = _find_table(source, grid)
+    date_place, headings, rows = _find_table(source, _without_serials(grid))
     place = _level_place(grid.file, headings, rows, date_place, column)
     dates = _dates(source, grid.file, headings[date_place], [(n, cells[date_place]) for n, cells in rows])
     numbers = _levels(source, grid, headings[place], rows, place)
@@ -54,9 +56,24 @@ def read_series(path: str | Path, column: str | None = None) -> Series:
     return Series(str(path), headings[place], dict(sorted(levels.items())), tuple(source.notices))
 
 
+def _without_serials(grid: Grid) -> Grid:
+    """Under the heading `Date`, a five-digit number is a spreadsheet's count of days."""
+    top, found = grid.find_headings(["date"])
+    if found:
+        place = [fold(split_heading(str(cell))[0]) for cell in grid.rows[top][1]].index("date")
+        for _, cells in grid.rows[top + 1 :]:
+            if place < len(cells) and (
+                serial := re.fullmatch(r"([1-7][0-9]{4})(\.[0-9]+)?", str(cells[place]))
+            ):
+                cells[place] = _DAY_ZERO + datetime.timedelta(int(serial[1]))
+    return grid
+
+
 def _readings(cell: Cell) -> dict[str, datetime.date]:
     if isinstance(cell, datetime.date):
         return dict.fromkeys((DAY_FIRST, MONTH_FIRST), datetime.date(cell.year, cell.month, cell.day))
+    if isinstance(cell, float) and not cell.is_integer():
+        return {}
     text = text_of(cell)
     readings = read_date(f"{text}-01" if len(text) == 4 else text)
     return {order: date for order, date in readings.items() if 1800 <= date.year <= 2200}
@@ -73,13 +90,18 @@ def _find_table(source: FileSource, grid: Grid) -> tuple[int, list[str], Rows]:
         raise InputError(Fault("No dates were found.", remedy, grid.file))
     place = min(scores, key=lambda place: (-scores[place], place))
 
+    def has_date(cells: list[Cell]) -> bool:
+        return place < len(cells) and bool(_readings(cells[place]))
+
     def is_data(cells: list[Cell]) -> bool:
         others = [cell for index, cell in enumerate(cells) if index != place and cell != ""]
-        return place < len(cells) and bool(_readings(cells[place])) and any(map(looks_numeric, others))
+        return has_date(cells) and any(map(looks_numeric, others))
 
     first = next((index for index, (_, cells) in enumerate(grid.rows) if is_data(cells)), None)
     if first is None:
         raise InputError(Fault("No levels were found beside the dates.", "", grid.file))
+    while first and has_date(grid.rows[first - 1][1]):
+        first -= 1
     end = next(index for index in range(len(grid.rows), first, -1) if is_data(grid.rows[index - 1][1]))
     if below := [str(number) for number, _ in grid.rows[end:]]:
         source.note(f"{grid.file}: Left out, for want of a date and a level: row {listed(below)}.")

@@ -123,6 +123,8 @@ def _says_default(cell: Any, column: Column) -> bool:
 
 def _year(cell: Any) -> int | None:
     dates = [cell] if isinstance(cell, datetime.date) else []
+    if isinstance(cell, str) and re.fullmatch(r"[12][.,][0-9]{3}", cell):
+        return int(cell[0] + cell[2:])
     if isinstance(cell, str) and not cell.isdigit():
         dates = list(read_date(cell).values())
     if dates and dates[0].year == _YEAR_SHOWN_AS_DATE:

@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "cp932", "cp949", "cp950"]
-_SAVE_AS_UTF8 = "Save it as 'CSV UTF-8'."
+_SAVE_AS_UTF8 = "Save the file as UTF-8 ('CSV UTF-8' in Excel)."
 _SAMPLE = 100_000
 
 
@@ -62,7 +62,7 @@ class Decoder:
         sample = next((cell for cell in re.split(r"[,;\t\r\n]", text[:_SAMPLE]) if not cell.isascii()), "…")
         self._notices.append(
             f"{file}: The file does not state its encoding, and was read as {self._code_page}. "
-            f"If {quoted(sample)} looks wrong, save it as 'CSV UTF-8'."
+            f"If {quoted(sample)} looks wrong, save the file as UTF-8."
         )
         return text
 

@@ -162,8 +162,9 @@ class _Sheet:
         ):
             return False
         names = [_at(self.body[0][1], place) for place, h in headings.items() if h.column.kind == "text"]
-        is_nameless = bool(names) and all(name == "" for name in names)
-        return is_nameless or (any(agreeing) and any(map(str.isalpha, "".join(cells.values()))))
+        if all(name == "" for name in names):
+            return bool(names) or any(agreeing)
+        return any(agreeing) and any(map(str.isalpha, "".join(cells.values())))
 
     def without_totals(self, headings: dict[int, Heading]) -> list[tuple[int, list[Cell]]]:
         rows: list[tuple[int, list[Cell]]] = []

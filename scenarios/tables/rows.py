@@ -92,13 +92,15 @@ def _convert(source: Source, grid: Grid, layout: Layout) -> Rows:
     numeric = [place for place, h in layout.headings.items() if h.column.kind in ("whole", "number")]
     reader = cell_reader(grid, [cells[place] for _, cells in layout.rows for place in numeric])
     reader.currencies.update(filter(None, (currency_in(layout.headings[place].unit) for place in numeric)))
+    # Cargo types in one order, so that the order of the columns changes nothing.
+    ordered = sorted(layout.headings.items(), key=lambda item: item[1].cargo or "")
     rows, allowance = [], len(source.faults) + MAX_FAULTS
     for number, cells in layout.rows:
         if len(source.faults) > allowance:
             break
         values: dict[str, Any] = {}
         unread = set()
-        for place, heading in layout.headings.items():
+        for place, heading in ordered:
             try:
                 _store(values, heading, cells[place], reader)
             except Unreadable as error:
