@@ -66,6 +66,7 @@ class ModelResult:
 
     objective: float | None
     bound: float | None
+    stopped: bool = False
     paths: int | None = None
 
     @property
@@ -132,11 +133,14 @@ class Schedule:
         """One ship's voyages and docking, in the order sailed."""
         return sorted((call for call in self.calls if call.ship == ship), key=lambda c: (c.start, c.end))
 
+    def listed(self) -> list[Call]:
+        """Every voyage and docking: ship by ship, then the spot voyages, then those not sailed."""
+        own = [call for ship in self.instance.ships for call in self.route(ship.name)]
+        return [*own, *self.route(SPOT), *(sailing for sailing in self.voyages if sailing.ship is None)]
+
     def frame(self) -> pd.DataFrame:
-        """A row for each voyage and docking: ship by ship, then spot voyages, then those not sailed."""
-        calls = [call for ship in self.instance.ships for call in self.route(ship.name)]
-        calls += self.route(SPOT) + [sailing for sailing in self.voyages if sailing.ship is None]
-        rows = [{**asdict(call), "profit": call.profit} for call in calls]
+        """A row for each call, as `listed`."""
+        rows = [{**asdict(call), "profit": call.profit} for call in self.listed()]
         first = ["ship", "trade", "number", "place", "start", "end", "speed"]
         rest = [column.name for column in fields(Sailing) if column.name not in first]
         return pd.DataFrame(rows, columns=[*first, *rest, "profit"]).astype({"number": "Int64"})

@@ -132,3 +132,12 @@ class Instance:
             f"<Instance '{self.name}': {len(self.ships)} ships, "
             f"{len(self.voyages)} voyages on {len(self.trades)} trades>"
         )
+
+
+TABLES: dict[str, type[Record]] = {
+    "classes": SpeedClass,
+    "ships": Ship,
+    "trades": TradeRoute,
+    "voyages": Voyage,
+    "distances": Distance,
+}

@@ -1,0 +1,68 @@
+"""The best schedule found so far, and what is proven about better ones."""
+
+import math
+from dataclasses import dataclass, field
+
+from optim.deployment.choices import Choices
+from optim.deployment.clock import Clock
+from optim.deployment.schedule import Schedule
+from optim.deployment.stops import Itinerary, Stops
+from optim.deployment.timing import time_itinerary
+
+_PRECISION = 2e-7
+"""The share of the span of profits within which the linear programs cannot tell two schedules apart."""
+
+
+@dataclass
+class Incumbent:
+    """Shared by all the searches of one solve. Until a schedule is found, `profit` is below that of any."""
+
+    stops: Stops
+    gap: float
+    clock: Clock
+    node_limit: float
+    profit: float
+    bound: float
+    precision: float
+    schedule: Schedule | None = None
+    itinerary: Itinerary | None = None
+    nodes: int = 0
+    timed_out: bool = False
+    _tried: dict[Itinerary, float] = field(default_factory=dict)
+
+    @staticmethod
+    def empty(choices: Choices, gap: float, clock: Clock, node_limit: int | None = None) -> "Incumbent":
+        lowest, highest = choices.profit_range
+        nodes = math.inf if node_limit is None else node_limit
+        below_any = lowest - 1e-4 * choices.span
+        return Incumbent(
+            choices.network.stops, gap, clock, nodes, below_any, highest, _PRECISION * choices.span
+        )
+
+    @property
+    def cutoff(self) -> float:
+        """A schedule that earns no more than this is not worth looking for."""
+        return self.profit + max(self.gap * abs(self.profit) if self.schedule else 0.0, self.precision)
+
+    @property
+    def is_settled(self) -> bool:
+        """The gap is met or, without a schedule, there is proven to be none."""
+        return self.bound <= self.cutoff
+
+    @property
+    def may_branch(self) -> bool:
+        return not self.is_settled and (self.nodes < self.node_limit or self.schedule is None)
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(min(self.bound, bound), self.profit)
+
+    def offer(self, itinerary: Itinerary | None) -> float:
+        """Keep these routes if they are the best so far. Their profit is −∞ if they cannot be sailed."""
+        if itinerary is None:
+            return -math.inf
+        if itinerary not in self._tried:
+            schedule = time_itinerary(self.stops, itinerary)
+            profit = self._tried[itinerary] = schedule.profit if schedule else -math.inf
+            if profit > self.profit:
+                self.schedule, self.itinerary, self.profit = schedule, itinerary, profit
+        return self._tried[itinerary]

@@ -1,0 +1,165 @@
+"""What the arc and path models of Borander et al. have in common: speed weights, service and profit."""
+
+import math
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from optim.deployment.clock import Clock
+from optim.deployment.network import Network
+from optim.deployment.schedule import ModelResult
+from optim.deployment.speed_points import speed_points
+from optim.deployment.stops import Itinerary
+from optim.solver import Program, Solver
+
+_DOLLARS = 1e5
+"""The unit of money inside the models."""
+
+Expression = Any
+
+
+class Link(NamedTuple):
+    """One ship sailing in ballast from one stop to the next."""
+
+    ship: int
+    tail: int
+    head: int
+
+
+class LinearModel:
+    """A Pyomo model over a network with one pool for each ship. A formulation adds routing and time to it.
+
+    A ship makes a stop, or sails a link, as far as the weights of that leg's speed points add up to one.
+    """
+
+    def __init__(self, network: Network, links: list[Link], points: int, clock: Clock) -> None:
+        self.stops, self.links, self.clock = network.stops, links, clock
+        self.points = [speed_points(self.stops.instance, pool[0], points) for pool in network.pools]
+        self.links_from: dict[tuple[int, int], list[Link]] = defaultdict(list)
+        for link in links:
+            self.links_from[link.ship, link.tail].append(link)
+        self.model = model = pyo.ConcreteModel()
+        model.rules = pyo.ConstraintList()
+        model.laden, model.ballast = pyo.VarList(bounds=(0, 1)), pyo.VarList(bounds=(0, 1))
+        model.spot = pyo.Var(
+            [index for index, stop in enumerate(self.stops.all) if stop.spot_cost is not None],
+            domain=pyo.Binary,
+        )
+        self._laden = {
+            key: self._weights(model.laden, key[0], self.stops.all[key[1]].miles) for key in self.links_from
+        }
+        self._ballast = {link: self._weights(model.ballast, link.ship, self._miles(link)) for link in links}
+        self._weigh_laden_legs()
+        self._serve_stops()
+        model.profit = pyo.Objective(expr=self._profit() / _DOLLARS, sense=pyo.maximize)
+
+    def require(self, rule: Expression) -> None:
+        self.clock.check()
+        self.model.rules.add(rule)
+
+    def sails(self, link: Link) -> Expression:
+        return pyo.quicksum(weight for weight, _, _ in self._ballast[link])
+
+    def makes(self, ship: int, stop: int) -> Expression:
+        return pyo.quicksum(weight for weight, _, _ in self._laden.get((ship, stop), ()))
+
+    def served(self, stop: int) -> Expression:
+        own = pyo.quicksum(self.makes(ship, stop) for ship in range(len(self.points)))
+        return own + self.model.spot[stop] if stop in self.model.spot else own
+
+    def days(self, link: Link) -> Expression:
+        """From the start of the link's tail until the ship can start its head."""
+        fixed = self.stops.all[link.tail].fixed_days
+        laden = pyo.quicksum((fixed + days) * weight for weight, days, _ in self._laden[link.ship, link.tail])
+        return laden + pyo.quicksum(days * weight for weight, days, _ in self._ballast[link])
+
+    def latest_end(self, link: Link) -> float:
+        """The paper's big M leaves out the stop's own days, and so cuts off plans that can be sailed."""
+        stop = self.stops.all[link.tail]
+        return stop.latest + stop.fixed_days + stop.miles * float(self.points[link.ship].days.max())
+
+    def tight_links(self) -> list[Link]:
+        """Those that cannot always be sailed at the slowest speed. The others need no rule on time."""
+        return [
+            link
+            for link in self.links
+            if self.latest_end(link) + max(days for _, days, _ in self._ballast[link])
+            > self.stops.all[link.head].earliest
+        ]
+
+    def solve(self, gap: float, **options: Any) -> tuple[Itinerary | None, ModelResult]:
+        if not self.links:
+            return None, ModelResult(None, None)
+        form = LinearStandardFormCompiler().write(
+            self.model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=pyo.maximize
+        )
+        self.clock.check()
+        result = Solver(_program(form), options=options).solve_mip(gap, time_limit=self.clock.left())
+        bound = result.bound * _DOLLARS if math.isfinite(result.bound) else None
+        if result.values is None:
+            return None, ModelResult(None, bound, stopped=result.status == "stopped")
+        for variable, value in zip(form.columns, result.values.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+        successors = {link.tail: link.head for link in self.links if pyo.value(self.sails(link)) > 0.5}
+        spot = [stop for stop, hired in self.model.spot.items() if hired.value > 0.5]
+        outcome = ModelResult(result.objective * _DOLLARS, bound, stopped=result.status == "stopped")
+        return self.stops.follow(successors, spot), outcome
+
+    def _miles(self, link: Link) -> float:
+        return self.stops.ballast_miles(link.tail, link.head)
+
+    def _weights(self, variables: pyo.VarList, ship: int, miles: float) -> list[tuple[pyo.Var, float, float]]:
+        """Each speed point's weight, with the leg's days and laden cost. No miles need no speed."""
+        self.clock.check()
+        points = self.points[ship]
+        figures = zip((miles * points.days).tolist(), (miles * points.cost).tolist(), strict=True)
+        return [(variables.add(), days, cost) for days, cost in (figures if miles else [(0.0, 0.0)])]
+
+    def _weigh_laden_legs(self) -> None:
+        """A ship makes a stop if it sails on from it."""
+        for (ship, stop), links in self.links_from.items():
+            self.require(self.makes(ship, stop) == pyo.quicksum(self.sails(link) for link in links))
+
+    def _serve_stops(self) -> None:
+        """Contracted voyages and dockings are served once; optional voyages and starts at most once."""
+        for index, stop in enumerate(self.stops.all):
+            served = self.served(index)
+            if not isinstance(served, int):
+                self.require(served == 1 if stop.required else served <= 1)
+
+    def _profit(self) -> Expression:
+        stops, ratio = self.stops.all, self.stops.instance.prices.ballast_fuel_ratio
+        own = pyo.quicksum(
+            (stops[stop].gain - cost) * weight
+            for (_, stop), legs in self._laden.items()
+            for weight, _, cost in legs
+        )
+        ballast = pyo.quicksum(
+            ratio * cost * weight for legs in self._ballast.values() for weight, _, cost in legs
+        )
+        spot = pyo.quicksum(
+            (stops[i].gain - stops[i].spot_cost) * hired for i, hired in self.model.spot.items()
+        )
+        return own - ballast + spot
+
+
+def list_links(network: Network, arcs: Any = slice(None)) -> list[Link]:
+    """The links of these arcs. One that can be sailed both before and after a docking is listed once."""
+    ends = (network.node_pool[network.tail], network.tail_stop, network.head_stop)
+    return [Link(*row) for row in np.unique(np.column_stack(ends)[arcs], axis=0).tolist()]
+
+
+def _program(form: Any) -> Program:
+    senses, sides = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
+    return Program(
+        gain=form.c.toarray()[0],
+        lower=np.array([-math.inf if v.lb is None else v.lb for v in form.columns], dtype=float),
+        upper=np.array([math.inf if v.ub is None else v.ub for v in form.columns], dtype=float),
+        integer=np.array([variable.is_integer() for variable in form.columns]),
+        matrix=form.A,
+        row_lower=np.where(senses <= 0, sides, -math.inf),
+        row_upper=np.where(senses >= 0, sides, math.inf),
+    )

@@ -1,0 +1,83 @@
+"""`fleethorizon deploy`."""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli import options
+from sim.cli.shell import print_json, tell
+
+
+def command(
+    instance: Annotated[
+        str,
+        typer.Argument(metavar="INSTANCE", help="A folder, a workbook, or the bundled example atlantic."),
+    ],
+    method: Annotated[
+        str,
+        typer.Option("--method", metavar="NAME", help="auto, or the arc or path model of Borander et al."),
+    ] = "auto",
+    gap: options.GapOption = 1e-4,
+    time_limit: options.TimeLimitOption = 60.0,
+    node_limit: Annotated[
+        int | None,
+        typer.Option(
+            "--node-limit",
+            metavar="N",
+            help="With auto, stop after N nodes. Unlike a time limit, it repeats.",
+        ),
+    ] = None,
+    speed_points: Annotated[
+        int | None,
+        typer.Option(
+            "--speed-points", metavar="N", help="With arc or path, points on the fuel curve; 3 if not given."
+        ),
+    ] = None,
+    path_rules: Annotated[
+        str | None,
+        typer.Option(
+            "--path-rules",
+            metavar="RULES",
+            help="With path, drop unlikely paths: A, B, C or D, or the most ballast share, ballast miles and "
+            "waiting days, such as 0.4,10500,10.",
+        ),
+    ] = None,
+    as_json: options.JsonOption = False,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
+) -> None:
+    """Say which ship sails which voyage, when and how fast."""
+    options.check_out(out, overwrite)
+
+    from optim.deployment.deploying import deploy
+    from scenarios.deployment.load import load_instance
+    from sim.report.formats import plural
+    from sim.report.schedule import schedule_fields, schedule_sheets
+    from sim.report.schedule_terminal import print_schedule
+    from sim.report.terminal import working
+
+    loaded = load_instance(instance)
+    for notice in loaded.notices:
+        tell(notice)
+    with working(f"Scheduling {plural(len(loaded.voyages), 'voyage')}. Ctrl-C stops."):
+        schedule = deploy(
+            loaded,
+            method=method,  # type: ignore[arg-type]
+            gap=gap,
+            time_limit=time_limit,
+            node_limit=node_limit,
+            speed_points=speed_points,
+            path_rules=path_rules,
+        )
+    if as_json:
+        for notice in schedule.notices:
+            tell(notice)
+        print_json(schedule_fields(schedule))
+    else:
+        print_schedule(schedule)
+    if out:
+        from sim.report.output import write_output
+        from sim.report.schedule_page import schedule_page
+
+        write_output(out, schedule_sheets(schedule), lambda: schedule_page(schedule))
+        tell(f"Wrote {out}")
