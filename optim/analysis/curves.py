@@ -57,6 +57,10 @@ class Point:
     floor: float | None
     plan: Plan
 
+    @property
+    def least(self) -> float:
+        return -math.inf if self.floor is None else self.floor
+
 
 @dataclass(frozen=True)
 class Curve:

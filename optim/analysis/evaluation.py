@@ -147,7 +147,7 @@ def evaluate(
     on_means, mean_value = _mean_value_plan(problem, solver, best)
     proposals = dict(zip(proposed, solver.solve_all("Valuing proposals", [*proposed.values()]), strict=True))
     trials = run_trials(problem, solver, best, other_trees)
-    foresight = wait_and_see(problem, solver, samples, seed) if evpi else None
+    foresight = wait_and_see(problem, solver, best, samples, seed) if evpi else None
 
     found = [
         plan for plan in (best, mean_value, *proposals.values(), *(t.out_of_sample for t in trials)) if plan

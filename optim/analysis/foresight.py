@@ -1,17 +1,19 @@
 """The wait-and-see optimum: what could be earned if each scenario were known from the start."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optim.analysis.paths import Path, all_paths, estimate_mean, luck, sample_paths, tree_of
+from optim.analysis.foresight_ratio import best_ratio
+from optim.analysis.paths import Average, Path, all_paths, luck, sample_paths, tree_of
 from optim.analysis.solving import Difference, Solver
 from optim.renewal.problem import Problem
 from optim.renewal.results import Plan
+from scenarios.errors import InputError
 
 LEAST_SAMPLES = 20
 _BATCHES = 10
-_STEP = "Planning with foresight"
 
 
 @dataclass(frozen=True)
@@ -19,15 +21,15 @@ class Foresight:
     """What plans with foresight earn, and the bound on it. Where `objective` is None, `reason` says why.
 
     Where scenarios were sampled, `samples` counts them and `half_width` is that of a 95% interval. Scenarios
-    that a ratio or a CVaR limit ties together are then solved `batch` at a time, which adds a small bias.
+    that a CVaR limit ties together are then solved `batch` at a time, which adds a bias.
     """
 
     objective: float | None
     bound: float | None = None
-    samples: int | None = None
     half_width: float = 0.0
-    batch: int = 1
     timed_out: bool = False
+    samples: int | None = None
+    batch: int = 1
     reason: str = ""
 
     def gain_over(self, plan: Plan) -> Difference | None:
@@ -40,54 +42,47 @@ class Foresight:
         return Difference(value, min(low, value), high)
 
 
-def wait_and_see(problem: Problem, solver: Solver, samples: int, seed: int) -> Foresight:
-    """Solve every scenario, or `samples` of them if the tree has more."""
-    tied = problem.objective != "profit" or problem.limits.cvar_floor is not None
-    if problem.tree.scenarios > samples:
-        return _sampled(problem, solver, samples, tied, np.random.default_rng(seed))
-    if tied:
-        plans, weights = solver.solve_all(_STEP, [replace(problem, foresight=True)]), [1.0]
-    else:
-        paths = all_paths(problem.tree)
-        plans, weights = _solve_batches(problem, solver, [(path,) for path in paths]), list(paths.values())
-    if failure := _failure(plans):
-        return failure
-    objective = float(np.dot(weights, [plan.objective or 0.0 for plan in plans]))
-    return Foresight(objective, _bound(objective, plans, weights), timed_out=any(p.timed_out for p in plans))
+def wait_and_see(problem: Problem, solver: Solver, best: Plan, samples: int, seed: int) -> Foresight:
+    """Solve every scenario, or `samples` of them if the tree has more. `best` is the stochastic plan."""
+    tree, is_joint = problem.tree, problem.limits.cvar_floor is not None
+    if tree.scenarios <= samples and is_joint:
+        return _mean_of_solves([replace(problem, foresight=True)], Average(np.ones(1)), solver)
+    if tree.scenarios <= samples:
+        paths = all_paths(tree)
+        return _foresee(
+            problem, [(path,) for path in paths], Average(np.array([*paths.values()])), solver, best
+        )
+    size, random = samples // _BATCHES if is_joint else 1, np.random.default_rng(seed)
+    batches = [tuple(sample_paths(tree, size, random)) for _ in range(samples // size)]
+    found = _foresee(problem, batches, Average.of_sample(luck(tree, batches)), solver, best)
+    return replace(found, samples=size * len(batches), batch=size)
 
 
-def _sampled(
-    problem: Problem, solver: Solver, samples: int, tied: bool, random: np.random.Generator
+def _foresee(
+    problem: Problem, batches: list[tuple[Path, ...]], average: Average, solver: Solver, best: Plan
 ) -> Foresight:
-    size = samples // _BATCHES if tied else 1
-    batches = [tuple(sample_paths(problem.tree, size, random)) for _ in range(samples // size)]
-    plans = _solve_batches(problem, solver, batches)
-    if failure := _failure(plans):
-        return failure
-    objective, half_width = estimate_mean([p.objective or 0.0 for p in plans], luck(problem.tree, batches))
-    bound = _bound(objective, plans, [1 / len(plans)] * len(plans))
-    return Foresight(objective, bound, size * len(plans), half_width, size, any(p.timed_out for p in plans))
+    posed = {
+        each: replace(problem, tree=tree_of(problem.tree, each), foresight=len(each) > 1) for each in batches
+    }
+    problems = [posed[batch] for batch in batches]
+    if problem.objective == "profit" or problem.limits.cvar_floor is not None:
+        return _mean_of_solves(problems, average, solver)
+    if ratio := best_ratio(problems, average, solver, best):
+        return Foresight(ratio.objective, ratio.bound, ratio.half_width, ratio.timed_out)
+    return Foresight(None, reason="With foresight, a scenario got no plan or next to no capital is employed.")
 
 
-def _solve_batches(problem: Problem, solver: Solver, batches: list[tuple[Path, ...]]) -> list[Plan]:
-    distinct = list(dict.fromkeys(batches))
-    problems = [
-        replace(problem, tree=tree_of(problem.tree, each), foresight=len(each) > 1) for each in distinct
-    ]
-    found = dict(zip(distinct, solver.solve_all(_STEP, problems), strict=True))
-    return [found[batch] for batch in batches]
-
-
-def _failure(plans: list[Plan]) -> Foresight | None:
-    failed = [plan for plan in plans if plan.objective is None]
-    if not failed:
-        return None
-    reason = f"{len(failed)} of {len(plans)} solves with foresight gave no plan. {failed[0].reason}"
-    return Foresight(None, reason=reason.strip(), timed_out=any(plan.timed_out for plan in failed))
-
-
-def _bound(objective: float, plans: list[Plan], weights: list[float]) -> float | None:
-    slack = [
-        plan.bound - plan.objective for plan in plans if plan.bound is not None and plan.objective is not None
-    ]
-    return objective + float(np.dot(weights, slack)) if len(slack) == len(plans) else None
+def _mean_of_solves(problems: list[Problem], average: Average, solver: Solver) -> Foresight:
+    try:
+        plans = solver.solve_all("Planning with foresight", problems)
+    except InputError as error:  # A model too large, say, must not cost the user the other answers.
+        return Foresight(None, reason=str(error))
+    timed_out, values = any(plan.timed_out for plan in plans), [plan.objective or 0.0 for plan in plans]
+    if failed := [plan for plan in plans if plan.objective is None]:
+        reason = f"{len(failed)} of {len(plans)} solves with foresight gave no plan. {failed[0].reason}"
+        return Foresight(None, timed_out=timed_out, reason=reason.strip())
+    bounds = np.array([math.inf if plan.bound is None else plan.bound for plan in plans])
+    bound = average.of(values) + average.plain(bounds - values)
+    return Foresight(
+        average.of(values), bound if math.isfinite(bound) else None, average.half_width(values), timed_out
+    )

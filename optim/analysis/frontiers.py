@@ -10,7 +10,7 @@ import numpy as np
 from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
 from optim.analysis.solving import CaseSource, PlanOptions, Progress, Solver, TreeSource, best_of, pose
 from optim.renewal.planning import solve_floors, tightest_floor
-from optim.renewal.problem import Effort, Problem, RiskLimits
+from optim.renewal.problem import NO_FLOOR, Effort, FloorKind, Problem, RiskLimits
 from optim.renewal.results import Plan
 from scenarios.errors import Fault, InputError, suggest
 
@@ -39,12 +39,12 @@ def frontier(
     measures = _measures((against,) if isinstance(against, str) else against, confidences, problem.limits)
     _check(problem, measures, points, floors)
     solver = Solver(effort, jobs, progress)
-    free = solver.require("Planning without a floor", problem)
+    free = solver.require("Planning without a floor", _watching(problem, measures))
     if measures[0].against == "roce":
         curves = [_roce_curve(problem, solver, free, points, floors)]
     else:
         curves = [_cash_curve(problem, solver, free, measure, points, floors) for measure in measures]
-    return Frontier(problem, _share_plans(curves, effort))
+    return Frontier(problem, tuple(_shared(curve, curves, problem, effort) for curve in curves))
 
 
 def _measures(against: Sequence[Against], confidences: Sequence[float], held: RiskLimits) -> list[Measure]:
@@ -79,6 +79,16 @@ def _check(problem: Problem, measures: list[Measure], points: int, floors: Seque
     ]
     if faults:
         raise InputError(*faults)
+
+
+def _watching(problem: Problem, measures: list[Measure]) -> Problem:
+    """A lattice pools the cash of paths that meet, unless a floor, however low, keeps them apart."""
+    limits = problem.limits
+    for measure in measures:
+        kind: FloorKind = "reserve_floor" if measure.against == "reserve" else "cash_floor"
+        if problem.tree.is_lattice and measure.against != "roce" and kind not in limits.floors:
+            limits = limits.with_floor(kind, NO_FLOOR)
+    return replace(problem, limits=limits)
 
 
 def _spaced(loosest: float, tightest: float, points: int) -> list[float]:
@@ -135,20 +145,27 @@ def _roce_curve(problem: Problem, solver: Solver, free: Plan, points: int, floor
     return Curve(Measure("roce"), tuple(traced), tightest)
 
 
-def _share_plans(curves: list[Curve], effort: Effort) -> tuple[Curve, ...]:
-    """Give each point the best plan of any tighter one, and the least bound of any looser one."""
-    everywhere = [(curve.measure, point) for curve in curves for point in curve.points]
+def _shared(curve: Curve, curves: list[Curve], problem: Problem, effort: Effort) -> Curve:
+    """Give each point the best of all plans that meet its floor, and the least bound of any looser one."""
+    measure = curve.measure
+    # On a lattice, a plan's cash is exact only for the measure that its own solve kept track of.
+    plans = [
+        (point, measure.level(point.plan), other.measure.implies(measure))
+        for other in curves
+        if other.measure.implies(measure) or not problem.tree.is_lattice
+        for point in other.feasible
+    ]
+    looser = [point for other in curves if measure.implies(other.measure) for point in other.points]
 
-    def implies(first: tuple[Measure, Point], second: tuple[Measure, Point]) -> bool:
-        tight, loose = first[1].floor, second[1].floor
-        return loose is None or (tight is not None and tight >= loose and first[0].implies(second[0]))
-
-    def shared(measure: Measure, point: Point) -> Point:
-        rivals = [other[1].plan for other in everywhere if implies(other, (measure, point))]
-        bounds = [other[1].plan.bound for other in everywhere if implies((measure, point), other)]
+    def shared(point: Point) -> Point:
+        rivals = [
+            rival.plan
+            for rival, level, is_implied in plans
+            if level >= point.least or (is_implied and rival.least >= point.least)
+        ]
+        bounds = [other.plan.bound for other in looser if other.least <= point.least]
         return Point(point.floor, best_of(point.plan, rivals, effort, bounds))
 
-    return tuple(
-        replace(curve, points=tuple(shared(curve.measure, point) for point in curve.points))
-        for curve in curves
-    )
+    reached = max(level for _, level, _ in plans)
+    is_beaten = curve.tightest is not None and reached > curve.tightest + 1e-4 * max(1.0, abs(reached))
+    return Curve(measure, tuple(map(shared, curve.points)), reached if is_beaten else curve.tightest)

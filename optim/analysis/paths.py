@@ -1,10 +1,10 @@
 """The scenarios of a tree one by one: all of them, or a sample and the mean that it estimates."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
 from scenarios.tree import Node, Tree
@@ -77,19 +77,41 @@ def luck(tree: Tree, batches: Sequence[Sequence[Path]]) -> Array:
     )
 
 
-def estimate_mean(values: Sequence[float], controls: Array) -> tuple[float, float]:
-    """The mean of independent values and the half-width of its interval, given controls whose mean is 0.
+@dataclass(frozen=True)
+class Average:
+    """How values, one for each scenario or batch, give the tree's mean. Only a sample has a `design`."""
 
-    Most of the spread between scenarios is the luck of the market. A regression on the controls' leading
-    components takes that out (control variates), and its intercept is the estimate.
-    """
-    count = len(values)
-    _, sizes, directions = np.linalg.svd(controls - controls.mean(axis=0), full_matrices=False)
-    used = min(int((sizes > 1e-8).sum()), count // _OBSERVATIONS_PER_CONTROL)
-    design = np.column_stack([np.ones(count), controls @ directions[:used].T / sizes[:used]])
-    weights = np.linalg.pinv(design)
-    residuals = values - design @ (weights @ values)
-    leverage = np.einsum("ij,ji->i", design, weights).clip(max=1 - 1e-9)
-    # Extreme markets fit worst, so each residual stands for its own variance (the HC3 estimator).
-    error = np.linalg.norm(weights[0] * residuals / (1 - leverage))
-    return float(weights[0] @ values), float(stdtrit(count - 1 - used, (1 + CONFIDENCE) / 2) * error)
+    weights: Array
+    design: Array | None = None
+
+    @classmethod
+    def of_sample(cls, controls: Array) -> "Average":
+        """For independent draws, given figures of each whose true mean is 0.
+
+        Most of the spread between scenarios is the luck of the market. A regression on the controls' leading
+        components takes that out (control variates), and its intercept is the estimate.
+        """
+        count = len(controls)
+        _, sizes, directions = np.linalg.svd(controls - controls.mean(axis=0), full_matrices=False)
+        used = min(int((sizes > 1e-8).sum()), count // _OBSERVATIONS_PER_CONTROL)
+        design = np.column_stack([np.ones(count), controls @ directions[:used].T / sizes[:used]])
+        return cls(np.linalg.pinv(design)[0], design)
+
+    def of(self, values: ArrayLike) -> float:
+        return float(self.weights @ np.asarray(values))
+
+    def plain(self, values: ArrayLike) -> float:
+        """Without the regression, whose weights can be negative."""
+        return self.of(values) if self.design is None else float(np.asarray(values).mean())
+
+    def half_width(self, values: ArrayLike) -> float:
+        """Of the 95% interval for `of(values)`."""
+        if self.design is None:
+            return 0.0
+        observed, (count, fitted) = np.asarray(values), self.design.shape
+        basis, _ = np.linalg.qr(self.design)
+        residuals = observed - basis @ (basis.T @ observed)
+        leverage = (basis**2).sum(axis=1).clip(max=1 - 1e-9)
+        # Extreme markets fit worst, so each residual stands for its own variance (the HC3 estimator).
+        error = np.linalg.norm(self.weights * residuals / (1 - leverage))
+        return float(stdtrit(count - fitted, (1 + CONFIDENCE) / 2) * error)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypedDict, TypeVar
 
@@ -26,6 +27,7 @@ Progress = Callable[[str, int, int], None]
 
 _WORTH_WORKERS = 6.0
 """Seconds of work left that repay starting other processes."""
+_Result = TypeVar("_Result")
 _Group = TypeVar("_Group", RiskLimits, Effort)
 
 
@@ -69,25 +71,30 @@ class Solver:
             self.progress(step, done, total)
 
     def solve_all(self, step: str, problems: Sequence[Problem]) -> list[Plan]:
-        """The plans, in the order of the problems."""
-        plans: list[Plan] = []
-        self.report(step, 0, len(problems))
-        for plan in self._plans(problems):
-            plans.append(plan)
-            self.report(step, len(plans), len(problems))
-        return plans
+        return self.map(step, partial(_solve, effort=self.effort), problems)
 
-    def _plans(self, problems: Sequence[Problem]) -> Iterator[Plan]:
+    def map(
+        self, step: str, task: Callable[[Problem], _Result], problems: Sequence[Problem]
+    ) -> list[_Result]:
+        """The results in the order of the problems. One that is listed twice is solved once."""
+        distinct = {id(problem): problem for problem in problems}
+        results: dict[int, _Result] = {}
+        self.report(step, 0, len(distinct))
+        for key, result in zip(distinct, self._run(task, list(distinct.values())), strict=True):
+            results[key] = result
+            self.report(step, len(results), len(distinct))
+        return [results[id(problem)] for problem in problems]
+
+    def _run(self, task: Callable[[Problem], _Result], problems: list[Problem]) -> Iterator[_Result]:
         started = time.monotonic()
         for done, problem in enumerate(problems):
             left = len(problems) - done
             jobs = min(effective_n_jobs(self.jobs or -1), left)
             is_long = done > 0 and (time.monotonic() - started) * left / done > _WORTH_WORKERS
             if jobs > 1 and (self.jobs or is_long):
-                tasks = (delayed(solve)(each, self.effort) for each in problems[done:])
-                yield from Parallel(jobs, return_as="generator")(tasks)
+                yield from Parallel(jobs, return_as="generator")(map(delayed(task), problems[done:]))
                 return
-            yield solve(problem, self.effort)
+            yield task(problem)
 
     def require(self, step: str, problem: Problem) -> Plan:
         """The plan on which an analysis rests, without which it cannot go on."""
@@ -95,6 +102,12 @@ class Solver:
         if plan.objective is None:
             raise InfeasibleError(plan.reason)
         return plan
+
+
+def _solve(problem: Problem, effort: Effort) -> Plan:
+    """The method that the user chose is for the main question; these side questions have only one."""
+    has_no_choice = problem.foresight or problem.min_roce is not None
+    return solve(problem, replace(effort, method="auto") if has_no_choice else effort)
 
 
 def committed_to(problem: Problem, decisions: Iterable[Decision]) -> Problem:

@@ -67,20 +67,19 @@ def notices(evaluation: Evaluation) -> list[str]:
         )
         if seen.batch > 1:
             found.append(
-                f"Each batch of {seen.batch} scenarios has its own ratio and meets any CVaR floor by itself, "
+                f"Each batch of {seen.batch} scenarios meets the CVaR floor by itself, "
                 "a bias that the interval leaves out and that shrinks with more samples."
             )
-    plans = [evaluation.best, evaluation.mean_value, *evaluation.proposals.values()]
+    plans = [evaluation.best, evaluation.on_means, evaluation.mean_value, *evaluation.proposals.values()]
     if any(plan and plan.objective is not None and (plan.gap is None or plan.gap > 1e-6) for plan in plans):
-        found.append("The ranges allow for the solver's gaps. A smaller --gap narrows them, and 0 is exact.")
-    if (evaluation.on_means.gap or 0.0) > 1e-6:
         found.append(
-            "The mean-value plan is itself within a gap: a closer solve may choose another, with another VSS."
+            "The ranges allow for the solver's gaps, but a closer solve may pick another mean-value plan. "
+            "A smaller --gap narrows them, and 0 is exact."
         )
     if seen and seen.timed_out:
         found.append("The time limit ended some solves with foresight early.")
     plans += [plan for trial in evaluation.trials for plan in (trial.in_sample, trial.out_of_sample)]
-    return found + time_limit_notices([evaluation.on_means, *plans])
+    return found + time_limit_notices(plans)
 
 
 def plans_table(evaluation: Evaluation) -> Table:

@@ -46,7 +46,7 @@ def _curve_answer(curve: Curve) -> str:
 
     if level(safest) == level(free):
         limit = "no plan was found that does better"
-        if words(curve.tightest) != level(free):
+        if curve.tightest is not None and words(curve.tightest) != level(free):
             limit = f"the tightest floor found is {words(curve.tightest)}"
         return f"Its {name} is {level(free)}, and {limit}."
     share = curve.loss_share(safest)
@@ -64,7 +64,7 @@ def notices(frontier: Frontier) -> list[str]:
     for curve in frontier.curves:
         words, name = unit_of(curve).words, curve.measure.name
         if curve.tightest is None:
-            found.append(f"The search for the tightest floor on the {name} found no plan.")
+            found.append(f"The search for the tightest floor on the {name} gave no plan. Allow more time.")
         for point in curve.points:
             floor = f"A floor of {words(point.floor)} on the {name}"
             if point.plan.status == "infeasible":

@@ -27,7 +27,7 @@ def answers(sweep: Sweep) -> list[str]:
         if all(variant.plan.objective is None for variant in variants):
             found.append(f"With {key} at {span} there is no plan.")
         elif not steps:
-            found.append(f"With {key} at {span} the decision is one: {describe_decisions(variants[0].plan)}.")
+            found.append(f"With {key} at {span}, today: {describe_decisions(variants[0].plan)}.")
         elif len(steps) == len(variants) - 1 > 2:
             found.append(f"The decision changes at every step of {key} from {span}.")
         else:
@@ -64,22 +64,23 @@ def key_table(sweep: Sweep, key: str) -> Table:
             return "infeasible"
         return unit.cell(variant.regret.value if variant.regret else None)
 
+    changed = {after.value for _, after in sweep.switches(key)}
+    told = changed | {variants[0].value}
     frame = pd.DataFrame(
         {
             "Value": variant.value,
             value: variant.plan.objective,
             "Gap": variant.plan.gap,
             regret: regret_text(variant),
-            "Today": describe_decisions(variant.plan),
+            "Today": describe_decisions(variant.plan) if variant.value in told else "as above",
         }
         for variant in variants
     )
-    changed = {after.value for _, after in sweep.switches(key)}
     return Table(
         frame,
         {"Value": value_text, value: unit.cell, "Gap": formats.gap, regret: str},
         key,
-        "Regret is the cost of deciding today as for the case as it is. Marked rows change the decision.",
+        "Regret is what it costs there to keep the decision of the unchanged case, if that is feasible.",
         [row for row, variant in enumerate(variants) if variant.value in changed],
     )
 
