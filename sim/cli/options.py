@@ -14,7 +14,6 @@ DEFAULT_GAP = 0.001
 DEFAULT_CONFIDENCE = 0.95
 OUT_KINDS = (".html", ".xlsx", ".csv")
 
-RISK_PANEL, SOLVER_PANEL, OUTPUT_PANEL = "Cash limits", "Solver", "Output"
 _SCALES = {"k": 1e3, "m": 1e6, "b": 1e9}
 
 
@@ -48,7 +47,7 @@ def check_out(out: Path | None, overwrite: bool, kinds: Sequence[str] = OUT_KIND
 
 
 def _floor(flag: str, meaning: str) -> typer.models.OptionInfo:
-    return typer.Option(flag, parser=dollars, metavar="DOLLARS", help=meaning, rich_help_panel=RISK_PANEL)
+    return typer.Option(flag, parser=dollars, metavar="DOLLARS", help=meaning)
 
 
 CaseArgument = Annotated[
@@ -86,16 +85,12 @@ ConfidenceOption = Annotated[
         parser=share,
         metavar="SHARE",
         help="At 0.95, CVaR is the mean of the worst 5% of a year's cash flows.",
-        rich_help_panel=RISK_PANEL,
     ),
 ]
 MethodOption = Annotated[
     str,
     typer.Option(
-        "--method",
-        metavar="NAME",
-        help="auto, extensive or decomposition; for ROCE also charnes-cooper.",
-        rich_help_panel=SOLVER_PANEL,
+        "--method", metavar="NAME", help="auto, extensive or decomposition; for ROCE also charnes-cooper."
     ),
 ]
 GapOption = Annotated[
@@ -105,7 +100,6 @@ GapOption = Annotated[
         parser=share,
         metavar="SHARE",
         help="Stop when proven this close to the best: 0.001 or 0.1%. 0 is exact.",
-        rich_help_panel=SOLVER_PANEL,
     ),
 ]
 AbsGapOption = Annotated[
@@ -115,38 +109,20 @@ AbsGapOption = Annotated[
         parser=dollars,
         metavar="DOLLARS",
         help="Also stop when proven within this many dollars of the best.",
-        rich_help_panel=SOLVER_PANEL,
     ),
 ]
 TimeLimitOption = Annotated[
     float | None,
     typer.Option(
-        "--time-limit",
-        metavar="SECONDS",
-        help="Stop then, with the best answer so far and its gap.",
-        rich_help_panel=SOLVER_PANEL,
+        "--time-limit", metavar="SECONDS", help="Stop then, with the best answer so far and its gap."
     ),
 ]
 JobsOption = Annotated[
-    int | None,
-    typer.Option(
-        "--jobs", metavar="N", min=1, help="Processes to run at once.", rich_help_panel=SOLVER_PANEL
-    ),
+    int | None, typer.Option("--jobs", metavar="N", min=1, help="Processes to run at once.")
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of the random draws.")]
-JsonOption = Annotated[
-    bool,
-    typer.Option(
-        "--json", help="Print one JSON object, with money in dollars.", rich_help_panel=OUTPUT_PANEL
-    ),
-]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, with money in dollars.")]
 OutOption = Annotated[
-    Path | None,
-    typer.Option(
-        "--out", metavar="FILE", help="Also write a .html, .xlsx or .csv file.", rich_help_panel=OUTPUT_PANEL
-    ),
+    Path | None, typer.Option("--out", metavar="FILE", help="Also write a .html, .xlsx or .csv file.")
 ]
-OverwriteOption = Annotated[
-    bool,
-    typer.Option("--overwrite", help="Replace what --out names, if it exists.", rich_help_panel=OUTPUT_PANEL),
-]
+OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace what --out names, if it exists.")]

@@ -1,6 +1,7 @@
 """What every command shares: its output streams and its exit status. Imports nothing heavy."""
 
 import functools
+import io
 import json
 import os
 import sys
@@ -11,6 +12,7 @@ import typer
 
 from optim.errors import InfeasibleError, SolverError
 from scenarios.errors import InputError
+from sim.report.printable import printable
 
 FAILED = 1
 BAD_INPUT = 2
@@ -25,7 +27,7 @@ def print_json(fields: dict[str, Any]) -> None:
 
 def tell(message: str) -> None:
     """Write a notice or an error to standard error."""
-    print(message, file=sys.stderr)
+    print(printable(message), file=sys.stderr)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -33,6 +35,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # A pipe's code page may lack the letters of a name.
         try:
             command(**arguments)
         except InputError as error:

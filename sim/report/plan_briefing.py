@@ -1,5 +1,6 @@
 """A plan together with the question that it answers, as frames and JSON fields. Money is in dollars."""
 
+import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -88,9 +89,14 @@ class Briefing:
 
     def years(self) -> pd.DataFrame:
         """The plan's expected figures for each year, and how bad the cash can get."""
-        if self.plan.years is None or self.plan.nodes is None:
+        years, nodes, limits = self.plan.years, self.plan.nodes, self.problem.limits
+        if years is None or nodes is None:
             return pd.DataFrame()
-        return self.plan.years.merge(cash_by_year(self.plan.nodes, self.problem.limits.confidence), on="year")
+        cash = _cash_by_year(nodes, limits.confidence)
+        # A lattice merges paths with the same fleet, and averages their balances unless a floor tracks them.
+        if len(nodes) < self.problem.tree.expanded_size and limits.reserve_floor is None:
+            cash["lowest_balance"] = math.nan
+        return years.merge(cash, on="year")
 
     def figures(self) -> dict[str, Any]:
         """The plan's single figures."""
@@ -160,7 +166,7 @@ def brief(problem: Problem, effort: Effort, *, compare: bool = False) -> Briefin
     return replace(briefing, profit_plan=solve(replace(problem, objective="profit"), profit_effort))
 
 
-def cash_by_year(nodes: pd.DataFrame, confidence: float) -> pd.DataFrame:
+def _cash_by_year(nodes: pd.DataFrame, confidence: float) -> pd.DataFrame:
     """From a plan's nodes: each year's CVaR and lowest cash flow, and its expected and lowest balance."""
     return pd.DataFrame(
         {

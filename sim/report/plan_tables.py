@@ -84,8 +84,7 @@ def cash_table(briefing: Briefing) -> Table:
         headings["cvar"] = f"  worst {100 * (1 - problem.limits.confidence):.4g}% (CVaR)"
         headings["lowest_cash_flow"] = "  lowest"
     headings["balance"] = "Cash balance"
-    # On a lattice the paths into a node are merged, and with them their different balances.
-    if problem.tree.scenarios > 1 and not problem.tree.is_lattice:
+    if problem.tree.scenarios > 1 and years.lowest_balance.notna().all():
         headings["lowest_balance"] = "  lowest"
     headings["capital_employed"] = "Capital employed"
     rows = [(heading, *map(millions, years[column])) for column, heading in headings.items()]

@@ -11,6 +11,7 @@ from sim.report.plan_briefing import Briefing
 
 _METHODS = {"extensive": "the extensive form", "charnes-cooper": "the Charnes–Cooper model"}
 _CENTS = 0.5
+_ROUGH = 0.1
 _GOALS = {"profit": "profit", "roce": "ROCE", "roce-operating": "ROCE before the cost of newbuilds"}
 
 
@@ -90,11 +91,16 @@ def extra_capital(briefing: Briefing) -> str:
         return "The profit plan that was found earns no more than this one."
     if extra.roce is None:
         return f"The profit plan earns {money(extra.npv)} more, and employs no more capital."
-    years = briefing.problem.tree.years
+    years, gap = briefing.problem.tree.years, briefing.profit_plan.gap
     yearly = f", or {percent(extra.yearly_growth)} a year" * (years > 1)
+    is_rough = gap is None or gap * abs(briefing.profit_plan.npv or 0.0) > _ROUGH * extra.npv
+    caveat = (
+        f" That is rough, as the profit plan's own gap is {formats.gap(gap) if gap else 'unknown'}."
+        * is_rough
+    )
     return (
         f"The profit plan earns {money(extra.npv)} more on {money(extra.capital)} more capital. "
-        f"That extra capital returns {percent(extra.roce)} over {plural(years, 'year')}{yearly}."
+        f"That extra capital returns {percent(extra.roce)} over {plural(years, 'year')}{yearly}.{caveat}"
     )
 
 
@@ -111,7 +117,9 @@ def proof(briefing: Briefing) -> str:
         return f"{how} No plan does better."
     if briefing.dollar_gap is None:
         return f"{how} No plan has a ratio above {percent(plan.bound, 2)} (gap {formats.gap(plan.gap)})."
-    return f"{how} No plan earns over {money(briefing.dollar_gap)} more (gap {formats.gap(plan.gap)})."
+    return (
+        f"{how} The best plan earns at most {money(briefing.dollar_gap)} more (gap {formats.gap(plan.gap)})."
+    )
 
 
 def method_notes(briefing: Briefing) -> list[str]:

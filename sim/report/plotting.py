@@ -8,13 +8,17 @@ import plotly.graph_objects as go
 from optim.analysis.curves import Frontier
 from optim.analysis.evaluation import Evaluation
 from optim.analysis.sweeps import Sweep
+from optim.deployment.schedule import Schedule
 from optim.renewal.results import Plan
 from scenarios.errors import Fault, InputError, suggest
+from scenarios.history.fit import MarketFit
 from scenarios.tree import Tree
+from sim.inputs.fit_page import fit_figure
 from sim.report import plan_charts, study_charts
 from sim.report.evaluation_page import evaluation_chart, stability_chart
 from sim.report.formats import MILLION
 from sim.report.frontier_page import frontier_chart
+from sim.report.schedule_page import gantt_figure, starts_figure
 from sim.report.study_summary import summarise
 from sim.report.study_words import overall_verdict
 from sim.report.sweep_page import sweep_chart
@@ -22,16 +26,16 @@ from sim.report.tree_page import tree_chart
 from sim.report.tree_tables import quantities
 from sim.study.result import StudyResult
 
+Result = Plan | Tree | StudyResult | Frontier | Evaluation | Sweep | Schedule | MarketFit
 Views = dict[str, Callable[[], go.Figure]]
 
 
-def plot(
-    result: Plan | Tree | StudyResult | Frontier | Evaluation | Sweep, view: str | None = None
-) -> go.Figure:
+def plot(result: Result, view: str | None = None) -> go.Figure:
     """A plotly figure of a result. `view` names one of its charts; the first is the default.
 
     A plan has `fleet` and `cash`; a study `ranking`, `time`, `differences`, `capacity`, `cash`, `balance` and
-    `mix`; a tree `status` and each multiplier; a sweep each key; an evaluation `value` and `stability`.
+    `mix`; a tree `status` and each multiplier; a sweep each key; an evaluation `value` and `stability`;
+    a schedule `ships` and `trades`.
     """
     views = _views(result)
     if view is not None and view not in views:
@@ -41,7 +45,7 @@ def plot(
 
 @singledispatch
 def _views(result: object) -> Views:
-    kinds = "a plan, tree, study, frontier, evaluation, sweep or schedule"
+    kinds = "a plan, tree, study, frontier, evaluation, sweep, schedule or market fit"
     raise TypeError(f"plot draws {kinds}, not a {type(result).__name__}.")
 
 
@@ -94,3 +98,13 @@ def _evaluation_views(evaluation: Evaluation) -> Views:
 @_views.register
 def _sweep_views(sweep: Sweep) -> Views:
     return {key: partial(sweep_chart, sweep, key) for key in sweep.variants}
+
+
+@_views.register
+def _schedule_views(schedule: Schedule) -> Views:
+    return {"ships": partial(gantt_figure, schedule), "trades": partial(starts_figure, schedule)}
+
+
+@_views.register
+def _fit_views(fit: MarketFit) -> Views:
+    return {"fit": partial(fit_figure, fit)}

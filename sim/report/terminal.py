@@ -1,6 +1,5 @@
 """Sentences and tables in the terminal. Text is shown as it is: no markup, and no control codes."""
 
-import re
 from contextlib import AbstractContextManager, nullcontext
 
 from rich import box
@@ -10,8 +9,8 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from sim.report.formats import Table
+from sim.report.printable import printable
 
-_CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _GUTTER = 2
 _WIDEST_TEXT = 32
 """A column of text may be wrapped to this many characters; numbers are never wrapped or cut."""
@@ -59,7 +58,7 @@ def print_table(table: Table) -> None:
 
 
 def _text(words: str, style: str = "") -> Text:
-    return Text(_CONTROL_CODES.sub(" ", words), style)
+    return Text(printable(words), style)
 
 
 def _least_widths(table: Table, rows: list[list[str]]) -> list[int]:

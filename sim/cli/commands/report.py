@@ -21,10 +21,7 @@ def command(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE",
-            help="A .html, .xlsx or .csv file to write.",
-            show_default="DIR/report.html",
-            rich_help_panel=options.OUTPUT_PANEL,
+            metavar="FILE", help="A .html, .xlsx or .csv file to write.", show_default="DIR/report.html"
         ),
     ] = None,
     overwrite: options.OverwriteOption = False,
