@@ -36,7 +36,7 @@ def choose_method(
     if effort.gap < _TOO_FINE and not effort.abs_gap:
         return Extensive(formulation, "An exact answer needs it, so allow a gap such as --gap 0.001.")
     if in_simulation and problem.objective == "profit" and not problem.limits.floors:
-        return Decomposition(formulation)
+        return Decomposition(formulation, pool)
     return Auto(formulation)
 
 

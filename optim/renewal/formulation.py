@@ -1,12 +1,13 @@
 """A problem in the block's terms: each year's model, the state today, and what is maximised."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optim.renewal.block.node import figure_names
 from optim.renewal.block.year import MILLION, Label, Shape, Tracking
-from optim.renewal.problem import Problem
+from optim.renewal.problem import NO_FLOOR, Problem
 from optim.renewal.results import OPERATING_ACCOUNTS
 from optim.renewal.template import NodeModel, Numbers
 from optim.solver import Floats
@@ -45,6 +46,14 @@ class Formulation:
             self.models.append(NodeModel(shape, self._is_needed))
         self._numbers: dict[int, Numbers] = {}
         self._weights: dict[tuple[Goal, int], Floats] = {}
+
+    def on_mean_path(self) -> "Formulation":
+        """The same years and models, in one scenario of mean multipliers and with no floor in reach."""
+        mean = copy.copy(self)
+        limits = self.problem.limits.with_all_floors(NO_FLOOR)
+        mean.problem = replace(self.problem, tree=self.problem.tree.mean_path(), limits=limits)
+        mean._numbers = {}
+        return mean
 
     def numbers(self, node: int) -> Numbers:
         if node not in self._numbers:

@@ -17,7 +17,7 @@ from optim.renewal.extensive import Extensive
 from optim.renewal.formulation import Formulation, Goal
 from optim.renewal.method import Method, Outcome, Stop
 from optim.renewal.presenting import add_tables, present
-from optim.renewal.problem import Effort, FloorKind, Objective, Problem, RiskLimits
+from optim.renewal.problem import NO_FLOOR, Effort, FloorKind, Objective, Problem, RiskLimits
 from optim.renewal.problem import Method as MethodName
 from optim.renewal.results import Plan
 from optim.renewal.returns import maximise_ratio
@@ -27,8 +27,6 @@ from scenarios.case.schema import Case
 from scenarios.state import State, opening_state
 from scenarios.tree import Tree
 from scenarios.tree_specs import build_tree
-
-_NO_FLOOR = -1e13
 
 
 def plan(
@@ -93,6 +91,7 @@ def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, mea
     Where a floor cannot be met, it is lowered as little as possible, by `shortfall`.
     """
     started, stop = time.monotonic(), Stop.of(effort)
+    pool = pool if CutPool.serves(problem) else None
     method = choose_method(Formulation(problem), effort, pool, in_simulation=True)
     limits = problem.limits
     if isinstance(method, Decomposition) and problem.objective == "profit" and not limits.floors:
@@ -124,7 +123,7 @@ def _optimise(
 
 def _least_violation(method: Method, limits: RiskLimits, stop: Stop) -> tuple[RiskLimits, Tally | None]:
     """Raise each floor in turn as near to its target as those before it allow."""
-    reachable = replace(limits, **dict.fromkeys(limits.floors, _NO_FLOOR))  # type: ignore[arg-type]
+    reachable = limits.with_all_floors(NO_FLOOR)
     known = None
     for kind, floor in limits.floors.items():
         outcome = method.tighten(kind, reachable, stop)

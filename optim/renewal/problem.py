@@ -15,6 +15,8 @@ Objective = Literal["profit", "roce", "roce-operating"]
 """`roce-operating` leaves the cost of newbuilds out of the ratio's numerator."""
 FloorKind = Literal["cash_floor", "cvar_floor", "reserve_floor"]
 FLOOR_KINDS: tuple[FloorKind, ...] = get_args(FloorKind)
+NO_FLOOR = -1e13
+"""A floor that keeps its place in the model, but that no plan comes near."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +43,9 @@ class RiskLimits:
 
     def with_floor(self, kind: FloorKind, floor: float | None) -> "RiskLimits":
         return replace(self, **{kind: floor})  # type: ignore[arg-type]
+
+    def with_all_floors(self, floor: float) -> "RiskLimits":
+        return replace(self, **dict.fromkeys(self.floors, floor))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -76,7 +76,7 @@ class Stack:
         self.first_rows: list[int] = []
         for place in places:
             self._add_node(place)
-        self.exit_columns = self._passed_by(len(places) - 1)[np.newaxis]
+        self.exit_columns = self.passed_by(len(places) - 1)[np.newaxis]
         if formulation.tracking.cvar_until is not None:
             self._share_out_allowances(exits)
         if self.depths[0] == 0:
@@ -145,7 +145,7 @@ class Stack:
         model, own = numbers.model, slice(numbers.model.inherited, None)
         columns = np.arange(self.width - model.inherited, self.width + len(model.lower[own]), dtype=np.int32)
         is_first = place.parent == NO_PARENT
-        columns[: model.inherited] = np.arange(model.inherited) if is_first else self._passed_by(place.parent)
+        columns[: model.inherited] = np.arange(model.inherited) if is_first else self.passed_by(place.parent)
         self._bounds.append((model.lower[own], numbers.upper[own], model.integer[own]))
         self._entries.append((model.matrix_rows + self.height, columns[model.matrix_columns], numbers.matrix))
         self._sides.append((numbers.row_lower, numbers.row_upper))
@@ -154,7 +154,7 @@ class Stack:
         self.width += len(model.lower[own])
         self.height += len(model.rows)
 
-    def _passed_by(self, index: int) -> Indices:
+    def passed_by(self, index: int) -> Indices:
         model = self.numbers[index].model
         return self.columns[index][model.inherited : model.inherited + model.passed]
 

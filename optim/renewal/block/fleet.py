@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optim.renewal.block.year import THOUSAND, Expression, Label, Year
 from scenarios.economics import FLEET_CHANGE, LIMIT_OF, Terms, is_possible

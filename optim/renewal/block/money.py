@@ -1,6 +1,6 @@
 """The rules for instalments, cash and capital. A floor is part of the state, so a cut holds for any floor."""
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optim.renewal.block.fleet import net_investment
 from optim.renewal.block.year import Expression, Label, Year

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optim.renewal.block.fleet import limit_deals
 from optim.renewal.block.year import MILLION, THOUSAND, Expression, Label, Year

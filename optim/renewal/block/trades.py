@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optim.renewal.block.ships import Rounds
 from optim.renewal.block.year import MILLION, THOUSAND, Expression, Label, Year

@@ -5,6 +5,7 @@ every state. A barrier, or feasibility cut, is 0 or more for every state that th
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,13 +23,31 @@ class Family:
     children: list[int]
     rounds: list[Floats] = field(default_factory=list)
     barriers: list[tuple[int, Floats]] = field(default_factory=list)
-    latest: dict[int, Floats] = field(default_factory=dict)
+    made: dict[int, list[Floats]] = field(default_factory=lambda: defaultdict(list))
+    """The optimality cuts that each child has made."""
+    lent: Floats | None = None
+    """Cuts from other solves, by child. They join a round only where they are the lowest."""
 
-    def add_round(self, cuts: dict[int, Floats]) -> None:
-        """A child that gave no cut keeps its last one. No round is made until every child has had one."""
-        self.latest |= cuts
-        if len(self.latest) == len(self.children):
-            self.rounds.append(np.array([self.latest[child] for child in self.children]))
+    def add_round(self, cuts: dict[int, Floats], states: dict[int, Floats]) -> None:
+        """A child that gave no cut has its lowest earlier one. The first round waits until each has one."""
+        for child, cut in cuts.items():
+            self.made[child].append(cut)
+        if not self.rounds:
+            if len(self.made) == len(self.children):
+                self.rounds.append(np.array([self.made[child][-1] for child in self.children]))
+            return
+        points = np.array([states[child] for child in self.children])
+        earlier = lowest_cuts(np.array(self.rounds).swapaxes(0, 1), points)
+        choices = [np.array([cuts.get(child, earlier[at]) for at, child in enumerate(self.children)]), earlier]
+        if self.lent is not None:
+            choices.append(lowest_cuts(self.lent, points))
+        self.rounds.append(lowest_cuts(np.stack(choices, axis=1), points))
+
+
+def lowest_cuts(cuts: Floats, states: Floats) -> Floats:
+    """A round of each child's lowest cut. There is a state for each child, or one for all."""
+    points = np.concatenate([np.ones((len(states), 1)), states], axis=1)
+    return np.asarray(cuts[np.arange(len(cuts)), (cuts @ points[:, :, np.newaxis])[:, :, 0].argmin(axis=1)])
 
 
 class Outlook:
@@ -57,21 +76,24 @@ class Outlook:
     def exit_for(self, child: int) -> Indices:
         return np.asarray(self._exits[self._exit_of.get(child, 0) if len(self._exits) > 1 else 0])
 
+    def states(self, values: Floats) -> dict[int, Floats]:
+        """What a solution passes on to each child of the family, its own or not."""
+        if len(self._exits) == 1:
+            return dict.fromkeys(self.family.children, values[self._exits[0]])
+        return {child: values[self.exit_for(child)] for child in self.family.children}
+
     @property
     def is_up_to_date(self) -> bool:
         return self._rounds == len(self.family.rounds) and self._barriers == len(self.family.barriers)
 
-    def catch_up(self, solver: Solver, last_values: Floats | None) -> None:
-        """Add the cuts made since the last call. Of many groups, skip those that `last_values` had right."""
+    def catch_up(self, solver: Solver) -> None:
+        """Add the cuts made since the last call."""
         if self._rounds < len(self.family.rounds):
             cuts = (self._shares @ np.array(self.family.rounds[self._rounds :])).reshape(-1, self._width)
             columns = np.tile(self._cut_columns, (len(cuts) // self.groups, 1))
             if not self._rounds:
                 free = np.full(self.groups, math.inf)
                 solver.set_bounds(self.estimates, -free, free)
-            elif self.groups > 1 and last_values is not None and len(cuts) == self.groups:
-                is_news = self._excess(cuts, last_values) > 1e-7
-                cuts, columns = cuts[is_news], columns[is_news]
             entries = -cuts
             entries[:, 0] = 1.0
             solver.add_short_rows(columns, entries, np.full(len(cuts), -math.inf), cuts[:, 0].copy())
@@ -84,8 +106,20 @@ class Outlook:
 
     def overestimate(self, values: Floats) -> float:
         """By how much a solution's estimates exceed the newest round of cuts."""
-        excess = self._excess(self._shares @ self.family.rounds[-1], values)
-        return float(self.group_odds @ np.maximum(excess, 0.0))
+        if not self.family.rounds:
+            return math.inf
+        return float(self.group_odds @ self._excess(self._shares @ self.family.rounds[-1], values))
+
+    def borrow(self, values: Floats, tolerance: float) -> bool:
+        """Make a round of lent cuts, if it shows the solution's estimates to be too high."""
+        family = self.family
+        if family.lent is None:
+            return False
+        lowest = lowest_cuts(family.lent, values[self._exits])
+        if family.rounds and self.group_odds @ self._excess(self._shares @ lowest, values) <= tolerance:
+            return False
+        family.rounds.append(lowest)
+        return True
 
     @property
     def _width(self) -> int:

@@ -14,14 +14,14 @@ from optim.renewal.method import Stop
 from optim.renewal.stack import Place, Stack
 from optim.solver import Floats, Indices, MipResult, Options, Solver
 
-_WARM: Options = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}
+_WARM: Options = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _EASIER = {"cash_floor": -1.0, "reserve_floor": -1.0, "allowance": 1.0}
 """The parts of the state that a piece may overstep at a price, and the direction that eases each."""
 _NOISE = 1e-7
 
 
 class Piece:
-    """Every piece but the root is given its state. `last_values` is the solution last looked at."""
+    """Every piece but the root is given its state."""
 
     def __init__(
         self, formulation: Formulation, nodes: list[int], outlook: Outlook | None, goal: Goal
@@ -45,7 +45,6 @@ class Piece:
         self._rewards: dict[int, float] = {}
         self._slack: Indices | None = None
         self._is_warm = False
-        self.last_values: Floats | None = None
 
     @property
     def is_bounded(self) -> bool:
@@ -84,16 +83,24 @@ class Piece:
 
     def catch_up(self) -> None:
         if self.outlook and not self.outlook.is_up_to_date:
-            self.outlook.catch_up(self.solver, self.last_values if not len(self._given) else None)
+            self.outlook.catch_up(self.solver)
 
     def relax(self) -> float | None:
         """The optimum with fractional ships, or None if there is none."""
         optimum = self.solver.solve_lp()
         return None if optimum is None else optimum + self.offset - self._floor_charge
 
-    def look(self) -> Floats:
-        self.last_values = self.solver.values()
-        return self.last_values
+    def relax_and_borrow(self, tolerance: float) -> tuple[float, Floats] | None:
+        """The relaxation's optimum and solution, once no lent cut can lower it by more than `tolerance`."""
+        while (optimum := self.relax()) is not None:
+            values = self.solver.values()
+            if not (self.outlook and self.outlook.borrow(values, tolerance)):
+                return optimum, values
+            self.catch_up()
+        return None
+
+    def worth(self, values: Floats) -> float:
+        return float(self._gain @ values[: len(self._gain)]) + self.offset - self._floor_charge
 
     def cut(self, optimum: float) -> Floats:
         """The optimality cut from the relaxation just solved."""

@@ -19,12 +19,17 @@ from optim.solver import Floats, MipResult
 import os
 
 DEBUG = os.environ.get("FH_DEBUG")
-_FIRST_SHARE = 0.3
+E=lambda k,d: float(os.environ.get(k,d))
+ALPHA,WIN,SWITCH=E("ALPHA",.5),int(E("WIN",2)),E("SWITCH",2)
+RS=E('RS',.1)
+DS=E('DS',1)
+BT=E('BT',.5)
+_FIRST_SHARE = E("SHARE",.3)
 """The part of the gap that unfinished cuts may take up. The rest is left for rounding to whole ships."""
 _FINEST_GAP = 2e-5
 _ROUNDS = 5
 _MOST_PASSES = 400
-_ROOT_BRANCHES = 300
+_ROOT_BRANCHES = int(E('RB',300))
 _FLOOR_GAIN = 1000.0
 """When a floor is maximised, a million of it counts as this many millions of NPV."""
 
@@ -36,9 +41,12 @@ class _DoneError(Exception):
 class Decomposition:
     name = "decomposition"
 
-    def __init__(self, formulation: Formulation) -> None:
+    def __init__(self, formulation: Formulation, pool=None) -> None:
         self.formulation = formulation
+        self._pool = pool
         self._start_afresh()
+        for family in self._pieces.families if pool is not None else ():
+            family.lent = pool.lend(formulation, family.children)
 
     def maximise(self, goal: Goal, limits: RiskLimits, stop: Stop, known: Tally | None = None) -> Outcome:
         self._aim(goal, stop)
@@ -116,7 +124,10 @@ class Decomposition:
             share /= 4
 
     def _decide(self, measure: bool) -> None:
-        root = self._settle(_FIRST_SHARE, proves=True)
+        root = self._settle(DS, proves=True)
+        if self._pool is not None:
+            for family in self._pieces.families:
+                self._pool.collect(self.formulation, family.made)
         needs_walk = self._pieces[0].outlook is None or self._trainer.has_barred
         if needs_walk:
             return self._improve(Goal(), RiskLimits())
@@ -179,8 +190,10 @@ class Decomposition:
         While it `proves`, the root's problem is the one asked, so that its optimum is a bound.
         """
         root, trainer = self._pieces[0], self._trainer
-        errors: deque[float] = deque([math.inf], maxlen=3 if trainer.samples else 1)
-        is_whole, values = root.outlook is None, None
+        errors: deque[float] = deque(maxlen=WIN)
+        is_whole, values = root.outlook is None or (SWITCH > 1000 and root.outlook.family.lent is not None), None
+        centre, best_estimate = None, -math.inf
+        start = trainer.begin(self._stop)
         for passes in range(_MOST_PASSES):
             self._stop.check_clock()
             is_whole |= passes > _MOST_PASSES // 2
@@ -191,26 +204,28 @@ class Decomposition:
             if found.values is None:
                 self._stop.check_clock()
                 return None
-            root.last_values = values = found.values
+            values = found.values
             if is_whole:
                 self._best = replace(self._best, untried=root.stack.steps(values)[0])
+            elif centre is not None:
+                values = ALPHA * values + (1 - ALPHA) * centre
             self._scale = self._tolerance(found.objective)
-            errors.append(trainer.refine(values, self._stop))
-            if DEBUG:
-                print(
-                    passes,
-                    is_whole,
-                    round(found.objective, 3),
-                    round(found.bound, 3),
-                    round(errors[-1], 3),
-                    self._pieces.floor_price,
-                    trainer.overstepped,
-                )
-            if max(errors[-1], sum(errors) / len(errors)) > share * self._scale:
-                continue
-            if is_whole:
+            trainer.tolerance = BT * share * self._scale
+            if root.outlook is None:
                 break
-            is_whole = True
+            errors.append(trainer.refine(values, self._stop))
+            estimate = root.worth(values) - root.outlook.overestimate(values)
+            if errors[-1] == math.inf:
+                errors.clear()
+                best_estimate = -math.inf
+                continue
+            if estimate > best_estimate or trainer.samples:
+                centre, best_estimate = values, estimate
+            error = found.objective - (estimate if is_whole else best_estimate) + sum(errors) / len(errors)
+            if DEBUG: print(passes, is_whole, round(found.objective, 3), round(found.bound, 3), round(estimate, 3), round(errors[-1], 3), self._pieces.floor_price, trainer.overstepped)
+            if is_whole and error <= share * self._scale:
+                break
+            is_whole |= error <= SWITCH * share * self._scale
         return values
 
     def _tolerance(self, value: float) -> float:
@@ -222,12 +237,16 @@ class Decomposition:
         root = self._pieces[0]
         root.catch_up()
         if not is_whole:
-            optimum = root.relax()
-            if optimum is None:
+            solved = root.relax_and_borrow(self._trainer.tolerance)
+            if solved is None:
                 return MipResult("infeasible", None, -math.inf, -math.inf)
-            return MipResult("optimal", root.look(), optimum, optimum)
-        share = 0.99 if root.outlook is None else share
+            return MipResult("optimal", solved[1], solved[0], solved[0])
+        share = 0.99 if root.outlook is None else min(share, RS)
+        root.relax_and_borrow(self._trainer.tolerance)
         found = root.whole_ships(lambda value: share * self._tolerance(value), _ROOT_BRANCHES)
+        while found.values is not None and root.outlook and root.outlook.borrow(found.values, self._trainer.tolerance):
+            root.catch_up()
+            found = root.whole_ships(lambda value: share * self._tolerance(value), _ROOT_BRANCHES)
         if found.status != "stopped":
             return found
         reference = found.bound if found.values is None else found.objective

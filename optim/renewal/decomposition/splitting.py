@@ -8,7 +8,8 @@ from optim.renewal.formulation import Formulation, Goal
 from scenarios.tree import Tree
 
 _GROUPS_IN_A_TREE = 100
-_GROUPS_AT_A_LATTICE_ROOT = 3
+import os
+_GROUPS_AT_A_LATTICE_ROOT = int(os.environ.get('GR',3))
 
 
 class Pieces:
@@ -22,6 +23,10 @@ class Pieces:
         self.tree = tree = formulation.problem.tree
         self._parents = Counter(child for node in tree.nodes for child in node.children)
         self._family_of = _families(tree)
+        lasts = {self.run_from(first)[-1] for first in range(len(tree.nodes))}
+        following = (tree.nodes[last].children for last in sorted(lasts))
+        self.families = list(dict.fromkeys(self._family_of[children[0]] for children in following if children))
+        """The families of pieces, earliest first."""
         self._built: dict[int, Piece] = {}
         self.goal, self.floor_price = Goal(), 0.0
 

@@ -1,6 +1,6 @@
 """Learning cuts: forward along the tree to find states, and backward to cut at them."""
 
-import math
+import math, os
 from collections import defaultdict
 
 import numpy as np
@@ -9,10 +9,15 @@ from optim.renewal.decomposition.cuts import Family, Outlook
 from optim.renewal.decomposition.piece import Piece
 from optim.renewal.decomposition.splitting import Pieces
 from optim.renewal.method import Stop
-from optim.solver import Floats
+from optim.renewal.stack import Stack, whole_tree
+from optim.solver import Floats, Solver
 
 _FIRST_PRICE = 4.0
 _HIGHEST_PRICE = 1e5
+_STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
+"""Irrational steps spread each year's samples evenly, without a random generator."""
+_UNLIKELY = float(os.environ.get("UNL", 0.003))
+CB = float(os.environ.get("CB", 0))
 
 
 class Trainer:
@@ -27,57 +32,44 @@ class Trainer:
         self.strict = pieces.formulation.tracking.cvar_until is None
         self.overstepped = self.has_barred = self._underpriced = False
         self.samples = pieces.tree.is_lattice and pieces.tree.years > 1
-        self._quantiles = np.random.default_rng(0).random(pieces.tree.years + 1)
-        self._strides = np.array([math.sqrt(prime) % 1 for prime in (5, 2, 3, 7, 11, 13, 17)])
+        self._passes = 0
+        self.tolerance = 1.0
+
+    def begin(self, stop: Stop) -> Floats | None:
+        """Make each family's first round at the state of the mean-value plan, and return the root's.
+
+        That spares the passes in which a root that knows nothing sells every ship and then buys every one.
+        """
+        pieces = self.pieces
+        if pieces[0].outlook is None or pieces[0].is_bounded or pieces.tree.nodes[0].status is not None:
+            return None
+        mean = pieces.formulation.on_mean_path()
+        stack = Stack(mean, whole_tree(mean.problem))
+        solver = Solver(stack.program(pieces.goal), relax=True, options={"presolve": "off"})
+        if solver.solve_lp() is None:
+            return None
+        values = solver.values()
+        for family in reversed(pieces.families):
+            first = pieces[family.children[0]]
+            state = np.zeros(len(first.stack.state))
+            passed = values[stack.passed_by(first.stack.depths[0] - 1)]
+            state[: len(passed)] = passed
+            self._cut_family(family, dict.fromkeys(family.children, state), stop)
+        self._start_pricing()
+        return state
 
     def refine(self, values: Floats, stop: Stop) -> float:
-        """One pass from the root's solution. Returns by how much the estimates on its way were too high."""
-        pieces = self.pieces
+        """One pass from a solution of the root. Returns how much too high the later estimates on its way were."""
         self.overstepped = self._underpriced = False
-        self._quantiles = (self._quantiles + np.resize(self._strides, len(self._quantiles))) % 1
-        error = self._refine(pieces[0], values, stop)
-        if pieces.formulation.tracking.dues and not pieces.floor_price and pieces[0].is_bounded:
-            # The first cuts ignore the floors, which keeps the root's choice of allowances bounded.
-            pieces.aim(pieces.goal, _FIRST_PRICE)
-            return math.inf
-        return math.inf if self._underpriced and self.raise_price() else error
+        self._passes += 1
+        error = self._refine(self.pieces[0], values, stop)
+        return math.inf if self._start_pricing() or (self._underpriced and self.raise_price()) else error
 
     def raise_price(self) -> bool:
         if self.pieces.floor_price >= _HIGHEST_PRICE:
             return False
         self.pieces.aim(self.pieces.goal, 5 * self.pieces.floor_price)
         return True
-
-    def _refine(self, piece: Piece, values: Floats, stop: Stop) -> float:
-        outlook = piece.outlook
-        if outlook is None:
-            return 0.0
-        was_bounded, deeper = piece.is_bounded, 0.0
-        for child, odds in self._sample(outlook):
-            follower = self.pieces[child]
-            follower.start_from(values[outlook.exit_for(child)])
-            if follower.relax() is not None:
-                deeper += odds * self._refine(follower, follower.look(), stop)
-        barriers = len(outlook.family.barriers)
-        self.cut_family(outlook, values, stop)
-        if not was_bounded or len(outlook.family.barriers) > barriers:
-            return math.inf
-        return deeper + outlook.overestimate(values)
-
-    def cut_family(self, outlook: Outlook, values: Floats, stop: Stop) -> None:
-        """Solve every child at the state that a parent's solution passes on."""
-        family, cuts, sibling = outlook.family, {}, None
-        for child in family.children:
-            stop.check_clock()
-            piece = self.pieces[child]
-            piece.start_from(values[outlook.exit_for(child)], sibling=sibling)
-            optimum = piece.relax()
-            if optimum is not None and piece.is_bounded:
-                cuts[child] = piece.cut(optimum)
-            if child in outlook.odds:
-                self._check_feasible(child, is_solved=optimum is not None)
-            sibling = piece
-        family.add_round(cuts)
 
     def bar(self, child: int) -> bool:
         """Keep the parents from passing on the child's present state again, if it cannot live with it."""
@@ -87,12 +79,60 @@ class Trainer:
             self.has_barred = True
         return barrier is not None
 
-    def _check_feasible(self, child: int, is_solved: bool) -> None:
-        if not is_solved:
-            self.bar(child)
-        elif self.pieces.floor_price and self.pieces[child].oversteps():
-            self.overstepped = True
-            self._underpriced |= self.strict and not self.bar(child)
+    def _start_pricing(self) -> bool:
+        """The first cuts ignore the floors, which keeps the root's choice of allowances bounded."""
+        pieces = self.pieces
+        is_due = bool(pieces.formulation.tracking.dues) and not pieces.floor_price and pieces[0].is_bounded
+        if is_due:
+            pieces.aim(pieces.goal, _FIRST_PRICE)
+        return is_due
+
+    def _refine(self, piece: Piece, values: Floats, stop: Stop) -> float:
+        outlook = piece.outlook
+        if outlook is None:
+            return 0.0
+        was_bounded, error = piece.is_bounded, 0.0
+        states = outlook.states(values)
+        for child, odds in self._sample(outlook):
+            follower = self.pieces[child]
+            follower.start_from(states[child])
+            if follower.outlook and (solved := follower.relax_and_borrow(self.tolerance)):
+                solution = solved[1]
+                error += odds * self._refine(follower, solution, stop)
+                error += odds * follower.outlook.overestimate(solution) if error < math.inf else 0.0
+        barriers = len(outlook.family.barriers)
+        self._cut_family(outlook.family, states, stop)
+        return error if was_bounded and len(outlook.family.barriers) == barriers else math.inf
+
+    def _cut_family(self, family: Family, states: dict[int, Floats], stop: Stop) -> None:
+        """Solve the children at the states that a parent passes on."""
+        cuts, sibling = {}, None
+        is_routine = self._passes % 8 and not (self.pieces.floor_price or self.has_barred)
+        resting = self._unlikely(family) if is_routine and family.rounds else ()
+        for child in family.children:
+            if child in resting:
+                continue
+            stop.check_clock()
+            piece = self.pieces[child]
+            piece.start_from(states[child], sibling=sibling)
+            optimum = piece.relax()
+            if CB and optimum is not None and piece.outlook and piece.outlook.family.lent is not None:
+                optimum = piece.relax_and_borrow(CB*self.tolerance)[0]
+            if optimum is not None and piece.is_bounded:
+                cuts[child] = piece.cut(optimum)
+            if optimum is None:
+                self.bar(child)
+            elif self.pieces.floor_price and piece.oversteps():
+                self.overstepped = True
+                self._underpriced |= self.strict and not self.bar(child)
+            sibling = piece
+        family.add_round(cuts, states)
+
+    def _unlikely(self, family: Family) -> set[int]:
+        """The children that together are too unlikely to be worth a new cut in every pass."""
+        reach = np.array([self.pieces.tree.reach[child] for child in family.children])
+        rarest = np.argsort(reach)
+        return {family.children[at] for at in rarest[np.cumsum(reach[rarest]) < _UNLIKELY * reach.sum()]}
 
     def _sample(self, outlook: Outlook) -> list[tuple[int, float]]:
         """One child for each family that follows, with the probability of all those that it stands for."""
@@ -103,6 +143,7 @@ class Trainer:
         sample = []
         for children in by_family.values():
             totals = np.cumsum([outlook.odds[child] for child in children])
-            quantile = self._quantiles[self.pieces.tree.nodes[children[0]].year]
+            stride = _STRIDES[self.pieces.tree.nodes[children[0]].year % len(_STRIDES)]
+            quantile = (0.5 + self._passes * stride) % 1
             sample.append((children[np.searchsorted(totals, quantile * totals[-1])], float(totals[-1])))
         return sample
