@@ -11,6 +11,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 from pydantic import Field, ValidationError
 
+from optim.renewal.cut_pool import CutPool
 from optim.renewal.problem import Effort, Problem, RiskLimits
 from scenarios.case.schema import Case
 from scenarios.errors import Fault, InputError, suggest
@@ -134,9 +135,14 @@ def _planning_on(
     state = opening_state(setting.case)
     tree = outlook.tree(setting.case, state)
     problem = Problem(setting.case, tree, state, options.objective, limits)  # type: ignore[arg-type]
-    # A cut can be used again only where the same markets come back, as the bins of a lattice do.
-    recurs = tree.scenarios > 1 and tree.nodes[-1].status is not None
-    recipe = PlannerRecipe(Strategy(outlook, effort, problem.objective, limits), options.training * recurs)
+    is_exact = effort.method == "auto" and not (effort.gap or effort.abs_gap)
+    uses_cuts = effort.method in ("auto", "decomposition") and not is_exact
+    training = (
+        options.training
+        if uses_cuts and isinstance(outlook, Rolling | ToEnd) and CutPool.serves(problem)
+        else 0
+    )
+    recipe = PlannerRecipe(Strategy(outlook, effort, problem.objective, limits), training)
     kind: Kind = "stochastic" if tree.scenarios > 1 else "deterministic"
     return Contender(name, kind, _definition(spec, options), recipe, len(tree.nodes) * tree.years)
 

@@ -1,6 +1,7 @@
 """Running tasks on a Dask cluster. Inputs and answers travel with the tasks, so no disk need be shared."""
 
 import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -12,7 +13,8 @@ from scenarios.errors import Fault, InputError
 from sim.study.workers import Answer, Lost, Task
 
 _CONNECT_SECONDS = 10
-_POLL_SECONDS = 0.5
+_FETCH_SECONDS = 5
+_POLL_SECONDS = 0.05
 _QUEUED_PER_WORKER = 3
 _ONE_AT_A_TIME = threading.Lock()
 """Pyomo is not safe across threads, so a worker's process takes one task at a time."""
@@ -37,8 +39,6 @@ class ClusterWorkers:
     def map(
         self, function: Callable[[Task], Answer], tasks: Sequence[Task]
     ) -> Generator[tuple[Task, Answer | Lost], None, None]:
-        from distributed import wait
-
         waiting, was_idle = deque(tasks), False
         running: dict[Any, Task] = {}
         while waiting or running:
@@ -50,8 +50,7 @@ class ClusterWorkers:
             while waiting and len(running) < _QUEUED_PER_WORKER * max(workers, 1):
                 running[self._submit(function, waiting[0], len(waiting))] = waiting[0]
                 waiting.popleft()
-            with suppress(TimeoutError, CancelledError):
-                wait(list(running), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+            time.sleep(_POLL_SECONDS)
             for future in [future for future in running if future.done()]:
                 with suppress(TimeoutError):  # The answer was lost with its worker, and is being made again.
                     answer = self._answer(future)
@@ -66,7 +65,7 @@ class ClusterWorkers:
         from distributed import KilledWorker
 
         try:
-            return future.result(timeout=_POLL_SECONDS)
+            return future.result(timeout=_FETCH_SECONDS)
         except KilledWorker:
             return Lost()
         except CancelledError:

@@ -97,17 +97,10 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
 
 
 def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, Any]) -> Variant:
-    assumed = change(case, _dotted(settings.changes)) if settings.changes else case
-    truth = _dotted(true_market, "market.") | _dotted(settings.true_market, "market.")
-    return Variant(settings.name, assumed, change(assumed, truth) if truth else assumed)
-
-
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML reads `market.status = 0.3` as a table within a table."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        flat |= _dotted(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {prefix + key: value}
-    return flat
+    assumed = actual = change(case, settings.changes) if settings.changes else case
+    for truth in filter(None, (true_market, settings.true_market)):
+        actual = change(actual, {f"market.{key}": value for key, value in truth.items()})
+    return Variant(settings.name, assumed, actual)
 
 
 def _check_operator(conditions: Conditions, case: Case) -> None:

@@ -3,7 +3,6 @@
 import time
 import traceback
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from optim.errors import InfeasibleError, SolverError
 from scenarios.errors import InputError
@@ -92,6 +91,10 @@ def failure_of(error: BaseException) -> Failure:
     # SimPy raises a copy at each process that an error passes through; the first one knows the place.
     while type(error.__cause__) is type(error):
         error = error.__cause__ or error
-    frames = traceback.extract_tb(error.__traceback__)
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return Failure(f"{type(error).__name__}: {error}{place}")
+    # The last line outside a library is the user's. Code that was sent by value has a module but no file.
+    places = [
+        f" ({frame.f_globals.get('__name__')}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if "site-packages" not in frame.f_code.co_filename
+    ]
+    return Failure(f"{type(error).__name__}: {error}{''.join(places[-1:])}")

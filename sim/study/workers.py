@@ -1,13 +1,15 @@
 """Running tasks on this machine's cores with joblib, so that a worker that dies costs only its own work."""
 
+import multiprocessing
 import os
 import signal
 import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing, redirect_stdout
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, redirect_stdout
+from multiprocessing import resource_tracker
 from typing import Any, Protocol, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
@@ -78,19 +80,42 @@ class LocalWorkers:
             initializer=_serve,
             initargs=(os.getpid(),),
         )
-        answers = parallel(delayed(_run)(function, index, task) for index, task in tasks.items())
-        try:
-            for answer in answers:  # noqa: UP028 (`yield from` would close it with a warning.)
+        with ExitStack() as stack:
+            with _ctrl_c_held_back():
+                answers = parallel(delayed(_run)(function, index, task) for index, task in tasks.items())
+                stack.callback(_abandon, answers)
+            for answer in answers:  # noqa: UP028 (`yield from` would close it, with a warning.)
                 yield answer
-        except GeneratorExit:
-            with warnings.catch_warnings(action="ignore"):
-                answers.close()
-            raise
+
+
+def _abandon(answers: Generator[Any, None, None]) -> None:
+    """Kills the workers if tasks are left. joblib would warn of those, but here they are resumed later."""
+    with warnings.catch_warnings(action="ignore"):
+        answers.close()
 
 
 def _run(function: Callable[[Any], Answer], index: int, task: Any) -> tuple[int, Answer]:
     with redirect_stdout(sys.stderr):  # What a user's policy prints must not get into --json.
         return index, function(task)
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Put off Ctrl-C while workers are launched. They inherit the block, so none ends in a traceback."""
+    if os.name != "posix" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = threading.Event()
+    handler = signal.signal(signal.SIGINT, lambda *_: pressed.set())
+    resource_tracker.ensure_running()  # Starting it lifts the block.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(signal.SIGINT, handler)
+    if pressed.is_set():
+        signal.raise_signal(signal.SIGINT)
 
 
 def _serve(parent: int) -> None:
@@ -104,3 +129,5 @@ def _serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # Elsewhere a process keeps its dead parent's number.
         threading.Thread(target=watch, daemon=True).start()
+        # Pyomo makes a lock on import, which a killed worker leaks under any other start method.
+        multiprocessing.set_start_method("fork", force=True)

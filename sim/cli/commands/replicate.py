@@ -1,13 +1,16 @@
 """`fleethorizon replicate`."""
 
+import gc
 import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from sim.cli import options
-from sim.cli.shell import FAILED, INFEASIBLE, print_json, tell
+from sim.cli.shell import FAILED, INFEASIBLE, INTERRUPTED, print_json, tell
 
 if TYPE_CHECKING:
     from sim.study.design import Study
@@ -15,38 +18,30 @@ if TYPE_CHECKING:
     from sim.study.result import StudyResult
 
 
-def _option(flag: str, metavar: str | None, meaning: str, panel: str, **more: Any) -> Any:
-    return typer.Option(
-        flag, metavar=metavar, help=meaning, rich_help_panel=panel, show_default=False, **more
-    )
+def _option(flag: str, metavar: str | None, meaning: str, **more: Any) -> Any:
+    return typer.Option(flag, metavar=metavar, help=meaning, show_default=False, **more)
 
 
-_STUDY, _RUNNING, _OUTPUT = "Study", "Running", "Output"
-_FILE = typer.Argument(
-    metavar="[STUDY.toml]", help="A study file. Flags override it, and policies add to it."
-)
-_CASE = _option("--case", "CASE", "A folder, a workbook, or a bundled case. Default: liner.", _STUDY)
+_FILE = typer.Argument(metavar="STUDY.toml", help="A study file. Flags override it, and policies add to it.")
+_CASE = _option("--case", "CASE", "A folder, a workbook, or a bundled case. Default: liner.")
 _TREE = _option(
     "--tree",
     "SPEC",
     "Plan each year on this tree: 20,20, flat:N, mean:N, fan:N or a .csv file. Repeat it to compare."
     " Options follow in the same quotes: '20,20 cash_floor=-50M'.",
-    _STUDY,
 )
-_POLICY = _option("--policy", "NAME", "hindsight, to-end, replace-at-age, module:object, or a tree.", _STUDY)
-_YEARS = _option("--years", "N", "Years to simulate. Default: 15.", _STUDY)
-_REPLICATIONS = _option("--replications", "N", "Market paths to sample. Default: 30.", _STUDY)
-_SEED = _option("--seed", "N", "Seed of the market paths. Default: 0.", _STUDY)
-_GAP = _option(
-    "--gap", "SHARE", "Gap of each solve; 0 is exact. Default: 0.1%.", _STUDY, parser=options.share
-)
-_PATH = _option("--market-path", "FILE", "Replay these statuses (columns year, status).", _STUDY)
-_OPERATIONS = _option("--operations", "KIND", "aggregate (the default), or voyage by voyage: voyage.", _STUDY)
-_JOBS = _option("--jobs", "N", "Processes to run at once. Default: one for each core.", _RUNNING, min=1)
-_SCHEDULER = _option("--scheduler", "ADDRESS", "Run on this Dask scheduler instead.", _RUNNING)
-_DRY_RUN = _option("--dry-run", None, "Check everything and estimate the time, but write nothing.", _RUNNING)
-_OUT = _option("--out", "DIR", "Folder to write, or to resume. Default: one under runs/out.", _OUTPUT)
-_OVERWRITE = _option("--overwrite", None, "Delete the folder's results and start afresh.", _OUTPUT)
+_POLICY = _option("--policy", "NAME", "hindsight, to-end, replace-at-age, module:object, or a tree.")
+_YEARS = _option("--years", "N", "Years to simulate. Default: 15.")
+_REPLICATIONS = _option("--replications", "N", "Market paths to sample. Default: 30.")
+_SEED = _option("--seed", "N", "Seed of the market paths. Default: 0.")
+_GAP = _option("--gap", "SHARE", "Gap of each solve; 0 is exact. Default: 0.1%.", parser=options.share)
+_PATH = _option("--market-path", "FILE", "Replay these statuses (columns year, status).")
+_OPERATIONS = _option("--operations", "KIND", "aggregate (the default), or voyage by voyage: voyage.")
+_JOBS = _option("--jobs", "N", "Processes to run at once. Default: one for each core.", min=1)
+_SCHEDULER = _option("--scheduler", "ADDRESS", "Run on this Dask scheduler instead.")
+_DRY_RUN = _option("--dry-run", None, "Check everything and estimate the time, but write nothing.")
+_OUT = _option("--out", "DIR", "Folder to write, or to resume. Default: one under runs/out.")
+_OVERWRITE = _option("--overwrite", None, "Delete the folder's results and start afresh.")
 
 
 def command(
@@ -79,15 +74,27 @@ def command(
     )
     folder = out or default_folder(study, file, overridden=any(flag is not None for flag in flags.values()))
     _introduce(study)
-    if dry_run:
-        _show_estimate(
-            try_design(study, jobs=jobs, scheduler=scheduler, out=folder, overwrite=overwrite), as_json
-        )
-    else:
-        result = run_design(
-            study, jobs=jobs, scheduler=scheduler, out=folder, overwrite=overwrite, progress=True
-        )
-        _show_result(result, as_json)
+    running: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "out": folder, "overwrite": overwrite}
+    with _orderly_interrupt(jobs):
+        if dry_run:
+            _show_estimate(try_design(study, **running), as_json)
+        else:
+            _show_result(run_design(study, **running, progress=True), as_json)
+
+
+@contextmanager
+def _orderly_interrupt(jobs: int | None) -> Iterator[None]:
+    """Where workers do the solving, exit the usual way, so that joblib can tidy up after them."""
+    from joblib import cpu_count
+
+    try:
+        yield
+    except KeyboardInterrupt:
+        if (jobs or cpu_count()) == 1:
+            raise
+        tell("Interrupted.")
+        gc.freeze()  # Collecting every imported object would take most of the time to exit.
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def _introduce(study: "Study") -> None:
