@@ -5,12 +5,16 @@ from collections import Counter
 from optim.renewal.results import Plan
 from scenarios.state import ACTIONS, Action
 
-_COLUMNS = ("orders", "purchases", "sales", "scrappings", "trades_entered")
+_COLUMNS = ("orders", "purchases", "sales", "scrappings")
 
 
 def totals(plan: Plan) -> dict[str, float | None]:
     """Expected counts over the whole horizon."""
-    return {name: None if plan.years is None else float(plan.years[name].sum()) for name in _COLUMNS}
+    if plan.years is None:
+        return dict.fromkeys([*_COLUMNS, "trades_entered"])
+    ships = {name: float(plan.years[name].sum()) for name in _COLUMNS}
+    # A trade once entered stays entered, so the last year counts them all.
+    return {**ships, "trades_entered": float(plan.years["trades_entered"].iloc[-1])}
 
 
 def ships_today(plan: Plan) -> Counter[tuple[Action, str]]:
