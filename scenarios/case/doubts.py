@@ -14,6 +14,7 @@ _FUEL_PRICES = (50, 5_000)
 _SPEEDS = (4, 45)
 _MOST_FUEL_PER_DAY = 500
 _LONGEST_ORDER = 10
+_SHORTEST_LEG = 25
 _YEARLY_RATES = ("opex", "charter_in_rate", "charter_out_rate", "layup_saving")
 
 
@@ -22,6 +23,7 @@ def doubts(case: Case) -> list[str]:
         *_prices(case),
         *_yearly_rates(case),
         *engine_doubts(case.class_named, case.settings.fuel_price),
+        *_distances(case),
         *_settings(case),
         *_fleet(case),
         *(doubt for ship_class in case.classes for doubt in _class(case, ship_class)),
@@ -77,6 +79,13 @@ def _yearly_rates(case: Case) -> Iterator[str]:
         daily = [(name, rate) for name, rate in rates if rate and rate >= _MOST_IN_MILLIONS]
         guess = "Is that a daily rate? It must be in dollars a year: multiply by 365."
         yield from small_figures(column, daily, _LEAST_YEARLY_RATE, guess)
+
+
+def _distances(case: Case) -> Iterator[str]:
+    legs = [(f"{leg.origin} to {leg.destination}", leg.distance) for leg in case.distances]
+    legs += [(trade.name, trade.distance) for trade in case.trades]
+    guess = "Is the point a thousands separator? It must be in nautical miles."
+    return small_figures("distance", [leg for leg in legs if leg[1] % 1], _SHORTEST_LEG, guess)
 
 
 def _settings(case: Case) -> Iterator[str]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtri, log_ndtr, stdtrit
+from scipy.special import chdtri, ndtr, stdtrit
 
 from scenarios.market import Market
 
@@ -40,10 +40,9 @@ def log_likelihood(market: Market, statuses: Sequence[float]) -> NDArray[np.floa
     total = np.zeros(())
     for status, following in pairwise(statuses):
         centre, spread = market.centre(status), market.spread(status)
-        low, high = (log_ndtr((edge - centre) / spread) for edge in market.reach(status))
+        low, high = (ndtr((edge - centre) / spread) for edge in market.reach(status))
         with np.errstate(divide="ignore"):
-            kept = high + np.log1p(-np.exp(low - high))
-        step = -0.5 * ((following - centre) / spread) ** 2 - np.log(spread) - kept
+            step = -0.5 * ((following - centre) / spread) ** 2 - np.log(spread * (high - low))
         total = total + np.where(np.isfinite(step), step, -np.inf)
     return total
 

@@ -6,16 +6,19 @@ from pathlib import Path
 import pandas as pd
 
 from optim.renewal.loops import loops
+from scenarios.bundled import locate
 from scenarios.case.doubts import doubts
-from scenarios.case.load import load_case
+from scenarios.case.load import is_deployment, load_case
 from scenarios.case.oddities import oddities
 from scenarios.case.schema import Case
+from scenarios.deployment.schema import Instance
 from scenarios.economics import Terms
 from scenarios.state import opening_state
 from scenarios.tables.source import open_source
 from scenarios.tree import Tree
 from scenarios.tree_specs import build_tree
 from sim.inputs import capacity
+from sim.inputs.instance_check import InstanceCheck, check_instance
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +40,15 @@ class CaseCheck:
     def __repr__(self) -> str:
         lines = [f"<CaseCheck of {self.case!r}, warnings: {len(self.warnings)}>", *self.warnings]
         return "\n  ".join(lines)
+
+
+def check(case: Case | Instance | str | Path) -> CaseCheck | InstanceCheck:
+    """Check a renewal case or a deployment instance, whichever it is."""
+    if isinstance(case, Case):
+        return check_case(case)
+    if isinstance(case, Instance) or is_deployment(open_source(locate(case))):
+        return check_instance(case)
+    return check_case(case)
 
 
 def check_case(case: Case | str | Path) -> CaseCheck:

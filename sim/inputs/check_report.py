@@ -1,9 +1,9 @@
 """A check of a case, for the terminal and as JSON."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from sim.inputs.check import CaseCheck
+from sim.inputs.instance_check import InstanceCheck
 from sim.inputs.json_rows import json_rows
 from sim.report.formats import Columns, millions, money, number, percent, plural, tabulate, whole
 from sim.report.terminal import print_table, say, warn
@@ -34,29 +34,67 @@ _YEARS: Columns = {
     "ships_needed": ("Ships needed", number),
     "spare": ("Spare ships", lambda ships: number(ships, signed=True)),
 }
+_VOYAGES: Columns = {
+    "trade": ("Trade", None),
+    "optional": ("Optional", None),
+    "voyages": ("Voyages", whole),
+    "earliest": ("From day", whole),
+    "latest": ("To day", whole),
+    "revenue": ("Revenue, $M", millions),
+    "laden_days": ("Laden days", whole),
+}
 _ESTIMATE = (
     "An estimate at today's market: ships like the fleet's average one, at design speed, with each "
     "trade in its best loop. A plan may need somewhat more or fewer."
 )
 
 
-def print_check(check: CaseCheck) -> None:
+def print_check(check: CaseCheck | InstanceCheck) -> None:
+    if isinstance(check, InstanceCheck):
+        _print_instance(check)
+    else:
+        _print_case(check)
+    for warning in check.warnings:
+        warn(warning)
+    count = len(check.warnings)
+    say(f"No errors, and {plural(count, 'warning')}." if count else "Nothing looks wrong.", "bold")
+
+
+def _print_instance(check: InstanceCheck) -> None:
+    instance = check.instance
+    say(
+        f"Read the deployment instance '{instance.name}': {plural(len(instance.ships), 'ship')}, of which "
+        f"{sum(ship.must_dock for ship in instance.ships)} must dock, and "
+        f"{plural(len(instance.voyages), 'voyage')} on {plural(len(instance.trades), 'trade')}."
+    )
+    say()
+    print_table(
+        tabulate(check.trades, _VOYAGES, "The voyages", "Laden days are in port and at design speed.")
+    )
+
+
+def _print_case(check: CaseCheck) -> None:
     say(_summary(check))
     say()
     print_table(tabulate(check.classes, _CLASSES, f"The fleet in {check.case.settings.start_year}"))
     print_table(tabulate(check.trades, _TRADES, f"The trades in {check.years['year'][0]}"))
     years = check.years.assign(spare=check.years["ships"] - check.years["ships_needed"])
     print_table(tabulate(years, _YEARS, "Capacity against demand, if nothing is decided", _ESTIMATE))
-    print_warnings(check.warnings)
 
 
-def print_warnings(warnings: Sequence[str]) -> None:
-    for warning in warnings:
-        warn(warning)
-    say(f"No errors, and {plural(len(warnings), 'warning')}." if warnings else "Nothing looks wrong.", "bold")
-
-
-def check_fields(check: CaseCheck) -> dict[str, Any]:
+def check_fields(check: CaseCheck | InstanceCheck) -> dict[str, Any]:
+    shared = {
+        "trades": json_rows(check.trades),
+        "warnings": list(check.warnings),
+        "notices": list(check.notices),
+    }
+    if isinstance(check, InstanceCheck):
+        return {
+            "kind": "deployment",
+            "name": check.instance.name,
+            "ships": len(check.instance.ships),
+            **shared,
+        }
     return {
         "kind": "renewal",
         "name": check.case.name,
@@ -64,10 +102,8 @@ def check_fields(check: CaseCheck) -> dict[str, Any]:
         "ships": sum(row.count for row in check.case.fleet),
         "loops": check.loops,
         "classes": json_rows(check.classes),
-        "trades": json_rows(check.trades),
         "years": json_rows(check.years),
-        "warnings": list(check.warnings),
-        "notices": list(check.notices),
+        **shared,
     }
 
 

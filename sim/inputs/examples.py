@@ -10,8 +10,8 @@ from pydantic import BaseModel
 
 from scenarios.bundled import EXAMPLES, example_names
 from scenarios.case.load import is_deployment, load_case
-from scenarios.case.schema import TABLES, Distance, Settings
-from scenarios.deployment.schema import Prices, Ship, SpeedClass, TradeRoute, Voyage
+from scenarios.case.schema import TABLES, Settings
+from scenarios.deployment import schema as deployment
 from scenarios.errors import Fault, InputError, suggest
 from scenarios.tables.columns import Column, columns_of
 from scenarios.tables.headings import ColumnMapping, Vocabulary
@@ -21,13 +21,6 @@ from scenarios.tree_file import NODE_COLUMNS, tree_columns
 from sim.export import write_workbook
 from sim.files import refuse_to_overwrite, write_text
 
-_DEPLOYMENT_TABLES = {
-    "classes": SpeedClass,
-    "ships": Ship,
-    "trades": TradeRoute,
-    "voyages": Voyage,
-    "distances": Distance,
-}
 _GUIDE = "README.md"
 _ABOUT = "The figures are synthetic: replace them with your own. An empty cell takes the default."
 
@@ -58,8 +51,8 @@ class _Template:
         self.files = [folder / "case.toml", *sorted(folder.glob("*.csv"))]
         self.values = tomllib.loads(self.files[0].read_text("utf-8"))
         deploys = is_deployment(open_source(folder))
-        self.settings: type[BaseModel] = Prices if deploys else Settings
-        records: Mapping[str, type[BaseModel]] = _DEPLOYMENT_TABLES if deploys else TABLES
+        self.settings: type[BaseModel] = deployment.Prices if deploys else Settings
+        records: Mapping[str, type[BaseModel]] = deployment.TABLES if deploys else TABLES
         self.columns = {table: list(columns_of(record)) for table, record in records.items()}
         self.frames = {table: _read(folder / f"{table}.csv") for table in self.columns}
         self.known = dict(self.columns)
@@ -116,7 +109,7 @@ class _Template:
 def _read(file: Path) -> pd.DataFrame:
     if not file.is_file():
         return pd.DataFrame()
-    return pd.read_csv(file, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    return pd.read_csv(file, keep_default_na=False, na_values=[""])
 
 
 def _plain_keys(record: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
