@@ -22,5 +22,7 @@ def find_table(name: str | Path, case: Case, table: str) -> tuple[Source, str]:
         stem = path.stem if path.suffix.lower() in TABLE_SUFFIXES else path.name
         if source.has(stem):
             return source, stem
+    if path.is_file():
+        return FileSource(path), table
     remedy = f"It is neither in the working folder nor in the case '{case.name}'."
     raise InputError(Fault("There is no such file.", remedy, str(name)))

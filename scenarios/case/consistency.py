@@ -9,7 +9,7 @@ from scenarios.case.schema import Case, Distance, FleetRow, Settings, ShipClass,
 from scenarios.errors import Fault
 from scenarios.factors import fan_faults
 from scenarios.market import MULTIPLIERS
-from scenarios.tables.names import Names, check_unique, respell
+from scenarios.tables.names import Names, check_unique, names_in, respell
 from scenarios.tables.records import Table
 from scenarios.tables.settings import Document
 from scenarios.tables.source import Source
@@ -37,10 +37,11 @@ def reconcile(
 ) -> tuple[Settings | None, CaseTables]:
     """Give each name one spelling, and leave a fault in the source for each contradiction."""
     tables = _respell(source, tables)
-    _check_classes(source, tables.classes)
+    check_speeds(source, tables.classes)
     _check_trades(source, tables.trades)
     _check_cargoes(source, tables)
-    _check_distances(source, tables)
+    check_distances(source, tables.distances)
+    _note_unserved_places(source, tables)
     _check_changes(source, tables.trade_changes)
     if settings and tables.trades.complete:
         settings = _respell_effects(source, document, settings, tables.trades.records)
@@ -58,10 +59,13 @@ def _respell(source: Source, tables: CaseTables) -> CaseTables:
     check_unique(source, classes, "name")
     check_unique(source, trades, "name")
     check_unique(source, fleet, "ship")
-    if class_names := _names_in(source, classes):
+    for table in (classes, trades):
+        if table.complete and not table.records:
+            source.faults.append(Fault("The table has no rows.", "Add at least one.", table.file))
+    if classes.values("name") and (class_names := names_in(classes)):
         fleet = respell(source, fleet, "ship_class", class_names, "class")
         trades = respell(source, trades, "classes", class_names, "class")
-    if trade_names := _names_in(source, trades):
+    if trade_names := names_in(trades):
         changes = respell(source, changes, "trade", trade_names, "trade")
     if fleet.complete and not fleet.records:
         source.note(f"{fleet.file}: There are no rows, so the company starts without ships.")
@@ -73,16 +77,7 @@ def _respell(source: Source, tables: CaseTables) -> CaseTables:
     return CaseTables(classes, fleet, trades, distances, changes)
 
 
-def _names_in(source: Source, table: Table[Any]) -> Names | None:
-    """None if some name could not be read, as then no reference to it can be called wrong."""
-    names = [name for _, name in table.values("name")]
-    if table.complete and not names:
-        source.faults.append(Fault("The table has no rows.", "Add at least one.", table.file))
-    is_known = names and table.whole and len(names) == len(table.records) + len(table.rejected)
-    return Names(names) if is_known else None
-
-
-def _check_classes(source: Source, classes: Table[ShipClass]) -> None:
+def check_speeds(source: Source, classes: Table[Any]) -> None:
     for index, ship_class in enumerate(classes.records):
         slowest, fastest = ship_class.min_speed or ship_class.speed, ship_class.max_speed or ship_class.speed
         if slowest > fastest:
@@ -127,15 +122,17 @@ def _check_cargoes(source: Source, tables: CaseTables) -> None:
                 )
 
 
-def _check_distances(source: Source, tables: CaseTables) -> None:
-    distances = tables.distances
+def check_distances(source: Source, distances: Table[Distance]) -> None:
     first: dict[frozenset[str], int] = {}
     for index, leg in enumerate(distances.records):
         earlier = distances.records[first.setdefault(frozenset((leg.origin, leg.destination)), index)]
         if earlier.distance != leg.distance:
             message = f"{leg.origin} to {leg.destination} is listed before as {earlier.distance:g} miles."
             source.faults.append(distances.fault(index, "distance", message, "It is the same both ways."))
-    ends = ("origin", "destination")
+
+
+def _note_unserved_places(source: Source, tables: CaseTables) -> None:
+    distances, ends = tables.distances, ("origin", "destination")
     served = {place for end in ends for _, place in tables.trades.values(end)}
     listed = {place for end in ends for _, place in distances.values(end)}
     if tables.trades.complete and len(served) * len(listed) <= 1_000_000:

@@ -65,6 +65,8 @@ class Vocabulary:
         """The column that an unknown heading was probably meant to be. `present` are the columns found."""
         name = split_heading(text)[0]
         typed, parts = fold(name), words(name)
+        if typed == "note":  # One letter from `node`.
+            return None
         for column in self.known.values():
             if is_one_slip(typed, fold(column.name)):
                 return column.name

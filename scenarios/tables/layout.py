@@ -106,7 +106,7 @@ class _Sheet:
                     aside.append(f"{column_letter(place)} (no heading)")
             elif meant := vocabulary.near_miss(text[:100], present, numeric):
                 suggested.add(meant)
-                ignore = "" if strict else f" If not, list it under ignore in [columns.{self.table}]."
+                ignore = "" if strict else f" Rename it, or map or ignore it in [columns.{self.table}]."
                 self.fault("There is no such column.", f"Did you mean '{meant}'?{ignore}", text)
             elif strict and numeric:
                 self.fault(

@@ -35,14 +35,20 @@ class Names:
         return suggest(name[:100], islice(self, _MOST_TO_COMPARE))
 
 
+def names_in(table: Table[R], field: str = "name") -> Names | None:
+    """None if some name could not be read, as then no reference to it can be called wrong."""
+    names = [name for _, name in table.values(field)]
+    return Names(names) if table.whole and len(names) == len(table.records) + len(table.rejected) else None
+
+
 def check_unique(source: Source, table: Table[R], field: str) -> None:
     first: dict[str, int | None] = {}
     for row, name in table.values(field):
-        if fold(name) in first:
-            earlier = first[fold(name)]
+        if (key := fold(name)) in first:
+            earlier = first[key]
             message = f"{quoted(name)} is listed twice{f', first in row {earlier}' if earlier else ''}."
             source.faults.append(table.fault_at(row, field, message, "Remove one, or give it another name."))
-        first.setdefault(fold(name), row)
+        first.setdefault(key, row)
 
 
 def respell(
@@ -56,7 +62,7 @@ def respell(
     unknown: dict[str, list[int | None]] = {}
     for row, value in table.values(field):
         for name in [value] if isinstance(value, str) else value:
-            if known := names.learn(name) if learn else names.find(name):
+            if known := spelling.get(name) or (names.learn(name) if learn else names.find(name)):
                 spelling[name] = known
             else:
                 unknown.setdefault(name, []).append(row)

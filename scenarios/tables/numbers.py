@@ -17,6 +17,7 @@ _NUMBER = re.compile(
     r" ?(?P<unit>(?:[^\W\d_]|[$€£¥%×/])[^-+]*)?(?P<last_sign>-?)",
     re.IGNORECASE,
 )
+_PLAIN = re.compile(r"-?(?:[0-9]+|0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
 _BRACKETED = re.compile(rf"((?:{_CURRENCY})?) ?\((.*)\)(.*)", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans("−–’", "--'")
 _LONGEST = 80
@@ -29,6 +30,7 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_TO_PLAIN = {".": str.maketrans("", "", ",' _"), ",": str.maketrans(",", ".", ".' _")}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -51,6 +53,8 @@ class Written(NamedTuple):
 def take_apart(text: str) -> Written | None:
     if len(text) > _LONGEST:
         return None
+    if _PLAIN.fullmatch(text):
+        return Written({".": text} if "." in text else {".": text, ",": text}, 0, "")
     if not text.isascii():
         # Full-width digits are digits, but a raised footnote mark is not.
         if any(unicodedata.category(character) == "No" for character in text):
@@ -63,7 +67,7 @@ def take_apart(text: str) -> Written | None:
         return None
     digits = match["digits"]
     readings = {
-        mark: sign + re.sub(rf"[^0-9{mark}]", "", digits).replace(mark, ".")
+        mark: sign + digits.translate(_TO_PLAIN[mark])
         for mark, grammar in _GRAMMARS.items()
         if grammar.fullmatch(digits)
     }

@@ -4,12 +4,17 @@ That reader allocates the whole rectangle that the cells span, and it shows both
 was never calculated as an empty cell, which would quietly take the column's default.
 """
 
-import re
+from functools import lru_cache
 from xml.parsers import expat
 
 from scenarios.tables.grid import refuse_large_table
 
 UNCALCULATED = "#UNCALCULATED"
+
+
+@lru_cache(maxsize=1024)
+def _column_place(letters: str) -> int:
+    return sum((int(letter, 36) - 9) * 26**power for power, letter in enumerate(letters[:-5:-1])) - 1
 
 
 class SheetSurvey:
@@ -52,13 +57,8 @@ class SheetSurvey:
         if reference is None:
             self._column += 1
             return
-        match = re.fullmatch(r"([A-Z]{1,3})(\d{1,9})", reference.upper())
-        if not match:
-            raise ValueError("a cell has no valid address")
-        column = 0
-        for letter in match[1]:
-            column = column * 26 + ord(letter) - ord("A") + 1
-        self._row, self._column = int(match[2]) - 1, column - 1
+        letters = reference.rstrip("0123456789")
+        self._row, self._column = int(reference[len(letters) :]) - 1, _column_place(letters)
 
     def _count_cell(self) -> None:
         self.cells += 1

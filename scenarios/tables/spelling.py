@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from functools import lru_cache
 
 from scenarios.tables.formulas import unescape_formula
 
@@ -10,7 +9,6 @@ _UNSEEN = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u200b\u202a-\u202e\u2066-\u2069\ufeff]"
 )
 _TYPOGRAPHY = str.maketrans("‘’“”‐‑‒–—−", "''\"\"------")
-_GAP = re.compile(r"[\s_-]+")
 _NEEDLESS_GAP = re.compile(r"(?<!\d) | (?!\d)")
 
 
@@ -22,10 +20,11 @@ def tidy(text: str) -> str:
 
 
 def words(name: str) -> list[str]:
-    return _GAP.sub(" ", unicodedata.normalize("NFKC", name).translate(_TYPOGRAPHY).casefold()).split()
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name).translate(_TYPOGRAPHY)
+    return name.casefold().replace("_", " ").replace("-", " ").split()
 
 
-@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """Equal for names that differ only in letter case and spacing. `1-11` and `11-1` stay apart."""
     return _NEEDLESS_GAP.sub("", " ".join(words(name)))

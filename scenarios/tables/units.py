@@ -1,6 +1,7 @@
 """Units that people write beside a heading or a number. They are checked, and never converted."""
 
 import re
+from functools import lru_cache
 
 CURRENCIES = {
     **dict.fromkeys(("$", "us$", "usd"), "$"),
@@ -44,12 +45,14 @@ def is_ratio(unit: str) -> bool:
     return not unit or unit.startswith(("share", "×", "0 to 1", "status"))
 
 
+@lru_cache(maxsize=256)
 def agrees(written: str, unit: str) -> bool:
     """Whether what the user wrote says nothing that `unit` does not: `USD` agrees with `$ a year`."""
     allowed = _meanings(unit) | ({"%", "share", "×"} if is_ratio(unit) else set())
     return _meanings(written) <= allowed | ({"tonnes"} if "units" in allowed else set())
 
 
+@lru_cache(maxsize=256)
 def currency_in(written: str) -> str | None:
     tokens = re.findall(r"[a-z]+|\S", written.casefold())
     return next((CURRENCIES[token] for token in tokens if token in CURRENCIES), None)

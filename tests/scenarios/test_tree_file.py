@@ -28,6 +28,10 @@ def test_a_branch_that_cannot_happen_is_left_out(tmp_path):
     assert [node.name for node in tree.nodes] == ["r", "U", "U1"]
 
 
+def test_a_column_of_notes_is_no_slip_for_node(tmp_path):
+    assert tree_of(tmp_path, "r,,1,today a,r,1,later", "note").years == 1
+
+
 def test_rounded_thirds_are_scaled_to_one(tmp_path):
     tree = tree_of(tmp_path, "r,,1, a,r,0.333, b,r,0.333, c,r,0.333,")
     assert tree.nodes[0].probabilities == pytest.approx([1 / 3] * 3, abs=1e-15)

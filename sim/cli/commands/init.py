@@ -8,7 +8,7 @@ import typer
 
 from scenarios.bundled import example_names
 from sim.cli import options
-from sim.cli.shell import print_json
+from sim.cli.shell import print_json, tell
 
 
 def command(
@@ -25,6 +25,8 @@ def command(
     from sim.inputs.examples import write_example
 
     files = write_example(destination, example, overwrite=overwrite)
+    if others := sorted(str(file) for file in destination.glob("*.csv") if file not in files):
+        tell(f"Also there, and left as they were: {', '.join(others)}. A case reads a table by its name.")
     if as_json:
         print_json({"path": str(destination), "example": example, "files": list(map(str, files))})
         return

@@ -5,8 +5,11 @@ import pytest
 
 from scenarios import limits
 from scenarios.case.load import load_case
+from scenarios.case.schema import TABLES, Settings
 from scenarios.case.ships import ships_named
+from scenarios.market import Market
 from scenarios.state import Decision
+from scenarios.tables.columns import columns_of
 from tests import known
 from tests.saved_forms import case_with, faults_of
 
@@ -22,6 +25,19 @@ def test_a_case_holds_what_its_files_say():
     assert case.trades[2].demands == {"cars": 95000, "heavy": 43000}
     assert case.notices == ()
     assert pickle.loads(pickle.dumps(case)) == case
+
+
+def test_the_manual_lists_every_column_and_key():
+    manual = (known.ROOT / "docs" / "case-files.md").read_text("utf-8")
+    for record in (Settings, Market, *TABLES.values()):
+        for column in columns_of(record):
+            row = f"{column.name}{'_<cargo>' if column.per_cargo else ''}` | {column.unit} |"
+            assert (
+                row in manual
+                or f"[{column.name}" in manual
+                or f"{column.name}]" in manual
+                or f"`{column.name}." in manual
+            )
 
 
 def test_every_fault_comes_at_once(tmp_path):
