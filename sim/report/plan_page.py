@@ -12,7 +12,7 @@ from sim.report.plan_briefing import Briefing
 def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
     plan = briefing.plan
     sections = [
-        Section("What to do now", [plan_tables.decisions_table(briefing)] if plan.decisions else []),
+        Section("What to do now", plan_tables.decision_tables(briefing)),
         Section("The years ahead", _years_ahead(briefing)),
         Section("Return on capital", _returns(briefing)),
         Section("How it was solved", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),

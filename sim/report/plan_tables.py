@@ -11,6 +11,7 @@ from sim.report.plan_briefing import Briefing
 from sim.report.plan_words import today
 
 _YEARS_IN_HALF_A_PAGE = 4
+_SHOWS_AS_ZERO = 0.05
 _FLEET_ROWS = {
     "ships": ("Ships owned", number),
     "capacity": ("Capacity owned", whole),
@@ -26,8 +27,26 @@ _FLEET_ROWS = {
 }
 
 
-def decisions_table(briefing: Briefing) -> Table:
-    decisions, year = briefing.decisions(), briefing.problem.state.year
+def decision_tables(briefing: Briefing) -> list[Table]:
+    """What to do today, if anything, and then the ships that go, if the fleet list names them."""
+    decisions = briefing.decisions()
+    tables = (_priced_table(decisions, briefing.problem.state.year), _names_table(decisions))
+    return [table for table in tables if not table.frame.empty]
+
+
+def _names_table(decisions: pd.DataFrame) -> Table:
+    ships = decisions.explode("ships").dropna(subset="ships")
+    columns: Columns = {
+        "ships": ("Ship", None),
+        "class": ("Class", None),
+        "built": ("Built", str),
+        "action": ("Action", None),
+    }
+    caption = "Ships of one class and build year are alike to the plan, so any of them will do."
+    return tabulate(ships, columns, "Ships that go", caption)
+
+
+def _priced_table(decisions: pd.DataFrame, year: int) -> Table:
     signed = partial(millions, decimals=2, signed=True)
     columns: Columns = {
         "action": ("Action", None),
@@ -44,16 +63,13 @@ def decisions_table(briefing: Briefing) -> Table:
         columns["this_year"] = (f"In {year} $M", signed)
         now = decisions.this_year.sum()
         caption += f"; with instalments, {money(abs(now))} {'comes in' if now > 0 else 'is paid'} this year"
-    caption += "." + " * At the end of its life." * bool(decisions.forced.any())
-    if decisions.ships.map(len).any():
-        columns["names"] = ("Which", None)
+    caption += ". * At the end of its life." if decisions.forced.any() else "."
     shown = decisions.assign(
-        action=decisions.action.str.capitalize() + decisions.forced.map({True: " *", False: ""}),
+        action=decisions.action.mask(decisions.forced.astype(bool), decisions.action + " *"),
         when=[
             f"{'gone by' if action in ('sell', 'scrap') else 'joins'} {first_year}"
             for action, first_year in zip(decisions.action, decisions.from_year, strict=True)
         ],
-        names=decisions.ships.map(", ".join),
     )
     return tabulate(shown, columns, f"Decisions for {year}", caption)
 
@@ -64,7 +80,7 @@ def fleet_table(briefing: Briefing) -> Table:
     rows = [
         (heading, *map(show, years[column]))
         for column, (heading, show) in _FLEET_ROWS.items()
-        if column == "ships" or years[column].abs().max() >= 0.05
+        if column == "ships" or years[column].abs().max() >= _SHOWS_AS_ZERO
     ]
     if fleet is not None and len(fleet.columns) > 1:
         rows[1:1] = [(f"  {name}", *map(number, ships)) for name, ships in fleet.items() if ships.any()]

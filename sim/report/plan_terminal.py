@@ -9,8 +9,8 @@ def print_plan(briefing: Briefing) -> None:
     say(plan_words.title(briefing), "bold")
     say(plan_words.question(briefing))
     say()
-    if briefing.plan.decisions:
-        print_table(plan_tables.decisions_table(briefing))
+    for table in plan_tables.decision_tables(briefing):
+        print_table(table)
     if briefing.is_valued:
         print_table(plan_tables.fleet_table(briefing))
         print_table(plan_tables.cash_table(briefing))

@@ -10,9 +10,10 @@ from sim.report.formats import listing, money, number, percent, plural
 from sim.report.plan_briefing import Briefing
 
 _METHODS = {"extensive": "the extensive form", "charnes-cooper": "the Charnes–Cooper model"}
-_CENTS = 0.5
-_ROUGH = 0.1
-_GOALS = {"profit": "profit", "roce": "ROCE", "roce-operating": "ROCE before the cost of newbuilds"}
+_GOALS = {"profit": "Most profit", "roce": "Highest ROCE", "roce-operating": "Highest operating ROCE"}
+_UNDER_A_DOLLAR = 0.5
+_ROUGH_SHARE = 0.1
+"""The difference between two plans is called rough once a gap could change it by this share."""
 
 
 def title(briefing: Briefing) -> str:
@@ -23,7 +24,7 @@ def question(briefing: Briefing) -> str:
     problem, tree = briefing.problem, briefing.problem.tree
     limits = floors(problem.limits)
     return (
-        f"Most {_GOALS[problem.objective]} over {plural(tree.years, 'year')} and "
+        f"{_GOALS[problem.objective]} over {plural(tree.years, 'year')} and "
         f"{plural(tree.scenarios, 'scenario')} (tree '{tree.spec}'){limits and ', with '}{limits}."
     )
 
@@ -45,9 +46,8 @@ def today(plan: Plan) -> str:
 
 
 def advice(briefing: Briefing) -> str:
-    return (
-        f"In {briefing.problem.state.year}, {today(briefing.plan) or 'order, buy, sell and scrap nothing'}."
-    )
+    steps = today(briefing.plan) or "order, buy, sell and scrap nothing"
+    return f"In {briefing.problem.state.year}, {steps}."
 
 
 def value(briefing: Briefing) -> str:
@@ -55,7 +55,7 @@ def value(briefing: Briefing) -> str:
     last_year = briefing.problem.state.year + briefing.problem.tree.years
     sentence = f"The expected NPV is {money(plan.npv)}."
     if not plan.sunset:
-        return sentence * briefing.is_valued
+        return sentence if briefing.is_valued else ""
     part = "" if share is None else f", or {percent(share, 0)} of it"
     return (
         f"{sentence} The fleet left at the end of {last_year} (sunset) counts for {money(plan.sunset)}{part}."
@@ -64,15 +64,10 @@ def value(briefing: Briefing) -> str:
 
 def returns(briefing: Briefing) -> str:
     """Nothing where there is no ROCE: the plan's notes then say why."""
-    plan, years = briefing.plan, briefing.problem.tree.years
+    plan = briefing.plan
     if (roce := full_roce(plan)) is None:
         return ""
-    growth = yearly_growth(roce, years)
-    yearly = "" if growth is None or years == 1 else f", or {percent(growth)} a year"
-    sentence = (
-        f"ROCE is {percent(roce)} over {plural(years, 'year')}{yearly}, "
-        f"on {money(plan.capital)} of capital employed."
-    )
+    sentence = f"ROCE is {_over_the_horizon(roce, briefing)}, on {money(plan.capital)} of capital employed."
     if briefing.problem.objective == "roce-operating":
         sentence += (
             f" Before the cost of newbuilds, which is what was maximised, it is {percent(plan.objective)}."
@@ -87,21 +82,26 @@ def extra_capital(briefing: Briefing) -> str:
         return ""
     if extra is None:
         return f"No profit plan was found to compare with. {briefing.profit_plan.reason}"
-    if extra.npv < _CENTS:
+    if extra.npv < _UNDER_A_DOLLAR:
         return "The profit plan that was found earns no more than this one."
     if extra.roce is None:
         return f"The profit plan earns {money(extra.npv)} more, and employs no more capital."
-    years, gap = briefing.problem.tree.years, briefing.profit_plan.gap
-    yearly = f", or {percent(extra.yearly_growth)} a year" * (years > 1)
-    is_rough = gap is None or gap * abs(briefing.profit_plan.npv or 0.0) > _ROUGH * extra.npv
-    caveat = (
-        f" That is rough, as the profit plan's own gap is {formats.gap(gap) if gap else 'unknown'}."
-        * is_rough
-    )
-    return (
+    sentence = (
         f"The profit plan earns {money(extra.npv)} more on {money(extra.capital)} more capital. "
-        f"That extra capital returns {percent(extra.roce)} over {plural(years, 'year')}{yearly}.{caveat}"
+        f"That extra capital returns {_over_the_horizon(extra.roce, briefing)}."
     )
+    gap, npv = briefing.profit_plan.gap, briefing.profit_plan.npv or 0.0
+    if gap is None or gap * abs(npv) > _ROUGH_SHARE * extra.npv:
+        sentence += (
+            f" That is rough, as the profit plan's own gap is {formats.gap(gap) if gap else 'unknown'}."
+        )
+    return sentence
+
+
+def _over_the_horizon(roce: float, briefing: Briefing) -> str:
+    years = briefing.problem.tree.years
+    whole, growth = f"{percent(roce)} over {plural(years, 'year')}", yearly_growth(roce, years)
+    return whole if growth is None or years == 1 else f"{whole}, or {percent(growth)} a year"
 
 
 def proof(briefing: Briefing) -> str:
@@ -113,7 +113,7 @@ def proof(briefing: Briefing) -> str:
     if plan.objective is None:
         show = money if briefing.problem.objective == "profit" else percent
         return f"{how} No plan reaches more than {show(plan.bound)}."
-    if plan.gap == 0 or (briefing.dollar_gap is not None and briefing.dollar_gap < _CENTS):
+    if plan.gap == 0 or (briefing.dollar_gap is not None and briefing.dollar_gap < _UNDER_A_DOLLAR):
         return f"{how} No plan does better."
     if briefing.dollar_gap is None:
         return f"{how} No plan has a ratio above {percent(plan.bound, 2)} (gap {formats.gap(plan.gap)})."
@@ -133,7 +133,7 @@ def method_notes(briefing: Briefing) -> list[str]:
 
 def shortcomings(plan: Plan) -> list[str]:
     if plan.status != "feasible":
-        return [plan.reason] * (plan.status == "unknown")
+        return [plan.reason] if plan.status == "unknown" else []
     cause = "The time limit stopped the search" if plan.timed_out else "The search ended"
     return [f"{cause} before the gap asked for was proven. The plan is feasible, but a better one may exist."]
 

@@ -76,7 +76,7 @@ def _sections(summary: Summary, replication: int | None) -> list[Section]:
 def _ranking(summary: Summary) -> list[Block]:
     ranking, chart = summary.ranking, study_charts.ranking_chart(summary)
     if ranking is None or len(ranking.order) == 1 or len(summary.values) == 1:
-        return [Chart(chart), study_tables.value_table(summary, wide=True)]
+        return [Chart(chart, "Mean value"), study_tables.value_table(summary, wide=True)]
     behind = study_charts.behind_chart(summary, ranking.behind).update_layout(height=chart.layout.height)
     rule = (
         f"Bars are widened for {plural(len(ranking.order) - 1, 'comparison')}. "
@@ -122,7 +122,7 @@ def _over_time(summary: Summary) -> list[Block]:
     low, high = study_charts.BAND
     bands = f"A line is the mean, and its band holds the middle {high - low:.0%} of markets. "
     return [
-        bands * (len(summary.values) > 1) + _MORE_POLICIES,
+        bands + _MORE_POLICIES if len(summary.values) > 1 else _MORE_POLICIES,
         Chart(study_charts.band_chart(summary, "capacity", "Cargo units"), "Capacity owned"),
         Chart(study_charts.band_chart(summary, "cash_flow", "$M", MILLION), "Cash flow"),
         Chart(study_charts.band_chart(summary, "balance", "$M", MILLION), "Cash balance"),
@@ -138,7 +138,7 @@ def _one_replication(summary: Summary, replication: int | None) -> list[Block]:
     if replication is None:
         leads = _leads(summary).sort_values(kind="stable")
         replication = int(leads.index[len(leads) // 2])
-        why = ", the median one for the best policy's lead" * (len(leads) > 1)
+        why = ", the median one for the best policy's lead" if len(leads) > 1 else ""
     elif replication in summary.values.index:
         why = ""
     else:

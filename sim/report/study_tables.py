@@ -32,8 +32,9 @@ def value_table(summary: Summary, *, wide: bool = False) -> Table:
     if wide:
         columns["more_replications"] = ("More replications to separate", whole)
     shown = _by_policy(table.assign(interval=_intervals(table)), columns, dict.fromkeys(starred, " *"))
+    title = f"Value in {formats.plural(len(summary.values), 'market')}"
     highlight = [summary.policies.index(policy) for policy in starred]
-    return replace(shown, title="Value", caption=_value_caption(summary, bool(starred)), highlight=highlight)
+    return replace(shown, title=title, caption=_value_caption(summary, bool(starred)), highlight=highlight)
 
 
 def _intervals(table: pd.DataFrame) -> list[str]:
@@ -49,9 +50,10 @@ def _value_caption(summary: Summary, has_stars: bool) -> str:
     if len(table) > 1:
         sentences.append(f"Gain is the difference from {names([summary.baseline])} in the same markets.")
     if has_stars:
-        sentences.append("* marks the best and any that cannot be told from it.")
+        many = ", allowing for the many comparisons" if (table.kind != YARDSTICK).sum() > 2 else ""
+        sentences.append(f"* marks the best and any that cannot be told from it{many}.")
     if has_stars and len(summary.values) < _FEW_REPLICATIONS:
-        sentences.append("So few markets may miss the rare bad ones, which makes the intervals too narrow.")
+        sentences.append("Few markets can miss the rare bad ones, so the intervals may be too narrow.")
     if (table.kind == YARDSTICK).any():
         sentences.append("Hindsight knows the future, so it is not ranked.")
     if (measured := table.gaps_measured.sum()) < (solves := table.solves.sum()):

@@ -17,11 +17,12 @@ def names(policies: Iterable[str], most: int = 5) -> str:
 
 
 def scope(result: StudyResult) -> str:
+    markets = "on a given market path" if result.manifest["market_path"] else f"seed {result.seed}"
     name = "" if result.name == result.case_name else f" '{result.name}'"
     return (
         f"Study{name} of {result.case_name}: {plural(len(result.policies), 'policy', 'policies')}, "
         f"{plural(result.replications, 'replication')} of {plural(result.years, 'year')} "
-        f"from {result.start_year}, seed {result.seed}"
+        f"from {result.start_year}, {markets}"
     )
 
 
@@ -152,9 +153,7 @@ def _left_out(summary: Summary) -> list[str]:
         warnings.append(f"Not compared, as too few replications finished: {names(absent, len(absent))}.")
     tried = {*study.results.replication, *study.failures.replication}
     if dropped := len(tried) - len(summary.values):
-        bias = " A policy may fail in the hardest markets, so the means may flatter." * bool(
-            len(study.failures)
-        )
+        bias = "" if study.failures.empty else " If those were the hardest markets, the means flatter."
         warnings.append(
             f"The figures rest on the {plural(len(summary.values), 'replication')} that every policy shown "
             f"finished, and leave out {dropped}.{bias}"

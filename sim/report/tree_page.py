@@ -65,9 +65,9 @@ def _likeliest_branches(tree: Tree) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     return parents, children, odds
 
 
-def _strokes(ends: np.ndarray) -> list[float | None]:
+def _strokes(ends: np.ndarray) -> np.ndarray:
     """Many lines as one trace, with a break after each."""
-    return [point for start, end in ends.round(6).tolist() for point in (start, end, None)]
+    return np.column_stack([ends, np.full(len(ends), np.nan)]).astype(np.float32).ravel()
 
 
 def tree_page(case: Case, tree: Tree, first: str) -> Page:

@@ -21,7 +21,7 @@ def quantities(tree: Tree) -> list[str]:
     names = list(dict.fromkeys(name for node in tree.nodes for name in node.multipliers))
     names.sort(key=lambda name: not np.ptp(levels(tree, name)))
     has_status = all(node.status is not None for node in tree.nodes)
-    return [STATUS] * has_status + names or ["demand"]
+    return [STATUS, *names] if has_status else names or ["demand"]
 
 
 def choose_quantity(tree: Tree, name: str | None) -> str:

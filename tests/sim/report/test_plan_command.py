@@ -56,7 +56,7 @@ def test_json_has_the_answer_worked_out_on_paper():
 
 def test_the_tables_say_what_to_do_and_what_it_costs():
     text = words(plan(*TINY))
-    assert "Order 2 Coaster 2027 joins 2027 20.00 -40.00" in text
+    assert "order 2 Coaster 2027 joins 2027 20.00 -40.00" in text
     assert "Cash flow -40.0 4.2" in text
     assert "(sunset) counts for $44.1M, or 531% of it" in text
     assert text.endswith("In 2026, order 2 ships.")
@@ -75,7 +75,19 @@ def test_ships_at_the_end_of_their_life_are_named(tmp_path):
     case = tiny_with(tmp_path, fleet=fleet)
     scrap = fields(*case)["decisions"][-1]
     assert (scrap["action"], scrap["ships"], scrap["forced"]) == ("scrap", ["[red]Old Lady"], True)
-    assert "[red]Old Lady" in words(plan(*case))
+    assert f"[red]Old Lady Coaster {2026 - lifetime} scrap" in words(plan(*case))
+
+
+def test_doing_nothing_is_said_too(tmp_path):
+    text = words(plan(*TINY, "--cash-floor", "-10M", "--out", tmp_path / "plan.html"))
+    assert "with cash flow at least -$10.0M" in text
+    assert text.endswith("In 2026, order, buy, sell and scrap nothing.")
+
+
+def test_the_lowest_balance_is_unknown_where_a_lattice_merges_paths():
+    merged = fields("liner", "--tree", "8,8,3", "--method", "decomposition", "--gap", "5%")["years"]
+    assert [year["lowest_balance"] for year in merged] == [None] * 4
+    assert merged[-1]["balance"] == pytest.approx(sum(year["cash_flow"] for year in merged))
 
 
 def test_a_cash_floor_in_millions_gives_the_known_answer():

@@ -36,7 +36,7 @@ def test_a_fan_reports_its_fit():
 
 def test_every_node_and_branch_of_a_small_lattice_is_drawn():
     *branches, nodes = tree_chart(build_tree(load_case("liner"), "3,2")).data
-    assert sum(trace.x.count(None) for trace in branches) == 3 + 3 * 2
+    assert sum(pd.isna(trace.x).sum() for trace in branches) == 3 + 3 * 2
     assert nodes.y == pytest.approx([0.5, 1 / 6, 0.5, 5 / 6, 0.25, 0.75], abs=1e-6)
 
 
