@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Unpack, get_args
 
 import numpy as np
 
 from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
 from optim.analysis.solving import CaseSource, PlanOptions, Progress, Solver, TreeSource, best_of, pose
-from optim.renewal.planning import solve_floors, tightest_floor
+from optim.renewal.planning import solve_floors, trace_floors
 from optim.renewal.problem import NO_FLOOR, Effort, FloorKind, Problem, RiskLimits
 from optim.renewal.results import Plan
 from scenarios.errors import Fault, InputError, suggest
@@ -43,7 +44,7 @@ def frontier(
     if measures[0].against == "roce":
         curves = [_roce_curve(problem, solver, free, points, floors)]
     else:
-        curves = [_cash_curve(problem, solver, free, measure, points, floors) for measure in measures]
+        curves = solver.map("Tracing", partial(_cash_curve, problem, effort, free, points, floors), measures)
     return Frontier(problem, tuple(_shared(curve, curves, problem, effort) for curve in curves))
 
 
@@ -98,32 +99,27 @@ def _spaced(loosest: float, tightest: float, points: int) -> list[float]:
     return np.linspace(loosest, tightest, points)[1:].tolist()
 
 
-def _floor_gap(free: Plan, effort: Effort) -> float:
-    """A share of a floor near zero is nothing, so the gap is taken of a year's operating cash."""
-    assert free.years is not None
-    return max(effort.abs_gap, effort.gap * float(free.years["operations"].iloc[1:].abs().mean()))
-
-
 def _cash_curve(
-    problem: Problem, solver: Solver, free: Plan, measure: Measure, points: int, floors: Sequence[float]
+    problem: Problem, effort: Effort, free: Plan, points: int, asked: Sequence[float], measure: Measure
 ) -> Curve:
     if measure.confidence is not None:
         problem = replace(problem, limits=replace(problem.limits, confidence=measure.confidence))
     held = problem.limits.floors.get(measure.kind, -math.inf)
-    step = f"Tracing {measure.name}"
-    solver.report(step, 0, 2)
-    floor_effort = replace(solver.effort, abs_gap=_floor_gap(free, solver.effort))
-    tightest = tightest_floor(problem, measure.kind, floor_effort)
-    solver.report(step, 1, 2)
-    loosest = measure.level(free)
-    if tightest is not None and not floors:
-        floors = _spaced(loosest, tightest, points)
-    floors = sorted(set(floors))
-    plans = (
-        solve_floors(problem, measure.kind, [max(held, f) for f in floors], solver.effort) if floors else []
-    )
-    solver.report(step, 2, 2)
-    return Curve(measure, (Point(None, free), *map(Point, floors, plans)), tightest)
+
+    def floors(tightest: float | None) -> list[float]:
+        return (
+            sorted(set(asked))
+            if asked or tightest is None
+            else _spaced(measure.level(free), tightest, points)
+        )
+
+    def with_held(tightest: float | None) -> list[float]:
+        return [max(held, floor) for floor in floors(tightest)]
+
+    tightest, plans = trace_floors(problem, measure.kind, with_held, effort)
+    if tightest is None:
+        plans = solve_floors(problem, measure.kind, with_held(None), effort)
+    return Curve(measure, (Point(None, free), *map(Point, floors(tightest), plans)), tightest)
 
 
 def _roce_curve(problem: Problem, solver: Solver, free: Plan, points: int, floors: Sequence[float]) -> Curve:

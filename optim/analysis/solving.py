@@ -27,6 +27,7 @@ Progress = Callable[[str, int, int], None]
 
 _WORTH_WORKERS = 6.0
 """Seconds of work left that repay starting other processes."""
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _Group = TypeVar("_Group", RiskLimits, Effort)
 
@@ -73,28 +74,26 @@ class Solver:
     def solve_all(self, step: str, problems: Sequence[Problem]) -> list[Plan]:
         return self.map(step, partial(_solve, effort=self.effort), problems)
 
-    def map(
-        self, step: str, task: Callable[[Problem], _Result], problems: Sequence[Problem]
-    ) -> list[_Result]:
-        """The results in the order of the problems. One that is listed twice is solved once."""
-        distinct = {id(problem): problem for problem in problems}
+    def map(self, step: str, task: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+        """The results in the order of the items. One that is listed twice is solved once."""
+        distinct = {id(item): item for item in items}
         results: dict[int, _Result] = {}
         self.report(step, 0, len(distinct))
         for key, result in zip(distinct, self._run(task, list(distinct.values())), strict=True):
             results[key] = result
             self.report(step, len(results), len(distinct))
-        return [results[id(problem)] for problem in problems]
+        return [results[id(item)] for item in items]
 
-    def _run(self, task: Callable[[Problem], _Result], problems: list[Problem]) -> Iterator[_Result]:
+    def _run(self, task: Callable[[_Item], _Result], items: list[_Item]) -> Iterator[_Result]:
         started = time.monotonic()
-        for done, problem in enumerate(problems):
-            left = len(problems) - done
+        for done, item in enumerate(items):
+            left = len(items) - done
             jobs = min(effective_n_jobs(self.jobs or -1), left)
             is_long = done > 0 and (time.monotonic() - started) * left / done > _WORTH_WORKERS
             if jobs > 1 and (self.jobs or is_long):
-                yield from Parallel(jobs, return_as="generator")(map(delayed(task), problems[done:]))
+                yield from Parallel(jobs, return_as="generator")(map(delayed(task), items[done:]))
                 return
-            yield task(problem)
+            yield task(item)
 
     def require(self, step: str, problem: Problem) -> Plan:
         """The plan on which an analysis rests, without which it cannot go on."""
