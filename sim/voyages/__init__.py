@@ -1,0 +1,1 @@
+"""A year sailed voyage by voyage, by single ships."""

@@ -1,0 +1,162 @@
+"""Sails each year on rolling windows: solve, give the orders that begin before the next solve, repeat."""
+
+import math
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+import simpy
+
+from optim.deployment.deploying import deploy
+from optim.deployment.schedule import Sailing, Schedule
+from scenarios.ballast import BallastDistances
+from scenarios.case.schema import Case
+from scenarios.economics import sea_days
+from scenarios.state import Cohort
+from sim.report.formats import gap
+from sim.voyages.charters import split_charters
+from sim.voyages.logbook import Logbook
+from sim.voyages.lots import cut_lots
+from sim.voyages.orders import Leg
+from sim.voyages.programme import DatedVoyage, Programme
+from sim.voyages.roster import Roster
+from sim.voyages.settings import read_voyage_settings
+from sim.voyages.ship import Ship
+from sim.voyages.timetable import Timetabler, loosen
+from sim.voyages.window import build_instance, look_ahead, steps_a_year
+from sim.world.ledger import Ledger
+from sim.world.operator import Sailed, Season
+
+_BOOKED_AS_SAILED = ("fuel", "carbon", "port_costs", "charter_in")
+
+
+class VoyageOperator:
+    """`settings` are the fields of `VoyageSettings`."""
+
+    def __init__(self, env: simpy.Environment, case: Case, ledger: Ledger, /, **settings: Any) -> None:
+        self._env, self._case, self._ledger = env, case, ledger
+        self._settings = read_voyage_settings(settings)
+        self._distances = BallastDistances(case.trades, case.distances)
+        self._timetabler = Timetabler(self._distances, self._settings.speeds == "design")
+        self._logbook = Logbook(ledger)
+        self._roster = Roster(env, case, self._logbook)
+        self._programme = Programme(self._settings)
+
+    def deliver(self, cohort: Cohort, count: int) -> None:
+        self._roster.add(cohort.ship_class, cohort, count)
+
+    def dispose(self, cohort: Cohort, count: int) -> None:
+        self._roster.remove(cohort.ship_class, cohort, count)
+
+    def sail(self, season: Season) -> Generator[simpy.Event, Any, Sailed]:
+        self._open_year(season)
+        voyages = self._programme.all
+        steps, reach = steps_a_year(voyages, self._settings), look_ahead(voyages, self._settings)
+        schedules = []
+        for step, next_solve in enumerate(np.linspace(season.start, season.end, steps + 1)[1:].tolist()):
+            self._release_stranded_ships()
+            self._roster.call_absences(step, steps, next_solve)
+            if ahead := self._programme.ahead(self._env.now, next_solve, next_solve + reach):
+                timetable = self._timetabler.pin(ahead, self._roster.in_service)
+                schedules.append(self._solve(season, timetable))
+                self._give_orders([voyage for voyage, _ in timetable], schedules[-1], next_solve)
+            yield self._env.timeout(next_solve - self._env.now)
+        self._close_year(season)
+        return self._sailed(season, schedules)
+
+    def _open_year(self, season: Season) -> None:
+        terms, plan, premium = season.terms, season.plan, self._settings.spot_premium
+        charters = {c.name: split_charters(terms, plan, c, premium) for c in self._case.classes}
+        self._logbook.open_year(terms)
+        self._roster.open_year(season, charters)
+        self._programme.open_year(season, cut_lots(terms, plan, charters))
+        for name, charter in charters.items():
+            self._ledger.book("charter_in", -charter.hire, note=f"{charter.ships} {name} for the year")
+        for trade, voyages in self._programme.voyages.items():
+            apart = f"at least {voyages[0].separation:.4f} days apart"
+            self._ledger.note("programme", f"{trade} | {len(voyages)} voyages | {apart}")
+
+    def _release_stranded_ships(self) -> None:
+        """Those that the case gives no way to any of this year's voyages that they could take."""
+        loadings = {(name, v.lot.trade.origin) for v in self._programme.all for name in v.lot.carriers}
+        for ship in self._roster.in_service:
+            origins = [origin for name, origin in loadings if name == ship.hull.ship_class.name]
+            if ship.position and all(self._distances.between(ship.position, to) is None for to in origins):
+                ship.release()
+
+    def _solve(self, season: Season, timetable: Sequence[tuple[DatedVoyage, float]]) -> Schedule:
+        """With its starts pinned, a window is easy. That schedule stands unless leeway finds a better one."""
+        settings, ships = self._settings, self._roster.in_service
+        schedules = []
+        for leeway in sorted({0.0, settings.leeway}):
+            instance = build_instance(season.terms, ships, loosen(timetable, leeway), settings)
+            schedules.append(
+                deploy(instance, gap=settings.gap, time_limit=None, node_limit=settings.node_limit)
+            )
+        best = replace(max(schedules, key=lambda schedule: schedule.profit), bound=schedules[-1].bound)
+        self._ledger.note("window", f"{len(ships)} ships | {len(timetable)} voyages | gap {gap(best.gap)}")
+        return best
+
+    def _give_orders(self, voyages: Sequence[DatedVoyage], schedule: Schedule, next_solve: float) -> None:
+        ships = {ship.hull.name: ship for ship in self._roster.in_service}
+        for voyage, sailing in sorted(
+            zip(voyages, schedule.voyages, strict=True), key=lambda pair: pair[1].start or 0
+        ):
+            ship = ships.get(sailing.ship or "")
+            if ship and (ballast := _ballast_leg(voyage, sailing)) and ballast.start < next_solve:
+                ship.order(ballast)
+            assert sailing.start is not None, "No voyage of a window is optional."
+            if sailing.start < next_solve and not voyage.forecast:
+                self._programme.start(voyage, sailing.start)
+                if ship:
+                    ship.order(_laden_leg(voyage, sailing))
+                else:
+                    self._env.process(self._hire(voyage, sailing.start))
+
+    def _hire(self, voyage: DatedVoyage, day: float) -> Generator[simpy.Event, Any, None]:
+        yield self._env.timeout(max(day - self._env.now, 0.0))
+        self._logbook.hire_for(voyage)
+
+    def _close_year(self, season: Season) -> None:
+        self._programme.close_year()
+        if season.is_last:
+            self._roster.wind_up()
+        for account, amount in season.plan.accounts.items():
+            if account not in _BOOKED_AS_SAILED:
+                self._ledger.book(account, amount)
+
+    def _sailed(self, season: Season, schedules: list[Schedule]) -> Sailed:
+        totals = self._logbook.totals
+        gaps = [math.nan if schedule.gap is None else schedule.gap for schedule in schedules]
+        figures = {
+            "planned_operations": season.plan.cash_flow,
+            "voyages": totals["voyages"],
+            "spot_voyages": totals["spot_voyage"],
+            "trip_charters": totals["trip_charter"],
+            "mean_speed": totals["miles"] / totals["hours"] if totals["miles"] else math.nan,
+            "ballast_share": totals["ballast_miles"] / totals["miles"] if totals["miles"] else math.nan,
+            "windows": len(schedules),
+            "window_gap": fmean(gaps) if gaps else math.nan,
+            "worst_window_gap": float(np.max(gaps)) if gaps else math.nan,
+        }
+        return Sailed(totals["fuel"], totals["co2"], figures, any(s.timed_out for s in schedules))
+
+
+def _ballast_leg(voyage: DatedVoyage, sailing: Sailing) -> Leg | None:
+    """The ship waits before the leg and not after it, so that it stays free for the next solve."""
+    if not sailing.ballast_miles:
+        return None
+    assert sailing.start is not None and sailing.ballast_from and sailing.ballast_speed
+    miles, knots = sailing.ballast_miles, sailing.ballast_speed
+    start = sailing.start - sea_days(miles, knots)
+    return Leg(start, sailing.start, sailing.ballast_from, voyage.lot.trade.origin, miles, knots)
+
+
+def _laden_leg(voyage: DatedVoyage, sailing: Sailing) -> Leg:
+    assert sailing.start is not None and sailing.end is not None and sailing.speed
+    trade = voyage.lot.trade
+    return Leg(
+        sailing.start, sailing.end, trade.origin, trade.destination, trade.distance, sailing.speed, voyage
+    )
