@@ -35,6 +35,11 @@ def explain(error: ErrorDetails) -> tuple[str, str]:
         remedy = f"For {value:g}%, write {value / 100:g}." if is_percentage else ""
         shown = f"{value:.12g}" if isinstance(value, float) else quoted(value).strip("'")
         return f"It is {shown}, but must be {words} {context[key]:g}.", remedy
+    if kind == "tuple_type" and isinstance(value, dict):
+        return (
+            "It must be a list.",
+            "In TOML, head each entry with [[double brackets]]. In keys, count from 1.",
+        )
     if kind in _KINDS:
         return f"It is {quoted(value)}, but must be {_KINDS[kind]}.", ""
     if kind == "value_error":

@@ -1,5 +1,6 @@
 """Which of a file's headings is which column, which are slips, and which are the user's own business."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -7,6 +8,10 @@ from difflib import get_close_matches
 from scenarios.tables.columns import Column
 from scenarios.tables.spelling import fold, is_one_slip, words
 from scenarios.tables.units import split_heading
+
+_NO_CARGO = re.compile(r"|total|sum|growth|growth_rate|(per_)?year|20\d\d")
+"""`Demand total` beside the cargo types would count all cargo twice."""
+_COUNTS = ("ships", "vessels", "number", "numberofships", "numberofvessels", "quantity", "qty")
 
 
 @dataclass(frozen=True)
@@ -57,14 +62,17 @@ class Vocabulary:
         parts = words(self._ours.get(fold(text), name))
         for column in self.columns:
             stem = words(column.name)
-            if column.per_cargo and parts[: len(stem)] == stem and len(parts) > len(stem):
-                return Heading(text, column, unit, "_".join(parts[len(stem) :]))
+            cargo = "_".join(parts[len(stem) :])
+            if column.per_cargo and parts[: len(stem)] == stem and not _NO_CARGO.fullmatch(cargo):
+                return Heading(text, column, unit, cargo)
         return None
 
     def near_miss(self, text: str, present: set[str], holds_numbers: bool) -> str | None:
         """The column that an unknown heading was probably meant to be. `present` are the columns found."""
         name = split_heading(text)[0]
         typed, parts = fold(name), words(name)
+        if typed in _COUNTS and holds_numbers and "count" in self.known and "count" not in present:
+            return "count"
         if typed == "note":  # One letter from `node`.
             return None
         for column in self.known.values():

@@ -14,7 +14,9 @@ from scenarios.tables.source import Source
 from scenarios.tables.spelling import listed, quoted
 from scenarios.tables.units import agrees
 
-_TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|totalt|sum|summe|gesamt)\b:?(.*)", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:grand |sub-? ?)?(?:totals?|totalt|sum|summe|gesamt)\b:?(.*)|(.+) total:?", re.IGNORECASE
+)
 _SCALE = re.compile(r"\b(thousands?|millions?|[mk]usd)\b|'000|\$ ?[mk]\b", re.IGNORECASE)
 _REMARK = ("# ", "```")
 _STRAY_COMMA = "A comma in a number or a name splits its cell: remove it, or put the cell in quotation marks."
@@ -121,7 +123,7 @@ class _Sheet:
     def check_needed_columns(
         self, vocabulary: Vocabulary, headings: dict[int, Heading], named: set[str]
     ) -> bool:
-        present = {heading.column.name for heading in headings.values()}
+        present = {heading.column.name for heading in headings.values() if not heading.cargo}
         needed = [c.name for c in vocabulary.columns if c.required or c.name in vocabulary.mapped]
         missing = [name for name in needed if name not in present]
         theirs = [text for text in self.texts if text]
@@ -164,7 +166,8 @@ class _Sheet:
         names = [_at(self.body[0][1], place) for place, h in headings.items() if h.column.kind == "text"]
         if all(name == "" for name in names):
             return bool(names) or any(agreeing)
-        return any(agreeing) and any(map(str.isalpha, "".join(cells.values())))
+        worded = [any(map(str.isalpha, cell)) for cell in cells.values()]
+        return any(fits and has_word for fits, has_word in zip(agreeing, worded, strict=True))
 
     def without_totals(self, headings: dict[int, Heading]) -> list[tuple[int, list[Cell]]]:
         rows: list[tuple[int, list[Cell]]] = []
@@ -209,7 +212,9 @@ def _is_total(cells: list[Cell], headings: dict[int, Heading], above: list[tuple
     values = {place: _at(cells, place) for place in headings}
     if any(values[place] not in ("", label[0]) for place, h in headings.items() if h.column.kind == "text"):
         return False
-    if not label[1] or any(values[place] == "" for place, h in headings.items() if h.column.required):
+    if not any(label.groups()) or any(
+        values[place] == "" for place, h in headings.items() if h.column.required
+    ):
         return True
     return len(above) > 1 and any(
         _rough(value) and math.isclose(_rough(value), sum(_rough(_at(row, place)) for _, row in above))

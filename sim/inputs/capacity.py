@@ -12,7 +12,7 @@ from scenarios.economics import Terms, service_days
 from scenarios.state import Cohort, opening_state
 
 YEARS_AHEAD = 5
-_SHORT, _IDLE = 1.3, 0.15
+_SHORT, _IDLE = 1.3, 0.25
 """Ships needed for each ship at hand, past which the figures look wrong. The estimate is rough."""
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from sim.inputs.check import CaseCheck
 from sim.inputs.instance_check import InstanceCheck
 from sim.inputs.json_rows import json_rows
-from sim.report.formats import Columns, millions, money, number, percent, plural, tabulate, whole
+from sim.report.formats import Columns, listing, millions, money, number, percent, plural, tabulate, whole
 from sim.report.terminal import print_table, say, warn
 
 _CLASSES: Columns = {
@@ -118,6 +118,8 @@ def _summary(check: CaseCheck) -> str:
         f"{money(settings.fuel_price)} a tonne, a discount rate of {percent(settings.discount_rate)} "
         f"and {budget}.",
     ]
+    if cargoes := sorted({cargo for trade in case.trades for cargo in trade.cargo_demand}):
+        sentences.append(f"Its types of cargo are {listing(cargoes)}.")
     if check.tree:
         scenarios, years = plural(check.tree.scenarios, "scenario"), plural(check.tree.years, "year")
         sentences.append(f"Its own tree has {scenarios} of {years}.")

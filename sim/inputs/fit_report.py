@@ -56,13 +56,13 @@ def constants_table(fit: MarketFit) -> Table:
 
 def verdict(fit: MarketFit) -> str:
     """How much the history can say."""
-    low, high = fit.constants.set_index("constant").loc["reversion", ["low", "high"]].tolist()
-    spread = fit.constants.set_index("constant").loc["volatility", ["low", "high"]].tolist()
+    ranges = {row["constant"]: (row["low"], row["high"]) for row in json_rows(fit.constants)}
+    (low, high), spread = ranges["reversion"], ranges["volatility"]
     sentences = [
         f"{len(fit.years)} years are {len(fit.years) - 1} yearly steps, however often the level was quoted.",
         f"They allow a market that goes anywhere from {low:.0%} to {high:.0%} of the way back to its mean "
         f"in a year, with a volatility from {spread[0]:.2f} to {spread[1]:.2f}.",
-        "They speak against the default constants."
+        "On this scale, they speak against the default constants."
         if fit.rejects_defaults
         else "They cannot tell this fit from the default constants.",
         "Plan at both ends of the ranges before you rely on one.",

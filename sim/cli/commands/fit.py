@@ -30,7 +30,7 @@ def command(
     ] = "liner",
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="For market.toml, path.csv and fit.html.", show_default="FILE-fit"),
+        typer.Option(metavar="DIR", help="For market.toml, path.csv and fit.html. Default: NAME-fit."),
     ] = None,
     as_json: options.JsonOption = False,
     overwrite: options.OverwriteOption = False,

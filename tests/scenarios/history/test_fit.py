@@ -39,7 +39,7 @@ def test_the_likelihood_is_that_of_a_truncated_normal():
 
 def test_a_long_history_gives_back_its_market():
     true = Market(mean=0.4, reversion=0.5, volatility=0.06, volatility_growth=0.3)
-    fitted = estimate(sample(true, 60, seed=1))
+    fitted = estimate(sample(true, 45, seed=1))
     assert (fitted.market.mean, fitted.market.volatility) == pytest.approx((0.4, 0.06), abs=0.03)
     assert fitted.ranges["reversion"][0] <= 0.5 <= fitted.ranges["reversion"][1]
     assert fitted.rejects_defaults

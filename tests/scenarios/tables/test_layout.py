@@ -23,6 +23,20 @@ def test_a_near_miss_is_a_fault(tmp_path, heading, meant):
     assert f"Did you mean '{meant}'?" in fault.remedy
 
 
+def test_a_count_under_another_name_is_not_set_aside(tmp_path):
+    assert "'count'" in fault_in(tmp_path, fleet="class,built,Quantity\nCoaster,2016,3\n").remedy
+
+
+def test_a_total_is_no_type_of_cargo(tmp_path):
+    trades = "trade,origin,destination,distance,Demand cars,Demand total\nA,N,S,100,5,5\n"
+    assert load_case(case_with(tmp_path, trades=trades)).trades[0].demands == {"cars": 5}
+
+
+def test_the_room_for_one_cargo_is_not_the_capacity(tmp_path):
+    classes = f"{CLASSES.replace('capacity', 'capacity_teu')}\n{COASTER}\n"
+    assert fault_in(tmp_path, classes=classes).message == "The column 'capacity' is missing."
+
+
 def test_other_columns_are_set_aside_in_one_notice(tmp_path):
     fleet = "IMO,class,built,Country,Builder,Ship type\n9500390,Coaster,2016,Norway,Ulstein,RoRo\n"
     (notice,) = load_case(case_with(tmp_path, fleet=fleet)).notices

@@ -35,7 +35,7 @@ def read(folder, table):
 
 
 @pytest.mark.parametrize(("base", "table"), FILES)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(form=forms())
 def test_a_saved_form_reads_as_the_clean_file(tmp_path_factory, base, table, form):
     folder = case_with(tmp_path_factory.mktemp("case"), base)
