@@ -43,9 +43,8 @@ class PlannerRecipe:
         return replace(trained, opening=replace(opening, seconds=time.perf_counter() - started))
 
     def start(self, measured_year: int | None = None, *, reuse_opening: bool = True) -> Planner:
-        pool = self.pool.scratch() if self.pool is not None else None
         opening = self.opening if reuse_opening else None
-        return Planner(self.strategy, pool=pool, opening=opening, measured_year=measured_year)
+        return Planner(self.strategy, pool=self.pool, opening=opening, measured_year=measured_year)
 
     def _train(self, case: Case, years: int) -> CutPool:
         pool = CutPool()

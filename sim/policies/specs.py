@@ -47,7 +47,7 @@ class PlannerOptions(SolverOptions):
     cvar_floor: float | None = None
     confidence: float = 0.95
     reserve_floor: float | None = None
-    training: Annotated[int, Field(ge=0, le=1000)] = 2
+    training: Annotated[int, Field(ge=0, le=1000)] = 4
 
 
 class ToEndOptions(PlannerOptions):

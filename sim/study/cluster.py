@@ -3,10 +3,10 @@
 import threading
 import time
 import warnings
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import Any
 
 from scenarios.errors import Fault, InputError
@@ -15,7 +15,7 @@ from sim.study.workers import Answer, Lost, Task
 _CONNECT_SECONDS = 10
 _FETCH_SECONDS = 5
 _POLL_SECONDS = 0.05
-_QUEUED_PER_WORKER = 3
+_QUEUED_PER_WORKER = 2
 _ONE_AT_A_TIME = threading.Lock()
 """Pyomo is not safe across threads, so a worker's process takes one task at a time."""
 
@@ -26,9 +26,30 @@ class ClusterWorkers:
     def __init__(self, client: Any, notify: Callable[[str], None]) -> None:
         self._client, self._notify = client, notify
         self._address = client.scheduler.address
+        self.count = self._count_workers()
 
-    @property
-    def count(self) -> int:
+    def map(
+        self, function: Callable[[Task], Answer], tasks: Iterator[Task]
+    ) -> Generator[tuple[Task, Answer | Lost], None, None]:
+        running: dict[Any, Task] = {}
+        was_idle = False
+        while True:
+            self.count = self._count_workers()
+            # A few at a time, as each task carries its policy's cuts.
+            room = _QUEUED_PER_WORKER * max(self.count, 1) - len(running)
+            running |= {self._submit(function, task): task for task in islice(tasks, max(room, 0))}
+            if not running:
+                return
+            if not self.count and not was_idle:
+                self._notify(f"Waiting for a worker to join {self._address}.")
+            was_idle = not self.count
+            time.sleep(_POLL_SECONDS)
+            for future in [future for future in running if future.done()]:
+                with suppress(TimeoutError):  # The answer was lost with its worker, and is being made again.
+                    answer = self._answer(future)
+                    yield running.pop(future), answer
+
+    def _count_workers(self) -> int:
         if self._client.status != "running":
             raise self._gone()
         try:
@@ -36,30 +57,10 @@ class ClusterWorkers:
         except OSError:
             raise self._gone() from None
 
-    def map(
-        self, function: Callable[[Task], Answer], tasks: Sequence[Task]
-    ) -> Generator[tuple[Task, Answer | Lost], None, None]:
-        waiting, was_idle = deque(tasks), False
-        running: dict[Any, Task] = {}
-        while waiting or running:
-            workers = self.count
-            if not workers and not was_idle:
-                self._notify(f"Waiting for a worker to join {self._address}.")
-            was_idle = not workers
-            # A few at a time, as each task carries its policy's cuts.
-            while waiting and len(running) < _QUEUED_PER_WORKER * max(workers, 1):
-                running[self._submit(function, waiting[0], len(waiting))] = waiting[0]
-                waiting.popleft()
-            time.sleep(_POLL_SECONDS)
-            for future in [future for future in running if future.done()]:
-                with suppress(TimeoutError):  # The answer was lost with its worker, and is being made again.
-                    answer = self._answer(future)
-                    yield running.pop(future), answer
-
-    def _submit(self, function: Callable[[Task], Answer], task: Task, priority: int) -> Any:
+    def _submit(self, function: Callable[[Task], Answer], task: Task) -> Any:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(_Sealed(function, task), pure=False, priority=priority)
+            return self._client.submit(_Sealed(function, task), pure=False)
 
     def _answer(self, future: Any) -> Any:
         from distributed import KilledWorker

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import simpy
-from pydantic import ValidationError
 
 from scenarios.case.change import change
 from scenarios.case.load import load_case
@@ -105,10 +104,7 @@ def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, An
 
 def _check_operator(conditions: Conditions, case: Case) -> None:
     env = simpy.Environment()
-    try:
-        conditions.operator()(env, case, Ledger(env, case.settings))
-    except (TypeError, ValidationError) as error:
-        raise InputError(Fault(f"The [voyage] settings cannot be used: {error}")) from None
+    conditions.operator()(env, case, Ledger(env, case.settings))
 
 
 def _repeats(noun: str, names: list[str]) -> list[Fault]:

@@ -9,7 +9,7 @@ import pandas as pd
 from sim.policies.recipes import HindsightRecipe, PlannerRecipe
 from sim.study.design import Study
 from sim.study.outcome import Failure
-from sim.study.progress import Reporter, duration
+from sim.study.progress import Forecast, Reporter, duration
 from sim.study.running import backlog
 from sim.study.store import Store
 from sim.study.tasks import Replication, failure_of
@@ -40,9 +40,11 @@ def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -
     work = backlog(study, store)
     counts = {arm.key: len(numbers) for arm, numbers in work}
     rows = {}
+    forecast = Forecast(dict.fromkeys(counts, 1), workers.count)
+    trials = (Replication(arm, 0) for arm, _ in work)
     with (
-        reporter.stage("Trying policies", len(work)) as advance,
-        closing(workers.map(_seconds_a_year, [Replication(arm, 0) for arm, _ in work])) as answers,
+        reporter.watching("Trying policies", forecast),
+        closing(workers.map(_seconds_a_year, trials)) as answers,
     ):
         for trial, answer in answers:
             recipe, count = trial.arm.recipe, counts[trial.arm.key]
@@ -51,7 +53,7 @@ def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -
                 rows[trial.arm.key] = count, answer * study.conditions.years * paths, ""
             else:
                 rows[trial.arm.key] = count, float("nan"), answer.message
-            advance()
+            forecast.record(trial.arm.key, 0.0)
     keys = [(variant.name, contender.name) for variant in study.variants for contender in study.contenders]
     columns = ["variant", "policy", "replications", "seconds", "error"]
     arms = pd.DataFrame([(*key, *rows.get(key, (0, 0.0, ""))) for key in keys], columns=columns)

@@ -1,11 +1,12 @@
 """Telling the user how a study is getting on, on standard error."""
 
-import math
 import time
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from sim.report.formats import plural
 from sim.report.terminal import console
@@ -13,8 +14,40 @@ from sim.report.terminal import console
 _LOG_SECONDS = 30
 
 
+class Forecast:
+    """The time left, from each policy's own pace, as policies differ a hundredfold in cost."""
+
+    def __init__(self, tasks: Mapping[Any, int], workers: int) -> None:
+        self.workers = workers
+        self.total = sum(tasks.values())
+        self.on_change: Callable[[], None] = lambda: None
+        self._tasks = tasks
+        self._done: Counter[Hashable] = Counter()
+        self._seconds: defaultdict[Hashable, float] = defaultdict(float)
+
+    @property
+    def done(self) -> int:
+        return self._done.total()
+
+    def record(self, policy: Hashable, seconds: float) -> None:
+        self._done[policy] += 1
+        self._seconds[policy] += seconds
+        self.on_change()
+
+    def seconds_left(self) -> float | None:
+        """None until every policy has been timed."""
+        if len(self._done) < len(self._tasks):
+            return None
+        work = sum(self._seconds[key] / done * (self._tasks[key] - done) for key, done in self._done.items())
+        return work / max(1, min(self.workers, self.total - self.done))
+
+    def __str__(self) -> str:
+        left = self.seconds_left()
+        return "estimating the time left" if left is None else f"about {duration(left)} left"
+
+
 class Reporter:
-    """A bar with the time left in a terminal or a notebook, and a line now and then in a log."""
+    """A bar with the time left in a terminal, and a line now and then in a log or a notebook."""
 
     def __init__(self, shown: bool) -> None:
         self._screen = console(stderr=True)
@@ -24,36 +57,37 @@ class Reporter:
         self._screen.print(message, soft_wrap=True)
 
     @contextmanager
-    def stage(self, title: str, total: int) -> Iterator[Callable[[], None]]:
-        """Yields the function to call as each of `total` tasks ends."""
-        if not total or self._screen.quiet:
-            yield lambda: None
+    def watching(self, title: str, forecast: Forecast) -> Iterator[None]:
+        if not forecast.total or self._screen.quiet:
+            yield
         elif self._screen.is_terminal:
-            columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), TextColumn("left")
-            # Policies differ a hundredfold in cost, so the speed is taken over the whole run.
-            bar = Progress(
-                title, *columns, console=self._screen, speed_estimate_period=math.inf, transient=True
+            columns = (
+                BarColumn(24),
+                MofNCompleteColumn(),
+                TimeElapsedColumn(),
+                TextColumn("{task.description}"),
             )
-            with bar:
-                task = bar.add_task(title, total=total)
-                yield lambda: bar.advance(task)
+            with Progress(title, *columns, console=self._screen, transient=True, refresh_per_second=2) as bar:
+                task = bar.add_task(str(forecast), total=forecast.total)
+                forecast.on_change = lambda: bar.update(
+                    task, completed=forecast.done, description=str(forecast)
+                )
+                yield
         else:
-            yield self._log(title, total)
+            forecast.on_change = self._log(title, forecast)
+            yield
 
-    def _log(self, title: str, total: int) -> Callable[[], None]:
-        started = told = time.monotonic()
-        done = 0
+    def _log(self, title: str, forecast: Forecast) -> Callable[[], None]:
+        told = time.monotonic()
 
-        def advance() -> None:
-            nonlocal done, told
-            done += 1
-            if (now := time.monotonic()) - told >= _LOG_SECONDS and done < total:
-                told = now
-                left = (now - started) * (total - done) / done
-                self.notify(f"{title}: {done}/{total}, about {duration(left)} left")
+        def tell_now_and_then() -> None:
+            nonlocal told
+            if time.monotonic() - told >= _LOG_SECONDS and forecast.done < forecast.total:
+                told = time.monotonic()
+                self.notify(f"{title}: {forecast.done}/{forecast.total}, {forecast}")
 
-        self.notify(f"{title}: 0/{total}")
-        return advance
+        self.notify(f"{title}: 0/{forecast.total}")
+        return tell_now_and_then
 
 
 def duration(seconds: float) -> str:

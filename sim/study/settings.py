@@ -12,7 +12,7 @@ from scenarios.tables.settings import read_toml
 
 DEFAULT_POLICIES = ("flat:2", "mean:3", "20", "20,20")
 DEFAULT_YEARS = 15
-DEFAULT_REPLICATIONS = 30
+DEFAULT_REPLICATIONS = 40
 BASE = "base"
 
 
@@ -34,7 +34,7 @@ class StudySettings(Record):
     replications: Annotated[int, Field(ge=1, le=100_000)] | None = unit("paths", "Sampled markets.", None)
     seed: Count = unit("", "Seed of the market paths.", 0)
     gap: Amount = unit("share", "Gap of each solve, unless a policy has its own.", 0.001)
-    measure_every: Count = unit("replications", "Measure one solve's gap this often; 0 is never.", 4)
+    measure_every: Count = unit("replications", "Measure one solve's gap this often; 0 is never.", 7)
     confidence: Annotated[float, Field(ge=0, lt=1)] = unit("share", "Level of the reported CVaR.", 0.95)
     market_path: Path | None = unit("", "A file of statuses to replay instead of sampling.", None)
     operations: Literal["aggregate", "voyage"] = unit("", "How a year is sailed.", "aggregate")

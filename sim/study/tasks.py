@@ -64,6 +64,10 @@ class Replication:
         return self.arm.variant.actual.settings.start_year + int(wait)
 
 
+def perform(task: Arm | Replication) -> Arm | Failure | bytes:
+    return prepare(task) if isinstance(task, Arm) else replicate(task)
+
+
 def prepare(arm: Arm) -> Arm | Failure:
     """Do once what all of a planner's replications share."""
     assert isinstance(arm.recipe, PlannerRecipe)

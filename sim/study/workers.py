@@ -7,8 +7,9 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, redirect_stdout
+from itertools import chain
 from multiprocessing import resource_tracker
 from typing import Any, Protocol, TypeVar
 
@@ -30,9 +31,9 @@ class Workers(Protocol):
     def count(self) -> int: ...
 
     def map(
-        self, function: Callable[[Task], Answer], tasks: Sequence[Task]
+        self, function: Callable[[Task], Answer], tasks: Iterator[Task]
     ) -> Generator[tuple[Task, Answer | Lost], None, None]:
-        """Start the tasks in order, and yield each as it ends. Closing the generator drops the rest."""
+        """Take tasks as workers come free, and yield each as it ends. Closing this drops the rest."""
 
 
 class LocalWorkers:
@@ -43,33 +44,41 @@ class LocalWorkers:
         self._notify = notify
 
     def map(
-        self, function: Callable[[Task], Answer], tasks: Sequence[Task]
+        self, function: Callable[[Task], Answer], tasks: Iterator[Task]
     ) -> Generator[tuple[Task, Answer | Lost], None, None]:
-        left = dict(enumerate(tasks))
-        while left:
+        numbered = enumerate(tasks)
+        taken: dict[int, Task] = {}
+
+        def take() -> Iterator[tuple[int, Task]]:
+            for index, task in chain(list(taken.items()), numbered):
+                taken[index] = task
+                yield index, task
+
+        while True:
             try:
-                with closing(self._start(function, dict(left))) as answers:
+                with closing(self._start(function, take())) as answers:
                     for index, answer in answers:
-                        yield left.pop(index), answer
+                        yield taken.pop(index), answer
+                return
             except TerminatedWorkerError:
                 self._notify("A worker died. Its work is being run again.")
                 # joblib cannot say whose worker it was, so each task that may have been running goes alone.
-                for index in list(left)[: self.count]:
-                    task = left.pop(index)
+                for index in list(taken)[: self.count]:
+                    task = taken.pop(index)
                     yield task, self._alone(function, task)
 
     def _alone(self, function: Callable[[Task], Answer], task: Task) -> Answer | Lost:
         try:
-            [(_, answer)] = self._start(function, {0: task})
+            [(_, answer)] = self._start(function, [(0, task)])
         except TerminatedWorkerError:
             return Lost()
         return answer
 
     def _start(
-        self, function: Callable[[Task], Answer], tasks: dict[int, Task]
+        self, function: Callable[[Task], Answer], tasks: Iterable[tuple[int, Task]]
     ) -> Generator[tuple[int, Answer], None, None]:
         if self.count == 1:
-            yield from (_run(function, index, task) for index, task in tasks.items())
+            yield from (_run(function, index, task) for index, task in tasks)
             return
         parallel = Parallel(
             self.count,
@@ -82,7 +91,7 @@ class LocalWorkers:
         )
         with ExitStack() as stack:
             with _ctrl_c_held_back():
-                answers = parallel(delayed(_run)(function, index, task) for index, task in tasks.items())
+                answers = parallel(delayed(_run)(function, index, task) for index, task in tasks)
                 stack.callback(_abandon, answers)
             for answer in answers:  # noqa: UP028 (`yield from` would close it, with a warning.)
                 yield answer

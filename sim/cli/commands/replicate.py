@@ -32,7 +32,7 @@ _TREE = _option(
 )
 _POLICY = _option("--policy", "NAME", "hindsight, to-end, replace-at-age, module:object, or a tree.")
 _YEARS = _option("--years", "N", "Years to simulate. Default: 15.")
-_REPLICATIONS = _option("--replications", "N", "Market paths to sample. Default: 30.")
+_REPLICATIONS = _option("--replications", "N", "Market paths to sample. Default: 40.")
 _SEED = _option("--seed", "N", "Seed of the market paths. Default: 0.")
 _GAP = _option("--gap", "SHARE", "Gap of each solve; 0 is exact. Default: 0.1%.", parser=options.share)
 _PATH = _option("--market-path", "FILE", "Replay these statuses (columns year, status).")

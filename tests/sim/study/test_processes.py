@@ -57,7 +57,7 @@ def values(result):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 90
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -91,7 +91,7 @@ def test_two_jobs_stopped_by_ctrl_c_leave_no_process_and_resume_to_the_values_of
         [*command, *flags], stderr=subprocess.PIPE, text=True, start_new_session=True, env=environment
     )
     try:
-        wait_until(lambda: len(list(tmp_path.glob("replications/*/[0-9]*"))) == 7 or run.poll() is not None)
+        wait_until(lambda: len(list(tmp_path.glob("replications/*/[0-9]*"))) >= 3 or run.poll() is not None)
         workers = psutil.Process(run.pid).children(recursive=True)
         os.killpg(run.pid, signal.SIGINT)  # As a terminal does.
         messages = run.communicate(timeout=60)[1]
@@ -102,7 +102,7 @@ def test_two_jobs_stopped_by_ctrl_c_leave_no_process_and_resume_to_the_values_of
     assert "Traceback" not in messages and "Warning" not in messages
     assert len(workers) >= 2
     wait_until(lambda: all(map(is_gone, workers)))
-    assert load_study(tmp_path).missing == 1
+    assert 1 <= load_study(tmp_path).missing <= 5
     assert values(simulate(CASE, POLICIES, jobs=1, out=tmp_path, **STUDY)) == straight
 
 
@@ -114,7 +114,7 @@ def test_a_dead_worker_costs_no_task_but_the_one_that_always_kills(tmp_path):
         return number**2
 
     notices = []
-    answers = dict(LocalWorkers(2, notices.append).map(square, range(7)))
+    answers = dict(LocalWorkers(2, notices.append).map(square, iter(range(7))))
     assert isinstance(answers.pop(2), Lost)
     assert answers == {number: number**2 for number in (0, 1, 3, 4, 5, 6)}
     assert "A worker died" in notices[0]

@@ -10,7 +10,7 @@ from filelock import FileLock
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.errors import InputError
-from sim.study import running
+from sim.study import tasks
 from sim.study.result import load_study
 from sim.study.simulating import load_design, run_study, simulate
 from sim.study.store import Store
@@ -48,10 +48,8 @@ def no_report(monkeypatch):
 @pytest.fixture
 def replicated(monkeypatch):
     """The policy and number of each replication that is really run."""
-    calls, replicate = [], running.replicate
-    monkeypatch.setattr(
-        running, "replicate", lambda r: calls.append((r.arm.policy, r.number)) or replicate(r)
-    )
+    calls, replicate = [], tasks.replicate
+    monkeypatch.setattr(tasks, "replicate", lambda r: calls.append((r.arm.policy, r.number)) or replicate(r))
     return calls
 
 
