@@ -9,7 +9,8 @@ from optim.deployment.choices import list_choices
 from optim.deployment.clock import Clock
 from optim.deployment.greedy import greedy_itinerary
 from optim.deployment.incumbent import Incumbent
-from optim.deployment.network import Flags, Network, build_network
+from optim.deployment.neighbourhoods import Neighbourhoods
+from optim.deployment.network import Network, build_network
 from optim.deployment.search import Search
 from optim.deployment.stops import Stops, list_stops
 from scenarios.deployment.schema import Instance, Prices
@@ -19,6 +20,9 @@ _KNOTS = 1200
 _MOST_SEGMENTS = 8
 _FIRST_STRETCH = 20
 _RESTART_SHARE = 0.7
+"""Once no more than this share of the arcs can be in a better schedule, a smaller network pays."""
+_WORTH_POLISHING = 1e-3
+"""Within this share of the span of profits, the tree soon ends by itself."""
 
 
 def solve_auto(network: Network, gap: float, clock: Clock, node_limit: int | None = None) -> Incumbent:
@@ -47,7 +51,7 @@ def find_any_schedule(instance: Instance, clock: Clock, waived: frozenset[int] =
     if not incumbent.is_settled:
         search = Search(network, _segments(network), incumbent)
         search.dive()
-        while not (search.is_finished or incumbent.is_settled):
+        while search.may_go_on:
             search.step()
         incumbent.prove(search.bound)
     return incumbent
@@ -58,7 +62,7 @@ def relaxation_bound(stops: Stops, clock: Clock) -> float:
     network = build_network(stops)
     incumbent = Incumbent.empty(list_choices(network), 0.0, clock)
     try:
-        for segments in (1, _segments(network)):
+        for segments in (1, _segments(network)) if stops.all else ():
             incumbent.prove(Search(network, segments, incumbent).bound)
     except TimeoutError:
         pass  # The last bound still holds.
@@ -73,8 +77,9 @@ def _improve(network: Network, incumbent: Incumbent) -> None:
         incumbent.offer(find_any_schedule(network.stops.instance, incumbent.clock).itinerary)
         if incumbent.schedule is None:
             return incumbent.prove(-math.inf)
+    neighbourhoods = Neighbourhoods(incumbent)
     is_coarse, left_out, stretch = True, -math.inf, _FIRST_STRETCH
-    while incumbent.may_branch and not search.is_finished:
+    while search.may_go_on:
         hopeful = search.arc_bounds > incumbent.cutoff
         if is_coarse or hopeful.mean() < _RESTART_SHARE:
             left_out = max(left_out, search.arc_bounds[~hopeful].max(initial=-math.inf))
@@ -83,31 +88,11 @@ def _improve(network: Network, incumbent: Incumbent) -> None:
             incumbent.prove(max(search.bound, left_out))
             search.dive()
         else:
-            for _ in range(stretch):
-                if incumbent.may_branch and not search.is_finished:
-                    search.step()
-                    incumbent.prove(max(search.bound, left_out))
-            stretch *= 2
-        if incumbent.may_branch and not search.is_finished:
-            _polish(search, incumbent, stretch)
-
-
-def _polish(search: Search, incumbent: Incumbent, nodes: int) -> None:
-    """Search the small network of the best schedule's links and the arcs lately used by relaxations."""
-    small = search.network.keeping(search.used | _arcs_of_best(search.network, incumbent))
-    search.used[:] = False
-    nearby = Search(small, 2, incumbent)
-    nearby.dive()
-    for _ in range(2 * nodes):
-        if incumbent.may_branch and not nearby.is_finished:
-            nearby.step()
-
-
-def _arcs_of_best(network: Network, incumbent: Incumbent) -> Flags:
-    linked = np.zeros((len(network.stops.all),) * 2, dtype=bool)
-    for link in incumbent.itinerary.links if incumbent.itinerary else ():
-        linked[link] = True
-    return linked[network.tail_stop, network.head_stop]
+            for _ in search.steps(stretch):
+                incumbent.prove(max(search.bound, left_out))
+            stretch += _FIRST_STRETCH
+        if search.bound - incumbent.profit > _WORTH_POLISHING * search.span:
+            neighbourhoods.polish(search, patience=stretch // _FIRST_STRETCH + 2)
 
 
 def _segments(network: Network) -> int:

@@ -11,6 +11,8 @@ from optim.solver import Floats
 
 WHOLE = 1e-6
 """A flow this near to 0 or 1 is whole."""
+_NEARLY_WHOLE = 0.9
+_BATCH_SHARE = 0.025
 
 
 class Split(NamedTuple):
@@ -54,6 +56,24 @@ def list_splits(choices: Choices, allowed: Flags, flow: Floats, *, whole_too: bo
         rows = zip(stop[useful].tolist(), value[useful].tolist(), total[useful].tolist(), strict=True)
         splits += [Split(by_carrier, *row) for row in rows]
     return splits
+
+
+def likeliest_links(splits: list[Split]) -> list[Split]:
+    """What a dive insists on next: more at once while much is undecided, and no two that share a stop.
+
+    Links settle the pools too, and in fewer steps.
+    """
+    links = [split for split in splits if not split.by_carrier or split.value < 0] or splits
+    batch: list[Split] = []
+    taken: set[int] = set()
+    for split in sorted(links, key=lambda split: -split.flow):
+        if len(batch) > len(links) * _BATCH_SHARE and split.flow < _NEARLY_WHOLE:
+            break
+        ends = {split.stop} if split.by_carrier else {split.stop, split.value}
+        if not ends & taken:
+            batch.append(split)
+            taken |= ends
+    return batch
 
 
 def _totals(stop: Integers, value: Integers, flow: Floats) -> tuple[Integers, Integers, Integers, Floats]:

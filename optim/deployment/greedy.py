@@ -13,8 +13,8 @@ def greedy_itinerary(network: Network) -> Itinerary | None:
     stops, passages = network.stops, network.passages
     tail_stop, head_stop = network.tail_stop, network.head_stop
     # When the ship that is now at each node started there.
-    day = np.where(np.isin(network.node_stop, stops.of_kind("start")), network.earliest, math.inf)
-    ending = np.isin(head_stop, stops.of_kind("end"))
+    day = np.where(network.is_start, network.earliest, math.inf)
+    ending = network.is_end[network.head]
     last_start = np.full(len(day), -math.inf)
     last_start[network.tail[ending]] = (network.latest[network.head] - passages.shortest)[ending]
     successors: dict[int, int] = {}

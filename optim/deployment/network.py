@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -47,12 +48,19 @@ class Network:
     def head_stop(self) -> Integers:
         return self.node_stop[self.head]
 
+    @cached_property
+    def is_start(self) -> Flags:
+        return np.isin(self.node_stop, self.stops.of_kind("start"))
+
+    @cached_property
+    def is_end(self) -> Flags:
+        return np.isin(self.node_stop, self.stops.of_kind("end"))
+
     def keeping(self, arcs: Flags) -> "Network":
         """Those of these arcs that lie on some route, and the windows that such routes can reach."""
         tail, head, passages = self.tail[arcs], self.head[arcs], self.passages[arcs]
-        is_start, is_end = (np.isin(self.node_stop, self.stops.of_kind(kind)) for kind in ("start", "end"))
-        earliest = _first_reach(self.earliest, self.latest, is_start, tail, head, passages.shortest)
-        latest = -_first_reach(-self.latest, -self.earliest, is_end, head, tail, passages.shortest)
+        earliest = first_reach(self.earliest, self.latest, self.is_start, tail, head, passages.shortest)
+        latest = -first_reach(-self.latest, -self.earliest, self.is_end, head, tail, passages.shortest)
         alive = earliest <= latest + TIME_SLACK
         usable = alive[tail] & alive[head] & (earliest[tail] + passages.shortest <= latest[head] + TIME_SLACK)
         renumbered = np.cumsum(alive) - 1
@@ -163,11 +171,11 @@ def _pool_network(stops: Stops, pool: tuple[Ship, ...], ballast_miles: Floats) -
     return whole.keeping(np.ones(len(tail), dtype=bool))
 
 
-def _first_reach(
+def first_reach(
     opens: Floats, closes: Floats, sources: Flags, tail: Integers, head: Integers, days: Floats
 ) -> Floats:
     """The first time within each node's window at which it can be reached, or infinity."""
-    times = np.where(sources, opens, np.inf)
+    times = np.where(sources & (opens <= closes + TIME_SLACK), opens, np.inf)
     while True:
         arrivals = times.copy()
         np.minimum.at(arrivals, head, times[tail] + days)

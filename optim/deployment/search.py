@@ -3,21 +3,26 @@
 import heapq
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial, reduce
 
 import numpy as np
 
-from optim.deployment.branching import WHOLE, Experience, Split, forbid, insist, list_splits
+from optim.deployment.branching import WHOLE, Experience, Split, forbid, insist, likeliest_links, list_splits
 from optim.deployment.choices import list_choices
 from optim.deployment.incumbent import Incumbent
 from optim.deployment.network import Flags, Network
+from optim.deployment.propagation import Propagation
 from optim.deployment.relaxation import Relaxation, Relaxed
+from optim.solver import Floats
 
-_ROOT_TOLERANCE, _DIVE_TOLERANCE = 1e-5, 1e-4
+_ROOT_TOLERANCE, _DIVE_TOLERANCE = 1e-5, 5e-4
 """Shares of the span of profits that a relaxation's bound may lie above its optimum."""
 _NODE_TOLERANCE = 0.05
 """The same at a node, as a share of the gap that is left."""
-_NEARLY_WHOLE = 0.9
+_STEEP_DROP = 0.002
+"""A dive looks for another way rather than lose this share of the span in one step."""
 _LIKELY = 0.3
 
 
@@ -37,6 +42,7 @@ class Search:
         self._choices = list_choices(network)
         self._incumbent = incumbent
         self._relaxation = Relaxation(self._choices, segments)
+        self._propagation = Propagation(self._choices)
         self._experience = Experience()
         self._order = itertools.count()
         self._given_up = -math.inf
@@ -57,12 +63,20 @@ class Search:
         return self._next is None or self.bound <= self._incumbent.cutoff
 
     @property
-    def arc_bounds(self) -> np.ndarray:
+    def may_go_on(self) -> bool:
+        return self._incumbent.may_branch and not self.is_finished
+
+    @property
+    def span(self) -> float:
+        return self._choices.span
+
+    @property
+    def arc_bounds(self) -> Floats:
         """For each arc, a bound on the schedules that use it."""
         return self._root.bounds[: self._choices.arcs]
 
     def dive(self) -> None:
-        """Look for a schedule by insisting on the likeliest links, and never going back."""
+        """Look for a schedule by insisting on the likeliest links, a batch at a time."""
         choices, incumbent = self._choices, self._incumbent
         allowed, relaxed = np.ones(len(choices.stop), dtype=bool), self._root
         while relaxed.bound > incumbent.cutoff:
@@ -71,13 +85,27 @@ class Search:
             if not splits:
                 incumbent.offer(choices.itinerary(relaxed.flow))
                 return
-            # Links settle the pools too, and in fewer steps.
-            links = [split for split in splits if not split.by_carrier or split.value < 0] or splits
-            likeliest = max(links, key=lambda split: split.flow)
-            for split in links:
-                if split is likeliest or split.flow > _NEARLY_WHOLE:
-                    allowed = insist(choices, allowed, split)
-            relaxed = self._relax(allowed, _DIVE_TOLERANCE * choices.span)
+            allowed, relaxed = self._descend(allowed, relaxed, likeliest_links(splits))
+
+    def _descend(self, allowed: Flags, relaxed: Relaxed, batch: list[Split]) -> tuple[Flags, Relaxed]:
+        """Insist on the batch. If that costs too much, try its first link alone, and then the opposite."""
+        choices = self._choices
+        attempts = [reduce(partial(insist, choices), batch, allowed)]
+        attempts += [insist(choices, allowed, batch[0])] if len(batch) > 1 else []
+        outcomes = []
+        for attempt in (*attempts, forbid(choices, allowed, batch[0])):
+            outcome = self._relax(attempt, _DIVE_TOLERANCE * choices.span)
+            outcomes.append((attempt, outcome))
+            if outcome.bound > max(self._incumbent.cutoff, relaxed.bound - _STEEP_DROP * choices.span):
+                break
+        return max(outcomes, key=lambda tried: tried[1].bound)
+
+    def steps(self, count: int) -> Iterator[None]:
+        """Yields after each of at most `count` steps."""
+        for _ in range(count):
+            if self.may_go_on:
+                self.step()
+                yield
 
     def step(self) -> None:
         """Expand one node. Go on with its likelier child, or else with the best bound that is waiting."""
@@ -118,6 +146,7 @@ class Search:
         return [yes, no] if split.flow > _LIKELY else [no, yes]
 
     def _relax(self, allowed: Flags, tolerance: float) -> Relaxed:
+        allowed = self._propagation.prune(allowed)
         relaxed = self._relaxation.solve(allowed, self._incumbent.cutoff, tolerance, self._incumbent.clock)
         self.used |= relaxed.flow[: self._choices.arcs] > WHOLE
         return relaxed

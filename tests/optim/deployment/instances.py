@@ -1,0 +1,101 @@
+"""Small instances: one to vary by hand, and random ones with every odd feature."""
+
+import random
+from itertools import combinations
+
+from scenarios.case.schema import Distance
+from scenarios.deployment.schema import Instance, Prices, Ship, SpeedClass, TradeRoute, Voyage
+
+CLASS = SpeedClass(name="Handy", speed=12, min_speed=10, max_speed=15, fuel_per_day=24)
+
+
+def ship(name="Auk", **fields):
+    return Ship(**{"name": name, "ship_class": "Handy", "position": "A"} | fields)
+
+
+def docking(place, earliest, latest, days):
+    names = ("maintenance_place", "maintenance_earliest", "maintenance_latest", "maintenance_days")
+    return dict(zip(names, (place, earliest, latest, days), strict=True))
+
+
+def trade(name="Out", **fields):
+    """Ten days at the design speed: 12 at the slowest, and 8 at the fastest."""
+    return TradeRoute(**{"name": name, "origin": "A", "destination": "B", "distance": 2880} | fields)
+
+
+def voyage(earliest, latest=None, **fields):
+    window = {"earliest": earliest, "latest": earliest if latest is None else latest}
+    return Voyage(**{"trade": "Out", "revenue": 1e6} | window | fields)
+
+
+def instance(voyages, ships=None, trades=None, classes=(CLASS,), distances=(), **prices):
+    ships, trades = [ship()] if ships is None else ships, trades or [trade()]
+    tables = map(tuple, (classes, ships, trades, voyages, distances))
+    return Instance("test", Prices(**{"fuel_price": 500} | prices), *tables)
+
+
+def random_instance(seed, ships=2, voyages=4, days=45):
+    draw = random.Random(seed)
+    places = "ABC"
+    classes = [
+        SpeedClass(
+            name=name,
+            speed=14,
+            min_speed=draw.choice([9, 11, 11, 14]),
+            max_speed=draw.choice([14, 17, 17, 20]),
+            fuel_per_day=draw.uniform(20, 60),
+            co2_factor=draw.choice([2.75, 3.114]),
+        )
+        for name in ("Small", "Large")
+    ]
+    trades = [
+        TradeRoute(
+            name=f"Trade {number}",
+            **dict(zip(("origin", "destination"), draw.choices(places, k=2), strict=True)),
+            distance=draw.randrange(800, 4000),
+            port_days=draw.choice([0, 2, 5]),
+            port_cost=draw.choice([0, 50_000]),
+            separation=draw.choice([0, 3, 7.5, 12]),
+            optional=draw.random() < 0.35,
+            classes=draw.choice([(), (), (), ("Large",)]),
+        )
+        for number in range(2 + voyages // 8)
+    ]
+    distances = [
+        Distance(origin=one, destination=other, distance=draw.randrange(300, 3500))
+        for one, other in combinations(places, 2)
+        if draw.random() < 0.8
+    ]
+    first_day = draw.choice([0, 0, -30, 4000.25])
+    fleet = [_random_ship(draw, f"Ship {number}", places, first_day, days) for number in range(ships)]
+    sailings = [
+        Voyage(
+            trade=draw.choice(trades).name,
+            earliest=(earliest := first_day + draw.randrange(days)),
+            latest=earliest + draw.choice([0, 4, 10, 10, 25]),
+            revenue=draw.randrange(100_000, 900_000),
+            spot_cost=draw.randrange(200_000, 900_000) if draw.random() < 0.7 else None,
+            ships=(draw.choice(fleet).name,) if draw.random() < 0.1 else (),
+        )
+        for _ in range(voyages)
+    ]
+    prices = {
+        "fuel_price": draw.choice([0, *[400, 700] * 5]),
+        "carbon_price": draw.choice([0, 0, 80]),
+        "ballast_fuel_ratio": draw.choice([0, 0.3, 0.8, 0.8, 1]),
+    }
+    return instance(sailings, fleet, trades, classes, distances, **prices)
+
+
+def _random_ship(draw, name, places, first_day, days):
+    earliest = first_day + draw.randrange(8, days)
+    dock = docking(draw.choice(places), earliest, earliest + draw.choice([0, 10, 20]), draw.choice([0, 6]))
+    return Ship(
+        name=name,
+        ship_class=draw.choice(["Small", "Large"]),
+        position=draw.choice([*places * 2, None]),
+        available=first_day + draw.choice([0, 0, 5]),
+        fuel_factor=draw.choice([1, 1, 1, 1.2]),
+        last_day=first_day + days * draw.uniform(0.7, 1.4) if draw.random() < 0.2 else None,
+        **(dock if draw.random() < 0.3 else {}),
+    )

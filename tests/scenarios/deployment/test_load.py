@@ -1,0 +1,74 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from scenarios.deployment.load import load_instance
+from scenarios.errors import InputError
+from tests import known
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(known.folder("atlantic"), tmp_path / "atlantic")
+
+
+def edit(file, old, new):
+    assert old in file.read_text()
+    file.write_text(file.read_text().replace(old, new, 1))
+
+
+def test_the_largest_instance_is_read_in_full():
+    instance = load_instance(known.folder("deployment-12"))
+    assert (len(instance.ships), len(instance.trades), len(instance.voyages)) == (18, 9, 63)
+    assert [ship.name for ship in instance.ships if ship.must_dock] == ["Ship 05", "Ship 13"]
+    assert instance.trade_named["Charleston - Santos"].classes == ("Standard", "Wide")
+    assert instance.notices == ()
+
+
+def test_voyages_are_numbered_by_their_earliest_start_and_not_by_their_row():
+    instance = load_instance("atlantic")
+    assert replace(instance, voyages=instance.voyages[::-1]).numbers == instance.numbers[::-1]
+    assert instance.numbers[:5] == (1, 2, 3, 4, 1)
+
+
+def test_names_match_in_any_case_and_distances_may_be_left_out(folder):
+    edit(folder / "ships.csv", "Auk,Handy,Antwerp", "Auk,HANDY,antwerp")
+    (folder / "distances.csv").unlink()
+    assert load_instance(folder) == replace(load_instance("atlantic"), distances=())
+
+
+def test_all_faults_come_at_once_with_their_places(folder):
+    edit(folder / "classes.csv", "13.5,10.5,15", "13.5,16,15")
+    edit(folder / "ships.csv", "Auk,Handy", "Spot,Hendy")
+    edit(folder / "ships.csv", ",12\n", ",\n")
+    edit(folder / "voyages.csv", "Steel,0,10", "Stel,11,10")
+    with pytest.raises(InputError) as caught:
+        load_instance(folder)
+    places = {(fault.file.rsplit("/")[-1], fault.row, fault.column) for fault in caught.value.faults}
+    assert places == {
+        ("classes.csv", 2, "min_speed"),
+        ("ships.csv", 2, "ship"),
+        ("ships.csv", 2, "class"),
+        ("ships.csv", 5, "maintenance_days"),
+        ("voyages.csv", 2, "trade"),
+        ("voyages.csv", 2, "latest"),
+    }
+    assert "Did you mean 'Steel'" in str(caught.value)
+
+
+def test_a_ship_at_an_unknown_place_is_pointed_out(folder):
+    edit(folder / "ships.csv", "Auk,Handy,Antwerp", "Auk,Handy,Antwerpen")
+    assert "Did you mean 'Antwerp'" in load_instance(folder).notices[0]
+
+
+def test_an_instance_built_in_memory_is_checked_too():
+    instance = load_instance("atlantic")
+    assert load_instance(instance) == instance
+    with pytest.raises(InputError, match="no trade 'Steel'"):
+        load_instance(replace(instance, trades=instance.trades[1:]))
+
+
+def test_a_renewal_case_is_told_apart():
+    with pytest.raises(InputError, match="renewal case"):
+        load_instance("tiny")
