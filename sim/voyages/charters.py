@@ -7,7 +7,7 @@ from optim.renewal.results import Operations
 from scenarios.case.schema import ShipClass
 from scenarios.economics import Terms, service_days
 
-SHIP_NOISE = 1e-6
+_SHIP_NOISE = 1e-6
 """A solver's count of ships this near to a whole number is whole."""
 
 
@@ -28,16 +28,20 @@ class Charters:
         return self.fraction / (self.ships + self.fraction) if self.fraction else 0.0
 
 
+def whole_and_fraction(ships: float) -> tuple[int, float]:
+    whole = math.floor(ships + _SHIP_NOISE)
+    return whole, ships - whole if ships - whole > _SHIP_NOISE else 0.0
+
+
 def split_charters(terms: Terms, plan: Operations, ship_class: ShipClass, spot_premium: float) -> Charters:
     """The whole ships are the cheapest ones. A spot ship never undercuts a charter that the plan pays for."""
     hired = sorted(
         (terms.charter_in_rate(ship_class, level), ships)
         for (name, level), ships in plan.chartered_in.items()
-        if name == ship_class.name and ships > SHIP_NOISE
+        if name == ship_class.name and ships > _SHIP_NOISE
     )
     total = sum(ships for _, ships in hired)
-    whole = math.floor(total + SHIP_NOISE)
-    fraction = total - whole if total - whole > SHIP_NOISE else 0.0
+    whole, fraction = whole_and_fraction(total)
     hire = _hire_of_cheapest(hired, whole)
     trip_rate = (_hire_of_cheapest(hired, total) - hire) / fraction if fraction else 0.0
     spot_rate = max([spot_premium * _ordinary_rate(terms, ship_class), *(rate for rate, _ in hired)])

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Generator, Sequence
-from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
 import numpy as np
 import simpy
 
-from optim.deployment.deploying import deploy
 from optim.deployment.schedule import Sailing, Schedule
 from scenarios.ballast import BallastDistances
 from scenarios.case.schema import Case
@@ -23,13 +21,12 @@ from sim.voyages.orders import Leg
 from sim.voyages.programme import DatedVoyage, Programme
 from sim.voyages.roster import Roster
 from sim.voyages.settings import read_voyage_settings
-from sim.voyages.ship import Ship
-from sim.voyages.timetable import Timetabler, loosen
-from sim.voyages.window import build_instance, look_ahead, steps_a_year
+from sim.voyages.timetable import Timetable, Timetabler
+from sim.voyages.window import look_ahead, solve_window, steps_a_year
 from sim.world.ledger import Ledger
 from sim.world.operator import Sailed, Season
 
-_BOOKED_AS_SAILED = ("fuel", "carbon", "port_costs", "charter_in")
+_BOOKED_AS_SAILED = ("fuel", "carbon", "port_costs", "charter_in", "charter_out", "layup_saving")
 
 
 class VoyageOperator:
@@ -56,8 +53,7 @@ class VoyageOperator:
         steps, reach = steps_a_year(voyages, self._settings), look_ahead(voyages, self._settings)
         schedules = []
         for step, next_solve in enumerate(np.linspace(season.start, season.end, steps + 1)[1:].tolist()):
-            self._release_stranded_ships()
-            self._roster.call_absences(step, steps, next_solve)
+            self._roster.call_dockings(step, steps, next_solve)
             if ahead := self._programme.ahead(self._env.now, next_solve, next_solve + reach):
                 timetable = self._timetabler.pin(ahead, self._roster.in_service)
                 schedules.append(self._solve(season, timetable))
@@ -72,6 +68,7 @@ class VoyageOperator:
         self._logbook.open_year(terms)
         self._roster.open_year(season, charters)
         self._programme.open_year(season, cut_lots(terms, plan, charters))
+        self._release_stranded_ships()
         for name, charter in charters.items():
             self._ledger.book("charter_in", -charter.hire, note=f"{charter.ships} {name} for the year")
         for trade, voyages in self._programme.voyages.items():
@@ -79,25 +76,20 @@ class VoyageOperator:
             self._ledger.note("programme", f"{trade} | {len(voyages)} voyages | {apart}")
 
     def _release_stranded_ships(self) -> None:
-        """Those that the case gives no way to any of this year's voyages that they could take."""
+        """The plan may put a ship on any trade, even one to which the case gives no way from where it is."""
         loadings = {(name, v.lot.trade.origin) for v in self._programme.all for name in v.lot.carriers}
         for ship in self._roster.in_service:
             origins = [origin for name, origin in loadings if name == ship.hull.ship_class.name]
-            if ship.position and all(self._distances.between(ship.position, to) is None for to in origins):
+            if ship.position and any(self._distances.between(ship.position, to) is None for to in origins):
                 ship.release()
 
-    def _solve(self, season: Season, timetable: Sequence[tuple[DatedVoyage, float]]) -> Schedule:
-        """With its starts pinned, a window is easy. That schedule stands unless leeway finds a better one."""
-        settings, ships = self._settings, self._roster.in_service
-        schedules = []
-        for leeway in sorted({0.0, settings.leeway}):
-            instance = build_instance(season.terms, ships, loosen(timetable, leeway), settings)
-            schedules.append(
-                deploy(instance, gap=settings.gap, time_limit=None, node_limit=settings.node_limit)
-            )
-        best = replace(max(schedules, key=lambda schedule: schedule.profit), bound=schedules[-1].bound)
-        self._ledger.note("window", f"{len(ships)} ships | {len(timetable)} voyages | gap {gap(best.gap)}")
-        return best
+    def _solve(self, season: Season, timetable: Timetable) -> Schedule:
+        ships = self._roster.in_service
+        schedule = solve_window(season.terms, ships, timetable, self._settings)
+        self._ledger.note(
+            "window", f"{len(ships)} ships | {len(timetable)} voyages | gap {gap(schedule.gap)}"
+        )
+        return schedule
 
     def _give_orders(self, voyages: Sequence[DatedVoyage], schedule: Schedule, next_solve: float) -> None:
         ships = {ship.hull.name: ship for ship in self._roster.in_service}
@@ -121,6 +113,8 @@ class VoyageOperator:
 
     def _close_year(self, season: Season) -> None:
         self._programme.close_year()
+        for account, amount, cohort in self._roster.settle_absences(season):
+            self._ledger.book(account, amount, cohort)
         if season.is_last:
             self._roster.wind_up()
         for account, amount in season.plan.accounts.items():

@@ -5,7 +5,7 @@ from typing import Literal
 
 from sim.voyages.programme import DatedVoyage
 
-Absence = Literal["docking", "laid_up", "chartered_out"]
+Reason = Literal["docking", "laid_up", "chartered_out", "released"]
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Stay:
 
     start: float
     end: float
-    reason: Absence | Literal["released"]
+    reason: Reason
 
 
 Order = Leg | Stay

@@ -12,7 +12,7 @@ Days = Annotated[float, Field(ge=0, le=365)]
 
 
 class VoyageSettings(Record):
-    """How voyages are dated and priced, and how hard each window is solved."""
+    """How voyages are dated and priced, and how hard each window is solved. None is chosen by size."""
 
     start_window: Days = unit("days", "Time within which a voyage must start, centred on its date.", 30.0)
     separation: Share = unit("share", "Least time between two starts, relative to the even spacing.", 0.5)
@@ -20,9 +20,9 @@ class VoyageSettings(Record):
     spot_premium: Annotated[float, Field(ge=1, le=100)] = unit("× rate", "Hire of a spot ship.", 2.0)
     replan_days: Annotated[float, Field(ge=1, le=365)] | None = unit("days", "Time between solves.", None)
     look_ahead: Days | None = unit("days", "How far a window reaches beyond the next solve.", None)
-    leeway: Amount = unit("× spacing", "How far a solve may move a start from the first timetable.", 0.5)
+    leeway: Amount | None = unit("× spacing", "How far a solve may move a start from its timetable.", None)
     gap: Share = unit("share of cost", "A window's search stops at this gap.", 0.005)
-    node_limit: Count = unit("nodes", "It also stops this many nodes after its first schedule.", 0)
+    node_limit: Count | None = unit("nodes", "It also stops this many nodes after its first schedule.", None)
 
 
 def read_voyage_settings(stated: Mapping[str, Any]) -> VoyageSettings:

@@ -1,6 +1,6 @@
 """One ship: a process that joins, sails, waits, docks and leaves."""
 
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Generator
 from typing import Any
 
@@ -8,7 +8,7 @@ import simpy
 
 from scenarios.economics import sea_days
 from sim.voyages.logbook import Hull, Logbook
-from sim.voyages.orders import Absence, Leg, Order, Stay
+from sim.voyages.orders import Leg, Order, Reason, Stay
 
 
 class Ship:
@@ -21,10 +21,10 @@ class Ship:
     def __init__(self, env: simpy.Environment, hull: Hull, logbook: Logbook) -> None:
         self.hull = hull
         self.position: str | None = None
-        self.days_owed: defaultdict[Absence, float] = defaultdict(float)
-        """Time out of service that is due, and is taken as soon as the ship is free."""
+        self.docking_days = 0.0
+        """Days in dock that are due, and are taken as soon as the ship is free."""
         self._env, self._logbook = env, logbook
-        self._last: Order | None = None
+        self._orders: list[Order] = []
         self._last_leg: Leg | None = None
         self._to_begin: deque[Order] = deque()
         self._leaving = False
@@ -33,11 +33,11 @@ class Ship:
 
     @property
     def free_day(self) -> float:
-        return max(self._env.now, self._last.end) if self._last else self._env.now
+        return max(self._env.now, self._orders[-1].end) if self._orders else self._env.now
 
     @property
     def available(self) -> float:
-        return self.free_day + sum(self.days_owed.values())
+        return self.free_day + self.docking_days
 
     @property
     def bound_for(self) -> str | None:
@@ -45,21 +45,23 @@ class Ship:
         voyage = self._last_leg.voyage if self._last_leg else None
         return voyage.lot.ballast.destination if voyage else self.position
 
+    def idle_days(self, start: float, end: float) -> float:
+        busy = sum(max(min(order.end, end) - max(order.start, start), 0.0) for order in self._orders)
+        return end - start - busy
+
     def order(self, order: Order) -> None:
-        self._last = order
+        self._orders.append(order)
         if isinstance(order, Leg):
             self._last_leg, self.position = order, order.destination
         self._to_begin.append(order)
         self._wake()
 
-    def stay(self, reason: Absence, days: float) -> None:
-        if days > 0:
-            self.order(Stay(self.free_day, self.free_day + days, reason))
+    def stay(self, reason: Reason, days: float) -> None:
+        self.order(Stay(self.free_day, self.free_day + days, reason))
 
-    def take_days_owed(self) -> None:
-        for reason, days in self.days_owed.items():
-            self.stay(reason, days)
-        self.days_owed.clear()
+    def dock(self) -> None:
+        self.stay("docking", self.docking_days)
+        self.docking_days = 0.0
 
     def release(self) -> None:
         """Close the round in hand, so that the ship can next be delivered anywhere."""
@@ -70,7 +72,7 @@ class Ship:
             destination, miles = leg.voyage.lot.ballast
             end = self.free_day + sea_days(miles, leg.knots)
             self.order(Leg(self.free_day, end, leg.destination, destination, miles, leg.knots))
-        self.order(Stay(self.free_day, self.free_day, "released"))
+        self.stay("released", 0.0)
         self._last_leg = self.position = None
 
     def leave(self) -> None:

@@ -17,6 +17,9 @@ from sim.voyages.lots import Lot
 from sim.voyages.programme import DatedVoyage
 from sim.voyages.ship import Ship
 
+Timetable = list[tuple[DatedVoyage, float]]
+"""Voyages with starts that keep their windows and separation, each trade's in order."""
+
 _OTHER_CLASS_DAYS = 100.0
 """A voyage would rather wait this long than take a ship of another class than its lot's."""
 _OTHER_LOOP_DAYS = 10.0
@@ -46,8 +49,8 @@ class Timetabler:
     def __init__(self, distances: BallastDistances, at_design_speed: bool) -> None:
         self._distances, self._at_design_speed = distances, at_design_speed
 
-    def pin(self, voyages: Sequence[DatedVoyage], ships: Iterable[Ship]) -> list[tuple[DatedVoyage, float]]:
-        """Each voyage with a start that keeps its window and its separation, each trade's in order."""
+    def pin(self, voyages: Sequence[DatedVoyage], ships: Iterable[Ship]) -> Timetable:
+        """Settle one voyage at a time, always the one that can start first."""
         fleet = [_Prospect(s.hull.ship_class, s.available, s.position, s.bound_for) for s in ships]
         queues: defaultdict[str, list[DatedVoyage]] = defaultdict(list)
         for voyage in voyages:
@@ -100,7 +103,7 @@ class Timetabler:
         return sea_days(miles, lot.knots if as_planned else ship.ship_class.speed)
 
 
-def loosen(timetable: Sequence[tuple[DatedVoyage, float]], leeway: float) -> list[DatedVoyage]:
+def loosen(timetable: Timetable, leeway: float) -> list[DatedVoyage]:
     """Narrow each window to `leeway` times the trade's spacing on either side of the timetable's start."""
     opens: dict[str, float] = {}
     voyages = []

@@ -1,21 +1,27 @@
-"""One rolling window as a deployment instance."""
+"""One rolling window as a deployment instance, and its solution."""
 
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from statistics import fmean
 
+from optim.deployment.deploying import deploy
+from optim.deployment.schedule import Schedule
 from scenarios.case.schema import Case, ShipClass
 from scenarios.deployment import schema
 from scenarios.economics import Terms, fuel_wear
 from sim.voyages.programme import DatedVoyage
 from sim.voyages.settings import VoyageSettings
 from sim.voyages.ship import Ship
+from sim.voyages.timetable import Timetable, loosen
 from sim.world.clock import DAYS_A_YEAR
 
 _LONGEST_STEP = 61
 _MOST_VOYAGES_A_STEP = 40
 _MOST_VOYAGES_AHEAD = 80
+_SMALL_WINDOW = 30
+"""Up to this many voyages, a wider and deeper search takes little time."""
 
 
 def steps_a_year(voyages: Collection[DatedVoyage], settings: VoyageSettings) -> int:
@@ -33,7 +39,22 @@ def look_ahead(voyages: Collection[DatedVoyage], settings: VoyageSettings) -> fl
     return min(longest, DAYS_A_YEAR * _MOST_VOYAGES_AHEAD / max(len(voyages), _MOST_VOYAGES_AHEAD))
 
 
-def build_instance(
+def solve_window(
+    terms: Terms, ships: Collection[Ship], timetable: Timetable, settings: VoyageSettings
+) -> Schedule:
+    """With its starts pinned, a window is easy. That schedule stands unless leeway gives a better one.
+
+    The bound is that of the window with leeway. No clock ends a search, so a rerun gives the same schedule.
+    """
+    leeway, nodes = (1.0, 10) if len(timetable) <= _SMALL_WINDOW else (0.25, 0)
+    leeway = leeway if settings.leeway is None else settings.leeway
+    nodes = nodes if settings.node_limit is None else settings.node_limit
+    instances = [_instance(terms, ships, loosen(timetable, share), settings) for share in sorted({0, leeway})]
+    schedules = [deploy(each, gap=settings.gap, time_limit=None, node_limit=nodes) for each in instances]
+    return replace(max(schedules, key=lambda schedule: schedule.profit), bound=schedules[-1].bound)
+
+
+def _instance(
     terms: Terms, ships: Collection[Ship], voyages: Sequence[DatedVoyage], settings: VoyageSettings
 ) -> schema.Instance:
     """Freight is earned whoever sails, so voyages have no revenue here and a gap is a share of cost."""
