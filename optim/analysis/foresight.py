@@ -12,7 +12,7 @@ from optim.renewal.problem import Problem
 from optim.renewal.results import Plan
 from scenarios.errors import InputError
 
-LEAST_SAMPLES = 20
+LEAST_SAMPLES = 40
 _BATCHES = 10
 
 
