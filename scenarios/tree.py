@@ -66,6 +66,11 @@ class Tree:
     def is_lattice(self) -> bool:
         return self.expanded_size > len(self.nodes)
 
+    @property
+    def follows_status(self) -> bool:
+        """Whether the market status alone sets every node's multipliers."""
+        return all(node.status is not None for node in self.nodes)
+
     def with_root(self, multipliers: Multipliers) -> "Tree":
         """The same future, seen from a different market today."""
         return Tree(self.spec, (replace(self.nodes[0], multipliers=multipliers), *self.nodes[1:]))

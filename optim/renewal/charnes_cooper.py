@@ -1,7 +1,7 @@
 """The papers' model of ROCE as one mixed-integer program. It is slow, and checks Dinkelbach's method.
 
-Every column is scaled by w = reference capital / capital employed, which makes the ratio linear. A count of ships is then
-a sum of binaries in falling order (the anti-symmetry rows), and each product of a binary and w is linearised.
+Every column is scaled by w = least capital / capital employed, which makes the ratio linear. A count of
+ships is then a sum of binaries in falling order (the anti-symmetry rows), each with its product with w.
 """
 
 import math
@@ -112,7 +112,7 @@ def _count_ships_one_by_one(model: pyo.ConcreteModel, most_ships: dict[int, int]
 
 
 def _compile(model: pyo.ConcreteModel) -> tuple[Program, dict[int, int]]:
-    form = LinearStandardFormCompiler().write(model, mixed_form=True, set_sense=pyo.maximize)
+    form = LinearStandardFormCompiler().write(model, format="mixed", set_sense=pyo.maximize)
     senses, sides = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
     program = Program(
         gain=form.c.toarray()[0],

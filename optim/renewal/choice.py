@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from optim.renewal.cut_pool import CutPool
-from optim.renewal.decomposition.search import Decomposition
+from optim.renewal.decomposition.search import FINEST_GAP, Decomposition
 from optim.renewal.extensive import Extensive, entry_count, fits_in_memory
 from optim.renewal.formulation import Formulation, Goal
 from optim.renewal.method import Method, Outcome, Stop
@@ -12,8 +12,6 @@ from optim.renewal.problem import Effort, FloorKind, RiskLimits
 from optim.renewal.tally import Tally
 from scenarios.errors import Fault, InputError
 
-_TOO_FINE = 2e-5
-"""Cuts from fractional ships rarely prove a gap below this."""
 _WORTH_A_SECOND_TRY = 1_500_000
 """Matrix entries. In a larger extensive form HiGHS seldom betters the decomposition within an hour."""
 
@@ -33,19 +31,20 @@ def choose_method(
         return Extensive(formulation)
     if effort.method == "decomposition":
         return Decomposition(formulation)
-    if effort.gap < _TOO_FINE and not effort.abs_gap:
+    if effort.gap < FINEST_GAP and not effort.abs_gap:
         return Extensive(formulation, "An exact answer needs it, so allow a gap such as --gap 0.001.")
     if in_simulation and problem.objective == "profit" and not problem.limits.floors:
         return Decomposition(formulation, pool)
-    return Auto(formulation)
+    return Auto(formulation, settles_for_any_plan=in_simulation)
 
 
 class Auto:
-    """The decomposition, and then the extensive form if that leaves the question open."""
+    """The decomposition, and from the first question that it leaves open, the extensive form."""
 
-    def __init__(self, formulation: Formulation) -> None:
+    def __init__(self, formulation: Formulation, settles_for_any_plan: bool) -> None:
         self.formulation = formulation
         self.name = Decomposition.name
+        self._settles_for_any_plan = settles_for_any_plan
         self._first = Decomposition(formulation)
         self._second: Extensive | None = None
 
@@ -61,8 +60,12 @@ class Auto:
         self.name = Decomposition.name
         if outcome.is_infeasible or outcome.timed_out or stop.is_met(outcome.value, outcome.bound):
             return outcome
-        is_small = entry_count(self.formulation) <= _WORTH_A_SECOND_TRY
-        if not (is_small or (outcome.tally is None and fits_in_memory(self.formulation))):
+        if outcome.tally is None:
+            is_worth_it = fits_in_memory(self.formulation)
+        else:
+            is_small = entry_count(self.formulation) <= _WORTH_A_SECOND_TRY
+            is_worth_it = is_small and not self._settles_for_any_plan
+        if not is_worth_it:
             return outcome
         self._second = self._second or Extensive(self.formulation)
         self.name = Extensive.name

@@ -24,7 +24,7 @@ class _Batch:
 
 
 class CutPool:
-    """Collects the cuts of each solve that it serves. Once frozen it only lends, so no solve affects another."""
+    """Collects the cuts of each solve that it serves. Frozen, it only lends: no solve affects another."""
 
     def __init__(self) -> None:
         self._batches: dict[Hashable, tuple[_Batch, ...]] = {}
@@ -45,10 +45,10 @@ class CutPool:
     def serves(problem: Problem) -> bool:
         """Only plain plans for profit on a lattice share cuts."""
         is_plain = problem.objective == "profit" and not problem.limits.floors and problem.min_roce is None
-        return is_plain and problem.tree.scenarios > 1 and problem.tree.nodes[0].status is not None
+        return is_plain and problem.tree.scenarios > 1 and problem.tree.follows_status
 
     def lend(self, formulation: Formulation, children: list[int]) -> Floats | None:
-        """The same number of cuts for each child, over this formulation's state. None unless all have some."""
+        """The same number of cuts for each child, over this formulation's state. None if one has none."""
         nodes = [formulation.problem.tree.nodes[child] for child in children]
         state = formulation.models[nodes[0].year].state
         batches = [

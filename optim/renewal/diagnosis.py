@@ -1,7 +1,5 @@
 """Why no plan exists, in the user's terms: which trade, which year, which market."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.sparse import csc_array, hstack
 
@@ -9,7 +7,6 @@ from optim.renewal.block.trades import SERVICE_RULES
 from optim.renewal.block.year import THOUSAND
 from optim.renewal.formulation import Formulation, Goal
 from optim.renewal.loops import loops
-from optim.renewal.problem import RiskLimits
 from optim.renewal.stack import Place, Stack, whole_tree
 from optim.solver import Program, Solver
 from scenarios.case.schema import Case
@@ -23,8 +20,6 @@ _MOST_NODES = 2000
 def why_infeasible(formulation: Formulation) -> str:
     """Let each trade fall short at a price, and name those that still must."""
     problem = formulation.problem
-    plain = replace(problem, limits=RiskLimits(), objective="profit", min_roce=None, foresight=False)
-    formulation = Formulation(plain, may_enter=formulation.may_enter)
     for places in _suspects(formulation):
         shortages = _shortages(Stack(formulation, places))
         if shortages is None and problem.proposal:
@@ -50,7 +45,7 @@ def _suspects(formulation: Formulation) -> list[list[Place]]:
         while path[-1] in parent:
             path.append(parent[path[-1]][1])
         suspects.append([Place(node, step - 1, 1.0) for step, node in enumerate(reversed(path))])
-    if 1 < problem.tree.scenarios and problem.tree.expanded_size <= _MOST_NODES:
+    if problem.tree.scenarios > 1 and problem.tree.expanded_size <= _MOST_NODES:
         suspects.append(whole_tree(problem))
     return suspects
 

@@ -132,7 +132,5 @@ class Extensive:
         gain, _ = stack.gains(goal, np.where(odds < _NEGLIGIBLE, weights, 0.0))
         rest = replace(program, gain=gain, offset=0.0, lower=lower, upper=upper)
         mended = Solver(rest).solve_mip(1e-3, 0.0, stop.seconds_left()).values
-        is_no_worse = mended is not None and program.gain @ (values - mended) <= Stop().tolerance(
-            program.gain @ values + program.offset
-        )
-        return mended if mended is not None and is_no_worse else values
+        noise = Stop().tolerance(float(program.gain @ values) + program.offset)
+        return mended if mended is not None and program.gain @ (values - mended) <= noise else values

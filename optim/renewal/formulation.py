@@ -86,7 +86,7 @@ class Formulation:
 
     @property
     def opening_dues(self) -> list[float]:
-        """What falls due this year and in each later one. The cash that this year has had counts against it."""
+        """What falls due this year and in each later one. This year's cash so far counts against it."""
         state = self.problem.state
         return [due / MILLION for due in (-state.cash_flow, *state.debts)]
 

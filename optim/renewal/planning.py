@@ -1,23 +1,22 @@
 """The renewal model's front door: a problem goes in, a plan comes out."""
 
-import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from optim.errors import InfeasibleError
-from optim.renewal.block.year import MILLION
 from optim.renewal.charnes_cooper import maximise_ratio_at_once
 from optim.renewal.choice import choose_method
 from optim.renewal.cut_pool import CutPool
 from optim.renewal.decomposition.search import Decomposition
 from optim.renewal.diagnosis import why_infeasible
 from optim.renewal.extensive import Extensive
+from optim.renewal.floors import in_whole_dollars, least_violation, tighten, with_best_floors
 from optim.renewal.formulation import Formulation, Goal
 from optim.renewal.method import Method, Outcome, Stop
 from optim.renewal.presenting import add_tables, present
-from optim.renewal.problem import NO_FLOOR, Effort, FloorKind, Objective, Problem, RiskLimits
+from optim.renewal.problem import Effort, FloorKind, Objective, Problem, RiskLimits
 from optim.renewal.problem import Method as MethodName
 from optim.renewal.results import Plan
 from optim.renewal.returns import maximise_ratio
@@ -58,30 +57,55 @@ def plan(
 def solve(problem: Problem, effort: Effort) -> Plan:
     started, stop = time.monotonic(), Stop.of(effort)
     method = choose_method(Formulation(problem), effort)
-    outcome = _optimise(method, effort, problem.limits, stop)
+    outcome, reachable = _optimise(method, effort, problem.limits, stop), None
+    if outcome.tally is None and problem.limits.floors and not outcome.timed_out:
+        reachable, known = least_violation(method, problem.limits, stop)
+        if reachable == problem.limits and not outcome.is_infeasible:
+            outcome = _optimise(method, effort, problem.limits, stop, known)
     result = add_tables(present(method, effort, outcome, started), outcome)
-    if outcome.is_infeasible:
-        result = _explain(result, method, effort, stop)
+    if outcome.tally is None and reachable and reachable != problem.limits:
+        result = with_best_floors(result, problem.limits, reachable)
+    elif outcome.is_infeasible:
+        result = replace(result, reason=_why_none_exists(problem, effort))
     return replace(result, seconds=time.monotonic() - started)
 
 
 def tightest_floor(problem: Problem, kind: FloorKind, effort: Effort) -> float | None:
     """The highest floor that a plan was found to meet, within the other limits. None if no plan was found."""
-    problem = replace(problem, limits=problem.limits.with_floor(kind, 0.0))
-    outcome = choose_method(Formulation(problem), effort).tighten(kind, problem.limits, Stop.of(effort))
-    return _in_whole_dollars(outcome.value) if outcome.tally else None
+    return trace_floors(problem, kind, lambda _: (), effort)[0]
 
 
 def solve_floors(problem: Problem, kind: FloorKind, floors: Sequence[float], effort: Effort) -> list[Plan]:
     """A plan for each floor. They share one model, and a plan for a tight floor starts the looser ones."""
-    if not floors:
-        return []
-    method = choose_method(Formulation(replace(problem, limits=problem.limits.with_floor(kind, 0.0))), effort)
-    plans, known = {}, None
+    return _solve_each(_floor_method(problem, kind, effort), kind, floors, effort, None)
+
+
+def trace_floors(
+    problem: Problem, kind: FloorKind, choose: Callable[[float], Sequence[float]], effort: Effort
+) -> tuple[float | None, list[Plan]]:
+    """The tightest floor, and a plan for each of the floors that `choose` then names."""
+    method = _floor_method(problem, kind, effort)
+    outcome = tighten(method, kind, method.formulation.problem.limits, Stop.of(effort))
+    if outcome.tally is None:
+        return None, []
+    tightest = in_whole_dollars(outcome.value)
+    return tightest, _solve_each(method, kind, choose(tightest), effort, outcome.tally)
+
+
+def _floor_method(problem: Problem, kind: FloorKind, effort: Effort) -> Method:
+    return choose_method(Formulation(replace(problem, limits=problem.limits.with_floor(kind, 0.0))), effort)
+
+
+def _solve_each(
+    method: Method, kind: FloorKind, floors: Sequence[float], effort: Effort, known: Tally | None
+) -> list[Plan]:
+    plans = {}
     for floor in sorted(set(floors), reverse=True):
-        started = time.monotonic()
-        outcome = _optimise(method, effort, problem.limits.with_floor(kind, floor), Stop.of(effort), known)
-        plans[floor], known = add_tables(present(method, effort, outcome, started), outcome), outcome.tally
+        started, limits = time.monotonic(), method.formulation.problem.limits.with_floor(kind, floor)
+        start = known if known and not known.shortfalls(limits) else None
+        outcome = _optimise(method, effort, limits, Stop.of(effort), start)
+        plans[floor] = add_tables(present(method, effort, outcome, started), outcome)
+        known = outcome.tally or known
     return [plans[floor] for floor in floors]
 
 
@@ -99,10 +123,11 @@ def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, mea
     else:
         outcome = _optimise(method, effort, limits, stop)
     if outcome.tally is None and limits.floors:
-        limits, known = _least_violation(method, limits, stop)
-        outcome = _optimise(method, effort, limits, stop, known) if known else outcome
+        reachable, known = least_violation(method, limits, stop)
+        if reachable:
+            limits, outcome = reachable, _optimise(method, effort, reachable, stop, known)
     if outcome.is_infeasible:
-        raise InfeasibleError(why_infeasible(method.formulation))
+        raise InfeasibleError(_why_none_exists(problem, effort))
     result = present(method, effort, outcome, started)
     if outcome.tally is None and outcome.untried is None:
         raise InfeasibleError(result.reason)
@@ -121,55 +146,12 @@ def _optimise(
     return maximise_ratio(method, limits, stop, known)
 
 
-def _least_violation(method: Method, limits: RiskLimits, stop: Stop) -> tuple[RiskLimits, Tally | None]:
-    """Raise each floor in turn as near to its target as those before it allow."""
-    reachable = limits.with_all_floors(NO_FLOOR)
-    known = None
-    for kind, floor in limits.floors.items():
-        outcome = method.tighten(kind, reachable, stop)
-        known = outcome.tally or known
-        if known is None:
-            return limits, None
-        reached = _in_whole_dollars(known.floor_reached(kind, limits.confidence))
-        reachable = reachable.with_floor(kind, min(floor, reached))
-    return reachable, known
-
-
-def _explain(result: Plan, method: Method, effort: Effort, stop: Stop) -> Plan:
-    problem = method.formulation.problem
-    reachable, known = _least_violation(method, problem.limits, stop)
-    if known is not None:
-        best = {
-            kind: floor for kind, floor in reachable.floors.items() if floor < problem.limits.floors[kind]
-        }
-        reasons = [
-            f"The {_FLOOR_NAMES[kind]} of {_dollars(problem.limits.floors[kind])} cannot be met; "
-            f"the best that can is {_dollars(floor)}."
-            for kind, floor in best.items()
-        ]
-        return replace(result, reason=" ".join(reasons), best_floors=best)
-    if method.formulation.tracking.capital or (problem.limits.floors and stop.seconds_left() == 0):
-        plain = replace(problem, objective="profit", min_roce=None, limits=RiskLimits())
-        if solve(plain, Effort(gap=1.0, time_limit=effort.time_limit)).status != "infeasible":
-            return replace(result, reason=_unmet_condition(problem))
-    return replace(result, reason=why_infeasible(method.formulation))
-
-
-def _unmet_condition(problem: Problem) -> str:
+def _why_none_exists(problem: Problem, effort: Effort) -> str:
+    plain = replace(problem, objective="profit", min_roce=None, limits=RiskLimits())
+    if plain == problem or solve(plain, Effort(gap=1.0, time_limit=effort.time_limit)).status == "infeasible":
+        return why_infeasible(Formulation(plain))
     if problem.min_roce is not None:
         return f"No plan has a ROCE of {problem.min_roce:.4g} or more within the limits."
     if problem.limits.floors:
-        return "The floors cannot be met."
+        return "No plan meets the floors."
     return "No plan keeps the capital employed at 0 or more in every year."
-
-
-_FLOOR_NAMES = {"cash_floor": "cash floor", "cvar_floor": "CVaR floor", "reserve_floor": "reserve floor"}
-
-
-def _dollars(amount: float) -> str:
-    return f"{'-' if amount < 0 else ''}${abs(amount):,.0f}"
-
-
-def _in_whole_dollars(floor: float) -> float:
-    """Rounded down past the solver's tolerance, so that asking for it again succeeds."""
-    return float(math.floor(floor * MILLION) - 2)

@@ -45,7 +45,7 @@ class RiskLimits:
         return replace(self, **{kind: floor})  # type: ignore[arg-type]
 
     def with_all_floors(self, floor: float) -> "RiskLimits":
-        return replace(self, **dict.fromkeys(self.floors, floor))  # type: ignore[arg-type]
+        return replace(self, **dict.fromkeys(self.floors, floor))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
+from optim.renewal.problem import FloorKind
 from scenarios.state import Cohort, Decision
 
 OPERATING_ACCOUNTS = (
@@ -61,7 +62,7 @@ class Plan:
     schedule: Mapping[int, Step] = field(default_factory=dict)
     reason: str = ""
     notes: tuple[str, ...] = ()
-    best_floors: Mapping[str, float] = field(default_factory=dict)
+    best_floors: Mapping[FloorKind, float] = field(default_factory=dict)
     shortfall: float = 0.0
     timed_out: bool = False
     years: pd.DataFrame | None = field(default=None, compare=False)

@@ -1,7 +1,7 @@
 """Return on capital employed, maximised by Dinkelbach's method.
 
-If no plan has NPV − λ × capital above 0, then none has a ratio above λ. So each round charges for capital at a
-price just above the best ratio so far, and either finds a better plan or proves that price to be a bound.
+If no plan has NPV − λ × capital above 0, then none has a ratio above λ. So each round charges for capital at
+a price just above the best ratio so far, and either finds a better plan or proves that price to be a bound.
 """
 
 import math
@@ -17,6 +17,7 @@ from scenarios.errors import Fault, InputError
 _FINEST = 2e-7
 _FIRST_GAP = 0.03
 _MOST_ROUNDS = 40
+_MOST_MARGINS = 4
 
 
 def earnings(problem: Problem) -> Goal:
@@ -52,20 +53,23 @@ def maximise_ratio(method: Method, limits: RiskLimits, stop: Stop, known: Tally 
         if first.tally is None:
             return replace(first, bound=-math.inf if first.is_infeasible else math.inf)
         known, notes = first.tally, first.notes
-    best, margin, jump = required_ratio(known), 0.0, math.inf
+    best, margin, jump, margins = required_ratio(known), 0.0, math.inf, 0
+    deadline, timed_out = stop.with_share_of_time(0.8).deadline, False
     for _ in range(_MOST_ROUNDS):
         wanted = max(stop.gap * abs(best), stop.abs_gap / known.capital, _FINEST * max(abs(best), 0.01))
         price = best + max(0.999 * wanted, margin)
         # While the ratio still leaps, a rough plan serves as well as a good one.
         slack = max(price - best, min(jump, _FIRST_GAP * abs(best)) / 4) * known.capital
-        search = Stop(0.0, 0.999 * slack, stop.deadline, enough=0.0)
+        search = Stop(0.0, 0.999 * slack, stop.deadline if timed_out else deadline, enough=0.0)
         outcome = method.maximise(replace(goal, capital_price=price), limits, search, known)
-        known, notes = outcome.tally or known, outcome.notes
+        known, notes, timed_out = outcome.tally or known, outcome.notes, timed_out or outcome.timed_out
         jump, best = required_ratio(known) - best, required_ratio(known)
         if outcome.bound <= 0:
-            return Outcome(known, best, max(price, best), notes=notes)
-        if outcome.timed_out:
+            return Outcome(known, best, max(price, best), timed_out, notes=notes)
+        if stop.seconds_left() == 0 or margins == _MOST_MARGINS or outcome.bound == math.inf:
             break
-        is_stuck = jump <= 0.01 * wanted and outcome.bound - outcome.value > search.tolerance(outcome.value)
+        # Where this price cannot be proven, or not in time, a higher one still gives a bound.
+        is_stuck = timed_out or (jump <= 0.01 * wanted and not search.is_met(outcome.value, outcome.bound))
         margin = price - best + 1.2 * outcome.bound / known.capital if is_stuck else 0.0
-    return Outcome(known, best, math.inf, outcome.timed_out, notes=notes)
+        margins += is_stuck
+    return Outcome(known, best, math.inf, timed_out, notes=notes)

@@ -35,7 +35,7 @@ class Visits:
 
     @cached_property
     def probability(self) -> Floats:
-        return np.bincount(self.targets, self.odds, len(self.figures))
+        return np.asarray(np.bincount(self.targets, self.odds, len(self.figures)), dtype=float)
 
     def inherit(self, last_year: Floats) -> Floats:
         """For each visit, the mean of last year's rows over the paths that lead to it."""

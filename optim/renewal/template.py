@@ -129,7 +129,7 @@ class Numbers:
         model = self.model
         products = self.figure_entries * weights[model.figure_rows]
         gains = np.bincount(model.figure_columns, products, len(model.columns))
-        return gains, float(weights @ self.figure_constants)
+        return np.asarray(gains, dtype=float), float(weights @ self.figure_constants)
 
 
 class NodeModel:

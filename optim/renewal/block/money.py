@@ -54,7 +54,7 @@ def keep_floor(year: Year, kind: str, cash: Expression) -> None:
 
 
 def measure_shortfall(year: Year, cash_flow: Expression, last_year: int) -> None:
-    """Shortfall >= this year's threshold − cash flow. CVaR is the threshold less the mean shortfall's tail."""
+    """Shortfall >= this year's threshold − cash flow. The stack turns its mean into the CVaR."""
     now, *later = (Label("threshold", detail=when) for when in range(year.shape.year, last_year + 1))
     year.require(Label("shortfall"), year.variable(Label("shortfall")) >= year.inherit(now) - cash_flow)
     for label in later:

@@ -31,7 +31,8 @@ def employ_ships(year: Year, afloat: list[Cohort]) -> list[Rounds]:
 
 def employ_owned_ships(year: Year, afloat: list[Cohort]) -> list[Rounds]:
     """Ships sailing + chartered out + laid up = ships owned, for each cohort. All of them cost their opex."""
-    rounds, let_out, idle = [], {}, {}
+    rounds: list[Rounds] = []
+    let_out, idle = {}, {}
     for cohort in afloat:
         ship_class = year.case.class_named[cohort.ship_class]
         idle[cohort] = year.variable(Label("lay_up", cohort))

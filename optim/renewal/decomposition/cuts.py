@@ -38,7 +38,10 @@ class Family:
             return
         points = np.array([states[child] for child in self.children])
         earlier = lowest_cuts(np.array(self.rounds).swapaxes(0, 1), points)
-        choices = [np.array([cuts.get(child, earlier[at]) for at, child in enumerate(self.children)]), earlier]
+        choices = [
+            np.array([cuts.get(child, earlier[at]) for at, child in enumerate(self.children)]),
+            earlier,
+        ]
         if self.lent is not None:
             choices.append(lowest_cuts(self.lent, points))
         self.rounds.append(lowest_cuts(np.stack(choices, axis=1), points))

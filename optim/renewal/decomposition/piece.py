@@ -66,7 +66,7 @@ class Piece:
         self._set_gains(self._gain)
 
     def start_from(self, state: Floats, *, firm: bool = False, sibling: "Piece | None" = None) -> None:
-        """Take on a state. Floors may be overstepped unless `firm`. A cold piece borrows a sibling's basis."""
+        """Take on a state. Floors may be overstepped unless `firm`. A cold piece takes a sibling's basis."""
         self.catch_up()
         self._state, lower, upper = state, state, state
         if self._has_floors:
@@ -142,6 +142,15 @@ class Piece:
         """Leave it to HiGHS, where the short search was not enough."""
         solver = self.solver.with_integers(self.integers, self.offset - self._floor_charge)
         return solver.solve_mip(0.0, tolerance, stop.seconds_left(), start)
+
+    def most(self, column: int, stop: Stop) -> float:
+        """A bound on one column, from the rules and barriers alone."""
+        self.catch_up()
+        self._set_gains((np.arange(len(self._gain)) == column).astype(float))
+        bounds = (self._program.lower[self.integers], self._program.upper[self.integers])
+        found = branch(self.solver, self.integers, bounds, lambda value: stop.tolerance(value) / 4, 300)
+        self._set_gains(self._gain)
+        return found.bound
 
     @property
     def _shape(self) -> tuple[int, int, bool]:

@@ -8,8 +8,7 @@ from optim.renewal.formulation import Formulation, Goal
 from scenarios.tree import Tree
 
 _GROUPS_IN_A_TREE = 100
-import os
-_GROUPS_AT_A_LATTICE_ROOT = int(os.environ.get('GR',3))
+_GROUPS_AT_A_LATTICE_ROOT = 3
 
 
 class Pieces:
@@ -21,11 +20,14 @@ class Pieces:
     def __init__(self, formulation: Formulation) -> None:
         self.formulation = formulation
         self.tree = tree = formulation.problem.tree
+        self.follows_status = tree.follows_status
         self._parents = Counter(child for node in tree.nodes for child in node.children)
         self._family_of = _families(tree)
         lasts = {self.run_from(first)[-1] for first in range(len(tree.nodes))}
         following = (tree.nodes[last].children for last in sorted(lasts))
-        self.families = list(dict.fromkeys(self._family_of[children[0]] for children in following if children))
+        self.families = list(
+            dict.fromkeys(self._family_of[children[0]] for children in following if children)
+        )
         """The families of pieces, earliest first."""
         self._built: dict[int, Piece] = {}
         self.goal, self.floor_price = Goal(), 0.0
@@ -67,7 +69,7 @@ class Pieces:
             return None
         if self.formulation.tracking.cvar_until is not None:
             groups = len(node.children)  # Each child has allowances of its own.
-        elif node.status is None:
+        elif not self.follows_status:
             groups = _GROUPS_IN_A_TREE
         else:
             groups = 1 if first else _GROUPS_AT_A_LATTICE_ROOT

@@ -1,14 +1,16 @@
 """Learning cuts: forward along the tree to find states, and backward to cut at them."""
 
-import math, os
+import math
 from collections import defaultdict
 
 import numpy as np
 
+from optim.renewal.block.year import MILLION, Label
 from optim.renewal.decomposition.cuts import Family, Outlook
 from optim.renewal.decomposition.piece import Piece
 from optim.renewal.decomposition.splitting import Pieces
 from optim.renewal.method import Stop
+from optim.renewal.problem import NO_FLOOR
 from optim.renewal.stack import Stack, whole_tree
 from optim.solver import Floats, Solver
 
@@ -16,8 +18,7 @@ _FIRST_PRICE = 4.0
 _HIGHEST_PRICE = 1e5
 _STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
 """Irrational steps spread each year's samples evenly, without a random generator."""
-_UNLIKELY = float(os.environ.get("UNL", 0.003))
-CB = float(os.environ.get("CB", 0))
+_UNLIKELY = 0.003
 
 
 class Trainer:
@@ -35,37 +36,59 @@ class Trainer:
         self._passes = 0
         self.tolerance = 1.0
 
-    def begin(self, stop: Stop) -> Floats | None:
-        """Make each family's first round at the state of the mean-value plan, and return the root's.
+    def begin(self, stop: Stop) -> None:
+        """In a tree, make each family's first round at the state of the mean-value plan.
 
         That spares the passes in which a root that knows nothing sells every ship and then buys every one.
+        A lattice's passes are too cheap to repay it.
         """
         pieces = self.pieces
-        if pieces[0].outlook is None or pieces[0].is_bounded or pieces.tree.nodes[0].status is not None:
-            return None
+        if pieces[0].outlook is None or pieces[0].is_bounded or (pieces.follows_status and self.strict):
+            return
         mean = pieces.formulation.on_mean_path()
         stack = Stack(mean, whole_tree(mean.problem))
         solver = Solver(stack.program(pieces.goal), relax=True, options={"presolve": "off"})
         if solver.solve_lp() is None:
-            return None
+            return
         values = solver.values()
-        for family in reversed(pieces.families):
-            first = pieces[family.children[0]]
-            state = np.zeros(len(first.stack.state))
-            passed = values[stack.passed_by(first.stack.depths[0] - 1)]
-            state[: len(passed)] = passed
-            self._cut_family(family, dict.fromkeys(family.children, state), stop)
+        inherited = [
+            dict(zip(n.model.state, values[at], strict=False))
+            for n, at in zip(stack.numbers, stack.columns, strict=True)
+        ]
+        self._cut_all(inherited, {}, stop)
         self._start_pricing()
-        return state
+        # A cut that spans several years' thresholds lets the root trade one off against another.
+        for depth in range(1, len(inherited) if not self.strict else 0):
+            cash_flow = values[stack.columns[depth][mean.models[depth].columns.index(Label("cash_flow"))]]
+            self._cut_all(inherited[: depth + 1], {mean.problem.state.year + depth: cash_flow}, stop)
+
+    def _cut_all(self, inherited: list[dict[Label, float]], thresholds: dict[int, float], stop: Stop) -> None:
+        """Cut every family at one state for each year, with no allowances and only these CVaR thresholds."""
+        for family in reversed(self.pieces.families):
+            stack = self.pieces[family.children[0]].stack
+            if stack.depths[0] < len(inherited):
+                known = inherited[stack.depths[0]]
+                state = [
+                    thresholds.get(label.detail, NO_FLOOR / MILLION)
+                    if label.kind == "threshold"
+                    else known.get(label, 0.0)
+                    for label in stack.state
+                ]
+                self._cut_family(family, dict.fromkeys(family.children, np.array(state)), stop)
 
     def refine(self, values: Floats, stop: Stop) -> float:
-        """One pass from a solution of the root. Returns how much too high the later estimates on its way were."""
+        """One pass from a solution of the root. Returns how much too high the later estimates were."""
         self.overstepped = self._underpriced = False
         self._passes += 1
         error = self._refine(self.pieces[0], values, stop)
-        return math.inf if self._start_pricing() or (self._underpriced and self.raise_price()) else error
+        return math.inf if self._start_pricing() or (self._underpriced and self._raise_price()) else error
 
-    def raise_price(self) -> bool:
+    def insist(self) -> bool:
+        """Make the floors harder to overstep. False if they are as hard as can be."""
+        was_strict, self.strict = self.strict, self.strict or self.pieces.floor_price > 5 * _FIRST_PRICE
+        return self._raise_price() or not was_strict
+
+    def _raise_price(self) -> bool:
         if self.pieces.floor_price >= _HIGHEST_PRICE:
             return False
         self.pieces.aim(self.pieces.goal, 5 * self.pieces.floor_price)
@@ -116,8 +139,6 @@ class Trainer:
             piece = self.pieces[child]
             piece.start_from(states[child], sibling=sibling)
             optimum = piece.relax()
-            if CB and optimum is not None and piece.outlook and piece.outlook.family.lent is not None:
-                optimum = piece.relax_and_borrow(CB*self.tolerance)[0]
             if optimum is not None and piece.is_bounded:
                 cuts[child] = piece.cut(optimum)
             if optimum is None:

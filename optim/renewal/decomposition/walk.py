@@ -1,4 +1,4 @@
-"""Valuing today's decisions exactly: whole ships at every node of every scenario, with equal states merged."""
+"""Valuing today's decisions exactly: whole ships at every node of every scenario, equal states merged."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from optim.renewal.method import Stop
 from optim.renewal.tally import Tally, Visits
 from optim.solver import Floats
 
-MOST_VISITS = 300_000
+MOST_VISITS = 200_000
 
 
 class TooManyStatesError(Exception):

@@ -1,0 +1,54 @@
+"""How near a plan can come to floors that it cannot meet."""
+
+import math
+from dataclasses import replace
+
+from optim.renewal.block.year import MILLION
+from optim.renewal.method import Method, Outcome, Stop
+from optim.renewal.problem import NO_FLOOR, FloorKind, RiskLimits
+from optim.renewal.results import Plan
+from optim.renewal.tally import Tally
+
+_NAMES = {"cash_floor": "cash floor", "cvar_floor": "CVaR floor", "reserve_floor": "reserve floor"}
+
+
+def tighten(method: Method, kind: FloorKind, limits: RiskLimits, stop: Stop) -> Outcome:
+    """A floor may lie near 0, where a relative gap means nothing, so a quarter's freight sets the scale."""
+    problem = method.formulation.problem
+    terms = problem.terms(problem.tree.nodes[0])
+    freight = sum(terms.freight(trade) for trade in problem.case.trades) / 4 / MILLION
+    return method.tighten(kind, limits, replace(stop, abs_gap=max(stop.abs_gap, stop.gap * freight)))
+
+
+def least_violation(method: Method, limits: RiskLimits, stop: Stop) -> tuple[RiskLimits | None, Tally | None]:
+    """Raise each floor in turn as near to its target as those before it allow. Returns a plan that does."""
+    reachable, known = limits.with_all_floors(NO_FLOOR), None
+    for kind, floor in limits.floors.items():
+        known = tighten(method, kind, reachable, stop).tally or known
+        if known is None:
+            return None, None
+        reached = in_whole_dollars(known.floor_reached(kind, limits.confidence))
+        reachable = reachable.with_floor(kind, min(floor, reached))
+    return reachable, known
+
+
+def with_best_floors(plan: Plan, asked: RiskLimits, reachable: RiskLimits) -> Plan:
+    best: dict[FloorKind, float] = {
+        kind: floor for kind, floor in reachable.floors.items() if floor < asked.floors[kind]
+    }
+    verdict = "cannot be met" if plan.status == "infeasible" else "was met by no plan that was found"
+    reasons = (
+        f"The {_NAMES[kind]} of {_dollars(asked.floors[kind])} {verdict}; "
+        f"the best found is {_dollars(floor)}."
+        for kind, floor in best.items()
+    )
+    return replace(plan, reason=" ".join(reasons), best_floors=best)
+
+
+def in_whole_dollars(floor: float) -> float:
+    """Rounded down past the solver's tolerance, so that asking for it again succeeds."""
+    return float(math.floor(floor * MILLION) - 2)
+
+
+def _dollars(amount: float) -> str:
+    return f"{'-' if amount < 0 else ''}${abs(amount):,.0f}"

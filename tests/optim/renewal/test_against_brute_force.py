@@ -1,0 +1,51 @@
+import pytest
+
+from optim.renewal.operations import operate
+from optim.renewal.planning import plan, tightest_floor
+from optim.renewal.problem import Effort, Problem
+from scenarios.economics import Terms
+from scenarios.state import opening_state
+from scenarios.tree_specs import build_tree
+from tests.brute_force import best_year, every_plan
+from tests.random_cases import random_case
+
+
+@pytest.fixture(scope="module", params=[0, 1, 2, 3, 5, 6, 7])
+def enumerated(request):
+    seed = request.param
+    case = random_case(seed, classes=1, trades=2, deals=1, always_feasible=seed % 3 > 0)
+    tree = build_tree(case, ["2", "mean:2", "2,1"][seed % 3])
+    return case, tree, every_plan(case, tree)
+
+
+def test_the_best_npv(enumerated):
+    case, tree, plans = enumerated
+    result = plan(case, tree, gap=0)
+    npv, capital, _, _ = max(plans)
+    assert (result.npv, result.capital) == pytest.approx((npv, capital), rel=1e-7)
+
+
+@pytest.mark.parametrize("method", ["auto", "charnes-cooper"])
+def test_the_best_roce(enumerated, method):
+    case, tree, plans = enumerated
+    best = max(npv / capital for npv, capital, _, least_capital in plans if least_capital >= 0)
+    result = plan(case, tree, objective="roce", method=method, gap=0)
+    assert (result.status, result.objective, result.roce) == ("optimal", *[pytest.approx(best, rel=1e-6)] * 2)
+
+
+def test_the_tightest_cash_floor_and_what_it_costs(enumerated):
+    case, tree, plans = enumerated
+    floor = tightest_floor(Problem(case, tree, opening_state(case)), "cash_floor", Effort(gap=0))
+    assert floor == pytest.approx(max(lowest for _, _, lowest, _ in plans), abs=5)
+    best = max(npv for npv, _, lowest, _ in plans if lowest >= floor)
+    assert plan(case, tree, cash_floor=floor, gap=0).npv == pytest.approx(best, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_year_with_pruned_loops_earns_what_all_loops_earn(seed):
+    case = random_case(seed)
+    fleet, market = opening_state(case).fleet, case.settings.market.multipliers(seed / 10)
+    fleet = {cohort: count for cohort, count in fleet.items() if cohort.built > 2006}
+    entered = {"Trade 1"} if seed % 2 else set()
+    operations = operate(Terms(case, 2027, market), fleet, entered)
+    assert operations.cash_flow == pytest.approx(best_year(case, 2027, market, fleet, entered), rel=1e-7)
