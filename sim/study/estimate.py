@@ -1,21 +1,25 @@
 """A dry run: try each policy for a few years, and say how long the study will take."""
 
+import math
 import time
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import NamedTuple
 
 import pandas as pd
 
 from sim.policies.recipes import HindsightRecipe, PlannerRecipe
 from sim.study.design import Study
-from sim.study.outcome import Failure
+from sim.study.outcome import Failure, unpack_outcome
 from sim.study.progress import Forecast, Reporter, duration
 from sim.study.running import backlog
 from sim.study.store import Store
-from sim.study.tasks import Replication, failure_of
+from sim.study.tasks import Arm, Replication, prepare, replicate
 from sim.study.workers import Workers
 
 _TRIAL_YEARS = 3
+_TRIALS = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,46 +31,67 @@ class Estimate:
 
     @property
     def seconds(self) -> float:
-        """On the cautious side, as the trial has no cuts from earlier replications to start from."""
+        """Rough: later years may be harder than the first few, and measuring gaps is left out."""
         return float(self.arms.seconds.sum()) / self.workers
 
     def __repr__(self) -> str:
-        return (
-            f"<Estimate: {self.arms.replications.sum():,} replications, up to about {duration(self.seconds)}>"
-        )
+        return f"<Estimate: {self.arms.replications.sum():,} replications, about {duration(self.seconds)}>"
 
 
 def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -> Estimate:
     work = backlog(study, store)
     counts = {arm.key: len(numbers) for arm, numbers in work}
-    rows = {}
     forecast = Forecast(dict.fromkeys(counts, 1), workers.count)
-    trials = (Replication(arm, 0) for arm, _ in work)
+    rows = {}
     with (
         reporter.watching("Trying policies", forecast),
-        closing(workers.map(_seconds_a_year, trials)) as answers,
+        closing(workers.map(_rehearse, (arm for arm, _ in work))) as answers,
     ):
-        for trial, answer in answers:
-            recipe, count = trial.arm.recipe, counts[trial.arm.key]
-            paths = count + (recipe.training if isinstance(recipe, PlannerRecipe) else 0)
-            if isinstance(answer, float):
-                rows[trial.arm.key] = count, answer * study.conditions.years * paths, ""
+        for arm, answer in answers:
+            count = counts[arm.key]
+            if isinstance(answer, _Pace):
+                rows[arm.key] = count, answer.preparation + count * answer.replication, ""
             else:
-                rows[trial.arm.key] = count, float("nan"), answer.message
-            forecast.record(trial.arm.key, 0.0)
+                rows[arm.key] = count, math.nan, answer.message
+            forecast.record(arm.key, answer.trial if isinstance(answer, _Pace) else 0.0)
     keys = [(variant.name, contender.name) for variant in study.variants for contender in study.contenders]
     columns = ["variant", "policy", "replications", "seconds", "error"]
     arms = pd.DataFrame([(*key, *rows.get(key, (0, 0.0, ""))) for key in keys], columns=columns)
     return Estimate(arms, max(1, min(workers.count, sum(counts.values()))))
 
 
-def _seconds_a_year(trial: Replication) -> float | Failure:
-    recipe, years = trial.arm.recipe, trial.arm.conditions.years
-    if not isinstance(recipe, HindsightRecipe):  # Hindsight solves all its years at once.
-        years = min(years, _TRIAL_YEARS)
+class _Pace(NamedTuple):
+    """Seconds at the study's full length, and those that the trial itself took."""
+
+    preparation: float
+    replication: float
+    trial: float
+
+
+def _rehearse(arm: Arm) -> _Pace | Failure:
+    """The arm as it will be run, but for a few years. Hindsight solves all its years at once."""
+    years = arm.conditions.years
+    tried = years if isinstance(arm.recipe, HindsightRecipe) else min(years, _TRIAL_YEARS)
+    path = arm.conditions.market_path
+    short = replace(arm.conditions, years=tried, market_path=path and path[:tried], measure_every=0)
     started = time.perf_counter()
-    try:
-        trial.live(recipe.start() if isinstance(recipe, PlannerRecipe) else trial.policy(), years)
-    except Exception as error:
-        return failure_of(error)
-    return (time.perf_counter() - started) / years
+    ready = replace(arm, conditions=short)
+    if isinstance(arm.recipe, PlannerRecipe):
+        prepared = prepare(ready)
+        if isinstance(prepared, Failure):
+            return prepared
+        ready = prepared
+    preparation = time.perf_counter() - started
+    # The first replication also compiles the model, which a worker does only once.
+    outcomes = [unpack_outcome(replicate(Replication(ready, number))) for number in range(_TRIALS + 1)]
+    if failure := next((outcome.failure for outcome in outcomes if outcome.failure), None):
+        return failure
+    seconds = fmean(outcome.totals["seconds"] for outcome in outcomes[1:])
+    # A planner's first solve is shared, so a replication has one solve fewer than it has years.
+    solves = (
+        (years - 1) / (tried - 1) if isinstance(arm.recipe, PlannerRecipe) and tried > 1 else years / tried
+    )
+    trains = isinstance(arm.recipe, PlannerRecipe) and arm.recipe.training
+    return _Pace(
+        preparation * (years / tried if trains else 1), seconds * solves, time.perf_counter() - started
+    )

@@ -50,11 +50,11 @@ class Replication:
             return Hindsight(self.arm.variant.actual, self.statuses(), recipe.effort)
         return recipe.start() if isinstance(recipe, CustomRecipe) else recipe
 
-    def live(self, policy: Policy, years: int | None = None) -> History:
-        """Simulate the whole path, or its first `years`."""
+    def live(self, policy: Policy) -> History:
         variant, operator = self.arm.variant, self.arm.conditions.operator()
-        statuses = self.statuses()[:years]
-        return simulate_path(variant.actual, policy, statuses, operator=operator, assumed=variant.assumed)
+        return simulate_path(
+            variant.actual, policy, self.statuses(), operator=operator, assumed=variant.assumed
+        )
 
     def _measured_year(self) -> int | None:
         conditions = self.arm.conditions
@@ -74,7 +74,7 @@ def prepare(arm: Arm) -> Arm | Failure:
     try:
         recipe = arm.recipe.prepared(arm.variant.assumed, arm.variant.actual, arm.conditions.years)
     except Exception as error:
-        return failure_of(error)
+        return _failure_of(error)
     return replace(arm, recipe=recipe)
 
 
@@ -86,10 +86,10 @@ def replicate(replication: Replication) -> bytes:
         bound = policy.plan.bound if isinstance(policy, Hindsight) else None
         return pack_history(history, seconds=time.perf_counter() - started, hindsight_bound=bound)
     except Exception as error:
-        return pack_failure(failure_of(error))
+        return pack_failure(_failure_of(error))
 
 
-def failure_of(error: BaseException) -> Failure:
+def _failure_of(error: BaseException) -> Failure:
     if isinstance(error, InfeasibleError | SolverError | PolicyError | InputError):
         return Failure(str(error), isinstance(error, InfeasibleError))
     # SimPy raises a copy at each process that an error passes through; the first one knows the place.

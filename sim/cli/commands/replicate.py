@@ -143,7 +143,7 @@ def _show_estimate(estimate: "Estimate", as_json: bool) -> None:
         headings = {"variant": "Variant", "policy": "Policy", "replications": "To run", "seconds": "One core"}
         print_table(Table(shown.rename(columns=headings)))
         if failed.empty:
-            time = f"up to about {duration(estimate.seconds)} on {plural(estimate.workers, 'worker')}"
+            time = f"roughly {duration(estimate.seconds)} on {plural(estimate.workers, 'worker')}"
             say(f"The study is sound, and should take {time}. Nothing was written.")
     for arm in failed.itertuples():
         tell(f"Error: {arm.policy}: {arm.error}")

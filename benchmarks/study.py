@@ -1,0 +1,86 @@
+"""How the main job scales: two workers against one, and ten times the replications. Needs two quiet cores."""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+
+@dataclass(frozen=True)
+class Run:
+    """The whole command from cold: start-up, training, tables and report too. Memory is the peak, in MB."""
+
+    jobs: int
+    replications: int
+    seconds: float
+    worker_memory: float
+    main_memory: float
+    values: pd.Series
+
+    def row(self) -> str:
+        cells = (
+            self.jobs,
+            self.replications,
+            f"{self.seconds:.1f}",
+            round(self.worker_memory),
+            round(self.main_memory),
+        )
+        return f"| {' | '.join(map(str, cells))} |"
+
+
+def run(jobs: int, replications: int, flags: list[str]) -> Run:
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+        command = [sys.executable, "-m", "sim.replicate", "--out", folder, *flags]
+        command += ["--jobs", str(jobs), "--replications", str(replications)]
+        started = time.perf_counter()
+        process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT)
+        main, worker = _peak_memory(process)
+        seconds = time.perf_counter() - started
+        if process.returncode:
+            log.seek(0)
+            sys.exit(log.read())
+        values = pd.read_csv(Path(folder, "results.csv"), index_col=["policy", "replication"]).value
+    return Run(jobs, replications, seconds, worker if jobs > 1 else main, main, values)
+
+
+def _peak_memory(process: psutil.Popen) -> tuple[float, float]:
+    """Of the process itself and of its largest child, sampled until it ends."""
+    main = child = 0
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            main = max(main, process.memory_info().rss)
+            child = max([child, *(worker.memory_info().rss for worker in process.children())])
+        time.sleep(0.2)
+    return main / 1e6, child / 1e6
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog="Other flags, such as --years 5, go to the job."
+    )
+    parser.add_argument("--few", type=int, default=3, help="the shorter study's replications (default 3)")
+    arguments, flags = parser.parse_known_args()
+    few, many = run(2, arguments.few, flags), run(2, 10 * arguments.few, flags)
+    alone = run(1, many.replications, flags)
+
+    print("| workers | replications | seconds | MB a worker | MB, main process |\n" + "| ---: " * 5 + "|")
+    print("\n".join(each.row() for each in (few, many, alone)))
+    same = many.values.equals(alone.values) and few.values.equals(many.values[few.values.index])
+    print("\n| comparison | measured |\n| --- | ---: |")
+    print(f"| Speed of two workers against one | {alone.seconds / many.seconds:.2f}× |")
+    print(f"| Time for ten times the replications | {many.seconds / few.seconds:.2f}× |")
+    print(
+        f"| Memory a worker for ten times the replications | {many.worker_memory / few.worker_memory:.2f}× |"
+    )
+    print(f"| The same values in all three runs | {'yes' if same else 'NO'} |")
+
+
+if __name__ == "__main__":
+    main()
