@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from scipy.sparse import csr_array
 
 from optim.renewal.extensive import Extensive
@@ -18,6 +17,7 @@ from optim.renewal.method import Outcome, Stop
 from optim.renewal.problem import RiskLimits
 from optim.renewal.returns import earnings, required_ratio
 from optim.solver import Floats, Program, Solver
+from optim.standard_form import compile_model
 from scenarios.errors import Fault, InputError
 
 
@@ -32,7 +32,8 @@ def maximise_ratio_at_once(extensive: Extensive, limits: RiskLimits, stop: Stop)
         message = "Capital employed can come near zero here, which leaves the Charnes–Cooper model unbounded."
         raise InputError(Fault(message, "Use --method auto."))
     model = _scaled_model(program, capital / -least, _most_ships(program))
-    scaled, columns = _compile(model)
+    scaled, variables = compile_model(model)
+    columns = {id(variable): place for place, variable in enumerate(variables)}
     solver = Solver(scaled, options={"mip_feasibility_tolerance": 1e-8})
     result = solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left())
     bound, timed_out = result.bound / -least, result.status == "stopped"
@@ -109,18 +110,3 @@ def _count_ships_one_by_one(model: pyo.ConcreteModel, most_ships: dict[int, int]
             model.rules.add(taken <= model.taken[column, ship - 1])
     for column, most in most_ships.items():
         model.rules.add(model.scaled[column] == sum(model.scaled_taken[column, ship] for ship in range(most)))
-
-
-def _compile(model: pyo.ConcreteModel) -> tuple[Program, dict[int, int]]:
-    form = LinearStandardFormCompiler().write(model, format="mixed", set_sense=pyo.maximize)
-    senses, sides = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
-    program = Program(
-        gain=form.c.toarray()[0],
-        lower=np.array([-math.inf if v.lb is None else v.lb for v in form.columns], dtype=float),
-        upper=np.array([math.inf if v.ub is None else v.ub for v in form.columns], dtype=float),
-        integer=np.array([variable.is_integer() for variable in form.columns]),
-        matrix=form.A,
-        row_lower=np.where(senses <= 0, sides, -math.inf),
-        row_upper=np.where(senses >= 0, sides, math.inf),
-    )
-    return program, {id(variable): place for place, variable in enumerate(form.columns)}

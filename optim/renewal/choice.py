@@ -12,8 +12,10 @@ from optim.renewal.problem import Effort, FloorKind, RiskLimits
 from optim.renewal.tally import Tally
 from scenarios.errors import Fault, InputError
 
+_STARTING_GAP = 0.001
 _WORTH_A_SECOND_TRY = 1_500_000
 """Matrix entries. In a larger extensive form HiGHS seldom betters the decomposition within an hour."""
+_WORTH_A_BETTER_FLOOR = 50_000
 
 
 def choose_method(
@@ -32,42 +34,56 @@ def choose_method(
     if effort.method == "decomposition":
         return Decomposition(formulation)
     if effort.gap < FINEST_GAP and not effort.abs_gap:
-        return Extensive(formulation, "An exact answer needs it, so allow a gap such as --gap 0.001.")
+        remedy = "An exact answer needs it, so allow a gap such as --gap 0.001."
+        return Auto(formulation, Extensive(formulation, remedy))
     if in_simulation and problem.objective == "profit" and not problem.limits.floors:
         return Decomposition(formulation, pool)
     return Auto(formulation, settles_for_any_plan=in_simulation)
 
 
 class Auto:
-    """The decomposition, and from the first question that it leaves open, the extensive form."""
+    """The decomposition, and then the extensive form from its plan, if the gap is still open.
 
-    def __init__(self, formulation: Formulation, settles_for_any_plan: bool) -> None:
+    Given an `exact` form, the decomposition only finds it a good plan to start from.
+    """
+
+    def __init__(
+        self, formulation: Formulation, exact: Extensive | None = None, *, settles_for_any_plan: bool = False
+    ) -> None:
         self.formulation = formulation
         self.name = Decomposition.name
-        self._settles_for_any_plan = settles_for_any_plan
-        self._first = Decomposition(formulation)
-        self._second: Extensive | None = None
+        self._settles_for_any_plan, self._is_exact = settles_for_any_plan, exact is not None
+        self._first, self._second = Decomposition(formulation), exact
 
     def maximise(self, goal: Goal, limits: RiskLimits, stop: Stop, known: Tally | None = None) -> Outcome:
-        outcome = self._first.maximise(goal, limits, stop, known)
-        return self._finish(outcome, stop, lambda second: second.maximise(goal, limits, stop, outcome.tally))
+        first = self._first.maximise(goal, limits, self._first_stop(stop), known)
+        return self._finish(
+            first, stop, _WORTH_A_SECOND_TRY, lambda second: second.maximise(goal, limits, stop, first.tally)
+        )
 
     def tighten(self, kind: FloorKind, limits: RiskLimits, stop: Stop) -> Outcome:
-        outcome = self._first.tighten(kind, limits, stop)
-        return self._finish(outcome, stop, lambda second: second.tighten(kind, limits, stop))
+        first = self._first.tighten(kind, limits, self._first_stop(stop))
+        return self._finish(
+            first, stop, _WORTH_A_BETTER_FLOOR, lambda second: second.tighten(kind, limits, stop, first.tally)
+        )
 
-    def _finish(self, outcome: Outcome, stop: Stop, retry: Callable[[Extensive], Outcome]) -> Outcome:
+    def _first_stop(self, stop: Stop) -> Stop:
+        return replace(stop, gap=_STARTING_GAP, abs_gap=max(stop.abs_gap, 0.1)) if self._is_exact else stop
+
+    def _finish(
+        self, first: Outcome, stop: Stop, most_entries: int, retry: Callable[[Extensive], Outcome]
+    ) -> Outcome:
         self.name = Decomposition.name
-        if outcome.is_infeasible or outcome.timed_out or stop.is_met(outcome.value, outcome.bound):
-            return outcome
-        if outcome.tally is None:
+        if first.is_infeasible or stop.seconds_left() == 0 or stop.is_met(first.value, first.bound):
+            return first
+        if first.tally is None or self._is_exact:
             is_worth_it = fits_in_memory(self.formulation)
         else:
-            is_small = entry_count(self.formulation) <= _WORTH_A_SECOND_TRY
+            is_small = entry_count(self.formulation) <= most_entries
             is_worth_it = is_small and not self._settles_for_any_plan
         if not is_worth_it:
-            return outcome
+            return first
         self._second = self._second or Extensive(self.formulation)
         self.name = Extensive.name
         note = "The decomposition did not reach the gap asked for, so the extensive form went on from there."
-        return outcome.merged(replace(retry(self._second), notes=(note,)))
+        return first.merged(replace(retry(self._second), notes=() if self._is_exact else (note,)))

@@ -38,9 +38,6 @@ class CutPool:
         pool._batches, pool._is_frozen = dict(self._batches), True
         return pool
 
-    def scratch(self) -> "CutPool":
-        return self
-
     @staticmethod
     def serves(problem: Problem) -> bool:
         """Only plain plans for profit on a lattice share cuts."""

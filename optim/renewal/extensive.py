@@ -13,12 +13,18 @@ from optim.renewal.method import Outcome, Stop
 from optim.renewal.problem import FloorKind, RiskLimits
 from optim.renewal.stack import NO_PARENT, Stack, whole_tree
 from optim.renewal.tally import Tally, Visits
-from optim.solver import Floats, MipResult, Program, Solver
+from optim.solver import Floats, MipResult, Options, Program, Solver
 from scenarios.errors import Fault, InputError
 
 _BYTES_PER_ENTRY = 500
 """What HiGHS was seen to need for each matrix entry, some minutes into a search."""
 _MOST_BYTES = 8e9
+_PROVING = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
+"""With a good plan in hand, the search for better ones costs more than the proof."""
+_FLOOR_NODES = 30
+"""A good floor is soon found, but the best can take hours to prove. Only a gap of 0 asks for that."""
 _NEGLIGIBLE = 1e-5
 """Below this probability the solver's tolerances no longer see a node."""
 
@@ -59,11 +65,10 @@ class Extensive:
         if problem.min_roce is not None:
             gain, offset = self.stack.gains(Goal(problem.min_roce, problem.objective != "roce-operating"))
             self.stack.add_row(np.flatnonzero(gain), gain[gain != 0], -offset, math.inf)
-        self._starts: dict[int, tuple[Tally, Floats]] = {}
 
     def maximise(self, goal: Goal, limits: RiskLimits, stop: Stop, known: Tally | None = None) -> Outcome:
         program = self.program(goal, limits)
-        result = self._search(program, stop, known)
+        result = self._search(program, stop, known, _PROVING if known else {})
         if result.values is None:
             outcome = Outcome(bound=result.bound)
         else:
@@ -73,13 +78,14 @@ class Extensive:
             outcome = outcome.merged(Outcome(known, known.value(goal)))
         return replace(outcome, timed_out=result.status == "stopped")
 
-    def tighten(self, kind: FloorKind, limits: RiskLimits, stop: Stop) -> Outcome:
+    def tighten(self, kind: FloorKind, limits: RiskLimits, stop: Stop, known: Tally | None = None) -> Outcome:
         program, column = self.program(Goal(), limits), self.stack.floor_columns[kind]
         program.lower[column], program.upper[column] = -math.inf, math.inf
         only_floor = (np.arange(self.stack.width) == column).astype(float)
-        result = self._search(replace(program, gain=only_floor, offset=0.0), stop, None)
+        effort = {"mip_max_nodes": _FLOOR_NODES} if stop.gap else {}
+        result = self._search(replace(program, gain=only_floor, offset=0.0), stop, known, effort)
         if result.values is None:
-            return Outcome(bound=result.bound, timed_out=result.status == "stopped")
+            return Outcome(bound=result.bound, timed_out=stop.seconds_left() == 0)
         # With the ships settled, sailing every year at its best can only add cash.
         program.lower[column] = program.upper[column] = result.objective - 1e-6
         program.lower[program.integer] = program.upper[program.integer] = result.values[program.integer]
@@ -87,7 +93,7 @@ class Extensive:
         solver = Solver(replace(program, gain=gain), relax=True)
         tally = self.tally(result.values if solver.solve_lp() is None else solver.values())
         reached = tally.floor_reached(kind, limits.confidence)
-        return Outcome(tally, reached, max(result.bound, reached), result.status == "stopped")
+        return Outcome(tally, reached, max(result.bound, reached), stop.seconds_left() == 0)
 
     def program(self, goal: Goal, limits: RiskLimits) -> Program:
         program = self.stack.program(goal)
@@ -98,24 +104,37 @@ class Extensive:
 
     def tally(self, values: Floats) -> Tally:
         stack = self.stack
-        figures, depths = stack.figures(values), np.array(stack.depths)
+        visits = [Visits() for _ in self.formulation.models]
         visit_of = {NO_PARENT: 0}
-        visits = []
-        for depth in range(depths.max() + 1):
-            here = np.flatnonzero(depths == depth).tolist()
-            visit_of |= {index: visit for visit, index in enumerate(here)}
-            origins = [visit_of[stack.places[index].parent] for index in here]
-            odds = [stack.places[index].probability for index in here]
-            visits.append(Visits(figures[here], list(range(len(here))), origins, odds))
-        tally = Tally(self.formulation, visits, stack.steps(values))
-        self._starts[id(tally)] = (tally, values)
-        return tally
+        for index, (place, depth) in enumerate(zip(stack.places, stack.depths, strict=True)):
+            visit_of[index] = visits[depth].add(
+                stack, index, values, [visit_of[place.parent]], [place.probability]
+            )
+        return Tally(self.formulation, visits, stack.steps(values))
 
-    def _search(self, program: Program, stop: Stop, known: Tally | None) -> MipResult:
-        start = None
-        if id(known) in self._starts:
-            start = np.where(program.integer, self._starts[id(known)][1], np.nan)
-        return Solver(program).solve_mip(stop.gap, stop.abs_gap, stop.seconds_left(), start)
+    def _search(self, program: Program, stop: Stop, known: Tally | None, options: Options) -> MipResult:
+        # The fleet is whole whenever the decisions are, but it is the better thing to branch on.
+        integer = program.integer.copy()
+        for numbers, columns in zip(self.stack.numbers, self.stack.columns, strict=True):
+            integer[
+                columns[[at for at, label in enumerate(numbers.model.state) if label.kind == "ships"]]
+            ] = True
+        start = self._start(known) if known and not self.formulation.problem.foresight else None
+        solver = Solver(replace(program, integer=integer), options=options)
+        return solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left(), start)
+
+    def _start(self, known: Tally) -> Floats:
+        """A plan's whole-number choices, copied to every path that shares a visit."""
+        visit_after = [
+            {(origin, v.nodes[target]): target for origin, target in zip(v.origins, v.targets, strict=True)}
+            for v in known.visits
+        ]
+        stack, start, visit_of = self.stack, np.full(self.stack.width, np.nan), {NO_PARENT: 0}
+        for index, (place, depth) in enumerate(zip(stack.places, stack.depths, strict=True)):
+            visit_of[index] = visit = visit_after[depth][visit_of[place.parent], place.node]
+            columns = stack.columns[index][stack.numbers[index].model.integer]
+            start[columns] = known.visits[depth].choices[visit]
+        return start
 
     def _mend_unlikely_nodes(self, program: Program, goal: Goal, values: Floats, stop: Stop) -> Floats:
         """Decide again, at a weight that the solver can see, in the nodes that it could not."""

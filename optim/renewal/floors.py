@@ -4,11 +4,14 @@ import math
 from dataclasses import replace
 
 from optim.renewal.block.year import MILLION
+from optim.renewal.choice import Auto
+from optim.renewal.formulation import Formulation
 from optim.renewal.method import Method, Outcome, Stop
 from optim.renewal.problem import NO_FLOOR, FloorKind, RiskLimits
 from optim.renewal.results import Plan
 from optim.renewal.tally import Tally
 
+_FINEST_GAP = 1e-4
 _NAMES = {"cash_floor": "cash floor", "cvar_floor": "CVaR floor", "reserve_floor": "reserve floor"}
 
 
@@ -20,8 +23,12 @@ def tighten(method: Method, kind: FloorKind, limits: RiskLimits, stop: Stop) -> 
     return method.tighten(kind, limits, replace(stop, abs_gap=max(stop.abs_gap, stop.gap * freight)))
 
 
-def least_violation(method: Method, limits: RiskLimits, stop: Stop) -> tuple[RiskLimits | None, Tally | None]:
+def least_violation(
+    formulation: Formulation, limits: RiskLimits, stop: Stop, *, is_hurried: bool = False
+) -> tuple[RiskLimits | None, Tally | None]:
     """Raise each floor in turn as near to its target as those before it allow. Returns a plan that does."""
+    method = Auto(formulation, settles_for_any_plan=is_hurried)
+    stop = replace(stop, gap=max(stop.gap, _FINEST_GAP))
     reachable, known = limits.with_all_floors(NO_FLOOR), None
     for kind, floor in limits.floors.items():
         known = tighten(method, kind, reachable, stop).tally or known

@@ -59,7 +59,7 @@ def solve(problem: Problem, effort: Effort) -> Plan:
     method = choose_method(Formulation(problem), effort)
     outcome, reachable = _optimise(method, effort, problem.limits, stop), None
     if outcome.tally is None and problem.limits.floors and not outcome.timed_out:
-        reachable, known = least_violation(method, problem.limits, stop)
+        reachable, known = least_violation(method.formulation, problem.limits, stop)
         if reachable == problem.limits and not outcome.is_infeasible:
             outcome = _optimise(method, effort, problem.limits, stop, known)
     result = add_tables(present(method, effort, outcome, started), outcome)
@@ -123,7 +123,7 @@ def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, mea
     else:
         outcome = _optimise(method, effort, limits, stop)
     if outcome.tally is None and limits.floors:
-        reachable, known = least_violation(method, limits, stop)
+        reachable, known = least_violation(method.formulation, limits, stop, is_hurried=effort.gap > 0)
         if reachable:
             limits, outcome = reachable, _optimise(method, effort, reachable, stop, known)
     if outcome.is_infeasible:

@@ -1,6 +1,6 @@
 """What a whole-ship plan earns, added up from the figures of the nodes that it visits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from optim.renewal.block.year import MILLION, THOUSAND
 from optim.renewal.formulation import Formulation, Goal
 from optim.renewal.problem import FloorKind, RiskLimits
 from optim.renewal.results import OPERATING_ACCOUNTS, Step
+from optim.renewal.stack import Stack
 from optim.solver import Floats
 from scenarios.economics import capital_employed, discount, instalment_shares
 from scenarios.risk import cvar
@@ -21,17 +22,34 @@ FLOOR_TOLERANCE = 1e-5
 """Ten dollars: what the solver's tolerances can leave of a floor."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Visits:
-    """The visits of one year: a row of figures for each, and where they came from.
+    """The visits of one year: each one's node, figures and whole-number choices, and where they came from.
 
     Path `k` leads from last year's visit `origins[k]` to visit `targets[k]` with probability `odds[k]`.
     """
 
-    figures: Floats
-    targets: list[int]
-    origins: list[int]
-    odds: list[float]
+    nodes: list[int] = field(default_factory=list)
+    rows: list[Floats] = field(default_factory=list)
+    choices: list[Floats] = field(default_factory=list)
+    targets: list[int] = field(default_factory=list)
+    origins: list[int] = field(default_factory=list)
+    odds: list[float] = field(default_factory=list)
+
+    def add(self, stack: Stack, index: int, values: Floats, origins: list[int], odds: list[float]) -> int:
+        """Record a visit to one place of a solved stack, and return its number."""
+        numbers, own, visit = stack.numbers[index], values[stack.columns[index]], len(self.nodes)
+        self.nodes.append(stack.places[index].node)
+        self.rows.append(numbers.figures(own))
+        self.choices.append(own[numbers.model.integer])
+        self.targets += [visit] * len(origins)
+        self.origins += origins
+        self.odds += odds
+        return visit
+
+    @cached_property
+    def figures(self) -> Floats:
+        return np.array(self.rows)
 
     @cached_property
     def probability(self) -> Floats:

@@ -23,6 +23,7 @@ _DECIDING_SHARE = 2.0
 """The same where only today's decisions count. They settle well before the estimates of later years do."""
 _ROOT_SHARE = 0.1
 _MOST_MISSES = 4
+_FLOOR_TRIES = 3
 _MOST_WALKS = 20
 _FLOOR_GAIN = 1000.0
 """When a floor is maximised, a million of it counts as this many millions of NPV."""
@@ -145,21 +146,28 @@ class Decomposition:
                 self._offer(Outcome(tally, tally.value(Goal())))
 
     def _tighten(self, kind: FloorKind, limits: RiskLimits, column: int) -> None:
+        """Aim at the most that fractional ships allow, then halfway down to what whole ones reached."""
         root, others = self._root, limits.with_floor(kind, None)
-        root.set_floors({**{k: floor / MILLION for k, floor in others.floors.items()}, kind: None})
+        fixed: dict[FloorKind, float | None] = {k: floor / MILLION for k, floor in others.floors.items()}
         self._trainer.strict = True
+        aim, tries = None, 0
         for _ in range(_MOST_WALKS):
+            root.set_floors(fixed | {kind: aim})
             values = root.settle(self._floor_tolerance, self._floor_tolerance, self._stop, lambda _: None)
-            self._offer(Outcome(bound=root.piece.most(column, self._stop)))
+            if aim is None:
+                self._offer(Outcome(bound=root.piece.most(column, self._stop)))
             if values is None:
                 return
             self._gap = self._floor_tolerance(root.piece.worth(values)) / _FLOOR_GAIN
-            walk = self._walk(_SHARES[0])
+            walk = self._walk(_SHARES[1])
             tally = walk.tally(values)
             if tally and not tally.shortfalls(others):
                 self._offer(Outcome(tally, tally.floor_reached(kind, limits.confidence)))
             if not walk.learnt:
-                return
+                tries += 1
+                if tries == _FLOOR_TRIES or self._best.tally is None:
+                    return
+                aim = (self._best.value + values[column]) / 2
 
     def _floor_tolerance(self, optimum: float) -> float:
         return 0.3 * _FLOOR_GAIN * max(self._stop.tolerance(optimum / _FLOOR_GAIN), 1e-3)

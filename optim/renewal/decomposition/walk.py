@@ -32,9 +32,7 @@ class Walk:
     def __init__(self, trainer: Trainer, stop: Stop, tolerance: float, branches: int) -> None:
         self._trainer, self._pieces, self._stop = trainer, trainer.pieces, stop
         self._tolerance, self._branches = tolerance, branches
-        years = range(self._pieces.tree.years + 1)
-        self._figures: list[list[Floats]] = [[] for _ in years]
-        self._paths: list[tuple[list[int], list[int], list[float]]] = [([], [], []) for _ in years]
+        self._visits = [Visits() for _ in range(self._pieces.tree.years + 1)]
         self._waiting: dict[int, dict[bytes, Arrivals]] = defaultdict(lambda: defaultdict(Arrivals))
         self.learnt = False
         """Whether the walk met a state that the cuts should have ruled out, and now do."""
@@ -52,14 +50,10 @@ class Walk:
                     is_whole = False
                 else:
                     self._record(self._pieces[first], values, arrivals)
-            if sum(map(len, self._waiting.values())) + sum(map(len, self._figures)) > MOST_VISITS:
+            if sum(map(len, self._waiting.values())) + sum(len(v.nodes) for v in self._visits) > MOST_VISITS:
                 raise TooManyStatesError
-        if not is_whole:
-            return None
-        visits = [
-            Visits(np.array(rows), *paths) for rows, paths in zip(self._figures, self._paths, strict=True)
-        ]
-        return Tally(self._pieces.formulation, visits, root.stack.steps(root_values))
+        steps = root.stack.steps(root_values)
+        return Tally(self._pieces.formulation, self._visits, steps) if is_whole else None
 
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
         """Keep the floors if whole ships can; if not, go on, so that the miss can be measured."""
@@ -78,13 +72,8 @@ class Walk:
 
     def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
         probability = sum(arrivals.odds)
-        for depth, figures in zip(piece.stack.depths, piece.stack.figures(values), strict=True):
-            visit = len(self._figures[depth])
-            self._figures[depth].append(figures)
-            targets, origins, odds = self._paths[depth]
-            targets += [visit] * len(arrivals.origins)
-            origins += arrivals.origins
-            odds += arrivals.odds
+        for index, depth in enumerate(piece.stack.depths):
+            visit = self._visits[depth].add(piece.stack, index, values, arrivals.origins, arrivals.odds)
             arrivals = Arrivals([visit], [probability])
         if outlook := piece.outlook:
             # Adding 0 turns −0 into 0, whose bytes differ.

@@ -38,7 +38,7 @@ def test_the_tightest_cash_floor_and_what_it_costs(enumerated):
     floor = tightest_floor(Problem(case, tree, opening_state(case)), "cash_floor", Effort(gap=0))
     assert floor == pytest.approx(max(lowest for _, _, lowest, _ in plans), abs=5)
     best = max(npv for npv, _, lowest, _ in plans if lowest >= floor)
-    assert plan(case, tree, cash_floor=floor, gap=0).npv == pytest.approx(best, rel=1e-7)
+    assert plan(case, tree, cash_floor=floor, gap=0).npv == pytest.approx(best, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(10))

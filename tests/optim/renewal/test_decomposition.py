@@ -103,5 +103,5 @@ def test_a_plan_with_too_many_states_has_decisions_and_a_bound_but_no_objective(
 
 
 def test_an_extensive_form_that_cannot_fit_is_refused_with_a_remedy():
-    with pytest.raises(InputError, match=r"837,931 nodes.*--method decomposition"):
+    with pytest.raises(InputError, match=r"786,601 nodes.*--method decomposition"):
         plan("liner", "30,30,30,30", method="extensive")
