@@ -1,27 +1,31 @@
 """The arc flow model of Borander et al., with a big M that cuts off no plan."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 import pyomo.environ as pyo
 
 from optim.deployment.clock import Clock
-from optim.deployment.linear_model import LinearModel, Link, list_links
+from optim.deployment.linear_model import BUILDING_SHARE, LinearModel, Link, list_links
 from optim.deployment.network import Network
 from optim.deployment.schedule import ModelResult
 from optim.deployment.stops import Itinerary
 
 
 def solve_arc_flow(
-    network: Network, points: int, gap: float, clock: Clock
+    network: Network, points: int, seed: Itinerary, gap: float, clock: Clock
 ) -> tuple[Itinerary | None, ModelResult]:
-    base = LinearModel(network, list_links(network), points, clock)
+    base = LinearModel(network, list_links(network), points, clock.share(BUILDING_SHARE))
     stops = network.stops.all
     base.model.start = pyo.Var(range(len(stops)), bounds=lambda _, index: stops[index].window)
-    base.model.sailed = pyo.Var(base.links, domain=pyo.Binary)
+    seeded = {(route[0], *link) for route in seed.routes for link in pairwise(route)}
+    starts = network.stops.of_kind("start")
+    first = {link: int((starts[link.ship], link.tail, link.head) in seeded) for link in base.links}
+    base.model.sailed = pyo.Var(base.links, domain=pyo.Binary, initialize=first)
     _conserve_flow(base)
     _leave_time_to_sail(base)
     _separate_voyages(base)
-    return base.solve(gap)
+    return base.solve(gap, clock)
 
 
 def _conserve_flow(base: LinearModel) -> None:

@@ -12,7 +12,7 @@ from optim.deployment.incumbent import Incumbent
 from optim.deployment.neighbourhoods import Neighbourhoods
 from optim.deployment.network import Network, build_network
 from optim.deployment.search import Search
-from optim.deployment.stops import Stops, list_stops
+from optim.deployment.stops import list_stops
 from scenarios.deployment.schema import Instance, Prices
 
 _KNOTS = 1200
@@ -57,12 +57,11 @@ def find_any_schedule(instance: Instance, clock: Clock, waived: frozenset[int] =
     return incumbent
 
 
-def relaxation_bound(stops: Stops, clock: Clock) -> float:
+def relaxation_bound(network: Network, clock: Clock) -> float:
     """A bound on the true curve, for methods whose own bound holds only for their linear model."""
-    network = build_network(stops)
     incumbent = Incumbent.empty(list_choices(network), 0.0, clock)
     try:
-        for segments in (1, _segments(network)) if stops.all else ():
+        for segments in (1, _segments(network)) if network.stops.all else ():
             incumbent.prove(Search(network, segments, incumbent).bound)
     except TimeoutError:
         pass  # The last bound still holds.

@@ -80,7 +80,7 @@ def _totals(stop: Integers, value: Integers, flow: Floats) -> tuple[Integers, In
     _, first, group, count = np.unique(
         (stop << 32) + value, return_index=True, return_inverse=True, return_counts=True
     )
-    return stop[first], value[first], count, np.bincount(group, flow)
+    return stop[first], value[first], count, np.bincount(group, flow).astype(float)
 
 
 class Experience:

@@ -5,17 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal, get_args
 
-from optim.deployment.auto import find_any_schedule, relaxation_bound, solve_auto
+from optim.deployment.auto import solve_auto
 from optim.deployment.checker import check_schedule
 from optim.deployment.choices import list_choices
 from optim.deployment.clock import Clock
 from optim.deployment.conflicts import crowded_trades, smallest_conflict, unreachable_stops
 from optim.deployment.incumbent import Incumbent
+from optim.deployment.linearised import solve_linearised
 from optim.deployment.network import Network, build_network
 from optim.deployment.paths import PathRules, parse_rules
-from optim.deployment.schedule import ModelResult, Schedule
-from optim.deployment.speed_points import most_overcharged
-from optim.deployment.stops import Itinerary, Stops, list_stops
+from optim.deployment.schedule import Schedule
+from optim.deployment.stops import Stops, list_stops
 from optim.errors import InfeasibleError, SolverError
 from scenarios.deployment.load import load_instance
 from scenarios.deployment.schema import Instance
@@ -24,8 +24,6 @@ from scenarios.errors import Fault, InputError, suggest
 Method = Literal["auto", "arc", "path"]
 DEFAULT_SPEED_POINTS = 3
 MOST_SPEED_POINTS = 50
-_BOUNDING_SHARE = 0.15
-"""Of the time of `arc` and `path`, the most that goes to a bound on the true curve."""
 
 
 def deploy(
@@ -41,7 +39,7 @@ def deploy(
     """The best schedule found within the limits, with a bound on what any schedule can earn.
 
     `node_limit` ends `auto` after so many nodes beyond its first dive. With it and no `time_limit`, the
-    result does not depend on the machine. `speed_points` is for `arc` and `path`, and `path_rules` for
+    result does not depend on the load. `speed_points` is for `arc` and `path`, and `path_rules` for
     `path`. Raises InfeasibleError, naming the voyages and dockings in conflict, if there is no schedule.
     """
     clock = Clock(time_limit)
@@ -49,11 +47,12 @@ def deploy(
     rules = parse_rules(path_rules) if isinstance(path_rules, str) else path_rules or PathRules()
     stops = list_stops(load_instance(instance))
     network = _network_without_plain_conflicts(stops)
+    model, notices = None, list[str]()
     if method == "auto":
-        found, model, notices = solve_auto(network, gap, clock, node_limit), None, []
+        found = solve_auto(network, gap, clock, node_limit)
     else:
         found = Incumbent.empty(list_choices(network), gap, clock)
-        model, notices = _solve_linear(found, method, speed_points or DEFAULT_SPEED_POINTS, rules)
+        model, notices = solve_linearised(network, found, method, speed_points or DEFAULT_SPEED_POINTS, rules)
     if found.schedule is None:
         if found.is_settled:
             raise InfeasibleError(smallest_conflict(stops, clock))
@@ -109,45 +108,3 @@ def _network_without_plain_conflicts(stops: Stops) -> Network:
     if conflicts := unreachable_stops(network):
         raise InfeasibleError("\n".join(conflicts))
     return network
-
-
-def _solve_linear(
-    found: Incumbent, method: str, points: int, rules: PathRules
-) -> tuple[ModelResult | None, list[str]]:
-    """The model chooses the routes. Its own bound counts only once its chords' error has been added."""
-    stops, clock = found.stops, found.clock
-    try:
-        fallback = find_any_schedule(stops.instance, clock).itinerary
-    except TimeoutError:
-        return None, []
-    if fallback is None:
-        found.prove(-math.inf)
-        return None, []
-    found.prove(relaxation_bound(stops, clock.share(_BOUNDING_SHARE)))
-    network = build_network(stops, pooled=False)
-    itinerary, model = _run_model(network, method, points, rules, found)
-    found.timed_out = model.stopped
-    if model.bound is not None and rules == PathRules():
-        found.prove(model.bound + most_overcharged(network, points))
-    if found.offer(itinerary) > -math.inf:
-        return model, []
-    found.offer(fallback)
-    cause = "within the time limit" if model.stopped else "that can be sailed"
-    notice = f"The {method} model found no schedule {cause}. This one keeps the rules, but was not optimised."
-    return model, [notice] if len(network.tail) else []
-
-
-def _run_model(
-    network: Network, method: str, points: int, rules: PathRules, found: Incumbent
-) -> tuple[Itinerary | None, ModelResult]:
-    # Pyomo takes a second to import, which the default method need not wait for.
-    from optim.deployment.arc_flow import solve_arc_flow
-    from optim.deployment.path_flow import solve_path_flow
-
-    clock = found.clock.share(0.97)
-    try:
-        if method == "arc":
-            return solve_arc_flow(network, points, found.gap, clock)
-        return solve_path_flow(network, points, rules, found.gap, clock)
-    except TimeoutError:
-        return None, ModelResult(None, None, stopped=True)

@@ -15,6 +15,8 @@ from optim.deployment.speed_points import speed_points
 from optim.deployment.stops import Itinerary
 from optim.solver import Program, Solver
 
+BUILDING_SHARE = 0.5
+"""Of the time left. Compiling cannot be stopped, and may take as long as building did."""
 _DOLLARS = 1e5
 """The unit of money inside the models."""
 
@@ -90,14 +92,17 @@ class LinearModel:
             > self.stops.all[link.head].earliest
         ]
 
-    def solve(self, gap: float, **options: Any) -> tuple[Itinerary | None, ModelResult]:
+    def solve(self, gap: float, clock: Clock, **options: Any) -> tuple[Itinerary | None, ModelResult]:
+        """HiGHS starts from the variables that have a value, if it can complete them to a plan."""
         if not self.links:
             return None, ModelResult(None, None)
         form = LinearStandardFormCompiler().write(
             self.model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=pyo.maximize
         )
-        self.clock.check()
-        result = Solver(_program(form), options=options).solve_mip(gap, time_limit=self.clock.left())
+        solver = Solver(_program(form), options=options)
+        start = np.array([variable.value for variable in form.columns], dtype=float)
+        clock.check()
+        result = solver.solve_mip(gap, time_limit=clock.left(), start=start)
         bound = result.bound * _DOLLARS if math.isfinite(result.bound) else None
         if result.values is None:
             return None, ModelResult(None, bound, stopped=result.status == "stopped")

@@ -84,7 +84,7 @@ class _Node(NamedTuple):
 
 def build_network(stops: Stops, *, pooled: bool = True) -> Network:
     """Without `pooled`, each ship is a pool by itself."""
-    pools = _pools(stops.instance) if pooled else [(ship,) for ship in stops.instance.ships]
+    pools = _pools(stops.instance, pooled)
     _refuse_if_too_large(stops.instance, pools)
     ballast_miles = _ballast_miles(stops)
     parts = [_pool_network(stops, pool, ballast_miles) for pool in pools]
@@ -108,7 +108,9 @@ def build_network(stops: Stops, *, pooled: bool = True) -> Network:
     )
 
 
-def _pools(instance: Instance) -> list[tuple[Ship, ...]]:
+def _pools(instance: Instance, pooled: bool) -> list[tuple[Ship, ...]]:
+    if not pooled:
+        return [(ship,) for ship in instance.ships]
     alike = defaultdict(list)
     for ship in instance.ships:
         admitted = tuple(instance.admits(voyage, ship) for voyage in instance.voyages)

@@ -7,7 +7,7 @@ from itertools import islice
 import pyomo.environ as pyo
 
 from optim.deployment.clock import Clock
-from optim.deployment.linear_model import Expression, LinearModel, Link, list_links
+from optim.deployment.linear_model import BUILDING_SHARE, Expression, LinearModel, Link, list_links
 from optim.deployment.network import Network
 from optim.deployment.paths import Path, PathRules, generate_paths
 from optim.deployment.schedule import ModelResult
@@ -16,15 +16,14 @@ from scenarios.errors import Fault, InputError
 
 MOST_PATHS = 300_000
 """About as many as fit in 2 GB."""
-_MOST_TO_PRESOLVE = 20_000
-"""Beyond this many paths, presolve can run far past the time limit."""
+_MOST_TO_PRESOLVE = 2_000
+"""Beyond this many paths, presolve takes long, removes little, and can run past the time limit."""
 
 
 def solve_path_flow(
-    network: Network, points: int, rules: PathRules, gap: float, clock: Clock
+    network: Network, points: int, rules: PathRules, seed: Itinerary, gap: float, clock: Clock
 ) -> tuple[Itinerary | None, ModelResult]:
-    # Compiling cannot be stopped, and takes about as long as building.
-    building = clock.share(0.5)
+    building = clock.share(BUILDING_SHARE)
     paths = list(islice(generate_paths(network, rules, building), MOST_PATHS + 1))
     if len(paths) > MOST_PATHS:
         remedy = "Use --method auto, or drop some with --path-rules."
@@ -33,14 +32,24 @@ def solve_path_flow(
         network, list_links(network, sorted({a for path in paths for a in path.arcs})), points, building
     )
     base.model.chosen = pyo.Var(range(len(paths)), domain=pyo.Binary)
+    _start_from(base, network, paths, seed)
     base.model.start = pyo.Var(list(base.links_from))
     base.model.spot_start = pyo.Var(list(base.model.spot))
     _follow_paths(base, network, paths)
     _leave_time_to_sail(base)
     _separate_voyages(base)
-    base.clock = clock
-    itinerary, result = base.solve(gap, presolve="off" if len(paths) > _MOST_TO_PRESOLVE else "choose")
+    itinerary, result = base.solve(gap, clock, presolve="off" if len(paths) > _MOST_TO_PRESOLVE else "choose")
     return itinerary, replace(result, paths=len(paths))
+
+
+def _start_from(base: LinearModel, network: Network, paths: list[Path], seed: Itinerary) -> None:
+    """A ship whose route the rules have dropped is left for HiGHS to fill in."""
+    tail_stop, seeded = network.tail_stop.tolist(), {route[:-1] for route in seed.routes}
+    routes = [tuple(tail_stop[arc] for arc in path.arcs) for path in paths]
+    unsettled = {route[0] for route in seeded - set(routes)}
+    for chosen, route in zip(base.model.chosen.values(), routes, strict=True):
+        if route[0] not in unsettled:
+            chosen.value = int(route in seeded)
 
 
 def _follow_paths(base: LinearModel, network: Network, paths: list[Path]) -> None:

@@ -53,7 +53,11 @@ class Candidates:
         pairs = kept[self.arc]
         sliding = pairs[self.slides]
         return Candidates(
-            *(column[pairs] for column in (self.arc, self.tail_knot, self.head_knot, self.cost, self.slides)),
+            self.arc[pairs],
+            self.tail_knot[pairs],
+            self.head_knot[pairs],
+            self.cost[pairs],
+            self.slides[pairs],
             self.direction[sliding],
             self.width[sliding],
             self.days[sliding],

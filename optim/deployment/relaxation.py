@@ -12,13 +12,13 @@ from optim.deployment.grid import build_grid
 from optim.deployment.network import Flags, Integers
 from optim.deployment.pricing import Trips, least_of_each_run, list_candidates
 from optim.errors import SolverError
-from optim.solver import Floats, Program, Solver
+from optim.solver import Floats, Options, Program, Solver
 
 _ALWAYS_ALLOWED = -1
 _TRIPS_PER_ROW = 2
 _MOST_ROUNDS = 300
 _WORTH_ADDING = 1e-6
-_OPTIONS = {"presolve": "off", "simplex_strategy": 0}
+_OPTIONS: Options = {"presolve": "off", "simplex_strategy": 0}
 
 
 @dataclass(frozen=True)
@@ -150,4 +150,6 @@ class Relaxation:
     def _flow(self) -> Floats:
         chosen = self._column_choice != _ALWAYS_ALLOWED
         values = self._solver.values()[chosen]
-        return np.bincount(self._column_choice[chosen], values, minlength=len(self.choices.stop))
+        return np.bincount(self._column_choice[chosen], values, minlength=len(self.choices.stop)).astype(
+            float
+        )

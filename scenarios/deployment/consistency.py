@@ -1,10 +1,11 @@
 """What must hold between the cells and the tables of a deployment instance."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from scenarios.case.consistency import check_distances, check_speeds
 from scenarios.case.schema import Distance
 from scenarios.deployment.schema import SPOT, Ship, SpeedClass, TradeRoute, Voyage
-from scenarios.tables.names import Names, check_unique, respell
+from scenarios.tables.names import Names, check_unique, names_in, respell
 from scenarios.tables.records import Table
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, quoted
@@ -23,31 +24,27 @@ class InstanceTables(NamedTuple):
 def reconcile(source: Source, tables: InstanceTables) -> InstanceTables:
     """Give each name one spelling, and leave a fault in the source for each contradiction."""
     tables = _respell_places(source, _respell_names(source, tables))
-    _check_speeds(source, tables.classes)
+    check_speeds(source, tables.classes)
     _check_ships(source, tables.ships)
     _check_voyages(source, tables)
-    _check_distances(source, tables.distances)
+    check_distances(source, tables.distances)
     return tables
 
 
 def _respell_names(source: Source, tables: InstanceTables) -> InstanceTables:
     classes, ships, trades, voyages, distances = tables
-    if (class_names := _names_in(source, classes)) is not None:
+    check_unique(source, classes, "name")
+    check_unique(source, ships, "name")
+    check_unique(source, trades, "name")
+    if (class_names := names_in(classes)) is not None:
         ships = respell(source, ships, "ship_class", class_names, "class")
         trades = respell(source, trades, "classes", class_names, "class")
         voyages = respell(source, voyages, "classes", class_names, "class")
-    if (ship_names := _names_in(source, ships)) is not None:
+    if (ship_names := names_in(ships)) is not None:
         voyages = respell(source, voyages, "ships", ship_names, "ship")
-    if (trade_names := _names_in(source, trades)) is not None:
+    if (trade_names := names_in(trades)) is not None:
         voyages = respell(source, voyages, "trade", trade_names, "trade")
     return InstanceTables(classes, ships, trades, voyages, distances)
-
-
-def _names_in(source: Source, table: Table[Any]) -> Names | None:
-    """None if some name could not be read, as then no reference to it can be called wrong."""
-    check_unique(source, table, "name")
-    names = [name for _, name in table.values("name")]
-    return Names(names) if table.whole and len(names) == len(table.records) + len(table.rejected) else None
 
 
 def _respell_places(source: Source, tables: InstanceTables) -> InstanceTables:
@@ -64,15 +61,6 @@ def _respell_places(source: Source, tables: InstanceTables) -> InstanceTables:
                 source.note(str(ships.fault_at(row, column, message, places.suggest(place))))
         ships = respell(source, ships, column, places, learn=True)
     return InstanceTables(classes, ships, trades, voyages, distances)
-
-
-def _check_speeds(source: Source, classes: Table[SpeedClass]) -> None:
-    for index, ship_class in enumerate(classes.records):
-        if ship_class.slowest > ship_class.fastest:
-            slowest, fastest = ship_class.slowest, ship_class.fastest
-            message = f"The slowest speed, {slowest:g} knots, is above the fastest, {fastest:g}."
-            column = "min_speed" if ship_class.min_speed else "max_speed"
-            source.faults.append(classes.fault(index, column, message, "An empty one is the design speed."))
 
 
 def _check_ships(source: Source, ships: Table[Ship]) -> None:
@@ -103,12 +91,3 @@ def _check_voyages(source: Source, tables: InstanceTables) -> None:
 
 def _backwards(opens: float, closes: float) -> tuple[str, str]:
     return f"The latest start, day {closes:g}, is before the earliest, day {opens:g}.", "Swap them."
-
-
-def _check_distances(source: Source, distances: Table[Distance]) -> None:
-    first: dict[frozenset[str], Distance] = {}
-    for index, leg in enumerate(distances.records):
-        earlier = first.setdefault(frozenset((leg.origin, leg.destination)), leg)
-        if earlier.distance != leg.distance:
-            message = f"{leg.origin} to {leg.destination} is listed before as {earlier.distance:g} miles."
-            source.faults.append(distances.fault(index, "distance", message, "It is the same both ways."))

@@ -60,10 +60,10 @@ def proof_sentence(schedule: Schedule) -> str:
         return f"How far it is from the best schedule is unknown. {checked}"
     if schedule.gap == 0:
         return f"No schedule earns more. {checked}"
-    more = f"{money(schedule.bound - schedule.profit)} more"
+    more = money(schedule.bound - schedule.profit)
     gap = "" if schedule.gap is None else f", a gap of {formats.gap(schedule.gap)}"
     ended = " The time limit ended the search." if schedule.timed_out else ""
-    return f"No schedule earns over {more}{gap}.{ended} {checked}"
+    return f"No schedule can beat it by more than {more}{gap}.{ended} {checked}"
 
 
 def model_sentence(schedule: Schedule) -> str:
@@ -82,12 +82,11 @@ def calls_table(schedule: Schedule) -> Table:
     frame = schedule.frame()
     frame["call"] = [call_name(call) for call in schedule.listed()]
     ships = frame["ship"].fillna(_NOT_SAILED)
-    is_own = [call.is_own for call in schedule.listed()]
     frame = frame.assign(
         ship=ships.mask(ships.duplicated(), ""),
         ballast_speed=frame["ballast_speed"].where(frame["ballast_miles"] > 0),
         ballast_miles=frame["ballast_miles"].where(frame["ballast_miles"] > 0),
-        fuel=frame["fuel"].where(is_own),
+        fuel=frame["fuel"].where(frame["end"].notna()),
     )
     columns: Columns = {
         "ship": ("Ship", None),

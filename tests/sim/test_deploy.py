@@ -26,7 +26,7 @@ def test_json_holds_the_promised_fields_and_nothing_else_is_printed(run, method)
     assert fields["gap"] == pytest.approx(fields["bound"] / fields["profit"] - 1)
     assert {"trade", "number", "ship", "start", "speed", "ballast_speed"} <= set(fields["voyages"][0])
     assert {"ship", "start", "ballast_speed"} <= set(fields["maintenance"][0])
-    assert {None, "Auk"} <= {sailing["ship"] for sailing in fields["voyages"]}
+    assert {None, "spot", "Auk"} <= {sailing["ship"] for sailing in fields["voyages"]}
     assert fields["co2"] == pytest.approx(3.114 * fields["fuel"])
     costs = sum(fields[name] for name in ("port_cost", "spot_cost", "fuel_cost", "carbon_cost"))
     assert fields["profit"] == pytest.approx(fields["revenue"] - costs)

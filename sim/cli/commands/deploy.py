@@ -1,5 +1,6 @@
 """`fleethorizon deploy`."""
 
+import time
 from typing import Annotated
 
 import typer
@@ -47,6 +48,7 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Say which ship sails which voyage, when and how fast."""
+    started = time.monotonic()
     options.check_out(out, overwrite)
 
     from optim.deployment.deploying import deploy
@@ -59,6 +61,9 @@ def command(
     loaded = load_instance(instance)
     for notice in loaded.notices:
         tell(notice)
+    if time_limit is not None and time_limit > 0:
+        # The user's wait includes loading, but a short limit should still leave time to search.
+        time_limit = max(time_limit - (time.monotonic() - started), time_limit / 2)
     with working(f"Scheduling {plural(len(loaded.voyages), 'voyage')}. Ctrl-C stops."):
         schedule = deploy(
             loaded,
