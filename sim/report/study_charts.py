@@ -15,7 +15,12 @@ from sim.report.study_tables import fleet_mix
 from sim.statistics import Interval, differences, mean_interval, paired_interval
 
 BAND = (0.1, 0.9)
-_MAY_BE_BEST, _WORSE, _HINDSIGHT, _UNDECIDED = "May be the best", "Clearly worse", "Hindsight", "Policy"
+_MAY_BE_BEST, _WORSE, _HINDSIGHT, _UNDECIDED = (
+    "Best, or not told from it",
+    "Clearly worse",
+    "Hindsight",
+    "Policy",
+)
 _STANDING_COLOURS = {_MAY_BE_BEST: BLUE, _UNDECIDED: BLUE, _WORSE: MUTED, _HINDSIGHT: GREEN}
 _MOST_FEATURED = 3
 _SIDE_LEGEND = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top", "tracegroupgap": 0}
