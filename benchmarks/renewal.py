@@ -1,0 +1,186 @@
+"""The renewal solvers side by side. Each solve runs cold, in a process of its own, on one thread."""
+
+import argparse
+import multiprocessing
+import resource
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import optim
+import scenarios
+from optim.solver import Solver
+from scenarios.case.schema import Case
+
+ALONE = {"method": "decomposition"}
+WHOLE = {"method": "extensive"}
+
+
+@dataclass(frozen=True)
+class Timing:
+    """From the case's name to the finished result, without Python's imports."""
+
+    seconds: float
+    in_highs: float
+    megabytes: float
+    outcome: str
+
+
+def _timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> Timing:
+    in_highs = _watch_highs()
+    started = time.perf_counter()
+    result = call(*arguments, **options)
+    seconds = time.perf_counter() - started
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return Timing(seconds, sum(in_highs) / seconds, megabytes, _describe(result))
+
+
+def _watch_highs() -> list[float]:
+    spent: list[float] = []
+    busy: list[bool] = []
+
+    def watched(method: Callable[..., Any]) -> Callable[..., Any]:
+        def run(*arguments: Any, **options: Any) -> Any:
+            busy.append(True)
+            started = time.perf_counter()
+            result = method(*arguments, **options)
+            busy.pop()
+            spent.extend([] if busy else [time.perf_counter() - started])
+            return result
+
+        return run
+
+    for name in ("solve_lp", "solve_mip"):
+        setattr(Solver, name, watched(getattr(Solver, name)))
+    return spent
+
+
+def _describe(result: Any) -> str:
+    if isinstance(result, optim.Frontier):
+        return f"{len(result.table)} points, gaps to {result.table['gap'].max():.2%}"
+    if result.objective is None:
+        return "no plan"
+    value = (
+        f"${result.objective / 1e6:,.1f}M" if result.objective == result.npv else f"{result.objective:.4f}"
+    )
+    return f"{value}, gap {'unknown' if result.gap is None else format(result.gap, '.3%')}"
+
+
+def measure(
+    name: str,
+    base: Timing | None,
+    case: Case | str,
+    tree: str,
+    call: Callable[..., Any] | None = None,
+    **options: Any,
+) -> Timing:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        timing = pool.submit(_timed, call or optim.plan, case, tree, **options).result()
+    ratio = f"{timing.seconds / base.seconds:.3f}" if base else "1"
+    cells = (
+        f"{timing.seconds:.2f}",
+        ratio,
+        f"{timing.in_highs:.0%}",
+        f"{timing.megabytes:.0f}",
+        timing.outcome,
+    )
+    print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    return timing
+
+
+def lattices(limit: float) -> None:
+    base = measure("`10,10,10` extensive, 0.1%", None, "liner", "10,10,10", time_limit=limit, **WHOLE)
+    measure("`10,10,10` decomposition, 0.1%", base, "liner", "10,10,10", **ALONE)
+    base = measure("`20,20` extensive, 0.1%", None, "liner", "20,20", **WHOLE)
+    for tree, gap in (("30,30,30", 0.001), ("20,10,5,5,5", 0.005), ("3,3,3,3,3,3,3", 0.005)):
+        measure(f"`{tree}` decomposition, {gap:.1%}", base, "liner", tree, gap=gap, **ALONE)
+
+
+def risk(limit: float) -> None:
+    roro = {"case": "roro", "tree": "tree.csv", "gap": 0.01}
+    whole = measure("extensive", None, time_limit=limit, **roro, **WHOLE)
+    base = measure("`auto`, against extensive", whole, **roro)
+    measure("cash floor −$200M, against `auto`", base, cash_floor=-200e6, **roro)
+    measure("95% CVaR floor −$100M, against `auto`", base, cvar_floor=-100e6, **roro)
+    measure("ten-point frontier, against `auto`", base, call=optim.frontier, limit="cash", points=10, **roro)
+
+
+def scenario_count(_limit: float) -> None:
+    base = measure("`fan:100`", None, "roro", "fan:100", gap=0.01)
+    measure("`fan:1000`", base, "roro", "fan:1000", gap=0.01)
+
+
+def returns(limit: float) -> None:
+    roro = {"case": "roro", "tree": "fan:6", "gap": 0.005}
+    base = measure("profit", None, **roro)
+    measure("ROCE, Dinkelbach", base, objective="roce", **roro)
+    measure("ROCE, Charnes–Cooper", base, objective="roce", method="charnes-cooper", time_limit=limit, **roro)
+
+
+def growth(_limit: float) -> None:
+    base = None
+    for classes, trades in [
+        (10, 5),
+        (20, 5),
+        (30, 5),
+        (40, 5),
+        (50, 5),
+        (10, 10),
+        (10, 15),
+        (10, 20),
+        (10, 25),
+    ]:
+        timing = measure(
+            f"{classes} classes, {trades} trades", base, grown_liner(classes, trades), "20,20", **ALONE
+        )
+        base = base or timing
+
+
+def grown_liner(classes: int, trades: int) -> Case:
+    """`liner` with varied copies of its classes and trades. The copies of a trade share its cargo."""
+    case, rng = scenarios.load_case("liner"), np.random.default_rng(0)
+    ships, fleet, routes = list(case.classes), list(case.fleet), []
+    for index in range(len(ships), classes):
+        model, size = ships[index % len(case.classes)], rng.uniform(0.85, 1.15)
+        priced = ("newbuild_price", "opex", "fuel_per_day", "charter_in_rate", "charter_out_rate")
+        figures = {name: getattr(model, name) * size ** rng.uniform(0.6, 1) for name in priced}
+        ships.append(
+            model.model_copy(update={"name": f"Class {index}", "capacity": model.capacity * size, **figures})
+        )
+        on_sale = {"ship_class": ships[-1].name, "built": int(rng.integers(2005, 2025)), "count": 0}
+        fleet.append(fleet[0].model_copy(update=on_sale))
+    for index in range(trades):
+        trade, share = case.trades[index % len(case.trades)], len(case.trades) / trades
+        figures = {name: getattr(trade, name) * share for name in ("demand", "spot_demand", "frequency")}
+        distance = trade.distance * rng.uniform(0.9, 1.1)
+        routes.append(trade.model_copy(update={"name": f"Trade {index}", "distance": distance, **figures}))
+    return replace(case, classes=tuple(ships), fleet=tuple(fleet), trades=tuple(routes))
+
+
+PARTS = {
+    "lattices": lattices,
+    "risk": risk,
+    "scenarios": scenario_count,
+    "returns": returns,
+    "growth": growth,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"Any of {', '.join(PARTS)}; all by default."
+    )
+    parser.add_argument("--limit", type=float, default=120, help="Seconds for the slow methods.")
+    arguments = parser.parse_args()
+    for part in arguments.parts or PARTS:
+        print(f"\n| {part} | seconds | ratio | in HiGHS | peak MB | result |\n|{' --- |' * 6}", flush=True)
+        PARTS[part](arguments.limit)
+
+
+if __name__ == "__main__":
+    main()
