@@ -1,5 +1,6 @@
 """Running tasks on a Dask cluster. Inputs and answers travel with the tasks, so no disk need be shared."""
 
+import logging
 import threading
 import time
 import warnings
@@ -108,5 +109,9 @@ def cluster_workers(address: str, notify: Callable[[str], None]) -> Iterator[Clu
     try:
         yield ClusterWorkers(client, notify)
     finally:
+        # A client whose scheduler has gone logs a traceback as it closes, and we have said so already.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
         with suppress(OSError):
             client.close(timeout=1)
+        log.disabled = was_disabled

@@ -1,5 +1,7 @@
 import json
 import signal
+from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -14,6 +16,8 @@ SMALL = ["--case", "tiny", "--tree", "flat:1", "--tree", "2, 2", "--years", "2",
 @pytest.fixture
 def replicate(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # The page has tests of its own, and takes longer than these studies do.
+    monkeypatch.setattr("sim.report.study_page.study_page", lambda result: Mock(write=Path.touch))
     usual = signal.getsignal(signal.SIGTERM)
     yield lambda *arguments: CliRunner().invoke(build_app("replicate"), [*map(str, arguments), "--jobs", "1"])
     signal.signal(signal.SIGTERM, usual)
@@ -27,7 +31,7 @@ def test_the_same_command_twice_gives_the_same_files_and_another_gets_its_own_fo
     results = pd.read_csv(folder / "results.csv")
     assert list(results.columns[:3]) == ["policy", "replication", "value"]
     assert results.policy.tolist() == ["flat:1", "flat:1", "2, 2", "2, 2"]
-    assert (folder / "report.html").stat().st_size
+    assert (folder / "report.html").exists()
 
     second = replicate(*SMALL, "--json")
     assert json.loads(second.stdout)["status"] == "done"

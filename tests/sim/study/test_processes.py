@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -42,6 +43,7 @@ def home(tmp_path_factory):
     folder = tmp_path_factory.mktemp("home")
     (folder / "accidents.py").write_text(ACCIDENTS.format(folder=str(folder)))
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("sim.report.study_page.study_page", Mock())  # It has tests of its own.
         patch.chdir(folder)
         yield folder
 
