@@ -106,7 +106,7 @@ def risk(limit: float) -> None:
     base = measure("`auto`, against extensive", whole, **roro)
     measure("cash floor −$200M, against `auto`", base, cash_floor=-200e6, **roro)
     measure("95% CVaR floor −$100M, against `auto`", base, cvar_floor=-100e6, **roro)
-    measure("ten-point frontier, against `auto`", base, call=optim.frontier, limit="cash", points=10, **roro)
+    measure("ten-point frontier, against `auto`", base, call=optim.frontier, points=10, **roro)
 
 
 def scenario_count(_limit: float) -> None:
