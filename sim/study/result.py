@@ -90,10 +90,12 @@ class StudyResult:
 
         size = f"{plural(self.replications, 'replication')} of {plural(self.years, 'year')}"
         lines = [f"<StudyResult '{self.name}': {size}; mean values"]
-        for key, values in self.results.groupby(["variant", "policy"], sort=False).value:
-            name = ": ".join(map(str, key)) if len(self.variants) > 1 else str(key[1])
+        names = self.results.policy
+        if len(self.variants) > 1:
+            names = self.results.variant + ": " + names
+        for name, values in self.results.value.groupby(names, sort=False):
             short = f" ({len(values)} finished)" if len(values) < self.replications else ""
-            lines.append(f"  {name:<{max(map(len, self.policies))}}  {money(values.mean())}{short}")
+            lines.append(f"  {name:<{max(map(len, names))}}  {money(values.mean()):>10}{short}")
         if len(self.failures) or self.missing:
             lines.append(f"  {len(self.failures)} failed and {self.missing} not yet run; see .failures")
         return "\n".join([*lines, f"{verdict(self)}>"])
