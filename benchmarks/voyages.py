@@ -19,9 +19,15 @@ from sim.voyages.operator import VoyageOperator
 from sim.world.simulation import simulate_path
 
 ACCOUNTS = (*OPERATING_ACCOUNTS, "spot_ships")
-WIDE_WINDOWS = {"speeds": "design", "start_window": 90}
-STATUSES = (0.3, 0.5, 0.7)
-STEADY_YEARS = 5
+COMPARISONS = (
+    ("design", 90, [0.3]),
+    ("design", 90, [0.5]),
+    ("design", 90, [0.7]),
+    ("design", 90, [0.5] * 5),
+    ("design", 30, [0.5]),
+    ("free", 30, [0.5]),
+)
+"""Speeds, the start window in days, and each year's status."""
 
 
 def print_table(rows: Iterable[dict[str, object]]) -> None:
@@ -60,12 +66,12 @@ def replication(case: str, policy: str, years: int) -> None:
 
 
 def agreement(name: str) -> None:
-    """Single years from a fresh start, and then several in a row, whose ships begin each year at sea."""
+    """A single year begins with every ship free. In a run of years, most begin each year at sea."""
     case = load_case(name)
     case = change(case, {"max_loop": len(case.trades), "speed_points": 1})
     rows = []
-    for statuses in [*([status] for status in STATUSES), [0.5] * STEADY_YEARS]:
-        operator = partial(VoyageOperator, **WIDE_WINDOWS)
+    for speeds, start_window, statuses in COMPARISONS:
+        operator = partial(VoyageOperator, speeds=speeds, start_window=start_window)
         history = simulate_path(case, ReplaceAtAge(), statuses, operator=operator)
         years = pd.DataFrame(history.yearly()[1:])
         plans = pd.DataFrame([year.plan.accounts for year in history.years if year.plan])
@@ -75,6 +81,8 @@ def agreement(name: str) -> None:
         cost = -planned[planned < 0].sum() / len(statuses)
         rows.append(
             {
+                "speeds": speeds,
+                "window": start_window,
                 "years": len(statuses),
                 "status": statuses[0],
                 "planned cost $M a year": f"{cost:.1f}",
@@ -84,7 +92,7 @@ def agreement(name: str) -> None:
                 "spot voyages": f"{years.spot_voyages.sum():.0f} of {years.voyages.sum():.0f}",
             }
         )
-    print(f"Voyage level against the aggregate plan of {name}, with {WIDE_WINDOWS}.\n")
+    print(f"Voyage level against the aggregate plan of {name}, with every loop allowed.\n")
     print_table(rows)
 
 

@@ -1,7 +1,7 @@
 """Sails each year on rolling windows: solve, give the orders that begin before the next solve, repeat."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from statistics import fmean
 from typing import Any
 
@@ -57,7 +57,7 @@ class VoyageOperator:
             if ahead := self._programme.ahead(self._env.now, next_solve, next_solve + reach):
                 timetable = self._timetabler.pin(ahead, self._roster.in_service)
                 schedules.append(self._solve(season, timetable))
-                self._give_orders([voyage for voyage, _ in timetable], schedules[-1], next_solve)
+                self._give_orders(timetable, schedules[-1], next_solve)
             yield self._env.timeout(next_solve - self._env.now)
         self._close_year(season)
         return self._sailed(season, schedules)
@@ -86,16 +86,15 @@ class VoyageOperator:
     def _solve(self, season: Season, timetable: Timetable) -> Schedule:
         ships = self._roster.in_service
         schedule = solve_window(season.terms, ships, timetable, self._settings)
-        self._ledger.note(
-            "window", f"{len(ships)} ships | {len(timetable)} voyages | gap {gap(schedule.gap)}"
-        )
+        size = f"{len(ships)} ships | {len(timetable)} voyages"
+        self._ledger.note("window", f"{size} | gap {gap(schedule.gap)}")
         return schedule
 
-    def _give_orders(self, voyages: Sequence[DatedVoyage], schedule: Schedule, next_solve: float) -> None:
+    def _give_orders(self, timetable: Timetable, schedule: Schedule, next_solve: float) -> None:
+        """Only the legs that begin before the next solve. It may change all the others."""
         ships = {ship.hull.name: ship for ship in self._roster.in_service}
-        for voyage, sailing in sorted(
-            zip(voyages, schedule.voyages, strict=True), key=lambda pair: pair[1].start or 0
-        ):
+        sailings = zip(timetable, schedule.voyages, strict=True)
+        for (voyage, _), sailing in sorted(sailings, key=lambda pair: pair[1].start or 0.0):
             ship = ships.get(sailing.ship or "")
             if ship and (ballast := _ballast_leg(voyage, sailing)) and ballast.start < next_solve:
                 ship.order(ballast)
@@ -150,7 +149,5 @@ def _ballast_leg(voyage: DatedVoyage, sailing: Sailing) -> Leg | None:
 
 def _laden_leg(voyage: DatedVoyage, sailing: Sailing) -> Leg:
     assert sailing.start is not None and sailing.end is not None and sailing.speed
-    trade = voyage.lot.trade
-    return Leg(
-        sailing.start, sailing.end, trade.origin, trade.destination, trade.distance, sailing.speed, voyage
-    )
+    trade, start, end = voyage.lot.trade, sailing.start, sailing.end
+    return Leg(start, end, trade.origin, trade.destination, trade.distance, sailing.speed, voyage)

@@ -92,9 +92,8 @@ class Roster:
     def _stand_down(self, planned: Mapping[Cohort, float], reason: Reason, year_end: float) -> None:
         """Whole ships leave the service for the year, once the round in hand is over."""
         for cohort, ships in planned.items():
-            serving = [
-                ship for ship in self._first_free(cohort.ship_class, cohort) if ship in self.in_service
-            ]
+            alike = self._first_free(cohort.ship_class, cohort)
+            serving = [ship for ship in alike if ship in self.in_service]
             for ship in serving[: whole_and_fraction(ships)[0]]:
                 self.in_service.remove(ship)
                 ship.release()
