@@ -129,11 +129,12 @@ class Decomposition:
         return False
 
     def _decide(self, measure: bool) -> None:
-        values = self._settle(_DECIDING_SHARE, self._prove)
+        is_path = self._root.piece.outlook is None
+        values = None if is_path else self._settle(_DECIDING_SHARE, self._prove)
         if self._pool is not None:
             for family in self._pieces.families:
                 self._pool.collect(self.formulation, family.made)
-        if self._root.piece.outlook is None or self._trainer.has_barred:
+        if is_path or self._trainer.has_barred:
             # Some fleets cannot serve some markets, and only a walk shows that this one always can.
             self._improve(RiskLimits())
         elif measure and values is not None:
@@ -181,7 +182,7 @@ class Decomposition:
     def _tolerances(self, share: float) -> tuple[Callable[[float], float], Callable[[float], float]]:
         """What unfinished cuts, and rounding at the root, may each cost."""
         if self._root.piece.outlook is None:
-            return self._stop.tolerance, lambda optimum: 0.99 * self._stop.tolerance(optimum)
+            return self._stop.tolerance, lambda optimum: 0.3 * self._stop.tolerance(optimum)
         return (lambda v: share * self._gap_at(v)), (lambda v: min(share / 2, _ROOT_SHARE) * self._gap_at(v))
 
     def _gap_at(self, optimum: float) -> float:
