@@ -45,12 +45,8 @@ def complete(study: Study, store: Store, workers: Workers, reporter: Reporter) -
     if saved := total - sum(len(numbers) for _, numbers in work):
         reporter.notify(f"{saved:,} of {total:,} replications are saved already.")
     forecast = Forecast({arm.key: len(numbers) for arm, numbers in work}, workers.count)
-    try:
-        with reporter.watching("Simulating", forecast):
-            _Agenda(work, store, forecast).work_through(workers)
-    except (KeyboardInterrupt, OSError):
-        reporter.notify(f"What has finished is saved in {store.folder}. The same command resumes from there.")
-        raise
+    with reporter.watching("Simulating", forecast):
+        _Agenda(work, store, forecast).work_through(workers)
 
 
 class _Agenda(Iterator[Arm | Replication]):

@@ -17,8 +17,9 @@ from sim.study.progress import Reporter
 from sim.study.result import StudyResult, result_of
 from sim.study.running import complete, open_workers
 from sim.study.settings import DEFAULT_POLICIES, read_settings
-from sim.study.store import claim, joined_store
+from sim.study.store import Store, claim, joined_store
 from sim.study.tables import write_tables
+from sim.study.workers import Workers
 
 RESULTS_FOLDER = Path("runs", "out")
 
@@ -79,13 +80,25 @@ def run_design(
     with open_workers(jobs, scheduler, reporter) as workers:
         folder = Path(tempfile.mkdtemp(prefix="fleethorizon-") if out is None else out).expanduser()
         with claim(folder, manifest_of(study), reporter.notify, overwrite=overwrite) as store:
-            if out is None:
-                weakref.finalize(store, shutil.rmtree, folder, ignore_errors=True)
-            complete(study, store, workers, reporter)
-            result = result_of(store)
             if out is not None:
-                write_tables(result)
-            return result
+                return _run_and_write(study, store, workers, reporter, overwrite)
+            weakref.finalize(store, shutil.rmtree, folder, ignore_errors=True)
+            complete(study, store, workers, reporter)
+            return result_of(store)
+
+
+def _run_and_write(
+    study: Study, store: Store, workers: Workers, reporter: Reporter, overwrite: bool
+) -> StudyResult:
+    try:
+        complete(study, store, workers, reporter)
+        result = result_of(store)
+        write_tables(result)
+    except (KeyboardInterrupt, OSError):
+        command = "The same command without --overwrite" if overwrite else "The same command"
+        reporter.notify(f"What has finished is saved in {store.folder}. {command} resumes from there.")
+        raise
+    return result
 
 
 def try_design(
