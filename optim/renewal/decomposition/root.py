@@ -19,7 +19,7 @@ _MOST_PASSES = 200
 _TRAINING_TIME = 0.4
 """The share of a time limit for training, so that there is time left to value a plan."""
 _QUICK_BRANCHES = 20
-_THOROUGH_BRANCHES = 300
+_THOROUGH_BRANCHES = 150
 
 
 class Root:
@@ -75,7 +75,8 @@ class Root:
             piece.relax_and_borrow(tolerance)
         while True:
             found = piece.whole_ships(rounding, _THOROUGH_BRANCHES if is_thorough else _QUICK_BRANCHES)
-            if found.status == "stopped" and (is_thorough or found.values is None):
+            is_enough = piece.outlook is None and stop.is_met(found.objective, found.bound)
+            if found.status == "stopped" and not is_enough and (is_thorough or found.values is None):
                 reference = found.bound if found.values is None else found.objective
                 full = piece.search_fully(rounding(reference), stop.with_share_of_time(0.9), found.values)
                 self.was_hurried |= full.status == "stopped"
