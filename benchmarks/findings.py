@@ -108,7 +108,7 @@ def main() -> None:
     parser.add_argument("--correlated", nargs="+", choices=("yes", "no"), default=["yes", "no"])
     parser.add_argument("--markets", nargs="+", choices=MARKETS, default=list(MARKETS))
     parser.add_argument("--years", type=int, nargs="+", default=[5, 10])
-    parser.add_argument("--gap", type=float, default=0.005)
+    parser.add_argument("--gap", type=float, default=0.01)
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each solve")
     asked = parser.parse_args()
     case, options = load_case(asked.case), PlanOptions(gap=asked.gap, time_limit=asked.time_limit)
