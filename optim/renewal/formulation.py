@@ -108,8 +108,8 @@ class Formulation:
             return self.opening_balance
         if label.kind == "written down":
             return self.opening_capital
-        floor = getattr(self.problem.limits, label.kind, None)
-        return None if floor is None else floor / MILLION
+        floors = self.problem.limits.floors
+        return next((floor / MILLION for kind, floor in floors.items() if kind == label.kind), None)
 
     def _is_needed(self, label: Label) -> bool:
         cohort, problem = label.cohort, self.problem

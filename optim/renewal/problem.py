@@ -17,6 +17,7 @@ FloorKind = Literal["cash_floor", "cvar_floor", "reserve_floor"]
 FLOOR_KINDS: tuple[FloorKind, ...] = get_args(FloorKind)
 NO_FLOOR = -1e13
 """A floor that keeps its place in the model, but that no plan comes near."""
+_OUT_OF_REACH = 1e15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,14 +33,15 @@ class RiskLimits:
         if not 0 <= self.confidence < 1:
             remedy = "Give a share from 0 up to but not including 1, such as 0.95."
             raise InputError(Fault(f"The confidence is {self.confidence:g}.", remedy))
-        for kind, floor in self.floors.items():
-            if not math.isfinite(floor):
+        for kind in FLOOR_KINDS:
+            if (floor := getattr(self, kind)) is not None and not math.isfinite(floor):
                 raise InputError(Fault(f"The {kind.replace('_', ' ')} is {floor}.", "Give it in dollars."))
 
     @property
     def floors(self) -> dict[FloorKind, float]:
-        """The floors that are set."""
-        return {kind: getattr(self, kind) for kind in FLOOR_KINDS if getattr(self, kind) is not None}
+        """The floors that are set. One such as −1e18, meant as none, is cut to what the solver can hold."""
+        given = {kind: getattr(self, kind) for kind in FLOOR_KINDS if getattr(self, kind) is not None}
+        return {kind: min(max(floor, NO_FLOOR), _OUT_OF_REACH) for kind, floor in given.items()}
 
     def with_floor(self, kind: FloorKind, floor: float | None) -> "RiskLimits":
         return replace(self, **{kind: floor})  # type: ignore[arg-type]
