@@ -112,6 +112,18 @@ class Stack:
         is_path = self.formulation.problem.tree.scenarios == 1
         return tuple(self._step(index, values) for index in range(len(self.places) if is_path else 1))
 
+    def free_deals(self) -> list[int]:
+        """The columns of all orders, purchases, sales and scrappings, but for ships in their last year."""
+        problem = self.formulation.problem
+        return [
+            int(columns[at])
+            for numbers, columns, depth in zip(self.numbers, self.columns, self.depths, strict=True)
+            for at, label in numbers.model.own_columns()
+            if label.kind in ACTIONS
+            and label.cohort
+            and not must_scrap(problem.case, problem.state.year + depth, label.cohort)
+        ]
+
     def add_row(self, columns: ArrayLike, entries: ArrayLike, lower: float, upper: float) -> None:
         at = np.asarray(columns, dtype=np.int32)
         self._entries.append((np.full(len(at), self.height, dtype=np.int32), at, entries))

@@ -138,6 +138,15 @@ class Piece:
         )
         return replace(found, objective=found.objective + offset, bound=found.bound + offset)
 
+    def without_deals(self) -> Floats | None:
+        """A plan that only scraps what it must and sails the rest, if a dive finds one."""
+        lower, upper = self._program.lower[self.integers], self._program.upper[self.integers]
+        held = np.where(np.isin(self.integers, self.stack.free_deals()), lower, upper)
+        self.solver.set_bounds(self.integers, lower, held)
+        found = branch(self.solver, self.integers, (lower, held), lambda _: math.inf, 0)
+        self.solver.set_bounds(self.integers, lower, upper)
+        return found.values
+
     def search_fully(self, tolerance: float, stop: Stop, start: Floats | None) -> MipResult:
         """Leave it to HiGHS, where the short search was not enough."""
         solver = self.solver.with_integers(self.integers, self.offset - self._floor_charge)

@@ -1,6 +1,8 @@
 """The decomposition's main loop: train cuts, choose whole ships at the root, value them, and tighten."""
 
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from optim.renewal.block.year import MILLION
@@ -8,7 +10,7 @@ from optim.renewal.cut_pool import CutPool
 from optim.renewal.decomposition.root import Root
 from optim.renewal.decomposition.splitting import Pieces
 from optim.renewal.decomposition.training import Trainer
-from optim.renewal.decomposition.walk import MOST_VISITS, TooManyStatesError, Walk
+from optim.renewal.decomposition.walk import MOST_VISITS, IdleWalk, TooManyStatesError, Walk
 from optim.renewal.formulation import Formulation, Goal
 from optim.renewal.method import Outcome, Stop
 from optim.renewal.problem import FloorKind, RiskLimits
@@ -27,6 +29,8 @@ _FLOOR_TRIES = 3
 _MOST_WALKS = 20
 _FLOOR_GAIN = 1000.0
 """When a floor is maximised, a million of it counts as this many millions of NPV."""
+_GRACE = 3.0
+"""Seconds past the time limit in which a search that has no plan yet may value a simple one."""
 
 
 class _GapMetError(Exception):
@@ -39,6 +43,7 @@ class Decomposition:
     def __init__(self, formulation: Formulation, pool: CutPool | None = None) -> None:
         self.formulation, self._pool = formulation, pool
         self._best, self._stop, self._gap = Outcome(), Stop(), 0.0
+        self._untried: Floats | None = None
         self._start_afresh()
         if pool is not None:
             for family in self._pieces.families:
@@ -49,9 +54,11 @@ class Decomposition:
         if goal.capital_price < before.capital_price or goal.counts_newbuilds != before.counts_newbuilds:
             self._start_afresh()
         self._pieces.aim(goal, self._pieces.floor_price)
-        return self._run(
+        outcome = self._run(
             lambda: self._improve(limits), stop, Outcome(known, known.value(goal)) if known else None
         )
+        needs_a_plan = stop.seconds_left() == 0 and outcome.tally is None and not outcome.is_infeasible
+        return self._fall_back(outcome, limits) if needs_a_plan else outcome
 
     def decide(self, stop: Stop, measure: bool) -> Outcome:
         """Today's step as soon as it has settled. It is valued only if `measure`, which never alters it."""
@@ -70,7 +77,7 @@ class Decomposition:
         self._root = Root(self._trainer)
 
     def _run(self, search: Callable[[], None], stop: Stop, known: Outcome | None = None) -> Outcome:
-        self._best, self._stop = known or Outcome(), stop
+        self._best, self._stop, self._untried = known or Outcome(), stop, None
         self._root.was_hurried = False
         try:
             search()
@@ -82,6 +89,18 @@ class Decomposition:
             note = f"The plan reaches more than {MOST_VISITS:,} distinct states, too many to value exactly."
             return replace(self._best, notes=(note,))
         return replace(self._best, timed_out=self._root.was_hurried or stop.seconds_left() == 0)
+
+    def _fall_back(self, outcome: Outcome, limits: RiskLimits) -> Outcome:
+        """The better of today's latest step and of doing nothing, each with no deal in later years."""
+        grace, root = Stop(deadline=time.monotonic() + _GRACE), self._root.piece
+        root.catch_up()
+        with suppress(TimeoutError, TooManyStatesError):
+            for values in (self._untried, root.without_deals()):
+                tally = None if values is None else IdleWalk(self._trainer, grace).tally(values)
+                if tally and not tally.shortfalls(limits):
+                    note = "For want of time, the plan makes no deal after this year."
+                    outcome = outcome.merged(Outcome(tally, tally.value(self._pieces.goal), notes=(note,)))
+        return outcome
 
     def _improve(self, limits: RiskLimits) -> None:
         floors = {kind: floor / MILLION for kind, floor in limits.floors.items()}
@@ -176,6 +195,7 @@ class Decomposition:
     def _settle(self, share: float, report: Callable[[MipResult], None]) -> Floats | None:
         values = self._root.settle(*self._tolerances(share), self._stop, report)
         if values is not None:
+            self._untried = values
             self._best = replace(self._best, untried=self._root.piece.stack.steps(values)[0])
         return values
 

@@ -82,3 +82,15 @@ class Walk:
                 following = self._waiting[child][states[place % len(states)]]
                 following.origins.append(visit)
                 following.odds.append(probability * chance)
+
+
+class IdleWalk(Walk):
+    """Makes no deal after today. That earns less, but leaves few states, so it is valued at once."""
+
+    def __init__(self, trainer: Trainer, stop: Stop) -> None:
+        super().__init__(trainer, stop, 0.0, 0)
+
+    def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
+        self._stop.check_clock()
+        self._pieces[first].start_from(state)
+        return self._pieces[first].without_deals()
