@@ -76,15 +76,23 @@ def _shortages(stack: Stack) -> list[str] | None:
         lack = (
             f"{amount * THOUSAND:,.0f} units of cargo" if label.kind == "cargo" else f"{amount:,.1f} voyages"
         )
-        cause = _never_sailed(problem.case, label.detail) or f"the fleet falls short by {lack}"
+        cause = _lasting_cause(problem.case, label.detail) or f"the fleet falls short by {lack}"
         when = f"{problem.state.year + node.year}{market}"
         sentences[label.detail] = f"Trade '{label.detail}' cannot be served in {when}: {cause}."
     return list(sentences.values())
 
 
-def _never_sailed(case: Case, trade: str) -> str:
-    is_sailed = any(trade in loop.names for loop in loops(case))
-    return "" if is_sailed else "no loop sails it, for want of a ballast distance"
+def _lasting_cause(case: Case, name: str) -> str:
+    """Why no number of ships could serve the trade, or nothing if enough of them could."""
+    if not any(name in loop.names for loop in loops(case)):
+        return "no loop sails it, for want of a ballast distance"
+    trade = case.trade_named[name]
+    admitted = [ship_class for ship_class in case.classes if trade.admits(ship_class.name)]
+    for cargo, demand in trade.demands.items():
+        is_priced = cargo in trade.cargo_space_charter_cost or trade.space_charter_cost is not None
+        if demand and not is_priced and not any(ship_class.capacity_for(cargo) for ship_class in admitted):
+            return f"no class that may sail it has room for '{cargo}'"
+    return ""
 
 
 def _with_slack(program: Program, rows: list[int]) -> Program:

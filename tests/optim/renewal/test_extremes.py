@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 from optim.renewal.planning import plan
+from scenarios.case.load import load_case
 from tests.known import folder
 
 
@@ -29,3 +32,13 @@ def test_doing_nothing_is_not_offered_where_it_breaks_a_floor():
 def test_a_floor_of_any_size_is_either_idle_or_infeasible(method, kind):
     assert plan("tiny", "tree.csv", method=method, **{kind: -1e30}).objective == pytest.approx(8.3e6)
     assert plan("tiny", "tree.csv", method=method, **{kind: 1e30}).status == "infeasible"
+
+
+def test_a_cargo_that_no_class_has_room_for_is_named():
+    case = load_case("tiny")
+    case = replace(
+        case,
+        classes=(case.classes[0].model_copy(update={"cargo_capacity": {"heavy": 0.0}}),),
+        trades=(case.trades[0].model_copy(update={"cargo_demand": {"cars": 500.0, "heavy": 100.0}}),),
+    )
+    assert "no class that may sail it has room for 'heavy'" in plan(case, "tree.csv").reason
