@@ -13,7 +13,8 @@ import numpy as np
 
 from optim.solver import Floats, Indices, MipResult, Solver
 
-_WHOLE = 1e-6
+_WHOLE = 1e-8
+"""A millionth of a ship is still a hundred dollars."""
 _PATIENCE = 200
 """Further relaxations allowed while no whole solution is known."""
 
@@ -45,7 +46,7 @@ def branch(
                 pruned = pruned if relaxed is None else max(pruned, relaxed)
                 break
             values = solver.values()
-            counts = values[columns]
+            counts = values[columns].clip(lower, upper)  # The solver may stray just outside a bound.
             nearest = np.rint(counts)
             is_fractional = np.abs(counts - nearest) > _WHOLE
             if not is_fractional.any():

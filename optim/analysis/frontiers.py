@@ -10,6 +10,9 @@ import numpy as np
 
 from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
 from optim.analysis.solving import CaseSource, PlanOptions, Progress, Solver, TreeSource, best_of, pose
+from optim.renewal.extensive import entry_count
+from optim.renewal.formulation import Formulation
+from optim.renewal.least_return import sweep_returns
 from optim.renewal.planning import solve_floors, trace_floors
 from optim.renewal.problem import NO_FLOOR, Effort, FloorKind, Problem, RiskLimits
 from optim.renewal.results import Plan
@@ -17,6 +20,9 @@ from scenarios.errors import Fault, InputError, suggest
 
 DEFAULT_CONFIDENCES = (0.95, 0.9)
 _ROUNDING = 1e-7
+
+_SMALL = 5_000
+"""Entries in the extensive form's matrix."""
 
 
 def frontier(
@@ -131,7 +137,7 @@ def _roce_curve(problem: Problem, solver: Solver, free: Plan, points: int, floor
     floors = sorted(set(floors)) or _spaced(free.roce, tightest, points)
     # The ROCE plan is the last point itself: its ratio leaves no room for another search.
     inner = [floor for floor in floors if floor != top.roce]
-    plans = solver.solve_all("Tracing ROCE", [replace(problem, min_roce=floor) for floor in inner])
+    plans = _least_returns(problem, solver, inner, free)
     found = dict(zip(inner, plans, strict=True))
     top = replace(top, objective=top.npv, bound=None, gap=None, status="feasible")
     traced = [Point(None, free)]
@@ -139,6 +145,16 @@ def _roce_curve(problem: Problem, solver: Solver, free: Plan, points: int, floor
         rivals = [plan for plan in (free, top, *plans) if plan.roce is not None and plan.roce >= floor]
         traced.append(Point(floor, best_of(found.get(floor, top), rivals, solver.effort)))
     return Curve(Measure("roce"), tuple(traced), tightest)
+
+
+def _least_returns(problem: Problem, solver: Solver, floors: list[float], free: Plan) -> list[Plan]:
+    """The extensive form finds the best plan at each floor, but only a small one does so in good time."""
+    effort = solver.effort
+    is_wanted = effort.method == "extensive" or not (effort.gap or effort.abs_gap)
+    if is_wanted or not floors or (effort.method == "auto" and entry_count(Formulation(problem)) <= _SMALL):
+        return solver.solve_all("Tracing ROCE", [replace(problem, min_roce=floor) for floor in floors])
+    solver.report("Tracing ROCE", 0, 1)
+    return sweep_returns(problem, floors, effort, free.npv or 0.0)
 
 
 def _shared(curve: Curve, curves: list[Curve], problem: Problem, effort: Effort) -> Curve:

@@ -13,9 +13,13 @@ from optim.renewal.tally import Tally
 from scenarios.errors import Fault, InputError
 
 _STARTING_GAP = 0.001
-_WORTH_A_SECOND_TRY = 1_500_000
-"""Matrix entries. In a larger extensive form HiGHS seldom betters the decomposition within an hour."""
+_WORTH_A_SECOND_TRY = 400_000
+"""Matrix entries. In a larger extensive form HiGHS seldom betters the decomposition within minutes."""
+_WORTH_THE_TIME_GIVEN = 1_500_000
 _WORTH_A_BETTER_FLOOR = 50_000
+_WORTH_A_CHECK = 20_000
+_PATIENCE = 100_000_000
+"""Nodes × matrix entries that a second try may take without a time limit: a few minutes at most."""
 
 
 def choose_method(
@@ -31,14 +35,23 @@ def choose_method(
         return Extensive(formulation, "This question needs the extensive form, so use a smaller tree.")
     if effort.method in ("extensive", "charnes-cooper"):
         return Extensive(formulation)
-    if effort.method == "decomposition":
-        return Decomposition(formulation)
-    if effort.gap < FINEST_GAP and not effort.abs_gap:
+    is_plain = problem.objective == "profit" and not problem.limits.floors
+    if effort.method == "decomposition" and not (in_simulation and is_plain):
+        return Auto(formulation, settles_for_any_plan=True)
+    if effort.method == "auto" and effort.gap < FINEST_GAP and not effort.abs_gap:
         remedy = "An exact answer needs it, so allow a gap such as --gap 0.001."
         return Auto(formulation, Extensive(formulation, remedy))
-    if in_simulation and problem.objective == "profit" and not problem.limits.floors:
+    is_hurried = in_simulation and (effort.method != "auto" or not _may_be_misled(formulation))
+    if is_hurried and is_plain:
         return Decomposition(formulation, pool)
-    return Auto(formulation, settles_for_any_plan=in_simulation)
+    return Auto(formulation, settles_for_any_plan=is_hurried)
+
+
+def _may_be_misled(formulation: Formulation) -> bool:
+    """Cuts let a trade be entered in part, which can sway a small company. A small tree can be checked."""
+    problem = formulation.problem
+    is_open = (trade.optional and trade.name not in problem.state.entered for trade in problem.case.trades)
+    return problem.tree.scenarios > 1 and any(is_open) and entry_count(formulation) <= _WORTH_A_CHECK
 
 
 class Auto:
@@ -57,21 +70,23 @@ class Auto:
 
     def maximise(self, goal: Goal, limits: RiskLimits, stop: Stop, known: Tally | None = None) -> Outcome:
         first = self._first.maximise(goal, limits, self._first_stop(stop), known)
+        most = _WORTH_A_SECOND_TRY if stop.seconds_left() is None else _WORTH_THE_TIME_GIVEN
         return self._finish(
-            first, stop, _WORTH_A_SECOND_TRY, lambda second: second.maximise(goal, limits, stop, first.tally)
+            first, stop, most, lambda form, rest: form.maximise(goal, limits, rest, first.tally)
         )
 
     def tighten(self, kind: FloorKind, limits: RiskLimits, stop: Stop) -> Outcome:
         first = self._first.tighten(kind, limits, self._first_stop(stop))
+        most = _WORTH_A_BETTER_FLOOR
         return self._finish(
-            first, stop, _WORTH_A_BETTER_FLOOR, lambda second: second.tighten(kind, limits, stop, first.tally)
+            first, stop, most, lambda form, rest: form.tighten(kind, limits, rest, first.tally)
         )
 
     def _first_stop(self, stop: Stop) -> Stop:
         return replace(stop, gap=_STARTING_GAP, abs_gap=max(stop.abs_gap, 0.1)) if self._is_exact else stop
 
     def _finish(
-        self, first: Outcome, stop: Stop, most_entries: int, retry: Callable[[Extensive], Outcome]
+        self, first: Outcome, stop: Stop, most_entries: int, retry: Callable[[Extensive, Stop], Outcome]
     ) -> Outcome:
         self.name = Decomposition.name
         if first.is_infeasible or stop.seconds_left() == 0 or stop.is_met(first.value, first.bound):
@@ -81,9 +96,12 @@ class Auto:
         else:
             is_small = entry_count(self.formulation) <= most_entries
             is_worth_it = is_small and not self._settles_for_any_plan
+            if stop.seconds_left() is None:
+                stop = replace(stop, nodes=_PATIENCE // max(entry_count(self.formulation), 1))
         if not is_worth_it:
             return first
         self._second = self._second or Extensive(self.formulation)
         self.name = Extensive.name
-        note = "The decomposition did not reach the gap asked for, so the extensive form went on from there."
-        return first.merged(replace(retry(self._second), notes=() if self._is_exact else (note,)))
+        lack = "did not reach the gap asked for" if first.tally else "found no plan of whole ships"
+        note = f"The decomposition {lack}, so the extensive form went on from there."
+        return first.merged(replace(retry(self._second, stop), notes=() if self._is_exact else (note,)))

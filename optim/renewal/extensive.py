@@ -48,6 +48,13 @@ def fits_in_memory(formulation: Formulation) -> bool:
     return entry_count(formulation) * _BYTES_PER_ENTRY <= min(_MOST_BYTES, 0.75 * installed)
 
 
+def _with_ships_settled(program: Program, values: Floats) -> Floats:
+    """Sail the rounded ships at their best. A search leaves millionths of a ship, and may stop short."""
+    lower, upper = (np.where(program.integer, values, bound) for bound in (program.lower, program.upper))
+    solver = Solver(replace(program, lower=lower, upper=upper), relax=True)
+    return values if solver.solve_lp() is None else solver.values()
+
+
 class Extensive:
     name = "extensive"
 
@@ -72,11 +79,12 @@ class Extensive:
         if result.values is None:
             outcome = Outcome(bound=result.bound)
         else:
-            tally = self.tally(self._mend_unlikely_nodes(program, goal, result.values, stop))
+            values = _with_ships_settled(program, result.values)
+            tally = self.tally(self._mend_unlikely_nodes(program, goal, values, stop))
             outcome = Outcome(tally, tally.value(goal), max(result.bound, tally.value(goal)))
         if known:
             outcome = outcome.merged(Outcome(known, known.value(goal)))
-        return replace(outcome, timed_out=result.status == "stopped")
+        return replace(outcome, timed_out=result.status == "stopped" and stop.seconds_left() == 0)
 
     def tighten(self, kind: FloorKind, limits: RiskLimits, stop: Stop, known: Tally | None = None) -> Outcome:
         program, column = self.program(Goal(), limits), self.stack.floor_columns[kind]
@@ -88,10 +96,8 @@ class Extensive:
             return Outcome(bound=result.bound, timed_out=stop.seconds_left() == 0)
         # With the ships settled, sailing every year at its best can only add cash.
         program.lower[column] = program.upper[column] = result.objective - 1e-6
-        program.lower[program.integer] = program.upper[program.integer] = result.values[program.integer]
         gain, _ = self.stack.gains(Goal(), np.ones(len(self.stack.places)))
-        solver = Solver(replace(program, gain=gain), relax=True)
-        tally = self.tally(result.values if solver.solve_lp() is None else solver.values())
+        tally = self.tally(_with_ships_settled(replace(program, gain=gain), result.values))
         reached = tally.floor_reached(kind, limits.confidence)
         return Outcome(tally, reached, max(result.bound, reached), stop.seconds_left() == 0)
 
@@ -120,7 +126,8 @@ class Extensive:
                 columns[[at for at, label in enumerate(numbers.model.state) if label.kind == "ships"]]
             ] = True
         start = self._start(known) if known and not self.formulation.problem.foresight else None
-        solver = Solver(replace(program, integer=integer), options=options)
+        limit = {} if stop.nodes is None else {"mip_max_nodes": stop.nodes}
+        solver = Solver(replace(program, integer=integer), options={**limit, **options})
         return solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left(), start)
 
     def _start(self, known: Tally) -> Floats:

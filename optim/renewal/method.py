@@ -17,12 +17,16 @@ _ROUNDING = 1e-8
 
 @dataclass(frozen=True)
 class Stop:
-    """When a search may end: at either gap, once the bound is `enough` or less, or at the deadline."""
+    """When a search may end: at either gap, once the bound is `enough` or less, or at the deadline.
+
+    The extensive form also ends after so many `nodes`.
+    """
 
     gap: float = 0.0
     abs_gap: float = 0.0
     deadline: float = math.inf
     enough: float = -math.inf
+    nodes: int | None = None
 
     @classmethod
     def of(cls, effort: Effort) -> "Stop":

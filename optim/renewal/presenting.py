@@ -29,7 +29,7 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
         seconds=time.monotonic() - started,
         decisions=step.decisions,
         enter=step.enter,
-        bound=outcome.bound * unit if math.isfinite(outcome.bound) else None,
+        bound=outcome.bound * unit + 0.0 if math.isfinite(outcome.bound) else None,
         notes=outcome.notes,
         timed_out=outcome.timed_out,
     )

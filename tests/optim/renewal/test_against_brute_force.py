@@ -1,5 +1,6 @@
 import pytest
 
+from optim.renewal.least_return import sweep_returns
 from optim.renewal.operations import operate
 from optim.renewal.planning import plan, tightest_floor
 from optim.renewal.problem import Effort, Problem
@@ -49,3 +50,16 @@ def test_a_year_with_pruned_loops_earns_what_all_loops_earn(seed):
     entered = {"Trade 1"} if seed % 2 else set()
     operations = operate(Terms(case, 2027, market), fleet, entered)
     assert operations.cash_flow == pytest.approx(best_year(case, 2027, market, fleet, entered), rel=1e-7)
+
+
+def test_a_sweep_over_the_price_of_capital_brackets_the_most_profit_at_each_return(enumerated):
+    case, tree, plans = enumerated
+    options = [(npv / capital, npv) for npv, capital, _, least_capital in plans if least_capital >= 0]
+    top = max(options)[0]
+    ratios = [0.3 * top, 0.6 * top, 0.9 * top]
+    found = sweep_returns(Problem(case, tree, opening_state(case)), ratios, Effort(), max(plans)[0])
+    assert found[0].npv is not None
+    for least, result in zip(ratios, found, strict=True):
+        best = max(npv for ratio, npv in options if ratio >= least)
+        assert result.bound >= best - 1
+        assert result.npv is None or (result.npv <= best + 1 and result.roce >= least)

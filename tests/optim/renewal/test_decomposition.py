@@ -96,7 +96,7 @@ def test_cuts_are_not_lent_to_a_fleet_with_a_cohort_that_they_lack():
 
 def test_a_plan_with_too_many_states_has_decisions_and_a_bound_but_no_objective(monkeypatch):
     monkeypatch.setattr(walk, "MOST_VISITS", 5)
-    result = plan("liner", "3,3", method="decomposition")
+    result = plan("liner", "6,6,6,6,6,6", gap=0.05)
     assert (result.status, result.objective, result.gap) == ("unknown", None, None)
     assert result.decisions
     assert result.bound > 0
@@ -105,3 +105,8 @@ def test_a_plan_with_too_many_states_has_decisions_and_a_bound_but_no_objective(
 def test_an_extensive_form_that_cannot_fit_is_refused_with_a_remedy():
     with pytest.raises(InputError, match=r"786,601 nodes.*--method decomposition"):
         plan("liner", "30,30,30,30", method="extensive")
+
+
+def test_a_simulated_policy_is_not_swayed_by_entering_a_trade_in_part():
+    question = problem(load_case(folder("full-1")), "2,2")
+    assert decide(question, Effort()).decisions == solve(question, Effort(gap=0)).decisions

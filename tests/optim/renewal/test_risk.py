@@ -4,6 +4,7 @@ import pytest
 
 from optim.renewal.planning import decide, plan, solve_floors, trace_floors
 from optim.renewal.problem import Effort, Problem, RiskLimits
+from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.risk import cvar
 from scenarios.state import opening_state
@@ -80,6 +81,7 @@ def test_the_reserve_lets_good_years_pay_for_bad_ones():
 
 def test_a_return_on_no_capital_is_refused():
     case = load_case("tiny")
+    case = change(case, {"classes.Coaster.charter_in_rate": 1e6})
     chartering = replace(case, fleet=(case.fleet[0].model_copy(update={"count": 0}),))
     with pytest.raises(ValueError, match="next to no capital"):
         plan(chartering, "tree.csv", objective="roce")
