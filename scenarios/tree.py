@@ -110,7 +110,9 @@ def lattice(spec: str, market: Market, status: float, bins: list[int]) -> Tree:
     nodes: list[Node] = []
     layer = [status]
     for year, count in enumerate([*bins, 0]):
-        odds = [market.bin_probabilities(parent, count).tolist() if count else [] for parent in layer]
+        odds: list[list[float]] = [
+            market.bin_probabilities(parent, count).tolist() if count else [] for parent in layer
+        ]
         reached = [index for index in range(count) if any(row[index] > 0 for row in odds)]
         first_child = len(nodes) + len(layer)
         for parent, row in zip(layer, odds, strict=True):
