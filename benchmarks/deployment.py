@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from optim.deployment.deploying import deploy
 from optim.deployment.paths import PAPER_RULES
 from optim.deployment.schedule import Schedule
-from sim.report.formats import UNKNOWN, gap, number, percent, whole
+from sim.report.formats import gap, number, percent, whole
 
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 
@@ -36,7 +36,8 @@ class Run:
 
     @property
     def model_gap(self) -> str:
-        return gap(self.schedule.model.gap) if self.schedule.model else UNKNOWN
+        own = self.schedule.model.gap if self.schedule.model else None
+        return "over 100%" if own and own > 1 else gap(own)
 
     @property
     def effort(self) -> Row:
@@ -141,7 +142,9 @@ def markdown(study: Study, processes: int) -> Iterator[str]:
                 yield f"| {' | '.join(row)} |\n|{' ---: |' * len(row)}"
             yield f"| {' | '.join(row.values())} |"
             fell_back |= bool(run.schedule.notices)
-    yield "\n\\* The model found no schedule, so this is the greedy one.\n" if fell_back else ""
+    yield (
+        "\n\\* The model found nothing as good as the greedy schedule, which is shown.\n" if fell_back else ""
+    )
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from optim.deployment.clock import Clock
 from optim.deployment.linear_model import BUILDING_SHARE, LinearModel, Link, list_links
 from optim.deployment.network import Network
 from optim.deployment.schedule import ModelResult
-from optim.deployment.stops import Itinerary
+from optim.deployment.stops import Itinerary, Stops
 
 
 def solve_arc_flow(
@@ -18,14 +18,20 @@ def solve_arc_flow(
     base = LinearModel(network, list_links(network), points, clock.share(BUILDING_SHARE))
     stops = network.stops.all
     base.model.start = pyo.Var(range(len(stops)), bounds=lambda _, index: stops[index].window)
-    seeded = {(route[0], *link) for route in seed.routes for link in pairwise(route)}
-    starts = network.stops.of_kind("start")
-    first = {link: int((starts[link.ship], link.tail, link.head) in seeded) for link in base.links}
+    seeded = {link for route in seed.routes for link in _links_along(network.stops, route)}
+    first = {link: int(link in seeded) for link in base.links}
     base.model.sailed = pyo.Var(base.links, domain=pyo.Binary, initialize=first)
     _conserve_flow(base)
     _leave_time_to_sail(base)
     _separate_voyages(base)
     return base.solve(gap, clock)
+
+
+def _links_along(stops: Stops, route: tuple[int, ...]) -> list[Link]:
+    """The route may end where its ship's pool does. Here each ship has an end of its own."""
+    ship = stops.ship_on(route)
+    own_route = (*route[:-1], stops.of_ship(ship, "end"))
+    return [Link(stops.instance.ships.index(ship), *link) for link in pairwise(own_route)]
 
 
 def _conserve_flow(base: LinearModel) -> None:

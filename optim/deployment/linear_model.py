@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +14,15 @@ from optim.deployment.network import Network
 from optim.deployment.schedule import ModelResult
 from optim.deployment.speed_points import speed_points
 from optim.deployment.stops import Itinerary
-from optim.solver import Program, Solver
+from optim.solver import Floats, Program, Solver
 
 BUILDING_SHARE = 0.5
 """Of the time left. Compiling cannot be stopped, and may take as long as building did."""
 _DOLLARS = 1e5
 """The unit of money inside the models."""
+_START_GAP, _START_SHARE = 0.05, 0.3
+_OPTIONS: dict[str, Any] = {"mip_heuristic_run_feasibility_jump": False, "mip_lp_solver": "ipm"}
+"""On a large model that heuristic overruns the clock by seconds, and simplex is slow at the root."""
 
 Expression = Any
 
@@ -99,10 +103,14 @@ class LinearModel:
         form = LinearStandardFormCompiler().write(
             self.model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=pyo.maximize
         )
-        solver = Solver(_program(form), options=options)
-        start = np.array([variable.value for variable in form.columns], dtype=float)
+        program = _program(form)
+        start = _complete(
+            program, np.array([variable.value for variable in form.columns], dtype=float), clock
+        )
         clock.check()
-        result = solver.solve_mip(gap, time_limit=clock.left(), start=start)
+        result = Solver(program, options=_OPTIONS | options).solve_mip(
+            gap, time_limit=clock.left(), start=start
+        )
         bound = result.bound * _DOLLARS if math.isfinite(result.bound) else None
         if result.values is None:
             return None, ModelResult(None, bound, stopped=result.status == "stopped")
@@ -155,6 +163,13 @@ def list_links(network: Network, arcs: Any = slice(None)) -> list[Link]:
     """The links of these arcs. One that can be sailed both before and after a docking is listed once."""
     ends = (network.node_pool[network.tail], network.tail_stop, network.head_stop)
     return [Link(*row) for row in np.unique(np.column_stack(ends)[arcs], axis=0).tolist()]
+
+
+def _complete(program: Program, known: Floats, clock: Clock) -> Floats | None:
+    """A plan with the values that are not NaN. HiGHS would do this too, but outside its time limit."""
+    lower, upper = (np.where(np.isnan(known), bound, known) for bound in (program.lower, program.upper))
+    solver = Solver(replace(program, lower=lower, upper=upper), options=_OPTIONS)
+    return solver.solve_mip(_START_GAP, time_limit=clock.left() * _START_SHARE).values
 
 
 def _program(form: Any) -> Program:

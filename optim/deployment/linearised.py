@@ -35,12 +35,13 @@ def solve_linearised(
     found.timed_out = model.stopped
     if model.bound is not None and rules == PathRules():
         found.prove(model.bound + most_overcharged(by_ship, points))
-    if found.offer(itinerary) > -math.inf:
+    modelled = found.offer(itinerary)
+    if model.stopped or found.schedule is None:
+        found.offer(seed)
+    if found.profit <= modelled or not len(by_ship.tail):
         return model, []
-    found.offer(seed)
     cause = "within the time limit" if model.stopped else "that can be sailed"
-    notice = f"The {method} model found no schedule {cause}. This one keeps the rules, but was not optimised."
-    return model, [notice] if len(by_ship.tail) else []
+    return model, [f"The {method} model found nothing better {cause}, so this is a first, rough schedule."]
 
 
 def _first_itinerary(network: Network, found: Incumbent) -> Itinerary | None:

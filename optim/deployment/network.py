@@ -20,7 +20,7 @@ Flags = NDArray[np.bool_]
 
 _SHARED_LAYER, _NO_ENTRY, _NO_EXIT = 0, -1, -2
 _MOST_PAIRS = 3_000_000
-"""Of stops that might follow one another: about as many as fit in 2 GB."""
+"""Of stops that might follow one another. Memory grows with their number."""
 
 
 @dataclass(frozen=True)

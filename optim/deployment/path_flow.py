@@ -15,7 +15,7 @@ from optim.deployment.stops import Itinerary
 from scenarios.errors import Fault, InputError
 
 MOST_PATHS = 300_000
-"""About as many as fit in 2 GB."""
+"""Beyond this, the model alone takes gigabytes."""
 _MOST_TO_PRESOLVE = 2_000
 """Beyond this many paths, presolve takes long, removes little, and can run past the time limit."""
 

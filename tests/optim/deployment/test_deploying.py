@@ -6,6 +6,7 @@ from optim.deployment.checker import check_schedule
 from optim.deployment.deploying import deploy
 from optim.deployment.fixed_speed import at_design_speed, speed_saving
 from optim.errors import InfeasibleError, SolverError
+from optim.solver import Solver
 from scenarios.case.schema import Distance
 from scenarios.errors import InputError
 from tests import known
@@ -44,6 +45,16 @@ def test_the_shortest_time_limit_still_gives_a_schedule_and_a_valid_bound(method
     assert schedule.timed_out and schedule.status == "feasible"
     assert schedule.bound >= known.expected("deployment-12")["best_known_profit"]
     assert bool(schedule.notices) == (method != "auto")
+
+
+@pytest.mark.parametrize("method", ["arc", "path"])
+def test_the_linear_models_start_from_a_plan(method, monkeypatch):
+    starts, solve_mip = [], Solver.solve_mip
+    monkeypatch.setattr(
+        Solver, "solve_mip", lambda *a, **k: starts.append(k.get("start")) or solve_mip(*a, **k)
+    )
+    deploy("atlantic", method=method, gap=0.5)
+    assert starts[-1] is not None
 
 
 @pytest.mark.parametrize("seed", range(40))
