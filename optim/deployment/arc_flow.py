@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import pairwise
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optim.deployment.clock import Clock
 from optim.deployment.linear_model import BUILDING_SHARE, LinearModel, Link, list_links

@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+import pyomo.core as pyo
 
 from optim.deployment.clock import Clock
 from optim.deployment.network import Network
@@ -15,6 +14,7 @@ from optim.deployment.schedule import ModelResult
 from optim.deployment.speed_points import speed_points
 from optim.deployment.stops import Itinerary
 from optim.solver import Floats, Program, Solver
+from optim.standard_form import compile_model
 
 BUILDING_SHARE = 0.5
 """Of the time left. Compiling cannot be stopped, and may take as long as building did."""
@@ -100,13 +100,8 @@ class LinearModel:
         """HiGHS starts from the variables that have a value, if it can complete them to a plan."""
         if not self.links:
             return None, ModelResult(None, None)
-        form = LinearStandardFormCompiler().write(
-            self.model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=pyo.maximize
-        )
-        program = _program(form)
-        start = _complete(
-            program, np.array([variable.value for variable in form.columns], dtype=float), clock
-        )
+        program, variables = compile_model(self.model)
+        start = _complete(program, np.array([variable.value for variable in variables], dtype=float), clock)
         clock.check()
         result = Solver(program, options=_OPTIONS | options).solve_mip(
             gap, time_limit=clock.left(), start=start
@@ -114,7 +109,7 @@ class LinearModel:
         bound = result.bound * _DOLLARS if math.isfinite(result.bound) else None
         if result.values is None:
             return None, ModelResult(None, bound, stopped=result.status == "stopped")
-        for variable, value in zip(form.columns, result.values.tolist(), strict=True):
+        for variable, value in zip(variables, result.values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
         successors = {link.tail: link.head for link in self.links if pyo.value(self.sails(link)) > 0.5}
         spot = [stop for stop, hired in self.model.spot.items() if hired.value > 0.5]
@@ -170,16 +165,3 @@ def _complete(program: Program, known: Floats, clock: Clock) -> Floats | None:
     lower, upper = (np.where(np.isnan(known), bound, known) for bound in (program.lower, program.upper))
     solver = Solver(replace(program, lower=lower, upper=upper), options=_OPTIONS)
     return solver.solve_mip(_START_GAP, time_limit=clock.left() * _START_SHARE).values
-
-
-def _program(form: Any) -> Program:
-    senses, sides = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
-    return Program(
-        gain=form.c.toarray()[0],
-        lower=np.array([-math.inf if v.lb is None else v.lb for v in form.columns], dtype=float),
-        upper=np.array([math.inf if v.ub is None else v.ub for v in form.columns], dtype=float),
-        integer=np.array([variable.is_integer() for variable in form.columns]),
-        matrix=form.A,
-        row_lower=np.where(senses <= 0, sides, -math.inf),
-        row_upper=np.where(senses >= 0, sides, math.inf),
-    )

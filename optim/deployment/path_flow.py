@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import islice
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optim.deployment.clock import Clock
 from optim.deployment.linear_model import BUILDING_SHARE, Expression, LinearModel, Link, list_links

@@ -1,4 +1,4 @@
-"""What `frontier`, `evaluate` and `sweep` share: reading the case, and showing progress."""
+"""What the commands that solve share: reading the case, and showing progress."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,11 +1,12 @@
 """Arguments and options that several commands share, so that each means the same everywhere."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import sim.amounts as amounts
 from scenarios.errors import Fault, InputError
 from sim.files import refuse_to_overwrite
 
@@ -14,26 +15,20 @@ DEFAULT_GAP = 0.001
 DEFAULT_CONFIDENCE = 0.95
 OUT_KINDS = (".html", ".xlsx", ".csv")
 
-_SCALES = {"k": 1e3, "m": 1e6, "b": 1e9}
+
+def _parser(read: Callable[[str | float], float]) -> Callable[[str | float], float]:
+    """Typer shows a parser's own message only for its own kind of error."""
+
+    def parse(text: str | float) -> float:
+        try:
+            return read(text)
+        except ValueError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return parse
 
 
-def dollars(text: str | float) -> float:
-    """Read -25000000, -25e6 or -25M. A comma is refused, as its meaning depends on the country."""
-    plain = str(text).strip().lower().replace("$", "").replace("−", "-")
-    scale = _SCALES.get(plain[-1:])
-    try:
-        return float(plain[:-1]) * scale if scale else float(plain)
-    except ValueError:
-        raise typer.BadParameter(f"'{text}' is not a sum of dollars. Write 25000000, 25e6 or 25M.") from None
-
-
-def share(text: str | float) -> float:
-    """Read 0.95 or 95%."""
-    plain = str(text).strip()
-    try:
-        return float(plain[:-1]) / 100 if plain.endswith("%") else float(plain)
-    except ValueError:
-        raise typer.BadParameter(f"'{text}' is not a share. Write 0.05 or 5%.") from None
+dollars, share = _parser(amounts.dollars), _parser(amounts.share)
 
 
 def check_out(out: Path | None, overwrite: bool, kinds: Sequence[str] = OUT_KINDS) -> None:

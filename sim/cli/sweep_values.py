@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import typer
 
 from scenarios.case.change import current
 from scenarios.case.schema import Case
 from scenarios.errors import Fault, InputError
-from sim.cli.options import dollars, share
+from sim.amounts import dollars, share
 
 _FORMS = (
     "Write KEY=400,500,600, or KEY=FROM:TO:POINTS, where a value may be 2.5M, 8% or a change such as +20%."
@@ -29,7 +28,7 @@ def read_values(case: Case, texts: Sequence[str]) -> dict[str, list[float]]:
             found = _range(case, key, values) if ":" in values else _list(case, key, values.split(","))
         except InputError:
             raise
-        except (ValueError, typer.BadParameter):
+        except ValueError:
             raise InputError(Fault(f"'{text}' is not a key with values.", _FORMS)) from None
         vary.setdefault(key, []).extend(float(f"{value:.12g}") for value in found)
     return vary

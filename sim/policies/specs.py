@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-import typer
 from pydantic import Field, ValidationError
 
 from optim.renewal.cut_pool import CutPool
@@ -20,7 +19,7 @@ from scenarios.records import Amount, Record
 from scenarios.state import opening_state
 from scenarios.tree import Tree
 from scenarios.tree_specs import build_tree, is_file_tree
-from sim.cli.options import dollars, share
+from sim.amounts import dollars, share
 from sim.policies.custom import code_digest, find_object, pack
 from sim.policies.outlooks import Fixed, Outlook, Rolling, ToEnd
 from sim.policies.planner import Strategy
@@ -167,7 +166,7 @@ def _value(text: Any) -> Any:
     if not isinstance(text, str):
         return text
     for parse in (int, dollars, share):
-        with suppress(ValueError, typer.BadParameter):
+        with suppress(ValueError):
             return parse(text)
     return {"true": True, "false": False}.get(text.lower(), text)
 

@@ -35,9 +35,9 @@ def command(
     options.check_out(out, overwrite)
 
     from optim.renewal.problem import Effort, Problem, RiskLimits
-    from scenarios.case.load import load_case
     from scenarios.state import opening_state
     from scenarios.tree_specs import build_tree
+    from sim.cli.analysis import open_case
     from sim.report.formats import plural
     from sim.report.plan_briefing import brief
     from sim.report.plan_terminal import print_plan
@@ -48,11 +48,9 @@ def command(
     limits = RiskLimits(
         cash_floor=cash_floor, cvar_floor=cvar_floor, confidence=confidence, reserve_floor=reserve_floor
     )
-    company = load_case(case)
+    company = open_case(case)
     problem = Problem(company, build_tree(company, tree), opening_state(company), objective, limits)  # type: ignore[arg-type]
     warnings = list(company.notices)
-    for warning in warnings:
-        tell(warning)
 
     with working(f"Planning for {plural(problem.tree.scenarios, 'scenario')}. Ctrl-C stops."):
         briefing = brief(problem, effort, compare=not as_json if compare is None else compare)
