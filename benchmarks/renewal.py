@@ -122,22 +122,13 @@ def returns(limit: float) -> None:
 
 
 def growth(_limit: float) -> None:
-    base = None
-    for classes, trades in [
-        (10, 5),
-        (20, 5),
-        (30, 5),
-        (40, 5),
-        (50, 5),
-        (10, 10),
-        (10, 15),
-        (10, 20),
-        (10, 25),
-    ]:
-        timing = measure(
-            f"{classes} classes, {trades} trades", base, grown_liner(classes, trades), "20,20", **ALONE
-        )
-        base = base or timing
+    sizes = [(10, 5), (20, 5), (30, 5), (50, 5), (10, 10), (10, 25)]
+    for tree, gap in (("20,20", 0.001), ("3,3,2,2,2,2", 0.005)):
+        base = None
+        for classes, trades in sizes:
+            name, case = f"`{tree}`, {classes} classes, {trades} trades", grown_liner(classes, trades)
+            timing = measure(name, base, case, tree, gap=gap, **ALONE)
+            base = base or timing
 
 
 def grown_liner(classes: int, trades: int) -> Case:

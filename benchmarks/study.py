@@ -65,7 +65,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, epilog="Other flags, such as --years 5, go to the job."
     )
-    parser.add_argument("--few", type=int, default=2, help="the shorter study's replications (default 2)")
+    parser.add_argument("--few", type=int, default=4, help="the shorter study's replications (default 4)")
     arguments, flags = parser.parse_known_args()
     few, many = run(2, arguments.few, flags), run(2, 10 * arguments.few, flags)
     alone = run(1, many.replications, flags)

@@ -19,7 +19,7 @@ EFFECTS = {
 
 
 def random_case(seed, *, classes=2, trades=3, deals=2, always_feasible=True):
-    """`deals` caps each kind of decision. Unless `always_feasible`, charters are few and nothing may be missed."""
+    """`deals` caps each kind of decision. Unless `always_feasible`, charters are few and cargo must go."""
     rng = np.random.default_rng(seed)
     settings = Settings(
         start_year=2026,

@@ -11,10 +11,10 @@ import numpy as np
 from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
 from optim.analysis.solving import CaseSource, PlanOptions, Progress, Solver, TreeSource, best_of, pose
 from optim.renewal.extensive import entry_count
+from optim.renewal.floor_search import FloorSearch
 from optim.renewal.formulation import Formulation
 from optim.renewal.least_return import sweep_returns
-from optim.renewal.planning import solve_floors, trace_floors
-from optim.renewal.problem import NO_FLOOR, Effort, FloorKind, Problem, RiskLimits
+from optim.renewal.problem import Effort, Problem, RiskLimits
 from optim.renewal.results import Plan
 from scenarios.errors import Fault, InputError, suggest
 
@@ -46,11 +46,10 @@ def frontier(
     measures = _measures((against,) if isinstance(against, str) else against, confidences, problem.limits)
     _check(problem, measures, points, floors)
     solver = Solver(effort, jobs, progress)
-    free = solver.require("Planning without a floor", _watching(problem, measures))
     if measures[0].against == "roce":
-        curves = [_roce_curve(problem, solver, free, points, floors)]
+        curves = [_roce_curve(problem, solver, points, floors)]
     else:
-        curves = solver.map("Tracing", partial(_cash_curve, problem, effort, free, points, floors), measures)
+        curves = solver.map("Tracing", partial(_cash_curve, problem, effort, points, floors), measures)
     return Frontier(problem, tuple(_shared(curve, curves, problem, effort) for curve in curves))
 
 
@@ -88,16 +87,6 @@ def _check(problem: Problem, measures: list[Measure], points: int, floors: Seque
         raise InputError(*faults)
 
 
-def _watching(problem: Problem, measures: list[Measure]) -> Problem:
-    """A lattice pools the cash of paths that meet, unless a floor, however low, keeps them apart."""
-    limits = problem.limits
-    for measure in measures:
-        kind: FloorKind = "reserve_floor" if measure.against == "reserve" else "cash_floor"
-        if problem.tree.is_lattice and measure.against != "roce" and kind not in limits.floors:
-            limits = limits.with_floor(kind, NO_FLOOR)
-    return replace(problem, limits=limits)
-
-
 def _spaced(loosest: float, tightest: float, points: int) -> list[float]:
     """Even steps above `loosest`; none where the plan without a floor is already the safest."""
     if tightest - loosest <= 10 * _ROUNDING * max(1.0, abs(tightest)):
@@ -106,29 +95,23 @@ def _spaced(loosest: float, tightest: float, points: int) -> list[float]:
 
 
 def _cash_curve(
-    problem: Problem, effort: Effort, free: Plan, points: int, asked: Sequence[float], measure: Measure
+    problem: Problem, effort: Effort, points: int, asked: Sequence[float], measure: Measure
 ) -> Curve:
     if measure.confidence is not None:
         problem = replace(problem, limits=replace(problem.limits, confidence=measure.confidence))
-    held = problem.limits.floors.get(measure.kind, -math.inf)
-
-    def floors(tightest: float | None) -> list[float]:
-        return (
-            sorted(set(asked))
-            if asked or tightest is None
-            else _spaced(measure.level(free), tightest, points)
-        )
-
-    def with_held(tightest: float | None) -> list[float]:
-        return [max(held, floor) for floor in floors(tightest)]
-
-    tightest, plans = trace_floors(problem, measure.kind, with_held, effort)
-    if tightest is None:
-        plans = solve_floors(problem, measure.kind, with_held(None), effort)
-    return Curve(measure, (Point(None, free), *map(Point, floors(tightest), plans)), tightest)
+    search = FloorSearch(problem, measure.kind, effort)
+    free = search.loosest()
+    if free.objective is None:
+        free = Solver(effort).require("Planning without a floor", problem)  # This says why there is no plan.
+    tightest = search.tightest()
+    floors = (
+        sorted(set(asked)) if asked or tightest is None else _spaced(measure.level(free), tightest, points)
+    )
+    return Curve(measure, (Point(None, free), *map(Point, floors, search.plans(floors))), tightest)
 
 
-def _roce_curve(problem: Problem, solver: Solver, free: Plan, points: int, floors: Sequence[float]) -> Curve:
+def _roce_curve(problem: Problem, solver: Solver, points: int, floors: Sequence[float]) -> Curve:
+    free = solver.require("Planning without a floor", problem)
     top = solver.require("Planning for the best ROCE", replace(problem, objective="roce"))
     if free.roce is None or top.roce is None:
         message = "The profit plan employs next to no capital, so it has no ROCE to trade profit for."

@@ -6,19 +6,24 @@ ships is then a sum of binaries in falling order (the anti-symmetry rows), each 
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pyomo.core as pyo
 from scipy.sparse import csr_array
 
+from optim.renewal.block.year import Label
 from optim.renewal.extensive import Extensive
 from optim.renewal.formulation import Goal
 from optim.renewal.method import Outcome, Stop
 from optim.renewal.problem import RiskLimits
 from optim.renewal.returns import earnings, required_ratio
+from optim.renewal.stack import Stack
 from optim.solver import Floats, Program, Solver
 from optim.standard_form import compile_model
+from scenarios.economics import LIMIT_OF
 from scenarios.errors import Fault, InputError
+from scenarios.state import Action
 
 
 def maximise_ratio_at_once(extensive: Extensive, limits: RiskLimits, stop: Stop) -> Outcome:
@@ -31,7 +36,7 @@ def maximise_ratio_at_once(extensive: Extensive, limits: RiskLimits, stop: Stop)
     if -least < 1e-3:
         message = "Capital employed can come near zero here, which leaves the Charnes–Cooper model unbounded."
         raise InputError(Fault(message, "Use --method auto."))
-    model = _scaled_model(program, capital / -least, _most_ships(program))
+    model = _scaled_model(program, capital / -least, _most_ships(extensive.stack))
     scaled, variables = compile_model(model)
     columns = {id(variable): place for place, variable in enumerate(variables)}
     solver = Solver(scaled, options={"mip_feasibility_tolerance": 1e-8})
@@ -50,15 +55,32 @@ def maximise_ratio_at_once(extensive: Extensive, limits: RiskLimits, stop: Stop)
     return Outcome(tally, required_ratio(tally), max(bound, required_ratio(tally)), timed_out)
 
 
-def _most_ships(program: Program) -> dict[int, int]:
+def _most_ships(stack: Stack) -> dict[int, int]:
     """The largest value that each integer column can take."""
-    solver = Solver(replace(program, gain=np.zeros_like(program.gain), offset=0.0), relax=True)
-    most = {}
-    for column in np.flatnonzero(program.integer).astype(np.int32):
-        solver.set_gains(np.array([column]), np.ones(1))
-        most[int(column)] = math.floor((solver.solve_lp() or 0.0) + 1e-6)
-        solver.set_gains(np.array([column]), np.zeros(1))
-    return most
+    problem = stack.formulation.problem
+    markets = [problem.terms(node) for node in problem.tree.nodes]
+
+    @cache
+    def limit(action: Action, class_name: str) -> int:
+        return int(
+            max(terms.limit(LIMIT_OF[action], problem.case.class_named[class_name]) for terms in markets)
+        )
+
+    def most(label: Label, depth: int) -> int:
+        if label.cohort is None:
+            return 1
+        class_name = label.cohort.ship_class
+        if label.kind != "scrap":
+            return limit(label.kind, class_name)
+        ordered = limit("order", class_name) if label.cohort.built > problem.state.year else 0
+        return problem.state.fleet.get(label.cohort, 0) + ordered + depth * limit("buy", class_name)
+
+    return {
+        int(columns[at]): most(label, depth)
+        for numbers, columns, depth in zip(stack.numbers, stack.columns, stack.depths, strict=True)
+        for at, label in numbers.model.own_columns()
+        if numbers.model.integer[at]
+    }
 
 
 def _scaled_model(program: Program, capital: Floats, most_ships: dict[int, int]) -> pyo.ConcreteModel:

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optim.renewal.block.year import MILLION
 from optim.renewal.formulation import Formulation, Goal
@@ -119,16 +120,18 @@ class Extensive:
         return Tally(self.formulation, visits, stack.steps(values))
 
     def _search(self, program: Program, stop: Stop, known: Tally | None, options: Options) -> MipResult:
-        # The fleet is whole whenever the decisions are, but it is the better thing to branch on.
-        integer = program.integer.copy()
-        for numbers, columns in zip(self.stack.numbers, self.stack.columns, strict=True):
-            integer[
-                columns[[at for at, label in enumerate(numbers.model.state) if label.kind == "ships"]]
-            ] = True
+        # The fleet is whole whenever the decisions are. Branching on it shortens a proof, but delays a plan.
+        integer = program.integer | self._fleet_columns() if known or not stop.gap else program.integer
         start = self._start(known) if known and not self.formulation.problem.foresight else None
         limit = {} if stop.nodes is None else {"mip_max_nodes": stop.nodes}
         solver = Solver(replace(program, integer=integer), options={**limit, **options})
         return solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left(), start)
+
+    def _fleet_columns(self) -> NDArray[np.bool_]:
+        is_fleet = np.zeros(self.stack.width, dtype=bool)
+        for numbers, columns in zip(self.stack.numbers, self.stack.columns, strict=True):
+            is_fleet[columns[[at for at, label in enumerate(numbers.model.state) if label.cohort]]] = True
+        return is_fleet
 
     def _start(self, known: Tally) -> Floats:
         """A plan's whole-number choices, copied to every path that shares a visit."""

@@ -1,7 +1,6 @@
 """The renewal model's front door: a problem goes in, a plan comes out."""
 
 import time
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,11 +11,11 @@ from optim.renewal.cut_pool import CutPool
 from optim.renewal.decomposition.search import Decomposition
 from optim.renewal.diagnosis import why_infeasible
 from optim.renewal.extensive import Extensive
-from optim.renewal.floors import in_whole_dollars, least_violation, tighten, with_best_floors
+from optim.renewal.floors import least_violation, with_best_floors
 from optim.renewal.formulation import Formulation, Goal
 from optim.renewal.method import Method, Outcome, Stop
 from optim.renewal.presenting import add_tables, present
-from optim.renewal.problem import Effort, FloorKind, Objective, Problem, RiskLimits
+from optim.renewal.problem import Effort, Objective, Problem, RiskLimits
 from optim.renewal.problem import Method as MethodName
 from optim.renewal.results import Plan
 from optim.renewal.returns import maximise_ratio
@@ -68,45 +67,6 @@ def solve(problem: Problem, effort: Effort) -> Plan:
     elif outcome.is_infeasible:
         result = replace(result, reason=_why_none_exists(problem, effort))
     return replace(result, seconds=time.monotonic() - started)
-
-
-def tightest_floor(problem: Problem, kind: FloorKind, effort: Effort) -> float | None:
-    """The highest floor that a plan was found to meet, within the other limits. None if no plan was found."""
-    return trace_floors(problem, kind, lambda _: (), effort)[0]
-
-
-def solve_floors(problem: Problem, kind: FloorKind, floors: Sequence[float], effort: Effort) -> list[Plan]:
-    """A plan for each floor. They share one model, and a plan for a tight floor starts the looser ones."""
-    return _solve_each(_floor_method(problem, kind, effort), kind, floors, effort, None)
-
-
-def trace_floors(
-    problem: Problem, kind: FloorKind, choose: Callable[[float], Sequence[float]], effort: Effort
-) -> tuple[float | None, list[Plan]]:
-    """The tightest floor, and a plan for each of the floors that `choose` then names."""
-    method = _floor_method(problem, kind, effort)
-    outcome = tighten(method, kind, method.formulation.problem.limits, Stop.of(effort))
-    if outcome.tally is None:
-        return None, []
-    tightest = in_whole_dollars(outcome.value)
-    return tightest, _solve_each(method, kind, choose(tightest), effort, outcome.tally)
-
-
-def _floor_method(problem: Problem, kind: FloorKind, effort: Effort) -> Method:
-    return choose_method(Formulation(replace(problem, limits=problem.limits.with_floor(kind, 0.0))), effort)
-
-
-def _solve_each(
-    method: Method, kind: FloorKind, floors: Sequence[float], effort: Effort, known: Tally | None
-) -> list[Plan]:
-    plans = {}
-    for floor in sorted(set(floors), reverse=True):
-        started, limits = time.monotonic(), method.formulation.problem.limits.with_floor(kind, floor)
-        start = known if known and not known.shortfalls(limits) else None
-        outcome = _optimise(method, effort, limits, Stop.of(effort), start)
-        plans[floor] = add_tables(present(method, effort, outcome, started), outcome)
-        known = outcome.tally or known
-    return [plans[floor] for floor in floors]
 
 
 def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, measure: bool = False) -> Plan:

@@ -150,7 +150,8 @@ class Decomposition:
     def _decide(self, measure: bool) -> None:
         is_path = self._root.piece.outlook is None
         values = None if is_path else self._settle(_DECIDING_SHARE, self._prove)
-        if self._pool is not None:
+        # Barriers are not lent, so where one was needed, every solve must look at every child itself.
+        if self._pool is not None and not self._trainer.has_barred:
             for family in self._pieces.families:
                 self._pool.collect(self.formulation, family.made)
         if is_path or self._trainer.has_barred:

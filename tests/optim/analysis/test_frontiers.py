@@ -64,13 +64,13 @@ def test_profit_never_rises_and_floors_hold_even_at_a_wide_gap():
 
 
 def test_a_loose_floor_takes_the_plan_of_a_tighter_one_that_did_better(monkeypatch):
-    trace_floors = frontiers.trace_floors
+    plans = frontiers.FloorSearch.plans
 
-    def first_one_fails(*arguments):
-        tightest, (first, *others) = trace_floors(*arguments)
-        return tightest, [replace(first, status="unknown", objective=None, npv=None, bound=None), *others]
+    def first_one_fails(search, floors):
+        first, *others = plans(search, floors)
+        return [replace(first, status="unknown", objective=None, npv=None, bound=None), *others]
 
-    monkeypatch.setattr(frontiers, "trace_floors", first_one_fails)
+    monkeypatch.setattr(frontiers.FloorSearch, "plans", first_one_fails)
     table = frontier("tiny", "tree.csv", floors=[-30e6, -10e6], gap=0).table
     assert list(table.npv) == pytest.approx([8.3e6, 6.3e6, 6.3e6])
     assert list(table.bound) == pytest.approx([8.3e6, 8.3e6, 6.3e6])

@@ -1,8 +1,9 @@
 import pytest
 
+from optim.renewal.floor_search import FloorSearch
 from optim.renewal.least_return import sweep_returns
 from optim.renewal.operations import operate
-from optim.renewal.planning import plan, tightest_floor
+from optim.renewal.planning import plan
 from optim.renewal.problem import Effort, Problem
 from scenarios.economics import Terms
 from scenarios.state import opening_state
@@ -36,7 +37,7 @@ def test_the_best_roce(enumerated, method):
 
 def test_the_tightest_cash_floor_and_what_it_costs(enumerated):
     case, tree, plans = enumerated
-    floor = tightest_floor(Problem(case, tree, opening_state(case)), "cash_floor", Effort(gap=0))
+    floor = FloorSearch(Problem(case, tree, opening_state(case)), "cash_floor", Effort(gap=0)).tightest()
     assert floor == pytest.approx(max(lowest for _, _, lowest, _ in plans), abs=5)
     best = max(npv for npv, _, lowest, _ in plans if lowest >= floor)
     assert plan(case, tree, cash_floor=floor, gap=0).npv == pytest.approx(best, rel=1e-6)

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from optim.renewal.planning import decide, plan, solve_floors, trace_floors
+from optim.renewal.floor_search import FloorSearch
+from optim.renewal.planning import decide, plan
 from optim.renewal.problem import Effort, Problem, RiskLimits
 from scenarios.case.change import change
 from scenarios.case.load import load_case
@@ -46,7 +47,9 @@ def test_cvar_of_a_tail_within_the_rarest_node_is_the_cash_floor(problem):
 def test_profit_never_rises_as_a_floor_tightens_and_each_floor_holds(problem, kind, effort):
     problem = replace(problem, limits=RiskLimits(confidence=0.6))
     steps = (150e6, 60e6, 20e6, 0)
-    tightest, plans = trace_floors(problem, kind, lambda top: [top - step for step in steps], effort)
+    search = FloorSearch(problem, kind, effort)
+    tightest = search.tightest()
+    plans = search.plans([tightest - step for step in steps])
     assert [p.npv for p in plans] == sorted((p.npv for p in plans), reverse=True)
     assert plans[0].npv > plans[-1].npv
     for step, result in zip(steps, plans, strict=True):
@@ -63,7 +66,7 @@ def test_an_infeasible_floor_reports_the_best_that_can_be_met(problem):
     best = result.best_floors["cash_floor"]
     assert result.status == "infeasible"
     assert f"{best:,.0f}" in result.reason
-    met, missed = solve_floors(problem, "cash_floor", [best, best + 1e3], Effort(gap=0))
+    met, missed = FloorSearch(problem, "cash_floor", Effort(gap=0)).plans([best, best + 1e3])
     assert (met.status, missed.status) == ("optimal", "infeasible")
 
 
