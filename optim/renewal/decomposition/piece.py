@@ -109,9 +109,10 @@ class Piece:
             slopes -= self._gain[self._given] * np.abs(self._easier)
         return np.concatenate([[optimum - slopes @ self._state], slopes])
 
-    def oversteps(self) -> bool:
-        """Whether the relaxation just solved paid to ease a floor."""
-        return self._has_floors and self._easier @ (self.solver.values()[self._given] - self._state) > _NOISE
+    def overstep(self) -> float:
+        """By how much the relaxation just solved paid to ease its floors."""
+        eased = self._easier @ (self.solver.values()[self._given] - self._state) if self._has_floors else 0.0
+        return float(eased) if eased > _NOISE else 0.0
 
     def barrier(self) -> Floats | None:
         """A feasibility cut against the present state, from its distance to the nearest one that works."""

@@ -1,5 +1,6 @@
 """Learning cuts: forward along the tree to find states, and backward to cut at them."""
 
+import heapq
 import math
 from collections import defaultdict
 
@@ -19,6 +20,8 @@ _HIGHEST_PRICE = 1e5
 _STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
 """Irrational steps spread each year's samples evenly, without a random generator."""
 _UNLIKELY = 0.003
+_BARRIERS = 8
+"""In one pass. They are dear, and those of the worst children mostly settle the others."""
 
 
 class Trainer:
@@ -129,7 +132,7 @@ class Trainer:
 
     def _cut_family(self, family: Family, states: dict[int, Floats], stop: Stop) -> None:
         """Solve the children at the states that a parent passes on."""
-        cuts, sibling = {}, None
+        cuts, oversteps, sibling = {}, {}, None
         is_routine = self._passes % 8 and not (self.pieces.floor_price or self.has_barred)
         resting = self._unlikely(family) if is_routine and family.rounds else ()
         for child in family.children:
@@ -143,10 +146,12 @@ class Trainer:
                 cuts[child] = piece.cut(optimum)
             if optimum is None:
                 self.bar(child)
-            elif self.pieces.floor_price and piece.oversteps():
-                self.overstepped = True
-                self._underpriced |= self.strict and not self.bar(child)
+            elif self.pieces.floor_price and (amount := piece.overstep()):
+                oversteps[child] = amount
             sibling = piece
+        self.overstepped |= bool(oversteps)
+        for child in heapq.nlargest(_BARRIERS if self.strict else 0, oversteps, key=oversteps.__getitem__):
+            self._underpriced |= not self.bar(child)
         family.add_round(cuts, states)
 
     def _unlikely(self, family: Family) -> set[int]:
