@@ -18,6 +18,6 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True)
 
 
-def unit(name: str, meaning: str, default: Any = ..., *, alias: str | None = None) -> Any:
+def unit(name: str, meaning: str, default: Any = ..., *, alias: str | None = None, code: bool = False) -> Any:
     """A field with the unit and the note that workbooks and error messages show."""
-    return Field(default, alias=alias, description=meaning, json_schema_extra={"unit": name})
+    return Field(default, alias=alias, description=meaning, json_schema_extra={"unit": name, "code": code})

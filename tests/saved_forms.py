@@ -5,8 +5,10 @@ import datetime
 import io
 import re
 import shutil
+import zipfile
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from xml.sax.saxutils import escape
 
 import pytest
 from hypothesis import strategies as st
@@ -124,3 +126,24 @@ def faults_of(function, *arguments, **options):
     with pytest.raises(InputError) as caught:
         function(*arguments, **options)
     return caught.value.faults
+
+
+def write_ods(path, rows):
+    def cell(value):
+        if isinstance(value, str):
+            return f"<table:table-cell><text:p>{escape(value)}</text:p></table:table-cell>"
+        return f'<table:table-cell office:value-type="float" office:value="{value!r}"/>'
+
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Sheet1">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return path

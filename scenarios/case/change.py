@@ -25,7 +25,7 @@ from scenarios.tables.spelling import fold, quoted
 _ROW_NAMES: dict[str, list[tuple[str, ...]]] = {
     "classes": [("name",)],
     "trades": [("name",)],
-    "fleet": [("ship_class", "built"), ("ship",), ("ship_class",)],
+    "fleet": [("ship_class", "built"), ("ship",), ("imo",), ("ship_class",)],
     "distances": [("origin", "destination"), ("destination", "origin")],
     "trade_changes": [("trade", "year")],
 }
@@ -122,7 +122,7 @@ def _heading(table: str, key: Key) -> Heading:
             _fault(key, "This names no cell.", f"Write {table}.ROW.COLUMN, with * for every row.")
         )
     heading = Vocabulary(columns, ColumnMapping()).recognise(key[-1])
-    if heading is None or heading.unit:
+    if heading is None or heading.unit or heading.loose:
         raise InputError(_fault(key, "There is no such column.", suggest(key[-1], [c.name for c in columns])))
     return heading
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+from scenarios.case.identity import each_ship_once
 from scenarios.case.schema import Case, Distance, FleetRow, Settings, ShipClass, Trade, TradeChange
 from scenarios.errors import Fault
 from scenarios.factors import fan_faults
@@ -58,13 +59,13 @@ def _respell(source: Source, tables: CaseTables) -> CaseTables:
     classes, fleet, trades, distances, changes = tables
     check_unique(source, classes, "name")
     check_unique(source, trades, "name")
-    check_unique(source, fleet, "ship")
     for table in (classes, trades):
         if table.complete and not table.records:
             source.faults.append(Fault("The table has no rows.", "Add at least one.", table.file))
     if classes.values("name") and (class_names := names_in(classes)):
         fleet = respell(source, fleet, "ship_class", class_names, "class")
         trades = respell(source, trades, "classes", class_names, "class")
+    fleet = each_ship_once(source, fleet)
     if trade_names := names_in(trades):
         changes = respell(source, changes, "trade", trade_names, "trade")
     if fleet.complete and not fleet.records:
@@ -124,11 +125,16 @@ def _check_cargoes(source: Source, tables: CaseTables) -> None:
 
 def check_distances(source: Source, distances: Table[Distance]) -> None:
     first: dict[frozenset[str], int] = {}
+    reported = set()
     for index, leg in enumerate(distances.records):
-        earlier = distances.records[first.setdefault(frozenset((leg.origin, leg.destination)), index)]
+        pair = frozenset((leg.origin, leg.destination))
+        earlier = distances.records[first.setdefault(pair, index)]
         if earlier.distance != leg.distance:
             message = f"{leg.origin} to {leg.destination} is listed before as {earlier.distance:g} miles."
-            source.faults.append(distances.fault(index, "distance", message, "It is the same both ways."))
+            remedy = "Two places have one distance, the same both ways: keep the route that your ships take."
+            if pair not in reported:
+                source.faults.append(distances.fault(index, "distance", message, remedy))
+            reported.add(pair)
 
 
 def _note_unserved_places(source: Source, tables: CaseTables) -> None:

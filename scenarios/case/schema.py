@@ -101,6 +101,7 @@ class FleetRow(Record):
     instalment: Amount = unit("$ a ship and year", "Debt that falls due from next year on.", 0.0)
     instalments_left: Annotated[int, Field(ge=0, le=100)] = unit("years", "Payments still due.", 0)
     ship: str | None = unit("", "Name of the ship, where a row is one ship.", None)
+    imo: str | None = unit("", "IMO number, which tells ships of one name apart.", None, code=True)
 
 
 class Trade(Record):
@@ -191,7 +192,10 @@ class Case:
         """Equal for cases with equal numbers, wherever they were read from."""
         tables = ([self.settings], self.classes, self.fleet, self.trades, self.distances, self.trade_changes)
         # Defaults are left out so that a new optional column does not change a stored fingerprint.
-        text = repr([[row.model_dump(exclude_defaults=True) for row in table] for table in tables])
+        # So is the IMO number, which studies were stored without.
+        text = repr(
+            [[row.model_dump(exclude_defaults=True, exclude={"imo"}) for row in table] for table in tables]
+        )
         return hashlib.sha256(text.encode()).hexdigest()
 
     def __hash__(self) -> int:

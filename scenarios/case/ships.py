@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from scenarios.case.identity import ship_labels
 from scenarios.case.schema import Case
 from scenarios.state import Cohort, Decision
 
@@ -13,9 +14,9 @@ def ships_named(case: Case, decisions: Iterable[Decision]) -> list[tuple[str, ..
     The ships of one cohort are alike to the model, so they are taken in the order of the fleet list.
     """
     waiting: dict[Cohort, list[str]] = defaultdict(list)
-    for row in case.fleet:
-        if row.ship and row.count:
-            waiting[Cohort(row.ship_class, row.built)].append(row.ship)
+    for row, label in zip(case.fleet, ship_labels(case.fleet), strict=True):
+        if label and row.count:
+            waiting[Cohort(row.ship_class, row.built)].append(label)
     named = []
     for decision in decisions:
         leaving = decision.count if decision.action in ("sell", "scrap") else 0

@@ -10,7 +10,7 @@ from scenarios.errors import Fault, InputError
 from scenarios.history.likelihood import CONFIDENCE, estimate
 from scenarios.history.series import Series, read_series
 from scenarios.market import Market
-from scenarios.tables.spelling import listed
+from scenarios.tables.spelling import listed, quoted
 
 FEWEST_YEARS = 5
 _LEAST_COVER = 0.75
@@ -35,6 +35,8 @@ class MarketFit:
     logarithmic: bool
     rejects_defaults: bool
     notices: tuple[str, ...] = ()
+    sheet: str | None = None
+    series: str | None = None
 
     def path(self, start_year: int) -> pd.DataFrame:
         """The history as a market path, moved to begin in the year after `start_year`."""
@@ -56,11 +58,16 @@ def fit_market(
     logarithmic: bool = False,
     first_year: int | None = None,
     last_year: int | None = None,
+    sheet: str | None = None,
+    series: str | None = None,
 ) -> MarketFit:
-    """Turn a history of a freight index or a charter rate into yearly statuses and the market's constants."""
-    series = read_series(path, column)
-    years, partial = _yearly_means(series, first_year, last_year)
-    statuses, levels = _statuses(series.file, years["level"], logarithmic)
+    """Turn a history of a freight index or a charter rate into yearly statuses and the market's constants.
+
+    `sheet`, `column` and `series` choose where the file has several. The last notice says what was taken.
+    """
+    read = read_series(path, column, sheet, series)
+    years, remarks = _yearly_means(read, first_year, last_year)
+    statuses, levels = _statuses(read.file, years["level"], logarithmic)
     fitted = estimate(statuses)
     quantiles = {"expected": 0.5, "low": (1 - CONFIDENCE) / 2, "high": (1 + CONFIDENCE) / 2}
     years["status"] = statuses
@@ -78,12 +85,10 @@ def fit_market(
         ],
         columns=["constant", "value", "low", "high", "default"],
     )
-    notices = series.notices
-    if partial:
-        notices += (f"{series.file}: Left out, as only part of the year is there: {listed(partial)}.",)
+    notices = (*read.notices, *(f"{read.file}: {remark}" for remark in remarks), _taken(read, years["year"]))
     return MarketFit(
-        series.file,
-        series.column,
+        read.file,
+        read.column,
         fitted.market,
         years,
         constants,
@@ -91,30 +96,49 @@ def fit_market(
         logarithmic,
         fitted.rejects_defaults,
         notices,
+        read.sheet,
+        read.name,
+    )
+
+
+def _taken(series: Series, years: "pd.Series[int]") -> str:
+    sheet = "" if series.sheet is None else f"the sheet {quoted(series.sheet)}, "
+    is_whole = not series.left_out and {date.year for date in series.levels} == set(years)
+    return (
+        f"{series.file}: Fitted to {sheet}{series.taken}, for {years.min()}–{years.max()}."
+        f"{' Nothing was left out.' if is_whole else ''}"
     )
 
 
 def _yearly_means(series: Series, first: int | None, last: int | None) -> tuple[pd.DataFrame, list[str]]:
-    """Each month counts once, however often it was quoted. Also returns the partial years at either end."""
+    """Each month counts once, however often it was quoted. Also returns remarks on the years."""
     quotes = pd.DataFrame(
         [(date.year, date.month, level) for date, level in series.levels.items()],
         columns=["year", "month", "level"],
     )
-    quotes = quotes[quotes["year"].between(first or 0, last or 9999)]
+    is_wanted = quotes["year"].between(first or 0, last or 9999)
+    unwanted, quotes = quotes["year"][~is_wanted].unique(), quotes[is_wanted]
     months = quotes.groupby(["year", "month"])["level"].agg(["mean", "size"]).groupby("year")
     years = months.agg(quotes=("size", "sum"), level=("mean", "mean"), months=("size", "size")).reset_index()
-    is_partial = years["year"].isin([years["year"].min(), years["year"].max()]) & (
-        years["months"] < _LEAST_COVER * years["months"].median()
-    )
+    is_thin = years["months"] < _LEAST_COVER * years["months"].median()
+    is_partial = is_thin & years["year"].isin([years["year"].min(), years["year"].max()])
     kept = years[~is_partial].drop(columns="months").reset_index(drop=True)
+    causes = [notice for notice in series.notices if "Left out" in notice]
     if len(kept) < FEWEST_YEARS:
         message = f"A fit needs at least {FEWEST_YEARS} whole years, and the history has {len(kept)}."
-        raise InputError(Fault(message, "Use a longer one, or keep the default constants.", series.file))
+        raise InputError(
+            Fault(message, "Use a longer one, or keep the default constants.", series.file), *causes
+        )
     present = set(kept["year"])
     if gaps := [str(year) for year in range(min(present), max(present)) if year not in present]:
         remedy = "Fill the gap, or keep to one side of it with --first-year or --last-year."
-        raise InputError(Fault(f"The history has nothing for {listed(gaps)}.", remedy, series.file))
-    return kept, [str(year) for year in years["year"][is_partial]]
+        raise InputError(Fault(f"The history has nothing for {listed(gaps)}.", remedy, series.file), *causes)
+    remarks = {
+        "Left out, as only part of the year is there": list(years["year"][is_partial]),
+        "Left out, as asked": list(unwanted),
+        "Taken, though months are missing": list(years["year"][is_thin & ~is_partial]),
+    }
+    return kept, [f"{words}: {listed(list(map(str, named)))}." for words, named in remarks.items() if named]
 
 
 def _statuses(

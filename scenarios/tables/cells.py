@@ -4,15 +4,16 @@ import datetime
 import math
 import re
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from scenarios.limits import MAX_NUMBER
 from scenarios.tables.columns import Column
 from scenarios.tables.dates import read_date
+from scenarios.tables.grid import Scaled, Uncalculated
 from scenarios.tables.numbers import Notation, Unreadable, take_apart
-from scenarios.tables.sheet_survey import UNCALCULATED
 from scenarios.tables.spelling import quoted
-from scenarios.tables.units import agrees, currency_in
+from scenarios.tables.units import agrees, conversion, currency_in, is_percent
 
 _YES = "yes y true t 1 1.0 x ✓ ja wahr oui vrai si sí"
 _NO = "no n false f 0 0.0 nei nej nein falsch non faux"
@@ -20,8 +21,9 @@ _FLAGS = {**dict.fromkeys(_YES.split(), True), **dict.fromkeys(_NO.split(), Fals
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 _DASH = re.compile(r"\$? ?[-–—]")
 _NOT_APPLICABLE = ("n/a", "na", "n.a.", "none", "null")
-_YEAR_SHOWN_AS_DATE = 1905
-"""A spreadsheet that formats the number 2016 as a date shows its 2,016th day, in this year."""
+_YEAR_SHOWN_AS_DATE = (1905, 1909)
+"""A spreadsheet that formats the number 2016 as a date shows its 2,016th day, in one of these years."""
+_ONE = Fraction(1)
 
 
 def text_of(cell: Any) -> str:
@@ -41,11 +43,15 @@ class CellReader:
     currencies: set[str] = field(default_factory=set)
     doubtful: dict[str, float] = field(default_factory=dict)
 
-    def read(self, cell: Any, column: Column, in_percent: bool = False) -> Any:
-        """None where the cell says that it is empty. Raises Unreadable."""
-        if cell == UNCALCULATED:
-            remedy = "Open the workbook in a spreadsheet program and save it."
-            raise Unreadable("The formula here has never been calculated.", remedy)
+    def read(self, cell: Any, column: Column, in_percent: bool = False, factor: Fraction = _ONE) -> Any:
+        """None where the cell says that it is empty. `factor` is its heading's. Raises Unreadable."""
+        if column.kind == "code":
+            return None if isinstance(cell, Uncalculated) else text_of(cell)
+        if isinstance(cell, Uncalculated):
+            raise Unreadable(
+                f"The formula in {cell} has never been calculated.",
+                "Open the workbook in a spreadsheet program, recalculate it and save it.",
+            )
         if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
             raise Unreadable(
                 f"The cell shows the spreadsheet error {cell}.", "Mend its formula, or type a value."
@@ -60,42 +66,72 @@ class CellReader:
             return None
         if column.kind == "year" and (year := _year(cell)):
             return year
-        number = self._number(cell, column, in_percent)
+        number = self._number(cell, column, in_percent, factor)
         if column.kind != "number" and number % 1 != 0:
-            raise Unreadable(f"{quoted(cell)} is not a whole number.", _wanted(column))
+            converted = "" if factor == 1 else f" of {column.unit}"
+            raise Unreadable(f"{quoted(cell)} is not a whole number{converted}.", _wanted(column))
         return number if column.kind == "number" else int(number)
 
-    def _number(self, cell: Any, column: Column, in_percent: bool) -> float:
+    def _number(self, cell: Any, column: Column, in_percent: bool, factor: Fraction) -> float:
         if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
             remedy = "The spreadsheet may have changed what was typed: format the cell as a number."
             raise Unreadable(f"{quoted(cell)} is a date or a time, where a number is wanted.", remedy)
         if str(cell).casefold() in ("inf", "infinity", "∞"):
             return math.inf
         if isinstance(cell, str):
-            number = self._from_text(cell, column, in_percent)
+            number = _times(self._from_text(cell, column, in_percent, factor), factor)
         elif isinstance(cell, bool) or cell != cell:
             raise Unreadable(f"{quoted(cell)} is not a number.", _wanted(column))
+        elif isinstance(cell, Scaled):
+            number = _from_scaled(cell, factor)
         else:
-            number = _percentage(cell) if in_percent else cell
+            number = _percentage(cell) if in_percent else _times(cell, factor)
         if column.kind == "number" and abs(number) > MAX_NUMBER:
             raise Unreadable(f"{quoted(cell)} is over the limit of {MAX_NUMBER:g}.", "Check the number.")
         return number if isinstance(number, int) and column.kind != "number" else float(number)
 
-    def _from_text(self, text: str, column: Column, in_percent: bool) -> float:
+    def _from_text(self, text: str, column: Column, in_percent: bool, factor: Fraction) -> float:
         written = take_apart(text)
         if written is None:
             raise Unreadable(
                 f"{quoted(text)} is not a {'year' if column.kind == 'year' else 'number'}.", _wanted(column)
             )
         if written.unit:
-            if not agrees(written.unit, column.unit):
-                raise Unreadable(f"{quoted(text)} has the unit {quoted(written.unit)}.", _wanted(column))
+            _check_unit(text, written.unit, column, factor)
             self.currencies.update(filter(None, [currency_in(written.unit)]))
-        has_percent = "%" in written.unit
+        has_percent = is_percent(written.unit) if written.unit else False
         number = self.notation.value(text, written, -2 if has_percent else 0)
         if written.is_ambiguous and not self.notation.evidence:
             self.doubtful[text] = number
         return _percentage(number) if in_percent and not has_percent else number
+
+
+def shows_percent(cell: Any) -> bool:
+    return cell.step < 1 if isinstance(cell, Scaled) else isinstance(cell, str) and "%" in cell
+
+
+def _check_unit(text: str, unit: str, column: Column, factor: Fraction) -> None:
+    """A cell may repeat its heading's unit, or name the currency of a heading in thousands."""
+    if conversion(unit, column.unit) == factor or (currency_in(unit) and agrees(unit, column.unit)):
+        return
+    if factor == 1:
+        raise Unreadable(f"{quoted(text)} has the unit {quoted(unit)}.", _wanted(column))
+    raise Unreadable(f"{quoted(text)} has another unit than its heading.", "Use one unit in the column.")
+
+
+def _times(number: float, factor: Fraction) -> float:
+    """Exact for the number as it was typed: 4444.8 km are 2400 miles to the last digit."""
+    return number if factor == 1 or not abs(number) <= MAX_NUMBER else float(Fraction(str(number)) * factor)
+
+
+def _from_scaled(cell: Scaled, factor: Fraction) -> float:
+    """The cell holds the whole number already, whatever its heading says of the number shown."""
+    if factor not in (1, cell.step):
+        raise Unreadable(
+            f"The cell holds {cell:.12g}, but its format shows {cell / cell.step:.12g}.",
+            "That leaves its unit unclear: format it as a plain number.",
+        )
+    return float(cell)
 
 
 def _wanted(column: Column) -> str:
@@ -127,7 +163,7 @@ def _year(cell: Any) -> int | None:
         return int(cell[0] + cell[2:])
     if isinstance(cell, str) and not cell.isdigit():
         dates = list(read_date(cell).values())
-    if dates and dates[0].year == _YEAR_SHOWN_AS_DATE:
+    if dates and dates[0].year in _YEAR_SHOWN_AS_DATE:
         raise Unreadable(
             f"{quoted(cell)} looks like a year that was formatted as a date.", "Format it as a number."
         )

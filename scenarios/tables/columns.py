@@ -10,7 +10,8 @@ from pydantic.fields import FieldInfo
 
 from scenarios.records import Year
 
-Kind = Literal["text", "names", "flag", "year", "whole", "number"]
+Kind = Literal["text", "code", "names", "flag", "year", "whole", "number"]
+"""A code, such as an IMO number, is text that the table can do without, and is never at fault."""
 _PER_CARGO = "cargo_"
 _YEAR_BOUNDS = get_args(Year)[1].metadata
 
@@ -74,7 +75,7 @@ def _column(field: str, info: FieldInfo) -> Column:
     return Column(
         name=field.removeprefix(_PER_CARGO) if per_cargo else info.alias or field,
         field=field,
-        kind="number" if per_cargo else kind_of(annotation_of(info)),
+        kind="number" if per_cargo else "code" if extra.get("code") else kind_of(annotation_of(info)),
         unit=str(extra.get("unit", "")),
         note=info.description or "",
         required=info.is_required(),

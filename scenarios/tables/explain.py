@@ -22,13 +22,15 @@ _KINDS = {
 }
 
 
-def explain(error: ErrorDetails) -> tuple[str, str]:
-    """The message and the remedy."""
+def explain(error: ErrorDetails, in_percent: bool = False) -> tuple[str, str]:
+    """The message and the remedy. `in_percent` if the user wrote the value as a percentage."""
     kind, value, context = error["type"], error["input"], error.get("ctx", {})
     if kind == "missing":
         return "A value is needed here.", ""
     if kind in _BOUNDS:
         key, words = _BOUNDS[kind]
+        if in_percent:
+            return f"It is {value * 100:.10g}%, but must be {words} {context[key]:.0%}.", "Check the number."
         is_percentage = (
             key in ("lt", "le") and context[key] == 1 and isinstance(value, float) and value <= 100
         )

@@ -1,24 +1,25 @@
 """Finding the table in a grid: its headings, its units, and which rows are data."""
 
-import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from scenarios.errors import Fault, suggest
 from scenarios.limits import MAX_FAULTS
 from scenarios.tables.cells import looks_numeric, text_of
-from scenarios.tables.grid import Cell, Grid, column_letter
+from scenarios.tables.grid import Cell, Grid, Uncalculated, cell_at, column_letter, count_filled
 from scenarios.tables.headings import Heading, Vocabulary
+from scenarios.tables.marked import convert, note_unknown_bracket, with_unit_below
 from scenarios.tables.numbers import take_apart
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import listed, quoted
-from scenarios.tables.units import agrees
+from scenarios.tables.totals import TOTAL, is_total
+from scenarios.tables.units import conversion, holds_unit
 
-_TOTAL = re.compile(
-    r"(?:grand |sub-? ?)?(?:totals?|totalt|sum|summe|gesamt)\b:?(.*)|(.+) total:?", re.IGNORECASE
+_SCALE = re.compile(
+    r"\b(thousands?|millions?|[mk]usd|usd ?[mk]|km|kilomet\w+)\b|['$]000|\$ ?[mk]\b", re.IGNORECASE
 )
-_SCALE = re.compile(r"\b(thousands?|millions?|[mk]usd)\b|'000|\$ ?[mk]\b", re.IGNORECASE)
-_REMARK = ("# ", "```")
+_THOUSANDS = re.compile(r"\D+000s?\D*|000\D+")
+REMARK = ("# ", "```")
 _STRAY_COMMA = "A comma in a number or a name splits its cell: remove it, or put the cell in quotation marks."
 
 
@@ -35,7 +36,7 @@ def lay_out(source: Source, grid: Grid, table: str, vocabulary: Vocabulary, stri
     """If `strict`, an unknown column of numbers is a fault, however far it is from a known one."""
     place, found = grid.find_headings(vocabulary.known)
     if not found:
-        place = max(range(min(len(grid.rows), 10)), key=lambda index: _filled(grid.rows[index][1]))
+        place = max(range(min(len(grid.rows), 10)), key=lambda index: count_filled(grid.rows[index][1]))
     for number, cells in grid.rows[:place]:
         if scale := _SCALE.search(" ".join(map(str, cells))):
             source.note(
@@ -45,46 +46,58 @@ def lay_out(source: Source, grid: Grid, table: str, vocabulary: Vocabulary, stri
     headings = sheet.recognise(vocabulary)
     named = sheet.check_other_columns(vocabulary, headings, strict)
     has_columns = sheet.check_needed_columns(vocabulary, headings, named)
-    headings = sheet.read_units(headings)
+    sheet.spread_merged(headings)
+    headings = sheet.read_units(headings, vocabulary)
     rows = sheet.without_totals(headings)
     even = sheet.even_rows(rows)
+    for notice in grid.hidden([number for number, _ in even], headings):
+        source.note(notice)
     return Layout(headings, even, has_columns and len(even) == len(rows))
 
 
-def _filled(cells: list[Cell]) -> int:
-    return len(cells) - cells.count("")
-
-
-def _at(cells: list[Cell], place: int) -> Cell:
-    return cells[place] if place < len(cells) else ""
+def _remoteness(heading: Heading) -> tuple[bool, bool]:
+    return heading.loose, heading.loose and conversion(heading.unit, heading.column.unit) != 1
 
 
 class _Sheet:
     def __init__(self, source: Source, grid: Grid, table: str, place: int) -> None:
         self.source, self.grid, self.table = source, grid, table
+        self.twins: set[int] = set()
         self.heading_row, top = grid.rows[place]
         self.texts = [text_of(cell) for cell in top]
+        for cell in top:
+            if isinstance(cell, Uncalculated):
+                self.fault(f"The heading in {cell} is a formula that has never been calculated.", "Type it.")
         self.body = [
             (number, cells)
             for number, cells in grid.rows[place + 1 :]
-            if cells != top and not (str(cells[0]).startswith(_REMARK) and _filled(cells) == 1)
+            if cells != top and not (str(cells[0]).startswith(REMARK) and count_filled(cells) == 1)
         ]
 
     def fault(self, message: str, remedy: str, column: str | None = None, row: int | None = None) -> None:
         self.source.faults.append(Fault(message, remedy, self.grid.file, row or self.heading_row, column))
 
     def recognise(self, vocabulary: Vocabulary) -> dict[int, Heading]:
+        """Of `distance`, `distance_nm` and `distance_km`, the first that is there is read."""
+        found = {
+            p: heading
+            for p, text in enumerate(self.texts)
+            if text and (heading := vocabulary.recognise(text))
+        }
+        by_cargo = {heading.column.name for heading in found.values() if heading.cargo}
         headings: dict[int, Heading] = {}
         first: dict[tuple[str, str | None], int] = {}
-        for place, text in enumerate(self.texts):
-            if text and (heading := vocabulary.recognise(text)):
-                earlier = first.setdefault((heading.column.field, heading.cargo), place)
-                if earlier == place:
-                    headings[place] = heading
-                else:
-                    where = f"{column_letter(earlier)} and {column_letter(place)}"
-                    self.fault(f"This column appears twice, at {where}.", "Keep one of them.", text)
-        return headings
+        for place, heading in sorted(found.items(), key=lambda item: _remoteness(item[1])):
+            if heading.loose and heading.column.name in by_cargo and not heading.column.required:
+                continue
+            earlier = first.setdefault((heading.column.field, heading.cargo), place)
+            if earlier == place:
+                headings[place] = heading
+            elif _remoteness(heading) == _remoteness(found[earlier]) and heading.column.kind != "code":
+                where = f"{column_letter(earlier)} and {column_letter(place)}"
+                self.fault(f"This column appears twice, at {where}.", "Keep one of them.", heading.text)
+                self.twins.add(place)
+        return dict(sorted(headings.items()))
 
     def check_other_columns(
         self, vocabulary: Vocabulary, headings: dict[int, Heading], strict: bool
@@ -95,9 +108,9 @@ class _Sheet:
         for place, text in enumerate(self.texts):
             if len(self.source.faults) > allowance:
                 break
-            if place in headings or vocabulary.is_ignored(text) or (text and vocabulary.recognise(text)):
+            if place in headings or place in self.twins or vocabulary.is_ignored(text):
                 continue
-            values = [cell for _, cells in self.body if (cell := _at(cells, place)) != ""]
+            values = [cell for _, cells in self.body if (cell := cell_at(cells, place)) != ""]
             numeric = 2 * sum(map(looks_numeric, values[:20])) >= len(values[:20])
             if not text:
                 if values and numeric and place > min(headings, default=0):
@@ -106,6 +119,8 @@ class _Sheet:
                     )
                 elif values:
                     aside.append(f"{column_letter(place)} (no heading)")
+            elif vocabulary.recognise(text) and not strict:
+                aside.append(quoted(text))
             elif meant := vocabulary.near_miss(text[:100], present, numeric):
                 suggested.add(meant)
                 ignore = "" if strict else f" Rename it, or map or ignore it in [columns.{self.table}]."
@@ -140,40 +155,62 @@ class _Sheet:
                 self.fault(f"The column '{name}' is missing.", remedy)
         return not missing
 
-    def read_units(self, headings: dict[int, Heading]) -> dict[int, Heading]:
-        """Take in a row of units below the headings, and refuse a unit that is not the column's."""
+    def spread_merged(self, headings: dict[int, Heading]) -> None:
+        """A cell merged across columns holds for each, unless it is a remark that has the row to itself."""
+        spread = []
+        for number, cells in self.body if self.grid.spans else ():
+            alone = count_filled(cells) == 1
+            for first, last in self.grid.spans.get(number, ()):
+                places = [place for place in headings if first < place <= last and place < len(cells)]
+                is_remark = alone and not (first in headings and headings[first].column.is_numeric)
+                if places and not is_remark and cells[first] != "" and not TOTAL.fullmatch(str(cells[first])):
+                    spread.append(f"{column_letter(first)}{number}:{column_letter(last)}{number}")
+                    for place in places:
+                        cells[place] = cells[first]
+        if spread:
+            self.source.note(
+                f"{self.grid.file}: A merged cell holds for each of its columns: {listed(spread)}."
+            )
+
+    def read_units(self, headings: dict[int, Heading], vocabulary: Vocabulary) -> dict[int, Heading]:
+        """Take in a row of units below the headings, and convert or refuse a unit that is not ours."""
         numeric = {place: heading for place, heading in headings.items() if heading.column.is_numeric}
-        below = {place: _at(self.body[0][1], place) for place in numeric} if self.body else {}
-        units = {place: str(cell) for place, cell in below.items() if cell != ""}
+        below = {place: cell_at(self.body[0][1], place) for place in numeric} if self.body else {}
+        # A heading merged down over the row of units is no unit.
+        units = {place: text_of(cell) for place, cell in below.items() if cell not in ("", self.texts[place])}
         if self._are_units(units, headings):
             del self.body[0]
             for place, unit in units.items():
-                numeric[place] = replace(numeric[place], unit=f"{numeric[place].unit} {unit}".strip())
-        for heading in numeric.values():
-            if not agrees(heading.unit, heading.column.unit):
-                wanted = heading.column.unit or "plain numbers"
-                message = f"The column is marked {quoted(heading.unit)}, but must be in {wanted}."
-                self.fault(message, "Convert the numbers, and change or remove the unit.", heading.text)
+                numeric[place] = with_unit_below(numeric[place], unit)
+        for place, heading in numeric.items():
+            numeric[place] = convert(self.source, self.grid.file, self.heading_row, heading)
+            if vocabulary.is_mapped(heading):
+                note_unknown_bracket(self.source, self.grid.file, heading)
         return headings | numeric
 
     def _are_units(self, cells: dict[int, str], headings: dict[int, Heading]) -> bool:
-        agreeing = [agrees(cell, headings[place].column.unit) for place, cell in cells.items()]
+        agreeing = [
+            (holds_unit(cell) and conversion(cell, headings[place].column.unit) is not None)
+            or cell == headings[place].column.unit
+            for place, cell in cells.items()
+        ]
         exact = [cell == headings[place].column.unit for place, cell in cells.items()]
         if not cells or any(
-            take_apart(cell) and not same for cell, same in zip(cells.values(), exact, strict=True)
+            take_apart(cell) and not same and not _THOUSANDS.fullmatch(cell)
+            for cell, same in zip(cells.values(), exact, strict=True)
         ):
             return False
-        names = [_at(self.body[0][1], place) for place, h in headings.items() if h.column.kind == "text"]
+        names = [cell_at(self.body[0][1], place) for place, h in headings.items() if h.column.kind == "text"]
         if all(name == "" for name in names):
             return bool(names) or any(agreeing)
-        worded = [any(map(str.isalpha, cell)) for cell in cells.values()]
+        worded = [any(map(str.isalpha, cell)) or "$" in cell for cell in cells.values()]
         return any(fits and has_word for fits, has_word in zip(agreeing, worded, strict=True))
 
     def without_totals(self, headings: dict[int, Heading]) -> list[tuple[int, list[Cell]]]:
         rows: list[tuple[int, list[Cell]]] = []
         totals = []
         for number, cells in self.body:
-            if _is_total(cells, headings, rows if number == self.body[-1][0] else []):
+            if is_total(cells, headings, rows if number == self.body[-1][0] else []):
                 totals.append(str(number))
             else:
                 rows.append((number, cells))
@@ -188,7 +225,7 @@ class _Sheet:
         named = max((place + 1 for place, text in enumerate(self.texts) if text), default=0)
         even, short = [], []
         for number, cells in rows:
-            if len(cells) > usual or _filled(cells[width:]):
+            if len(cells) > usual or count_filled(cells[width:]):
                 self.fault(
                     f"The row has {len(cells)} cells under {width} headings.", _STRAY_COMMA, row=number
                 )
@@ -202,26 +239,3 @@ class _Sheet:
                 "The last columns were taken as empty."
             )
         return even
-
-
-def _is_total(cells: list[Cell], headings: dict[int, Heading], above: list[tuple[int, list[Cell]]]) -> bool:
-    """A row labelled as a total that names nothing else. A class called `Total 5000` is not one."""
-    label = next((m for cell in cells if isinstance(cell, str) and (m := _TOTAL.fullmatch(cell))), None)
-    if label is None:
-        return False
-    values = {place: _at(cells, place) for place in headings}
-    if any(values[place] not in ("", label[0]) for place, h in headings.items() if h.column.kind == "text"):
-        return False
-    if not any(label.groups()) or any(
-        values[place] == "" for place, h in headings.items() if h.column.required
-    ):
-        return True
-    return len(above) > 1 and any(
-        _rough(value) and math.isclose(_rough(value), sum(_rough(_at(row, place)) for _, row in above))
-        for place, value in values.items()
-    )
-
-
-def _rough(cell: Cell) -> float:
-    written = take_apart(text_of(cell))
-    return max(map(float, written.readings.values())) if written else 0.0

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scenarios.tables.spelling import quoted
-from scenarios.tables.units import CURRENCIES
+from scenarios.tables.unit_words import CURRENCIES
 
 _CURRENCY = "|".join(map(re.escape, CURRENCIES))
 _NUMBER = re.compile(

@@ -83,5 +83,7 @@ def _validate(source: Source, read: Rows, row: Row, record: type[R]) -> R | None
             heading = read.headings.get((name, cargo)) or read.headings.get((name, None))
             # An unread cell and a missing column have been reported already.
             if detail["type"] != "missing" or (heading and name not in row.unread):
-                source.faults.append(Fault(*explain(detail), read.file, row.number, heading))
+                source.faults.append(
+                    Fault(*explain(detail, name in row.in_percent), read.file, row.number, heading)
+                )
         return None

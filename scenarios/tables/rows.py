@@ -5,16 +5,21 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scenarios.errors import Fault, InputError, suggest
-from scenarios.limits import MAX_FAULTS
-from scenarios.tables.cells import CellReader
+from scenarios.limits import MAX_ROWS
+from scenarios.tables.cells import CellReader, shows_percent
 from scenarios.tables.columns import Column
 from scenarios.tables.grid import Cell, Grid
 from scenarios.tables.headings import ColumnMapping, Heading, Vocabulary
 from scenarios.tables.layout import Layout, lay_out
+from scenarios.tables.matrix import as_pairs
 from scenarios.tables.numbers import Notation, Unreadable
+from scenarios.tables.sections import without_sections
 from scenarios.tables.source import Source, WorkbookSource
 from scenarios.tables.spelling import fold, quoted
-from scenarios.tables.units import currency_in
+from scenarios.tables.units import currency_in, is_percent
+
+_RESHAPERS = {"distances": as_pairs, "fleet": without_sections, "ships": without_sections}
+"""For the tables that have a usual form besides one row for each record."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,7 @@ class Row:
     number: int
     values: dict[str, Any]
     unread: frozenset[str] = frozenset()
+    in_percent: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,8 @@ def read_rows(
         if not grid.rows:
             needed = ", ".join(column.name for column in columns if column.required)
             raise InputError(Fault("This is empty.", f"It needs a row of headings: {needed}.", grid.file))
+        if reshape := _RESHAPERS.get(table):
+            grid = reshape(source, grid, vocabulary)
         return _convert(source, grid, lay_out(source, grid, table, vocabulary, strict))
     return Rows(source.label(table))
 
@@ -94,26 +102,32 @@ def _convert(source: Source, grid: Grid, layout: Layout) -> Rows:
     reader.currencies.update(filter(None, (currency_in(layout.headings[place].unit) for place in numeric)))
     # Cargo types in one order, so that the order of the columns changes nothing.
     ordered = sorted(layout.headings.items(), key=lambda item: item[1].cargo or "")
-    rows, allowance = [], len(source.faults) + MAX_FAULTS
+    rows, allowance = [], len(source.faults) + MAX_ROWS
+    in_percent = {place for place in numeric if is_percent(layout.headings[place].unit)}
+    shares = [(place, heading) for place, heading in ordered if heading.column.unit.startswith("share")]
     for number, cells in layout.rows:
         if len(source.faults) > allowance:
+            source.faults.append(Fault("Reading stopped here.", "Mend the faults above.", grid.file, number))
             break
         values: dict[str, Any] = {}
         unread = set()
         for place, heading in ordered:
             try:
-                _store(values, heading, cells[place], reader)
+                _store(values, heading, cells[place], reader, place in in_percent)
             except Unreadable as error:
                 unread.add(heading.column.field)
                 source.faults.append(Fault(error.args[0], error.args[1], grid.file, number, heading.text))
-        rows.append(Row(number, values, frozenset(unread)))
+        shown = (h.column.field for place, h in shares if place in in_percent or shows_percent(cells[place]))
+        rows.append(Row(number, values, frozenset(unread), frozenset(shown)))
     report_reading(source, reader, grid.file)
     headings = {(h.column.field, h.cargo): h.text for h in layout.headings.values()}
     return Rows(grid.file, rows, headings, layout.whole and len(rows) == len(layout.rows))
 
 
-def _store(values: dict[str, Any], heading: Heading, cell: Cell, reader: CellReader) -> None:
-    value = None if cell == "" else reader.read(cell, heading.column, "%" in heading.unit)
+def _store(
+    values: dict[str, Any], heading: Heading, cell: Cell, reader: CellReader, in_percent: bool
+) -> None:
+    value = None if cell == "" else reader.read(cell, heading.column, in_percent, heading.factor)
     if value is not None and heading.cargo:
         values.setdefault(heading.column.field, {})[heading.cargo] = value
     elif value is not None:

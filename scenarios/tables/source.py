@@ -11,11 +11,11 @@ from scenarios.tables.decoding import Decoder, read_bytes
 from scenarios.tables.delimited import split_text
 from scenarios.tables.grid import Grid
 from scenarios.tables.headings import ColumnMapping
+from scenarios.tables.repeats import once_for_each_column
 from scenarios.tables.spelling import fold, is_one_slip, listed, quoted
 from scenarios.tables.workbook import Workbook, is_workbook
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-"""The last two are known only so that the user can be told to save them as .xlsx."""
 
 
 class Source:
@@ -28,6 +28,7 @@ class Source:
         self.mappings: dict[str, ColumnMapping] = {}
         self.class_names: dict[str, str] = {}
         self.currencies: dict[str, str] = {}
+        self.cargo_units: dict[str, str] = {}
         self.decoder = Decoder(self.notices)
 
     def tables(self) -> list[str]:
@@ -63,6 +64,13 @@ class Source:
             self.note(f"{file}: Amounts in {currency} are not converted, though results are labelled $.")
         self.currencies[currency] = file
 
+    def note_cargo_unit(self, unit: str, place: str) -> None:
+        other = next(iter(self.cargo_units), unit)
+        if other != unit:
+            message = f"{place} counts cargo in {unit}, and {self.cargo_units[other]} in {other}."
+            self.faults.append(Fault(message, "Use one cargo unit throughout."))
+        self.cargo_units.setdefault(unit, place)
+
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Keep the faults of an InputError, and go on after the block."""
@@ -76,9 +84,8 @@ class Source:
         files = {file: place for place, file in enumerate(dict.fromkeys(f.file for f in self.faults))}
         seen: Counter[str | None] = Counter()
         shown = []
-        for fault in sorted(
-            dict.fromkeys(self.faults), key=lambda fault: (files[fault.file], fault.row or 0)
-        ):
+        in_order = sorted(dict.fromkeys(self.faults), key=lambda fault: (files[fault.file], fault.row or 0))
+        for fault in once_for_each_column(in_order):
             seen[fault.file] += 1
             if seen[fault.file] <= limits.MAX_FAULTS:
                 shown.append(fault)
@@ -90,7 +97,7 @@ class Source:
     def _read_file(self, path: Path, table: str, known: Collection[str]) -> Grid:
         data = read_bytes(path, limits.MAX_FILE_BYTES)
         if is_workbook(data):
-            return _best_sheet(Workbook(data, str(path)), table, known)
+            return _best_sheet(self, Workbook(data, str(path)), table, known)
         return split_text(self.decoder.decode(data, str(path)), str(path), known)
 
 
@@ -125,7 +132,7 @@ class WorkbookSource(Source):
         return self._book.label(next(iter(_sheets_named(self._book, table)), table))
 
     def grid(self, table: str, known: Collection[str]) -> Grid:
-        return _best_sheet(self._book, table, known)
+        return _best_sheet(self, self._book, table, known)
 
 
 class FileSource(Source):
@@ -153,7 +160,7 @@ def open_source(path: str | Path) -> Source:
         return FolderSource(path)
     data = read_bytes(path, limits.MAX_FILE_BYTES)
     if not is_workbook(data):
-        remedy = "Name the folder that holds the tables, or an .xlsx workbook with a sheet for each."
+        remedy = "Name the folder that holds the tables, or a workbook with a sheet for each."
         raise InputError(Fault("This is neither a folder nor a workbook.", remedy, str(path)))
     return WorkbookSource(path, data)
 
@@ -166,9 +173,10 @@ def _sheets_named(book: Workbook, table: str) -> list[str]:
     return [sheet for sheet in book.sheets if fold(_table_name(sheet)) == fold(table)]
 
 
-def _best_sheet(book: Workbook, table: str, known: Collection[str]) -> Grid:
-    """The sheet with the table's name, or else the one with most of its headings."""
-    grids = [book.grid(sheet) for sheet in _sheets_named(book, table) or book.sheets]
+def _best_sheet(source: Source, book: Workbook, table: str, known: Collection[str]) -> Grid:
+    """The sheet with the table's name, or else the visible one with most of its headings."""
+    named = _sheets_named(book, table)
+    grids = [book.grid(sheet) for sheet in named or book.visible_sheets]
     scores = [(grid.find_headings(known)[1], bool(grid.rows)) for grid in grids]
     best = [grid for grid, score in zip(grids, scores, strict=True) if score == max(scores)]
     if not best or not best[0].rows:
@@ -176,6 +184,8 @@ def _best_sheet(book: Workbook, table: str, known: Collection[str]) -> Grid:
     if len(best) > 1:
         remedy = f"Name one sheet '{table}', or save it in a file of its own."
         raise InputError(Fault(f"{len(best)} sheets could be the one to read.", remedy, book.file))
+    if not named and sum(score[0] > 1 for score in scores) > 1:
+        source.note(f"{best[0].file} was taken for the {table} table, as it has most of its headings.")
     return best[0]
 
 

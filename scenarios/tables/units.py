@@ -1,43 +1,95 @@
-"""Units that people write beside a heading or a number. They are checked, and never converted."""
+"""Units beside a heading or a number. One that is a fixed multiple of ours is converted, and no other."""
 
+import math
 import re
+from fractions import Fraction
 from functools import lru_cache
 
-CURRENCIES = {
-    **dict.fromkeys(("$", "us$", "usd"), "$"),
-    **dict.fromkeys(("€", "eur"), "€"),
-    **dict.fromkeys(("£", "gbp"), "£"),
-    **dict.fromkeys(("¥", "jpy", "cny"), "¥"),
-    **dict.fromkeys(("kr", "nok", "dkk", "sek"), "kr"),
-}
-_SPELLINGS = {
-    "$": f"dollar dollars {' '.join(CURRENCIES)}",
-    "knots": "knot kn kt kts",
-    "miles": "mile nm nmi nautical",
-    "tonnes": "tonne t mt ton tons",
-    "days": "day d daily",
-    "years": "year y yr yrs annum annual yearly pa",
-    "ships": "ship vessel vessels",
-    "voyages": "voyage",
-    "units": "unit cargo teu feu ceu rt43 rt dwt cbm",
-    "share": "fraction",
-    "×": "x factor",
-}
-_MEANING = {spelling: word for word, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_FILLERS = {"a", "per", "and", "of", "in", "us"}
-_HEADING = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
+from scenarios.tables.unit_words import (
+    CURRENCIES,
+    EXACT,
+    FOREIGN,
+    MEANING,
+    PER,
+    PERIODS,
+    SCALES,
+    is_qualifier,
+    is_unit_word,
+    tokens,
+)
+
+_BRACKET = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_SCALABLE = {"$", "units", "tonnes", "miles"}
+
+
+def bare_name(heading: str) -> str:
+    """Without any bracket, and without a closing %."""
+    return " ".join(_BRACKET.sub(" ", heading).removesuffix("%").split())
+
+
+def brackets(heading: str) -> list[str]:
+    return [inside.strip() for inside in _BRACKET.findall(heading)]
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """`Speed (knots)` is the name `Speed` and the unit `knots`."""
-    if match := _HEADING.fullmatch(heading):
-        return match[1].strip(), match[2].strip()
-    return (heading[:-1].strip(), "%") if heading.endswith("%") else (heading, "")
+    """`Speed (laden) [kn]` is the name `Speed (laden)` and the unit `kn`."""
+    units = [inside for inside in brackets(heading) if holds_unit(inside)]
+    name = _BRACKET.sub(lambda match: " " if match[1].strip() in units else match[0], heading).strip()
+    if name.endswith("%"):
+        name, units = name[:-1], [*units, "%"]
+    return " ".join(name.split()), " ".join(units)
+
+
+def holds_unit(text: str) -> bool:
+    return any(map(is_unit_word, tokens(text)))
+
+
+def is_only_unit(text: str) -> bool:
+    parts = tokens(spaced(text))
+    return any(map(is_unit_word, parts)) and all(part == PER or is_unit_word(part) for part in parts)
+
+
+def spaced(name: str) -> str:
+    """`DistanceKm` is two words, and `kUSD` one."""
+    return _CAMEL_HUMP.sub(" ", name)
+
+
+def unit_within(name: str, unit: str) -> str:
+    """The words of a user's own name that bear on a column in `unit`: `Daily hire, kUSD` has `k usd/day`."""
+    parts, ours = tokens(spaced(name)), _meanings(unit)
+    above, below = [], []
+    for place, part in enumerate(parts):
+        word, before, after = MEANING.get(part, part), parts[place - 1 : place], parts[place + 1 : place + 2]
+        if before == [PER] and is_unit_word(part):
+            below.append(part)
+        elif word in SCALES:
+            # A lone letter is an initial, as in M/V, unless it comes last or stands by a unit.
+            if len(part) > 1 or not after or any(map(is_unit_word, [*before, *after])) or "$" in name:
+                above.append(part)
+        elif word in PERIODS:
+            # In `12 month rate` the period is the contract's.
+            if ours & PERIODS and not "".join(before).isdigit() and (len(part) > 1 or not after):
+                above.append(part)
+        elif word in EXACT or word in FOREIGN or word == "%" or (word == "$" and "$" in ours):
+            above.append(part)
+        elif part in ("kt", "mt", "teu", "feu") and "units" in ours:
+            above.append("Mt" if part == "mt" and "Mt" in name else part)
+    return " ".join(above) + "".join(PER + part for part in below)
 
 
 def _meanings(unit: str) -> set[str]:
-    tokens = re.findall(r"\w+|[^\w\s/.,()\[\]-]", unit.casefold().replace("p.a.", "pa"))
-    return {_MEANING.get(token, token) for token in tokens if token not in _FILLERS}
+    return {MEANING.get(token, token) for token in tokens(unit) if token != PER}
+
+
+def _sides(unit: str) -> tuple[list[str], list[str]]:
+    """The words of the numerator and of the denominator."""
+    parts = tokens(unit)
+    cut = parts.index(PER) if PER in parts else len(parts)
+    above, below = parts[:cut], [part for part in parts[cut:] if part != PER]
+    if not above and len(below) > 1:  # As in `annual $000`.
+        above, below = below[1:], below[:1]
+    return above, below
 
 
 def is_ratio(unit: str) -> bool:
@@ -46,13 +98,59 @@ def is_ratio(unit: str) -> bool:
 
 
 @lru_cache(maxsize=256)
-def agrees(written: str, unit: str) -> bool:
-    """Whether what the user wrote says nothing that `unit` does not: `USD` agrees with `$ a year`."""
+def is_percent(written: str) -> bool:
+    return "%" in _meanings(written)
+
+
+@lru_cache(maxsize=256)
+def conversion(written: str, unit: str) -> Fraction | None:
+    """What turns a number in `written` into one in `unit`. None if nothing does so exactly.
+
+    What the user leaves unsaid is taken to be ours: `USD` is 1 for `$ a year`. A percentage is 1 too.
+    """
     allowed = _meanings(unit) | ({"%", "share", "×"} if is_ratio(unit) else set())
-    return _meanings(written) <= allowed | ({"tonnes"} if "units" in allowed else set())
+    measured = {MEANING.get(token, token) for token in _sides(unit)[0]} - _points_in_time(unit)
+    above, below = _sides(written)
+    if "units" in allowed:
+        allowed.add("tonnes")
+        if "Mt" in written.split(PER)[0].split() and "years" in allowed and "units" in measured:
+            return None  # Of a year's cargo, it is as often million tonnes as metric tonnes.
+        above = [word for part in above for word in (("thousand", "t") if part == "kt" else (part,))]
+    if any(MEANING.get(part, part) not in {*allowed, "ships"} and not is_qualifier(part) for part in below):
+        return None
+    words = {MEANING.get(part, part) for part in above if not is_qualifier(part)} - allowed
+    scales, others = words & SCALES.keys(), words - SCALES.keys()
+    if len(scales) > 1 or len(others) > 1 or (scales and not measured & _SCALABLE):
+        return None
+    if {"m", "mm", "mil"} & set(above) and "$" not in measured and len(above) == 1:
+        return None  # Metres, miles or millions.
+    if any(word not in EXACT or EXACT[word][0] not in measured for word in others):
+        return None
+    if others and any(_is_ours_too(part, measured, others) for part in above):
+        return None
+    return math.prod([*(SCALES[word] for word in scales), *(EXACT[w][1] for w in others)], start=Fraction(1))
+
+
+def _points_in_time(unit: str) -> set[str]:
+    """Week 3 is not day 21."""
+    return {MEANING[unit]} if unit in ("day", "year") else set()
+
+
+def _is_ours_too(part: str, measured: set[str], others: set[str]) -> bool:
+    """`km nm` contradicts itself, and `statute miles` and `US$ cents` do not."""
+    return MEANING.get(part) in measured and not others & {"statute", "cents"}
+
+
+def agrees(written: str, unit: str) -> bool:
+    return conversion(written, unit) == 1
 
 
 @lru_cache(maxsize=256)
 def currency_in(written: str) -> str | None:
-    tokens = re.findall(r"[a-z]+|\S", written.casefold())
-    return next((CURRENCIES[token] for token in tokens if token in CURRENCIES), None)
+    named = {"euro": "€", "euros": "€"} | CURRENCIES
+    return next((named[token] for token in tokens(written) if token in named), None)
+
+
+def box_in(written: str) -> str | None:
+    """TEU or FEU, the two cargo units of which one is taken for the other."""
+    return next((token.upper() for token in tokens(written) if token in ("teu", "feu")), None)

@@ -1,12 +1,10 @@
 """A market fit as a chart and a page."""
 
-from pathlib import Path
-
 import plotly.graph_objects as go
 
 from scenarios.history.fit import MarketFit
 from scenarios.history.likelihood import CONFIDENCE
-from sim.inputs.fit_report import constants_table, verdict, years_table
+from sim.inputs.fit_report import constants_table, source_words, verdict, years_table
 from sim.report.charts import BLUE, ORANGE, add_band, add_line, yearly_figure
 from sim.report.page import Chart, Page, Section
 
@@ -28,4 +26,4 @@ def fit_page(fit: MarketFit) -> Page:
         ),
         Section("Year by year", [years_table(fit)]),
     ]
-    return Page("A market from a history", verdict(fit), sections, Path(fit.file).name, notices=fit.notices)
+    return Page("A market from a history", verdict(fit), sections, source_words(fit), notices=fit.notices)

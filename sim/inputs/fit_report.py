@@ -20,6 +20,12 @@ def _two(value: float) -> str:
     return number(value, 2)
 
 
+def source_words(fit: MarketFit) -> str:
+    series = f" of '{fit.series}'" if fit.series else ""
+    sheet = f", sheet '{tidy(fit.sheet)}'" if fit.sheet else ""
+    return f"'{fit.column}'{series} in {Path(fit.file).name}{sheet}"
+
+
 def years_table(fit: MarketFit) -> Table:
     decimals = 0 if fit.years["level"].abs().max() >= 100 else 2
     frame = fit.years.assign(bar=["█" * round(status * _BAR_WIDTH) for status in fit.years["status"]])
@@ -39,7 +45,7 @@ def years_table(fit: MarketFit) -> Table:
         f"{'logarithmic' if fit.logarithmic else 'linear'} scale. Foreseen is the fitted market's median and "
         f"{CONFIDENCE:.0%} range, given the year before."
     )
-    return tabulate(frame, columns, f"'{fit.column}' in {Path(fit.file).name}", caption)
+    return tabulate(frame, columns, source_words(fit), caption)
 
 
 def constants_table(fit: MarketFit) -> Table:
@@ -50,7 +56,12 @@ def constants_table(fit: MarketFit) -> Table:
         "high": ("to", _two),
         "default": ("Default", _two),
     }
-    caption = f"One with no range is not fitted: volatility_growth needs {STEPS_FOR_GROWTH + 1} years."
+    caption = "One with no range is not fitted"
+    caption += (
+        f": volatility_growth needs {STEPS_FOR_GROWTH + 1} years."
+        if len(fit.years) <= STEPS_FOR_GROWTH
+        else "."
+    )
     return tabulate(fit.constants, columns, "The market's constants", caption)
 
 
@@ -80,7 +91,9 @@ def print_fit(fit: MarketFit) -> None:
 
 def fit_fields(fit: MarketFit) -> dict[str, Any]:
     return {
+        "sheet": fit.sheet,
         "column": fit.column,
+        "series": fit.series,
         "market": fit.market.model_dump(exclude={"effects"}),
         "constants": json_rows(fit.constants),
         "confidence": CONFIDENCE,

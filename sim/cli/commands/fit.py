@@ -14,10 +14,18 @@ from sim.files import refuse_to_overwrite
 def command(
     file: Annotated[
         Path,
-        typer.Argument(metavar="FILE", help="A .csv or .xlsx file with dates and a freight index or rate."),
+        typer.Argument(
+            metavar="FILE", help="A .csv file or a workbook with dates and a freight index or rate."
+        ),
     ],
     column: Annotated[
         str | None, typer.Option(metavar="HEADING", help="The column to fit, if there are several.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet to read, if several hold a history.")
+    ] = None,
+    series: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The series to fit, if several are stacked.")
     ] = None,
     logarithmic: Annotated[
         bool, typer.Option("--log", help="Equal ratios are equal steps of status: for a history with a boom.")
@@ -47,7 +55,15 @@ def command(
     from sim.inputs.fit_report import fit_fields, print_fit, write_fit
 
     start_year = load_case(case).settings.start_year
-    fit = fit_market(file, column=column, logarithmic=logarithmic, first_year=first_year, last_year=last_year)
+    fit = fit_market(
+        file,
+        column=column,
+        logarithmic=logarithmic,
+        first_year=first_year,
+        last_year=last_year,
+        sheet=sheet,
+        series=series,
+    )
     write_fit(fit, block, path, start_year)
     fit_page(fit).write(page)
     for notice in fit.notices:

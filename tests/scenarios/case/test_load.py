@@ -87,7 +87,7 @@ def test_every_fault_comes_at_once(tmp_path):
         ),
         ({"distances": "origin,destination,distance\nNorth,South,5\nsouth,north,6\n"}, "listed before as 5"),
         ({"trade_changes": "trade,year,frequency\nCost,2028,1\n"}, "Did you mean 'Coast'?"),
-        ({"fleet": "ship,class,built\nAda,Coaster,2016\nADA,Coaster,2017\n"}, "listed twice, first in row 2"),
+        ({"fleet": "ship,class,built\nAda,Coaster,2016\nADA,Coaster,2016\n"}, "listed twice, first in row 2"),
     ],
 )
 def test_a_contradiction_is_named(tmp_path, files, words):
@@ -107,9 +107,18 @@ def test_names_and_keys_match_in_any_case_and_spacing(tmp_path):
 
 
 def test_a_file_of_faults_gives_a_bounded_list(tmp_path):
-    faults = faults_of(load_case, case_with(tmp_path, fleet="class,built\n" + "Coaster,soon\n" * 5000))
+    fleet = "class,built\n" + "".join(f"Class {number},2016\n" for number in range(5000))
+    faults = faults_of(load_case, case_with(tmp_path, fleet=fleet))
     assert len(faults) == limits.MAX_FAULTS + 1
     assert faults[-1].message == "There are more faults."
+
+
+def test_a_fault_down_a_column_is_told_once_with_its_count(tmp_path):
+    fleet = "class,built,count\n" + "".join(f"Coaster,soon {row},{-1 - row % 2}\n" for row in range(5000))
+    year, count = faults_of(load_case, case_with(tmp_path, fleet=fleet + "Coaster,2016,-3\n"))
+    assert (year.row, year.column, count.column) == (2, "built", "count")
+    assert "in 5,000 rows: 2, 3, 4" in year.message
+    assert "in 5,001 rows" in count.message
 
 
 def test_a_name_is_bundled_unless_the_user_has_such_a_case(tmp_path, monkeypatch):
@@ -129,7 +138,7 @@ def test_a_fleet_list_names_the_ships_that_go(tmp_path):
     case = load_case(case_with(tmp_path, case=settings, fleet=fleet))
     decisions = [Decision(action, "Coaster", 2010, 1) for action in ("buy", "sell", "scrap", "sell")]
     assert ships_named(case, decisions) == [(), ("Ada",), ("Cy",), ()]
-    assert [notice.split(": ")[-1] for notice in case.notices] == ["'imo'."]
+    assert not case.notices
 
 
 @pytest.mark.skipif(not known.SHARED_DATA.is_dir(), reason="needs the outside data")

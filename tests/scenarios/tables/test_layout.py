@@ -15,7 +15,7 @@ def fault_in(folder, **files):
 @pytest.mark.parametrize(
     ("heading", "meant"),
     [("lead_tme", "lead_time"), ("Scrap", "scrap_value"), ("fuel aging", "fuel_ageing"),
-     ("capcity_cars", "capacity_cars"), ("max sales per year", "max_sales"), ("opxe", "opex")],
+     ("capcity_cars", "capacity_cars"), ("max sales allowed", "max_sales"), ("opxe", "opex")],
 )  # fmt: skip
 def test_a_near_miss_is_a_fault(tmp_path, heading, meant):
     fault = fault_in(tmp_path, classes=f"{CLASSES},{heading}\n{COASTER},1\n")
@@ -40,13 +40,7 @@ def test_the_room_for_one_cargo_is_not_the_capacity(tmp_path):
 def test_other_columns_are_set_aside_in_one_notice(tmp_path):
     fleet = "IMO,class,built,Country,Builder,Ship type\n9500390,Coaster,2016,Norway,Ulstein,RoRo\n"
     (notice,) = load_case(case_with(tmp_path, fleet=fleet)).notices
-    assert notice.endswith("not used: 'IMO', 'Country', 'Builder', 'Ship type'.")
-
-
-@pytest.mark.parametrize("heading", ["opex ($/day)", "Opex [M$]", "opex (USD '000)"])
-def test_a_heading_in_another_unit_is_refused(tmp_path, heading):
-    fault = fault_in(tmp_path, classes=f"{CLASSES.replace('opex', heading)}\n{COASTER}\n")
-    assert "must be in $ a year" in fault.message
+    assert notice.endswith("not used: 'Country', 'Builder', 'Ship type'.")
 
 
 def test_a_row_of_units_is_checked(tmp_path):

@@ -1,0 +1,1 @@
+"""The three forms of workbook, each read into the same kind of sheet."""
