@@ -2,7 +2,18 @@
 
 
 class InfeasibleError(RuntimeError):
-    """No feasible plan exists, or none was found. The message says why, in the user's terms."""
+    """No feasible plan exists, or none was found. The message says why, in the user's terms.
+
+    It is `proven` in the first case only. In the second, as after a time limit, the status is `unknown`.
+    """
+
+    def __init__(self, *arguments: object, proven: bool = True) -> None:
+        super().__init__(*arguments)
+        self.proven = proven
+
+    @property
+    def status(self) -> str:
+        return "infeasible" if self.proven else "unknown"
 
 
 class SolverError(RuntimeError):

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
 
+from optim.background import run_aside
 from optim.errors import SolverError
 
 Floats = NDArray[np.float64]
@@ -19,7 +20,9 @@ Options = Mapping[str, bool | int | float | str]
 Basis = Any
 
 _Status = highspy.HighsModelStatus
-_STOPPED = (_Status.kTimeLimit, _Status.kIterationLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget)
+_Callback = highspy.cb.HighsCallbackType
+_OUT_OF_TIME = (_Status.kTimeLimit, _Status.kInterrupt)
+_STOPPED = (*_OUT_OF_TIME, _Status.kIterationLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget)
 _RETRIES: tuple[Options, ...] = ({}, {"presolve": "off", "simplex_strategy": 4}, {"solver": "ipm"})
 _LONG_LP_ENTRIES = 100_000
 _FEASIBLE_SOLUTION = 2
@@ -132,17 +135,20 @@ class Solver:
         _check(self._highs.setBasis(basis))
 
     def solve_lp(self, time_limit: float | None = None) -> float | None:
-        """The optimum, or None if there is no feasible point. Raises TimeoutError at the time limit."""
+        """The optimum, or None if there is no feasible point. Raises TimeoutError at the time limit.
+
+        An interrupt counts as that limit, and so ends only a program that has one, be it infinite.
+        """
         highs = self._highs
         if time_limit is not None:
             # An LP's limit counts all the time that this object has ever run.
             self.set_options({"time_limit": highs.getRunTime() + max(time_limit, 0.0)})
         try:
-            status = self._run_lp()
+            status = self._run_lp(time_limit)
             for options in _RETRIES:
-                if status in (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit):
+                if status in (_Status.kOptimal, _Status.kInfeasible, *_OUT_OF_TIME):
                     break
-                status = self._retry(options)
+                status = self._retry(options, time_limit)
         finally:
             if time_limit is not None:
                 self.set_options({"time_limit": math.inf})
@@ -150,7 +156,7 @@ class Solver:
             return float(highs.getObjectiveValue())
         if status == _Status.kInfeasible:
             return None
-        if status == _Status.kTimeLimit:
+        if status in _OUT_OF_TIME:
             raise TimeoutError("The time limit ended a linear program.")
         raise SolverError(f"HiGHS ended a linear program with '{highs.modelStatusToString(status)}'.")
 
@@ -183,7 +189,8 @@ class Solver:
         if start is not None:
             known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             _check(highs.setSolution(len(known), known, start[known]))
-        self._run_interruptibly(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
+        if unfinished := self._search(limit):
+            return unfinished
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == _Status.kInfeasible:
             return MipResult("infeasible", None, -math.inf, -math.inf)
@@ -203,48 +210,66 @@ class Solver:
 
     def _lp_as_mip(self, time_limit: float | None) -> MipResult:
         try:
-            optimum = self.solve_lp(time_limit)
+            optimum = self.solve_lp(math.inf if time_limit is None else time_limit)
         except TimeoutError:
             return MipResult("stopped", None, -math.inf, math.inf)
         if optimum is None:
             return MipResult("infeasible", None, -math.inf, -math.inf)
         return MipResult("optimal", self.values(), optimum, optimum)
 
-    def _run_lp(self) -> Any:
+    def _run_lp(self, time_limit: float | None) -> Any:
         if self._entries > _LONG_LP_ENTRIES:
-            kinds = highspy.cb.HighsCallbackType
-            self._run_interruptibly(kinds.kCallbackSimplexInterrupt, kinds.kCallbackIpmInterrupt)
+            stop = threading.Event()
+
+            def poll(_kind: int, _message: str, _output: Any, reply: Any, _data: Any) -> None:
+                reply.user_interrupt = stop.is_set()
+
+            self._listen(poll, _Callback.kCallbackSimplexInterrupt, _Callback.kCallbackIpmInterrupt)
+            # The caller will use this object again, so it waits for the end, however late.
+            run_aside(self._run, stop, None if time_limit is None else math.inf, patience=math.inf)
         else:
-            self._highs.run()
+            self._run()
         return self._highs.getModelStatus()
 
-    def _retry(self, options: Options) -> Any:
+    def _retry(self, options: Options, time_limit: float | None) -> Any:
         """A warm start sometimes ends with an unknown status; a cold one, or another method, rarely does."""
         usual = {name: self._highs.getOptionValue(name)[1] for name in options}
         self._highs.clearSolver()
         self.set_options(options)
-        status = self._run_lp()
+        status = self._run_lp(time_limit)
         self.set_options(usual)
         return status
 
-    def _run_interruptibly(self, *callbacks: Any) -> None:
-        """Python sees Ctrl-C only between calls, so HiGHS runs on a second thread while this one waits."""
-        interrupted = threading.Event()
+    def _search(self, limit: float) -> MipResult | None:
+        """None once HiGHS has ended. If it overruns, the last that it reported, and this object is spent."""
+        stop = threading.Event()
+        best, objective, bound = None, -math.inf, math.inf
 
-        def poll(_kind: int, _message: str, _output: Any, reply: Any, _data: Any) -> None:
-            reply.user_interrupt = interrupted.is_set()
+        def poll(kind: int, _message: str, output: Any, reply: Any, _data: Any) -> None:
+            nonlocal best, objective, bound
+            if kind == int(_Callback.kCallbackMipImprovingSolution):
+                best, objective = np.array(output.mip_solution), output.objective_function_value
+            else:
+                reply.user_interrupt = stop.is_set()
+                bound = output.mip_dual_bound if math.isfinite(output.mip_dual_bound) else bound
 
+        self._listen(poll, _Callback.kCallbackMipInterrupt, _Callback.kCallbackMipImprovingSolution)
+        if run_aside(self._run, stop, limit):
+            return None
+        values = None if best is None else np.where(self._integer, np.rint(best), best)
+        return MipResult("stopped", values, objective, max(bound, objective))
+
+    def _listen(self, poll: Callable[..., None], *callbacks: Any) -> None:
         self._highs.setCallback(poll, None)
         for callback in callbacks:
             self._highs.startCallback(callback)
-        worker = threading.Thread(target=self._highs.run, daemon=True)
-        worker.start()
-        try:
-            worker.join()
-        except BaseException:
-            interrupted.set()
-            worker.join(1.0)
-            raise
+
+    def _run(self) -> None:
+        highs = self._highs
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+            # The user's own solve has left a pool of another size, which HiGHS refuses. 0 accepts any.
+            self.set_options({"threads": 0})
+            highs.run()
 
 
 def _check(status: Any) -> None:

@@ -1,11 +1,15 @@
 """Tables for spreadsheets. Text stays text: it never becomes a formula."""
 
+import codecs
 import datetime
 import math
 import re
-from collections.abc import Collection, Mapping
+import shutil
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from tempfile import TemporaryFile
+from typing import TYPE_CHECKING, Any, TextIO
 
 import pandas as pd
 
@@ -27,8 +31,24 @@ def write_csv(path: str | Path, frame: pd.DataFrame) -> None:
     for place, dtype in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
             safe.isetitem(place, safe.iloc[:, place].astype(object).map(_disarm).to_numpy())
-    with replacing(Path(path)) as scratch:
-        safe.to_csv(scratch, index=False, encoding="utf-8", lineterminator="\r\n")
+    with writing_csv(Path(path)) as file:
+        safe.to_csv(file, index=False, lineterminator="\r\n")
+
+
+@contextmanager
+def writing_csv(path: Path) -> Iterator[TextIO]:
+    """Excel reads UTF-8 rightly only after a byte-order mark. Plain ASCII needs none, and gets none."""
+    with replacing(path) as scratch:
+        with scratch.open("w", encoding="utf-8", newline="") as file:
+            yield file
+        with scratch.open("rb+") as written, TemporaryFile() as copy:
+            if not all(chunk.isascii() for chunk in iter(lambda: written.read(1 << 20), b"")):
+                written.seek(0)
+                shutil.copyfileobj(written, copy)
+                copy.seek(0)
+                written.seek(0)
+                written.write(codecs.BOM_UTF8)
+                shutil.copyfileobj(copy, written)
 
 
 def write_workbook(

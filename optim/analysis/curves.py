@@ -7,7 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from optim.analysis.differences import Difference, difference, figures_of
 from optim.analysis.plan_figures import describe_decisions, totals
+from optim.analysis.solving import status_of
 from optim.renewal.problem import FloorKind, Problem
 from optim.renewal.results import Plan
 from scenarios.risk import cvar
@@ -79,6 +81,10 @@ class Curve:
         free, npv = self.points[0].plan.npv, point.plan.npv
         return None if free is None or npv is None else free - npv
 
+    def loss_range(self, point: Point) -> Difference | None:
+        """The same, with what the gaps of both solves leave open."""
+        return None if point.floor is None else difference(self.points[0].plan, point.plan)
+
     def loss_share(self, point: Point) -> float | None:
         loss, free = self.loss(point), self.points[0].plan.npv
         return None if loss is None or not free else loss / abs(free)
@@ -92,10 +98,9 @@ class Frontier:
     curves: tuple[Curve, ...]
 
     @property
-    def status(self) -> Literal["feasible", "infeasible"]:
-        """`infeasible` if there are floors and none of them has a plan."""
-        floored = [point for curve in self.curves for point in curve.points[1:]]
-        return "infeasible" if floored and all(point.plan.npv is None for point in floored) else "feasible"
+    def status(self) -> Literal["feasible", "infeasible", "unknown"]:
+        """Not `feasible` if there are floors and none of them has a plan."""
+        return status_of([point.plan for curve in self.curves for point in curve.points[1:]])
 
     @property
     def is_roce(self) -> bool:
@@ -122,7 +127,7 @@ class Frontier:
 
 
 def _row(curve: Curve, point: Point) -> dict[str, Any]:
-    plan = point.plan
+    plan, loss = point.plan, curve.loss_range(point)
     return {
         "curve": curve.measure.name,
         "floor": point.floor,
@@ -137,6 +142,7 @@ def _row(curve: Curve, point: Point) -> dict[str, Any]:
         "capital": plan.capital,
         **totals(plan),
         "today": describe_decisions(plan),
+        **{name: figure for name, figure in figures_of(loss, "loss").items() if name != "loss"},
     }
 
 

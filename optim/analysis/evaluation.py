@@ -6,19 +6,18 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from optim.analysis.differences import Difference, difference
 from optim.analysis.foresight import LEAST_SAMPLES, Foresight, wait_and_see
 from optim.analysis.plan_figures import describe_decisions
 from optim.analysis.proposals import read_proposal
 from optim.analysis.solving import (
     CaseSource,
-    Difference,
     PlanOptions,
     Progress,
     Solver,
     TreeSource,
     best_of,
     committed_to,
-    difference,
     pose,
     same_decisions,
 )
@@ -34,7 +33,7 @@ class Evaluation:
 
     `on_means` is the plan for each year's mean multipliers, with what it promises. `mean_value` is what its
     decisions for today earn on the whole tree, or None if there is no such plan. Either can be infeasible,
-    and then there is no VSS.
+    and then there is no VSS. `best` is the stochastic plan, which a `rival` can beat within its gap.
     """
 
     problem: Problem
@@ -47,11 +46,26 @@ class Evaluation:
 
     def cost_of(self, plan: Plan | None) -> Difference | None:
         """What a plan with some of today's decisions fixed loses against the best."""
-        return None if plan is None else difference(self.best, plan)
+        return None if plan is None else difference(self.best, plan, (self.rival or self.best).objective)
+
+    @property
+    def rival(self) -> Plan | None:
+        """The best of the other plans on the tree, if it earns more than `best`."""
+        others = (self.mean_value, *self.proposals.values(), *(trial.out_of_sample for trial in self.trials))
+        valued = [plan for plan in (self.best, *others) if plan and plan.objective is not None]
+        leader = max(valued, key=lambda plan: plan.objective or 0.0)
+        return None if leader is self.best else leader
+
+    @property
+    def is_mean_plan_unsure(self) -> bool:
+        return self.on_means.timed_out and self.on_means.status != "optimal"
 
     @property
     def vss_range(self) -> Difference | None:
-        return self.cost_of(self.mean_value)
+        loss = self.cost_of(self.mean_value)
+        if loss and self.is_mean_plan_unsure:
+            return Difference(loss.value, 0.0, None)  # Planning on the means may well decide otherwise.
+        return loss
 
     @property
     def evpi_range(self) -> Difference | None:
@@ -76,13 +90,13 @@ class Evaluation:
             value = None if gain is None else (self.best.objective or 0.0) + gain.value
             rows.append(_row("with foresight", value, gain, +1, "depends on the scenario", seen.reason))
         rows.append(_row("stochastic", self.best.objective, None, 0, describe_decisions(self.best), ""))
-        fixed = [("mean-value", self.mean_value or self.on_means, self.on_means)]
-        fixed += [(f"proposed: {text}", plan, plan) for text, plan in self.proposals.items()]
-        for name, plan, chosen in fixed:
+        fixed = [("mean-value", self.mean_value or self.on_means, self.on_means, self.vss_range)]
+        fixed += [
+            (f"proposed: {text}", plan, plan, self.cost_of(plan)) for text, plan in self.proposals.items()
+        ]
+        for name, plan, chosen, cost in fixed:
             reason = plan.reason if plan.objective is None else ""
-            rows.append(
-                _row(name, plan.objective, self.cost_of(plan), -1, describe_decisions(chosen), reason)
-            )
+            rows.append(_row(name, plan.objective, cost, -1, describe_decisions(chosen), reason))
         return pd.DataFrame(rows).astype(dict.fromkeys(("objective", "difference", "low", "high"), float))
 
     @property
@@ -95,7 +109,14 @@ class Evaluation:
 
     def __repr__(self) -> str:
         style = ",.0f" if self.problem.objective == "profit" else ".4f"
-        vss, evpi = ("unknown" if value is None else format(value, style) for value in (self.vss, self.evpi))
+
+        def shown(gap: Difference | None) -> str:
+            if gap is None or gap.is_exact:
+                return "unknown" if gap is None else format(gap.value, style)
+            high = "unknown" if gap.high is None else format(gap.high, style)
+            return f"{gap.low:{style}} to {high}{' (a tie)' if gap.is_tie else ''}"
+
+        vss, evpi = shown(self.vss_range), shown(self.evpi_range)
         case, tree = self.problem.case, self.problem.tree
         return f"<Evaluation of '{case.name}' on '{tree.spec}': VSS {vss}, EVPI {evpi}>"
 
@@ -115,6 +136,7 @@ def _row(
         "high": high,
         "today": today,
         "reason": reason,
+        "tie": gap.is_tie if gap else None,
     }
 
 
@@ -160,7 +182,7 @@ def evaluate(
 
     return Evaluation(
         problem,
-        best_of(best, found, effort),
+        settled(best),
         on_means,
         mean_value and settled(mean_value),
         foresight,

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from optim.analysis.differences import Difference, spanning
 from optim.analysis.foresight_ratio import best_ratio
 from optim.analysis.paths import Average, Path, all_paths, luck, sample_paths, tree_of
-from optim.analysis.solving import Difference, Solver
+from optim.analysis.solving import Solver
 from optim.renewal.problem import Problem
 from optim.renewal.results import Plan
 from scenarios.errors import InputError
@@ -36,10 +37,9 @@ class Foresight:
         """The expected value of perfect information. Its range allows for the gaps and for sampling."""
         if self.objective is None or plan.objective is None:
             return None
-        value = max(0.0, self.objective - plan.objective)
-        low = 0.0 if plan.bound is None else max(0.0, self.objective - self.half_width - plan.bound)
-        high = None if self.bound is None else max(value, self.bound + self.half_width - plan.objective)
-        return Difference(value, min(low, value), high)
+        low = 0.0 if plan.bound is None else self.objective - self.half_width - plan.bound
+        high = None if self.bound is None else self.bound + self.half_width - plan.objective
+        return spanning(self.objective - plan.objective, low, high, plan.objective)
 
 
 def wait_and_see(problem: Problem, solver: Solver, best: Plan, samples: int, seed: int) -> Foresight:

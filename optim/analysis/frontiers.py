@@ -10,6 +10,8 @@ import numpy as np
 
 from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
 from optim.analysis.solving import CaseSource, PlanOptions, Progress, Solver, TreeSource, best_of, pose
+from optim.errors import InfeasibleError
+from optim.interrupt import is_interrupted
 from optim.renewal.extensive import entry_count
 from optim.renewal.floor_search import FloorSearch
 from optim.renewal.formulation import Formulation
@@ -49,7 +51,12 @@ def frontier(
     if measures[0].against == "roce":
         curves = [_roce_curve(problem, solver, points, floors)]
     else:
-        curves = solver.map("Tracing", partial(_cash_curve, problem, effort, points, floors), measures)
+        traced = solver.map(
+            "Tracing", partial(_cash_curve, problem, effort, points, floors, measures[0]), measures
+        )
+        curves = [curve for curve in traced if curve]
+        if not curves:
+            raise InfeasibleError("The search was interrupted before a plan was found.", proven=False)
     return Frontier(problem, tuple(_shared(curve, curves, problem, effort) for curve in curves))
 
 
@@ -95,15 +102,22 @@ def _spaced(loosest: float, tightest: float, points: int) -> list[float]:
 
 
 def _cash_curve(
-    problem: Problem, effort: Effort, points: int, asked: Sequence[float], measure: Measure
-) -> Curve:
+    problem: Problem, effort: Effort, points: int, asked: Sequence[float], first: Measure, measure: Measure
+) -> Curve | None:
+    """None if an interrupt came before it had a plan."""
+    if is_interrupted() and measure != first:
+        return None
     if measure.confidence is not None:
         problem = replace(problem, limits=replace(problem.limits, confidence=measure.confidence))
     search = FloorSearch(problem, measure.kind, effort)
     free = search.loosest()
+    if free.objective is None and free.interrupted:
+        return None
+    if free.objective is None and free.timed_out:
+        raise InfeasibleError(free.reason, proven=False)
     if free.objective is None:
         free = Solver(effort).require("Planning without a floor", problem)  # This says why there is no plan.
-    tightest = search.tightest()
+    tightest = None if is_interrupted() else search.tightest()
     floors = (
         sorted(set(asked)) if asked or tightest is None else _spaced(measure.level(free), tightest, points)
     )
@@ -112,7 +126,11 @@ def _cash_curve(
 
 def _roce_curve(problem: Problem, solver: Solver, points: int, floors: Sequence[float]) -> Curve:
     free = solver.require("Planning without a floor", problem)
-    top = solver.require("Planning for the best ROCE", replace(problem, objective="roce"))
+    (top,) = solver.solve_all("Planning for the best ROCE", [replace(problem, objective="roce")])
+    if top.objective is None and is_interrupted():
+        return Curve(Measure("roce"), (Point(None, free),), None)
+    if top.objective is None:
+        raise InfeasibleError(top.reason, proven=top.status == "infeasible")
     if free.roce is None or top.roce is None:
         message = "The profit plan employs next to no capital, so it has no ROCE to trade profit for."
         raise InputError(Fault(message, "Trace cash instead, or check the ships' prices."))

@@ -1,20 +1,27 @@
 """From a plan in a planner's words, such as "order three", to what must be done today."""
 
 import re
+from collections import Counter
+from dataclasses import replace
+from difflib import get_close_matches
 
 from optim.renewal.problem import Problem, Proposal
+from scenarios.case.identity import ship_labels
+from scenarios.case.ships import take_ships
 from scenarios.economics import is_possible, must_scrap
 from scenarios.errors import Fault, InputError, suggest
 from scenarios.state import ACTIONS, Action, Cohort, Decision
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _COUNTS = {word: count for count, word in enumerate(_NUMBERS)} | {"zero": 0, "none": 0, "nothing": 0}
-_FORM = "Write steps like 'order 3', 'order 2 CLASS; scrap 1 CLASS 1998', 'only sell 1', or 'nothing'."
+_FORM = "Write steps like 'order 3', 'order 2 CLASS; scrap 1 CLASS 1998', 'only sell SHIP', or 'nothing'."
 _NEXT_STEP = re.compile(rf"\s*(?:[;,]\s*(?:and\s)?|\sand\s)\s*(?=(?:{'|'.join(ACTIONS)})\s)", re.IGNORECASE)
 
 
 def read_proposal(text: str, problem: Problem) -> Proposal:
     """Each step is an action, a count, and then a class or a build year or both, if they matter.
+
+    A ship to sell or scrap may be given by its name or its IMO number instead.
 
     What the text does not mention is planned at its best. After 'only', and with 'nothing', no more is done
     than scrapping the ships that have reached their lifetime.
@@ -24,25 +31,61 @@ def read_proposal(text: str, problem: Problem) -> Proposal:
         return Proposal(_forced_scrappings(problem, ()))
     complete = plain.casefold().startswith("only ")
     steps = _NEXT_STEP.split(plain[len("only ") :] if complete else plain)
-    decisions = tuple(decision for step in steps for decision in _read_step(step, problem))
+    read = [_read_step(step, problem) for step in steps]
+    counted, named = [d for lots, _ in read for d in lots], [ship for _, ships in read for ship in ships]
+    decisions = _with_named(counted, named, problem)
     return Proposal(decisions + _forced_scrappings(problem, decisions) if complete else decisions, complete)
 
 
-def _read_step(step: str, problem: Problem) -> list[Decision]:
-    """One action, with one lot of ships or several: 'order 2 A, 1 B'."""
+def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[tuple[Action, int]]]:
+    """One action, as in 'sell Alder, 2 A and 1 B': its counted lots, and the rows of its named ships."""
     word, _, lots = step.partition(" ")
     action = next((action for action in ACTIONS if action == word.casefold()), None)
     if action is None:
         raise InputError(Fault(f"'{step}' does not start with order, buy, sell or scrap.", _FORM))
+    rows, lots = take_ships(problem.case, lots) if action in ("sell", "scrap") else ([], lots)
     next_lot = rf"(?:, ?| and )(?=(?:\d{{1,3}}|{'|'.join(_COUNTS)}) )"
-    return [_read_lot(action, lot, problem) for lot in re.split(next_lot, lots, flags=re.IGNORECASE)]
+    counted = re.split(next_lot, lots, flags=re.IGNORECASE) if lots or not rows else []
+    return [_read_lot(action, lot, problem) for lot in counted], [(action, row) for row in rows]
+
+
+def _with_named(
+    counted: list[Decision], named: list[tuple[Action, int]], problem: Problem
+) -> tuple[Decision, ...]:
+    """Ships of one cohort are alike, so named ones add to its count, and to any total that takes it in."""
+    fleet, labels, year = problem.case.fleet, ship_labels(problem.case.fleet), problem.state.year
+    ships: Counter[tuple[Action, Cohort]] = Counter()
+    for place, (action, row) in enumerate(named):
+        cohort = Cohort(fleet[row].ship_class, fleet[row].built)
+        if row in (earlier for _, earlier in named[:place]):
+            raise InputError(Fault(f"'{labels[row]}' is named twice.", "Name each ship once."))
+        if not is_possible(problem.case, year, action, cohort):
+            why = "It is still on order." if cohort.built > year else "It has reached its lifetime: scrap it."
+            raise InputError(Fault(f"To {action} '{labels[row]}' is not possible in {year}.", why))
+        ships[action, cohort] += fleet[row].count
+    totals = [
+        replace(d, count=d.count + sum(n for (action, c), n in ships.items() if _covers(d, action, c)))
+        for d in counted
+    ]
+    stated = {(decision.action, decision.cohort) for decision in counted}
+    return (
+        *totals,
+        *(Decision(a, *cohort, n) for (a, cohort), n in ships.items() if (a, cohort) not in stated),
+    )
+
+
+def _covers(decision: Decision, action: Action, cohort: Cohort) -> bool:
+    is_class = decision.ship_class in ("", cohort.ship_class)
+    return decision.action == action and is_class and decision.built in (0, cohort.built)
 
 
 def _read_lot(action: Action, lot: str, problem: Problem) -> Decision:
     word, _, ships = lot.partition(" ")
     count = int(word) if re.fullmatch(r"[0-9]{1,6}", word) else _COUNTS.get(word.casefold())
     if count is None:
-        raise InputError(Fault(f"'{action} {lot}' does not say how many whole ships.", _FORM))
+        close = get_close_matches(lot, list(filter(None, ship_labels(problem.case.fleet))), n=1)
+        remedy = f"Did you mean '{close[0]}'?" if close and action in ("sell", "scrap") else _FORM
+        raise InputError(Fault(f"'{action} {lot}' does not say how many whole ships, or which.", remedy))
     classes = {name.casefold(): name for name in problem.case.class_named}
     names = {"": "", "ship": "", "ships": ""} | classes
     built = 0
@@ -61,14 +104,9 @@ def _read_lot(action: Action, lot: str, problem: Problem) -> Decision:
 
 
 def _forced_scrappings(problem: Problem, stated: tuple[Decision, ...]) -> tuple[Decision, ...]:
-    def is_stated(cohort: Cohort) -> bool:
-        return any(
-            d.action == "scrap" and d.ship_class in ("", cohort.ship_class) and d.built in (0, cohort.built)
-            for d in stated
-        )
-
     return tuple(
         Decision("scrap", cohort.ship_class, cohort.built, count)
         for cohort, count in problem.state.fleet.items()
-        if must_scrap(problem.case, problem.state.year, cohort) and not is_stated(cohort)
+        if must_scrap(problem.case, problem.state.year, cohort)
+        and not any(_covers(d, "scrap", cohort) for d in stated)
     )

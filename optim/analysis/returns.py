@@ -1,10 +1,12 @@
 """Reading a return on capital employed: as a yearly rate, and against the plan that earns the most."""
 
+import math
 from dataclasses import dataclass
 
 from optim.renewal.results import Plan
 
 _NEGLIGIBLE_SHARE = 1e-6
+_A_DOLLAR = 1.0
 
 
 def yearly_growth(roce: float | None, years: int) -> float | None:
@@ -23,13 +25,16 @@ def full_roce(plan: Plan) -> float | None:
 class ExtraCapital:
     """The profit plan minus the ROCE plan, in dollars, and what that extra capital returns.
 
-    `roce` and `yearly_growth` are None unless the profit plan really employs more capital.
+    `roce` and `yearly_growth` are None unless the profit plan really employs more capital. The best profit
+    plan earns up to `npv_high` more. It is a `tie` if `npv` is no more than the two solves' gaps.
     """
 
     npv: float
     capital: float
     roce: float | None
     yearly_growth: float | None
+    npv_high: float | None
+    tie: bool
 
 
 def extra_capital(roce_plan: Plan, profit_plan: Plan, years: int) -> ExtraCapital | None:
@@ -40,4 +45,7 @@ def extra_capital(roce_plan: Plan, profit_plan: Plan, years: int) -> ExtraCapita
         return None
     npv, capital = profit_plan.npv - roce_plan.npv, profit_plan.capital - roce_plan.capital
     roce = npv / capital if capital > _NEGLIGIBLE_SHARE * max(abs(profit_plan.capital), 1.0) else None
-    return ExtraCapital(npv, capital, roce, yearly_growth(roce, years))
+    high = None if profit_plan.bound is None else profit_plan.bound - roce_plan.npv
+    # Where only the ROCE plan's gap is unknown, the profit plan still earns that much more than it does.
+    slack = math.inf if high is None else high - npv + (roce_plan.gap or 0.0) * abs(roce_plan.npv)
+    return ExtraCapital(npv, capital, roce, yearly_growth(roce, years), high, npv <= slack + _A_DOLLAR)

@@ -1,19 +1,23 @@
 """What every analysis shares: posing the problem, and solving many variants of it."""
 
+import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypedDict, TypeVar
+from typing import Any, Literal, TypedDict, TypeVar
 
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import effective_n_jobs
 
-from optim.errors import InfeasibleError
+from optim.errors import InfeasibleError, SolverError
 from optim.gaps import relative_gap
+from optim.interrupt import heeding, marker
 from optim.renewal.planning import solve
 from optim.renewal.problem import Effort, Method, Objective, Problem, Proposal, RiskLimits
 from optim.renewal.results import Plan
+from optim.workers import LocalWorkers, Lost
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case
 from scenarios.state import Decision, opening_state
@@ -76,31 +80,46 @@ class Solver:
 
     def map(self, step: str, task: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
         """The results in the order of the items. One that is listed twice is solved once."""
-        distinct = {id(item): item for item in items}
+        distinct = list({id(item): item for item in items}.values())
         results: dict[int, _Result] = {}
         self.report(step, 0, len(distinct))
-        for key, result in zip(distinct, self._run(task, list(distinct.values())), strict=True):
-            results[key] = result
+        for item, result in self._run(task, distinct):
+            results[id(item)] = result
             self.report(step, len(results), len(distinct))
         return [results[id(item)] for item in items]
 
-    def _run(self, task: Callable[[_Item], _Result], items: list[_Item]) -> Iterator[_Result]:
+    def _run(self, task: Callable[[_Item], _Result], items: list[_Item]) -> Iterator[tuple[_Item, _Result]]:
         started = time.monotonic()
         for done, item in enumerate(items):
             left = len(items) - done
             jobs = min(effective_n_jobs(self.jobs or -1), left)
             is_long = done > 0 and (time.monotonic() - started) * left / done > _WORTH_WORKERS
             if jobs > 1 and (self.jobs or is_long):
-                yield from Parallel(jobs, return_as="generator")(map(delayed(task), items[done:]))
+                yield from self._in_workers(task, items[done:], jobs)
                 return
-            yield task(item)
+            yield item, task(item)
+
+    def _in_workers(
+        self, task: Callable[[_Item], _Result], items: list[_Item], jobs: int
+    ) -> Iterator[tuple[_Item, _Result]]:
+        workers = LocalWorkers(jobs, logging.getLogger(__name__).warning)
+        with closing(workers.map(partial(_in_worker, task, marker()), iter(items))) as answers:
+            for item, answer in answers:
+                if isinstance(answer, Lost):
+                    raise SolverError(f"{Lost.message} Use --jobs 1, or a smaller tree.")
+                yield item, answer
 
     def require(self, step: str, problem: Problem) -> Plan:
         """The plan on which an analysis rests, without which it cannot go on."""
         (plan,) = self.solve_all(step, [problem])
         if plan.objective is None:
-            raise InfeasibleError(plan.reason)
+            raise InfeasibleError(plan.reason, proven=plan.status == "infeasible")
         return plan
+
+
+def _in_worker(task: Callable[[_Item], _Result], interrupt: Path | None, item: _Item) -> _Result:
+    with heeding(interrupt):
+        return task(item)
 
 
 def _solve(problem: Problem, effort: Effort) -> Plan:
@@ -132,31 +151,13 @@ def best_of(plan: Plan, rivals: Iterable[Plan], effort: Effort, bounds: Iterable
     bound = max(min(proven), best.objective) if proven else None
     gap = None if bound is None else relative_gap(best.objective, bound)
     is_optimal = plan.status == "optimal" or (gap is not None and gap <= effort.gap)
-    status = "optimal" if is_optimal else "feasible"
-    return replace(best, status=status, bound=bound, gap=gap, seconds=plan.seconds, timed_out=plan.timed_out)  # type: ignore[arg-type]
+    status: Literal["optimal", "feasible"] = "optimal" if is_optimal else "feasible"
+    ended: dict[str, Any] = {"timed_out": plan.timed_out, "interrupted": plan.interrupted}
+    return replace(best, status=status, bound=bound, gap=gap, seconds=plan.seconds, **ended)
 
 
-@dataclass(frozen=True)
-class Difference:
-    """How much more one problem's optimum is than a narrower one's, in the objective's unit.
-
-    `value` compares the plans found. The true difference lies from `low` to `high`, which allow for the
-    solver's gaps; `high` is None where no bound was proven.
-    """
-
-    value: float
-    low: float
-    high: float | None
-
-    @property
-    def is_exact(self) -> bool:
-        return self.high is not None and self.high - self.low <= 1e-6 * max(1.0, self.value)
-
-
-def difference(wide: Plan, narrow: Plan) -> Difference | None:
-    """None unless both plans exist. Every plan of `narrow`'s problem must be feasible for `wide`'s."""
-    if wide.objective is None or narrow.objective is None:
-        return None
-    value = max(0.0, wide.objective - narrow.objective)
-    low = 0.0 if narrow.bound is None else min(value, max(0.0, wide.objective - narrow.bound))
-    return Difference(value, low, None if wide.bound is None else max(value, wide.bound - narrow.objective))
+def status_of(plans: Sequence[Plan]) -> Literal["feasible", "infeasible", "unknown"]:
+    """`infeasible` only if each of the problems is proven to have no plan."""
+    if not plans or any(plan.objective is not None for plan in plans):
+        return "feasible"
+    return "infeasible" if all(plan.status == "infeasible" for plan in plans) else "unknown"

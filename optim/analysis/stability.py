@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from optim.analysis.differences import difference, figures_of
 from optim.analysis.plan_figures import describe_decisions
-from optim.analysis.solving import Solver, committed_to, difference
+from optim.analysis.solving import Solver, committed_to
 from optim.renewal.problem import Problem
 from optim.renewal.results import Plan
 from scenarios.factor_settings import FanSettings
@@ -70,15 +71,16 @@ def trial_table(trials: Sequence[Trial], best: Plan) -> pd.DataFrame:
                 "seed": trial.seed,
                 "in_sample": trial.in_sample.objective,
                 "out_of_sample": outside.objective if outside else None,
-                "loss": loss.value if loss else None,
+                **figures_of(loss, "loss"),
                 "gap": None if None in gaps or not gaps else max(gap or 0.0 for gap in gaps),
                 "today": describe_decisions(trial.in_sample),
                 "reason": (outside or trial.in_sample).reason if loss is None else "",
             }
         )
     figures = dict.fromkeys(("in_sample", "out_of_sample", "loss", "gap"), float)
-    columns = ["tree", "seed", *figures, "today", "reason"]
-    return pd.DataFrame(rows, columns=columns).astype({**figures, "seed": "Int64"})
+    span = dict.fromkeys(("loss_low", "loss_high"), float)
+    columns = ["tree", "seed", *figures, "today", "reason", *span, "loss_tie"]
+    return pd.DataFrame(rows, columns=columns).astype({**figures, **span, "seed": "Int64"})
 
 
 def stability_table(trials: pd.DataFrame) -> pd.DataFrame:
@@ -98,6 +100,8 @@ def stability_table(trials: pd.DataFrame) -> pd.DataFrame:
             out_of_sample_deviation=("out_of_sample", "std"),
             mean_loss=("loss", "mean"),
             worst_loss=("loss", "max"),
+            worst_loss_low=("loss_low", "max"),
+            worst_loss_high=("loss_high", "max"),
         )
         .reset_index()
     )

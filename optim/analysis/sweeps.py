@@ -3,44 +3,62 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
-from typing import Literal, Unpack
+from typing import Literal, NamedTuple, Unpack
 
 import pandas as pd
 
+from optim.analysis.differences import Difference, difference, figures_of
 from optim.analysis.plan_figures import describe_decisions, totals
+from optim.analysis.revaluation import revaluation, revalues_fleet
 from optim.analysis.solving import (
     CaseSource,
-    Difference,
     PlanOptions,
     Progress,
     Solver,
     TreeSource,
     best_of,
     committed_to,
-    difference,
     pose,
     same_decisions,
+    status_of,
 )
-from optim.renewal.problem import Problem
+from optim.renewal.planning import solve_in_full
+from optim.renewal.problem import Effort, Problem
 from optim.renewal.results import Plan
 from scenarios.case.change import change
+from scenarios.case.schema import Case
 from scenarios.errors import Fault, InputError
+
+_Place = tuple[str, float]
+"""A key and one of its values."""
 
 
 @dataclass(frozen=True)
 class Variant:
-    """The best plan with `key` at `value`, and what the unchanged case's decisions would earn there."""
+    """The best plan with `key` at `value`, and what the unchanged case's decisions would earn there.
+
+    `held` is what the decisions of the value before would earn, where they differ. `revaluation` is the
+    part of the NPV that is only a new value on the company's own ships, where the key gives them one.
+    """
 
     key: str
     value: float
     plan: Plan
     kept: Plan | None
+    held: Plan | None = None
+    revaluation: float | None = None
 
     @property
     def regret(self) -> Difference | None:
         """The cost of deciding as for the unchanged case. None where that is not feasible."""
         return difference(self.plan, self.kept) if self.kept else None
+
+    @property
+    def switch_gain(self) -> Difference | None:
+        """What it earns to decide otherwise than at the value before."""
+        return difference(self.plan, self.held) if self.held else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,13 +70,12 @@ class Sweep:
     variants: Mapping[str, tuple[Variant, ...]]
 
     @property
-    def status(self) -> Literal["feasible", "infeasible"]:
-        """`infeasible` if no value has a plan."""
-        plans = [variant.plan for variants in self.variants.values() for variant in variants]
-        return "infeasible" if all(plan.objective is None for plan in plans) else "feasible"
+    def status(self) -> Literal["feasible", "infeasible", "unknown"]:
+        """Not `feasible` if no value has a plan."""
+        return status_of([variant.plan for variants in self.variants.values() for variant in variants])
 
     def switches(self, key: str) -> list[tuple[Variant, Variant]]:
-        """The neighbouring values between which today's decision changes."""
+        """The neighbouring values between which the plans found decide differently today."""
         return [
             (before, after)
             for before, after in pairwise(self.variants[key])
@@ -78,11 +95,13 @@ class Sweep:
                 "gap": variant.plan.gap,
                 "npv": variant.plan.npv,
                 "roce": variant.plan.roce,
-                "regret": variant.regret.value if variant.regret else None,
+                **figures_of(variant.regret, "regret"),
                 **totals(variant.plan),
                 "today": describe_decisions(variant.plan),
                 "changes": any(after is variant for _, after in self.switches(key)),
                 "reason": variant.plan.reason,
+                **figures_of(variant.switch_gain, "switch_gain"),
+                "revaluation": variant.revaluation,
             }
             for key, variants in self.variants.items()
             for variant in variants
@@ -109,34 +128,72 @@ def sweep(
     problem, effort = pose(case, tree, options)
     problems = _changed_problems(problem, tree, vary, options)
     solver = Solver(effort, jobs, progress)
+    task = partial(_solve_and_revalue, base=problem.case, effort=effort)
     others = {place: each for place, each in problems.items() if each.case != problem.case}
-    base, *solved = solver.solve_all("Planning", [problem, *others.values()])
-    plans = dict.fromkeys(problems, base) | dict(zip(others, solved, strict=True))
+    unchanged, *solved = solver.map("Planning", task, [problem, *others.values()])
+    base = unchanged.plan
+    found = dict.fromkeys(problems, unchanged) | dict(zip(others, solved, strict=True))
 
-    kept: dict[tuple[str, float], Plan] = {}
+    kept: dict[_Place, _Solved] = {}
     if base.objective is not None:
-        kept = {place: plan for place, plan in plans.items() if plan.objective is not None}
-        differing = [place for place, plan in kept.items() if not same_decisions(plan, base)]
+        kept = {place: each for place, each in found.items() if each.plan.objective is not None}
+        differing = [place for place, each in kept.items() if not same_decisions(each.plan, base)]
         fixed = [committed_to(problems[place], base.decisions) for place in differing]
-        kept |= zip(differing, solver.solve_all("Valuing the unchanged decision", fixed), strict=True)
+        kept |= zip(differing, solver.map("Valuing the unchanged decision", task, fixed), strict=True)
 
     def variant(key: str, value: float) -> Variant:
-        plan, unchanged = plans[key, value], kept.get((key, value))
-        if unchanged is not None and (regret := difference(plan, unchanged)) and _is_tie(regret, plan):
-            plan = best_of(replace(plan, objective=None), [unchanged], effort)
-        return Variant(key, value, plan, unchanged)
+        (plan, revalued), rival = found[key, value], kept.get((key, value))
+        if rival and (regret := difference(plan, rival.plan)) and _is_whim(regret, plan):
+            plan, revalued = best_of(replace(plan, objective=None), [rival.plan], effort), rival.revaluation
+        if revalued is None and plan.objective is not None and key in revaluing:
+            revalued = 0.0
+        return Variant(key, value, plan, rival.plan if rival else None, revaluation=revalued)
 
-    return Sweep(problem, base, {key: tuple(variant(*p) for p in problems if p[0] == key) for key in vary})
+    revaluing = {key for (key, _), each in problems.items() if revalues_fleet(each.case, problem.case)}
+    variants = {place: variant(*place) for place in problems}
+    variants |= _with_held(variants, problems, base, solver)
+    return Sweep(problem, base, {key: tuple(v for v in variants.values() if v.key == key) for key in vary})
 
 
-def _is_tie(regret: Difference, plan: Plan) -> bool:
+class _Solved(NamedTuple):
+    plan: Plan
+    revaluation: float | None
+
+
+def _solve_and_revalue(problem: Problem, base: Case, effort: Effort) -> _Solved:
+    plan, tally = solve_in_full(problem, effort)
+    return _Solved(plan, revaluation(tally, base) if tally and revalues_fleet(problem.case, base) else None)
+
+
+def _with_held(
+    variants: Mapping[_Place, Variant], problems: Mapping[_Place, Problem], base: Plan, solver: Solver
+) -> dict[_Place, Variant]:
+    """The variants at which the decision changes, each with the decision before it valued there."""
+    earlier = {
+        (after.key, after.value): before.plan
+        for before, after in pairwise(variants.values())
+        if before.key == after.key
+        and None not in (before.plan.objective, after.plan.objective)
+        and not same_decisions(before.plan, after.plan)
+    }
+    held = {place: variants[place].kept for place, plan in earlier.items() if same_decisions(plan, base)}
+    rest = {
+        place: committed_to(problems[place], plan.decisions)
+        for place, plan in earlier.items()
+        if not held.get(place)
+    }
+    held |= zip(rest, solver.solve_all("Testing each change of decision", [*rest.values()]), strict=True)
+    return {place: replace(variants[place], held=plan) for place, plan in held.items()}
+
+
+def _is_whim(regret: Difference, plan: Plan) -> bool:
     """A decision that earns no more than the unchanged one is the solver's whim, not a change."""
     return regret.value <= 1e-9 * abs(plan.objective or 0.0)
 
 
 def _changed_problems(
     problem: Problem, tree: TreeSource, vary: Mapping[str, Sequence[float]], options: PlanOptions
-) -> dict[tuple[str, float], Problem]:
+) -> dict[_Place, Problem]:
     """All of them before any is solved, so that every bad value is reported at once."""
     faults = [] if vary else [Fault("There is nothing to vary.", "Name a key and its values.")]
     problems = {}

@@ -4,10 +4,12 @@ import math
 import time
 from dataclasses import dataclass, field
 
+from optim.interrupt import is_interrupted
+
 
 @dataclass(frozen=True)
 class Clock:
-    """Without a limit it never runs out, so that results do not depend on the machine."""
+    """Without a limit only an interrupt ends it, so that results do not depend on the machine."""
 
     limit: float | None = None
     started: float = field(default_factory=time.monotonic)
@@ -16,6 +18,8 @@ class Clock:
         return time.monotonic() - self.started
 
     def left(self) -> float:
+        if is_interrupted():
+            return 0.0
         return math.inf if self.limit is None else max(0.0, self.limit - self.elapsed())
 
     def check(self) -> None:

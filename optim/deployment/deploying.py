@@ -17,6 +17,7 @@ from optim.deployment.paths import PathRules, parse_rules
 from optim.deployment.schedule import Schedule
 from optim.deployment.stops import Stops, list_stops
 from optim.errors import InfeasibleError, SolverError
+from optim.interrupt import is_interrupted
 from scenarios.deployment.load import load_instance
 from scenarios.deployment.schema import Instance
 from scenarios.errors import Fault, InputError, suggest
@@ -56,14 +57,16 @@ def deploy(
     if found.schedule is None:
         if found.is_settled:
             raise InfeasibleError(smallest_conflict(stops, clock))
-        raise InfeasibleError("None was found within the time limit, though one may exist. Allow more time.")
+        when = "before the interrupt" if is_interrupted() else "within the time limit"
+        raise InfeasibleError(f"None was found {when}, though one may exist. Allow more time.", proven=False)
     schedule = replace(
         found.schedule,
         bound=found.profit if found.bound <= found.profit + found.precision else found.bound,
         status="optimal" if found.is_settled else "feasible",
         method=method,
         nodes=found.nodes,
-        timed_out=found.timed_out,
+        timed_out=found.timed_out and not is_interrupted(),
+        interrupted=is_interrupted(),
         model=model,
         notices=tuple(notices),
     )

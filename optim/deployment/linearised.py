@@ -40,7 +40,7 @@ def solve_linearised(
         found.offer(seed)
     if found.profit <= modelled or not len(by_ship.tail):
         return model, []
-    cause = "within the time limit" if model.stopped else "that can be sailed"
+    cause = "in the time that it had" if model.stopped else "that can be sailed"
     return model, [f"The {method} model found nothing better {cause}, so this is a first, rough schedule."]
 
 

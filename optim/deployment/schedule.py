@@ -92,6 +92,7 @@ class Schedule:
     model: ModelResult | None = None
     notices: tuple[str, ...] = ()
     seconds: float = field(default=0.0, compare=False)
+    interrupted: bool = False
 
     @property
     def calls(self) -> tuple[Call, ...]:

@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
+from optim.interrupt import is_interrupted
 from optim.renewal.block.year import MILLION
 from optim.renewal.formulation import Formulation, Goal
 from optim.renewal.problem import Effort, FloorKind, RiskLimits
@@ -19,7 +20,8 @@ _ROUNDING = 1e-8
 class Stop:
     """When a search may end: at either gap, once the bound is `enough` or less, or at the deadline.
 
-    The extensive form also ends after so many `nodes`.
+    The extensive form also ends after so many `nodes`. An interrupt brings the deadline forward to now,
+    unless the search is the `last_resort` for a plan.
     """
 
     gap: float = 0.0
@@ -27,6 +29,7 @@ class Stop:
     deadline: float = math.inf
     enough: float = -math.inf
     nodes: int | None = None
+    last_resort: bool = False
 
     @classmethod
     def of(cls, effort: Effort) -> "Stop":
@@ -40,10 +43,12 @@ class Stop:
         return bound <= self.enough or (math.isfinite(value) and bound - value <= self.tolerance(value))
 
     def seconds_left(self) -> float | None:
+        if is_interrupted() and not self.last_resort:
+            return 0.0
         return None if self.deadline == math.inf else max(self.deadline - time.monotonic(), 0.0)
 
     def check_clock(self) -> None:
-        if time.monotonic() > self.deadline:
+        if self.seconds_left() == 0:
             raise TimeoutError
 
     def with_share_of_time(self, share: float) -> "Stop":

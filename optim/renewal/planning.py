@@ -54,6 +54,11 @@ def plan(
 
 
 def solve(problem: Problem, effort: Effort) -> Plan:
+    return solve_in_full(problem, effort)[0]
+
+
+def solve_in_full(problem: Problem, effort: Effort) -> tuple[Plan, Tally | None]:
+    """The plan, and what it does in every node."""
     started, stop = time.monotonic(), Stop.of(effort)
     method = choose_method(Formulation(problem), effort)
     outcome, reachable = _optimise(method, effort, problem.limits, stop), None
@@ -66,7 +71,7 @@ def solve(problem: Problem, effort: Effort) -> Plan:
         result = with_best_floors(result, problem.limits, reachable)
     elif outcome.is_infeasible:
         result = replace(result, reason=_why_none_exists(problem, effort))
-    return replace(result, seconds=time.monotonic() - started)
+    return replace(result, seconds=time.monotonic() - started), outcome.tally
 
 
 def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, measure: bool = False) -> Plan:
@@ -90,7 +95,7 @@ def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, mea
         raise InfeasibleError(_why_none_exists(problem, effort))
     result = present(method, effort, outcome, started)
     if outcome.tally is None and outcome.untried is None:
-        raise InfeasibleError(result.reason)
+        raise InfeasibleError(result.reason, proven=False)
     lowered = [floor - limits.floors[kind] for kind, floor in problem.limits.floors.items()]
     return replace(result, shortfall=max(lowered, default=0.0))
 

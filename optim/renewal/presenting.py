@@ -6,13 +6,16 @@ from dataclasses import replace
 from typing import Literal
 
 from optim.gaps import relative_gap
+from optim.interrupt import is_interrupted
 from optim.renewal.block.year import MILLION
 from optim.renewal.formulation import Goal
 from optim.renewal.method import Method, Outcome, Stop
 from optim.renewal.problem import Effort
 from optim.renewal.results import Plan, Step
 from optim.renewal.returns import ratio
+from optim.renewal.worst_cash import worst_cash
 
+NO_CAPITAL = "The plan employs next to no capital, so it has no ROCE."
 _SLACK = 1e-6
 """A gap this small is the solver's tolerance, and meets a gap of 0."""
 
@@ -31,7 +34,8 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
         enter=step.enter,
         bound=outcome.bound * unit + 0.0 if math.isfinite(outcome.bound) else None,
         notes=outcome.notes,
-        timed_out=outcome.timed_out,
+        timed_out=outcome.timed_out and not is_interrupted(),
+        interrupted=is_interrupted(),
     )
     if tally is None:
         return replace(result, reason=_why_no_plan(outcome))
@@ -54,13 +58,19 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
     if tally is None:
         return result
     years, roce = tally.years_table(), ratio(tally)
-    no_capital = ("The plan employs next to no capital, so it has no ROCE.",) if roce is None else ()
+    worst = worst_cash(tally)
+    years["lowest_cash_flow"], years["lowest_balance"] = worst.cash_flow * MILLION, worst.balance * MILLION
+    years["out_of_cash"] = worst.out_of_cash
+    no_capital = (NO_CAPITAL,) if roce is None else ()
     return replace(
         result,
         roce=roce,
         capital=tally.capital * MILLION,
         sunset=tally.sunset * MILLION,
         co2=float(years["co2"].sum()),
+        lowest_balance=float(years["lowest_balance"].min()),
+        out_of_cash=float(worst.out_of_cash[-1]),
+        out_of_cash_is_exact=worst.is_exact,
         notes=result.notes + no_capital,
         years=years,
         fleet=tally.fleet_table(),
@@ -73,6 +83,8 @@ def _why_no_plan(outcome: Outcome) -> str:
         return "No plan meets every limit."
     if outcome.untried:
         return "Today's decisions were not valued over the whole tree, so their gap is unknown."
+    if is_interrupted():
+        return "The search was interrupted before a plan was found."
     if outcome.timed_out:
         return "The time limit came before a plan was found. Allow more time, or use a smaller tree."
     return "No plan of whole ships was found, though one may exist. Use --method extensive or a smaller tree."

@@ -44,6 +44,9 @@ class Plan:
     `nodes` each node's `year`, `probability`, `cash_flow` and `balance`. Paths that reach a node of a lattice
     in the same state share one row, with their mean cash. On a tree of one scenario, `schedule` has the
     step of every calendar year.
+
+    `lowest_balance` is the least on any path, and `out_of_cash` the chance that the balance falls below 0 in
+    some year. `years` has both by year. On a very large lattice the chance is estimated from a sample.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -65,6 +68,10 @@ class Plan:
     best_floors: Mapping[FloorKind, float] = field(default_factory=dict)
     shortfall: float = 0.0
     timed_out: bool = False
+    interrupted: bool = False
+    lowest_balance: float | None = None
+    out_of_cash: float | None = None
+    out_of_cash_is_exact: bool = True
     years: pd.DataFrame | None = field(default=None, compare=False)
     fleet: pd.DataFrame | None = field(default=None, compare=False)
     nodes: pd.DataFrame | None = field(default=None, compare=False)

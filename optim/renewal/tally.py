@@ -16,7 +16,7 @@ from optim.renewal.stack import Stack
 from optim.solver import Floats
 from scenarios.economics import capital_employed, discount, instalment_shares
 from scenarios.risk import cvar
-from scenarios.state import ACTIONS
+from scenarios.state import ACTIONS, Action, Cohort
 
 FLOOR_TOLERANCE = 1e-5
 """Ten dollars: what the solver's tolerances can leave of a floor."""
@@ -112,6 +112,23 @@ class Tally:
         }
         return {kind: amount for kind, amount in missed.items() if amount > FLOOR_TOLERANCE}
 
+    def deals(self, depth: int, action: Action, cohorts: list[Cohort]) -> Floats:
+        """The ships of one action, with a row for each of a year's visits and a column for each cohort."""
+        model, choices = self.formulation.models[depth], np.array(self.visits[depth].choices)
+        labels = (label for label, is_whole in zip(model.columns, model.integer, strict=True) if is_whole)
+        places = {label.cohort: place for place, label in enumerate(labels) if label.kind == action}
+        return np.column_stack([choices, np.zeros(len(choices))])[:, [places.get(c, -1) for c in cohorts]]
+
+    def cash_effects(self) -> tuple[Floats, list[Floats]]:
+        """What the opening debts, and each visit of each year, add to the cash flow of every year."""
+        horizon, effects = len(self.visits), []
+        for depth, visits in enumerate(self.visits):
+            effect = np.zeros((len(visits.figures), horizon))
+            effect[:, depth:] = -self._costs(visits) @ self._shares[:, : horizon - depth]
+            effect[:, depth] += self._sum(visits.figures, OPERATING_ACCOUNTS)
+            effects.append(effect)
+        return -np.array(_padded(self.formulation.opening_dues, horizon)), effects
+
     def years_table(self) -> pd.DataFrame:
         means = pd.DataFrame(self._means, columns=list(self.formulation.figure_place))
         counts = [*COUNTS.values(), "trades_entered", "chartered_in", "chartered_out", "laid_up"]
@@ -157,20 +174,28 @@ class Tally:
         """Follow instalments, balance and capital down the paths, whether or not the model tracked them."""
         formulation, horizon = self.formulation, len(self.visits)
         settings = formulation.problem.case.settings
-        shares = np.array([_padded(list(instalment_shares(settings, a)), horizon) for a in ACTIONS])
         opening = [formulation.opening_balance, formulation.opening_capital]
         carried = np.array([opening + _padded(formulation.opening_dues, horizon)])
         years = []
         for visits in self.visits:
             carried = visits.inherit(carried)
-            costs = visits.figures[:, [formulation.figure_place[name] for name in _COSTS]]
-            dues = carried[:, 2:] + costs @ shares[:, : carried.shape[1] - 2]
+            costs = self._costs(visits)
+            dues = carried[:, 2:] + costs @ self._shares[:, : carried.shape[1] - 2]
             cash_flow = self._sum(visits.figures, OPERATING_ACCOUNTS) - dues[:, 0]
             money = Money(cash_flow, carried[:, 0] + cash_flow, carried[:, 1] + costs.sum(axis=1))
             written_down = capital_employed(settings, money.capital, 0)  # type: ignore[arg-type]
             carried = np.column_stack([money.balance, written_down, dues[:, 1:]])
             years.append(money)
         return years
+
+    @cached_property
+    def _shares(self) -> Floats:
+        """For each action, the share of its price that is paid after 0, 1, … years."""
+        settings = self.formulation.problem.case.settings
+        return np.array([_padded(list(instalment_shares(settings, a)), len(self.visits)) for a in ACTIONS])
+
+    def _costs(self, visits: Visits) -> Floats:
+        return visits.figures[:, [self.formulation.figure_place[name] for name in _COSTS]]
 
     def _expected(self, by_year: list[Floats]) -> Floats:
         return np.array([v.probability @ rows for v, rows in zip(self.visits, by_year, strict=True)])

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from scenarios.case.schema import Case
 from scenarios.errors import Fault, InputError
-from scenarios.tables.source import TABLE_SUFFIXES, FileSource, Source, open_source
+from scenarios.inputs import TABLE_SUFFIXES
+from scenarios.tables.source import FileSource, Source, open_source
 
 
 def find_table(name: str | Path, case: Case, table: str) -> tuple[Source, str]:

@@ -1,11 +1,14 @@
-"""Which ships, by name, a plan's sales and scrappings mean."""
+"""Which ships, by name, a plan's sales and scrappings mean, and which a planner's words do."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from scenarios.case.identity import ship_labels
+from scenarios.case.identity import imo_of, name_of, ship_labels
 from scenarios.case.schema import Case
+from scenarios.errors import Fault, InputError
 from scenarios.state import Cohort, Decision
+from scenarios.tables.spelling import fold, listed
 
 
 def ships_named(case: Case, decisions: Iterable[Decision]) -> list[tuple[str, ...]]:
@@ -23,3 +26,28 @@ def ships_named(case: Case, decisions: Iterable[Decision]) -> list[tuple[str, ..
         named.append(tuple(waiting[decision.cohort][:leaving]))
         del waiting[decision.cohort][:leaving]
     return named
+
+
+def take_ships(case: Case, text: str) -> tuple[list[int], str]:
+    """The fleet's rows that a list such as 'Alder, 2 Coaster and IMO 9500390' names, and the rest of it."""
+    labels = ship_labels(case.fleet)
+    known: dict[str, dict[int, None]] = defaultdict(dict)
+    for index, (row, label) in enumerate(zip(case.fleet, labels, strict=True)):
+        imo = imo_of(row)
+        for name in filter(None, (label, name_of(row), imo, imo and f"IMO {imo}") if row.count else ()):
+            known[fold(name)][index] = None
+    # A name may hold a comma or an `and` itself, so the longest run of items that is one goes first.
+    parts = re.split(r"(, and |, ?| and )", text, flags=re.IGNORECASE)
+    rows, rest, first = [], [], 0
+    while first < len(parts):
+        runs = ((end, "".join(parts[first:end]).strip("'\"")) for end in range(len(parts), first, -2))
+        end, name = next((run for run in runs if fold(run[1]) in known), (first + 1, ""))
+        if not name:
+            rest.append(parts[first])
+        elif len(found := list(known[fold(name)])) > 1:
+            choices = listed([f"'{labels[index]}'" for index in found])
+            raise InputError(Fault(f"{len(found)} ships are called '{name}'.", f"Name one of {choices}."))
+        else:
+            rows += found
+        first = end + 1
+    return rows, ", ".join(rest) if rows else text

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from scenarios.errors import Fault, InputError
+from scenarios.inputs import protect
 from scenarios.tables.spelling import quoted
 
 _MARKS = (
@@ -23,6 +24,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     if not path.is_file():
         message = "This is not a file." if path.exists() else "There is no such file."
         raise InputError(Fault(message, "Check the path.", str(path)))
+    protect(path)
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from scenarios import limits
 from scenarios.errors import Fault, InputError
+from scenarios.inputs import TABLE_SUFFIXES
 from scenarios.tables.decoding import Decoder, read_bytes
 from scenarios.tables.delimited import split_text
 from scenarios.tables.grid import Grid
@@ -14,8 +15,6 @@ from scenarios.tables.headings import ColumnMapping
 from scenarios.tables.repeats import once_for_each_column
 from scenarios.tables.spelling import fold, is_one_slip, listed, quoted
 from scenarios.tables.workbook import Workbook, is_workbook
-
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class Source:

@@ -1,6 +1,6 @@
 """Arguments and options that several commands share, so that each means the same everywhere."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +8,7 @@ import typer
 
 import sim.amounts as amounts
 from scenarios.errors import Fault, InputError
+from scenarios.inputs import protect_case
 from sim.files import refuse_to_overwrite
 
 DEFAULT_TREE = "20,20"
@@ -31,13 +32,15 @@ def _parser(read: Callable[[str | float], float]) -> Callable[[str | float], flo
 dollars, share = _parser(amounts.dollars), _parser(amounts.share)
 
 
-def check_out(out: Path | None, overwrite: bool, kinds: Sequence[str] = OUT_KINDS) -> None:
+def check_out(out: Path | None, overwrite: bool, case: str | None = None, *trees: str) -> None:
     """Refuse a bad `--out` before the work, so that the user does not wait for the refusal."""
     if out is None:
         return
-    if out.is_dir() or out.suffix.lower() not in kinds:
-        remedy = f"Give a file name that ends in {' or '.join(kinds)}."
+    if out.is_dir() or out.suffix.lower() not in OUT_KINDS:
+        remedy = f"Give a file name that ends in {' or '.join(OUT_KINDS)}."
         raise InputError(Fault("Results cannot be written to this kind of file.", remedy, str(out)))
+    if case is not None:
+        protect_case(case, *trees)
     refuse_to_overwrite(out, overwrite)
 
 

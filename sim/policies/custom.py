@@ -1,10 +1,10 @@
-"""Users' own policies: found by `module:object`, and sent to workers by value, so no disk need be shared."""
+"""Users' own policies: sent to workers by value, so no disk need be shared."""
 
-import hashlib
-import importlib
+import functools
 import inspect
+import io
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -13,11 +13,12 @@ from typing import Any
 import cloudpickle
 
 from scenarios.economics import Terms
-from scenarios.errors import Fault, InputError, suggest
+from scenarios.errors import Fault, InputError
 from scenarios.state import Decision, State
 from sim.policies.policy import Choice, Policy
+from sim.policies.user_modules import is_users
 
-_OWN_PACKAGES = ("sim", "optim", "scenarios")
+_CACHED: Any = type(functools.cache(len))
 _FORMS = "Give a function (state, terms) -> decisions, or a class with such a method named decide."
 
 
@@ -39,90 +40,59 @@ class _Adopted(Policy):
         return self._enter(state, terms)
 
 
-def find_object(reference: str, folders: Sequence[Path]) -> Any:
-    """What `module:object` or `path/to/module.py:object` names. This runs the module's code."""
-    place, _, name = reference.rpartition(":")
-    if place.endswith(".py"):
-        folders, place = [(folder / place).parent for folder in folders], Path(place).stem
-    try:
-        with _importable(folders):
-            module = importlib.import_module(place)
-    except Exception as error:
-        absent = isinstance(error, ModuleNotFoundError) and place.startswith(error.name or "")
-        remedy = "Put the module in the working folder or beside the study file." if absent else ""
-        message = f"The policy '{reference}' cannot be loaded: {type(error).__name__}: {error}."
-        raise InputError(Fault(message, remedy)) from None
-    if not hasattr(module, name):
-        names = [known for known, value in vars(module).items() if callable(value) and known[0] != "_"]
-        raise InputError(Fault(f"The module '{place}' has no '{name}'.", suggest(name, names)))
-    return getattr(module, name)
+def pack(name: str, source: Any, options: Mapping[str, Any], modules: Iterable[ModuleType]) -> bytes:
+    """The policy as bytes, after a check that it can be made. Every replication unpacks a fresh copy.
+
+    `modules` are the user's that it reaches. A distant one that cannot be sent is left to be imported.
+    """
+    near = _neighbours(inspect.getmodule(source))
+    for sent in ([*near, *modules], near):
+        try:
+            with _pickled_by_value(sent), io.BytesIO() as file:
+                _Pickler(file).dump((source, dict(options)))
+                packed = file.getvalue()
+            unpack(packed)
+        except Exception as error:
+            fault = Fault(f"The policy '{name}' cannot be used: {error}.", _FORMS)
+        else:
+            return packed
+    raise InputError(fault)
 
 
-def pack(name: str, source: Any, options: Mapping[str, Any]) -> bytes:
-    """The policy as bytes, after a check that it can be made. Every replication unpacks a fresh copy."""
-    try:
-        with _pickled_by_value(_neighbours(inspect.getmodule(source))):
-            packed: bytes = cloudpickle.dumps((source, dict(options)))
-        unpack(packed)
-    except Exception as error:
-        raise InputError(Fault(f"The policy '{name}' cannot be used: {error}.", _FORMS)) from None
-    return packed
+class _Pickler(cloudpickle.Pickler):
+    """Sends a function under `functools.cache` by value too, where pickle would send its name."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, _CACHED) and _is_sent(value.__module__):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _is_sent(module: str) -> bool:
+    return module == "__main__" or module in cloudpickle.list_registry_pickle_by_value()
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
 
 
 def unpack(packed: bytes) -> Policy:
     return _Adopted(*cloudpickle.loads(packed))
 
 
-def code_digest(source: Any) -> str:
-    """Changes when the policy's code or settings do, so that old and new results are never mixed."""
-    code = source if inspect.isclass(source) or inspect.isfunction(source) else type(source)
-    module = inspect.getmodule(code)
-    try:
-        text = inspect.getsource(module if module and module.__name__ != "__main__" else code)
-    except (OSError, TypeError):
-        return hashlib.sha256(cloudpickle.dumps(source)).hexdigest()
-    cells = [cell.cell_contents for cell in getattr(source, "__closure__", None) or ()]
-    settings = (
-        [] if source is code else [getattr(source, key, None) for key in ("__dict__", "args", "keywords")]
-    )
-    place = getattr(getattr(code, "__code__", None), "co_firstlineno", 0) if "<" in code.__name__ else 0
-    return hashlib.sha256(repr((text, code.__qualname__, place, cells, settings)).encode()).hexdigest()
-
-
 def _neighbours(module: ModuleType | None) -> list[ModuleType]:
     """The user's modules that have been imported from this one's folder, itself included."""
-    if module is None or not _is_users(module):
+    if module is None or not is_users(module):
         return []
     folder = Path(module.__file__ or "").parent
-    loaded = [other for other in list(sys.modules.values()) if _is_users(other)]
+    loaded = [other for other in list(sys.modules.values()) if is_users(other)]
     return [other for other in loaded if Path(other.__file__ or "").is_relative_to(folder)]
-
-
-def _is_users(module: ModuleType) -> bool:
-    names = getattr(module, "__dict__", {})
-    file, name = names.get("__file__"), names.get("__name__", "")
-    if not isinstance(file, str) or sys.modules.get(name) is not module:
-        return False
-    package = name.partition(".")[0]
-    installed = "site-packages" in file or "dist-packages" in file or package in sys.stdlib_module_names
-    return not installed and package not in _OWN_PACKAGES
-
-
-@contextmanager
-def _importable(folders: Sequence[Path]) -> Iterator[None]:
-    usual = sys.path[:]
-    sys.path[:0] = [str(folder.resolve()) for folder in folders]
-    importlib.invalidate_caches()
-    try:
-        yield
-    finally:
-        sys.path[:] = usual
 
 
 @contextmanager
 def _pickled_by_value(modules: Iterable[ModuleType]) -> Iterator[None]:
     already = cloudpickle.list_registry_pickle_by_value()
-    added = {module for module in modules if module.__name__ not in already}
+    added = {module for module in modules if module.__name__ not in {*already, "__main__"}}
     for module in added:
         cloudpickle.register_pickle_by_value(module)
     try:

@@ -22,7 +22,7 @@ class Hindsight(Policy):
         # A simulated policy may order ships that arrive after the last year, so the bound must allow it too.
         self.plan = solve(Problem(case, tree, state, late_orders=True), effort)
         if self.plan.objective is None:
-            raise InfeasibleError(self.plan.reason)
+            raise InfeasibleError(self.plan.reason, proven=self.plan.status == "infeasible")
         self._seconds_a_year = (time.perf_counter() - started) / len(statuses)
 
     def enter(self, state: State, terms: Terms) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from scenarios.case.schema import Case
 from scenarios.economics import Terms
 from scenarios.state import opening_state
 from sim.policies.custom import unpack
+from sim.policies.evidence import Evidence
 from sim.policies.planner import Planner, Strategy
 from sim.policies.policy import Choice, Policy
 from sim.policies.rule import ReplaceAtAge
@@ -76,7 +77,8 @@ Recipe = PlannerRecipe | CustomRecipe | HindsightRecipe | ReplaceAtAge
 class Contender:
     """One policy of a study. `definition` is plain data, equal for policies that give equal results.
 
-    `size` is the number of nodes that it plans on, as a guide to which work to start first.
+    `size` is the number of nodes that it plans on, as a guide to which work to start first. A user's
+    policy has `evidence` of what it is.
     """
 
     name: str
@@ -84,3 +86,4 @@ class Contender:
     definition: Mapping[str, Any]
     recipe: Recipe
     size: int = 0
+    evidence: Evidence | None = None

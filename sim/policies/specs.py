@@ -20,11 +20,13 @@ from scenarios.state import opening_state
 from scenarios.tree import Tree
 from scenarios.tree_specs import build_tree, is_file_tree
 from sim.amounts import dollars, share
-from sim.policies.custom import code_digest, find_object, pack
+from sim.policies.custom import pack
+from sim.policies.evidence import evidence_of
 from sim.policies.outlooks import Fixed, Outlook, Rolling, ToEnd
 from sim.policies.planner import Strategy
 from sim.policies.recipes import Contender, CustomRecipe, HindsightRecipe, Kind, PlannerRecipe
 from sim.policies.rule import ReplaceAtAge
+from sim.policies.user_modules import found_object
 
 NAMED_POLICIES = ("hindsight", "to-end", "replace-at-age")
 
@@ -105,7 +107,8 @@ def _from_text(name: str, policy: str, options: dict[str, Any], setting: Setting
         chosen = _checked(name, ToEndOptions, {"gap": setting.gap, **options})
         return _planning_on(name, keyword, ToEnd(chosen.bins, setting.years), chosen, setting)
     if _REFERENCE.fullmatch(policy):
-        return _custom(name, find_object(policy, [setting.folder, Path()]), options)
+        with found_object(policy, [setting.folder, Path()]) as source:
+            return _custom(name, source, options)
     if _WORD.fullmatch(policy):
         remedy = f"{suggest(policy, NAMED_POLICIES)} A tree, such as 20,20, and module:object work too."
         raise InputError(Fault(f"There is no policy '{policy}'.", remedy))
@@ -147,8 +150,9 @@ def _planning_on(
 
 
 def _custom(name: str, source: Any, options: dict[str, Any]) -> Contender:
-    recipe = CustomRecipe(pack(name, source, options))
-    return Contender(name, "custom", {"code": code_digest(source), "options": repr(options)}, recipe)
+    evidence = evidence_of(source, options)
+    recipe = CustomRecipe(pack(name, source, options, evidence.modules))
+    return Contender(name, "custom", {"code": evidence.identity}, recipe, evidence=evidence)
 
 
 def _definition(spec: str, options: Record) -> dict[str, Any]:

@@ -4,10 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
+from optim.analysis.differences import Difference
 from optim.renewal.problem import Problem
 from optim.renewal.results import Plan
 from sim.report import formats
-from sim.report.plan_words import floors
+from sim.report.plan_words import ROCE_MEANING, floors
 
 _OBJECTIVE_NAMES = {"profit": "NPV", "roce": "ROCE", "roce-operating": "Operating ROCE"}
 
@@ -41,6 +44,37 @@ class Unit:
     def step_words(self, value: float | None) -> str:
         return f"{self.cell(value)} points" if self.is_ratio else formats.money(value)
 
+    def span_words(self, gap: Difference) -> str:
+        """A range too wide for its value to mean much is given without it."""
+        value, low, high = map(self.step_words, (gap.value, gap.low, gap.high))
+        if gap.high is None:
+            return "an unknown amount" if gap.is_tie else f"at least {low}"
+        if low == high or gap.is_exact:
+            return value
+        between = f"between {low} and {high}"
+        return between if gap.high > 2 * gap.low else f"{value} ({between})"
+
+    def value_cell(self, gap: Difference | None, sign: int = 1) -> str:
+        return formats.UNKNOWN if gap is None else "tie" if gap.is_tie else self.cell(sign * gap.value)
+
+    def range_cell(self, gap: Difference | None, sign: int = 1) -> str:
+        """Empty where the difference is exact."""
+        if gap is None or gap.is_exact:
+            return ""
+        ends = [self.cell(sign * gap.low), "?" if gap.high is None else self.cell(sign * gap.high)]
+        return " to ".join(dict.fromkeys(ends[::sign]))
+
+
+TIE_CAPTION = "Range is what the solver's gaps leave open. A difference whose range reaches 0 is a tie."
+
+
+def without_empty(frame: pd.DataFrame, column: str) -> pd.DataFrame:
+    return frame if (frame[column] != "").any() else frame.drop(columns=column)
+
+
+def ratio_notices(problem: Problem) -> list[str]:
+    return [] if problem.objective == "profit" else [ROCE_MEANING]
+
 
 def objective_name(problem: Problem) -> str:
     return _OBJECTIVE_NAMES[problem.objective]
@@ -53,7 +87,12 @@ def subtitle(problem: Problem) -> str:
 
 
 def time_limit_notices(plans: Iterable[Plan | None]) -> list[str]:
-    if any(plan and plan.timed_out for plan in plans):
+    solved = [plan for plan in plans if plan]
+    if any(plan.interrupted for plan in solved):
+        return [
+            "The search was interrupted. These are the best plans found until then, so look at their gaps."
+        ]
+    if any(plan.timed_out for plan in solved):
         return ["The time limit ended some solves early, so look at their gaps. It applies to each solve."]
     return []
 

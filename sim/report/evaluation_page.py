@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from optim.analysis.evaluation import Evaluation
 from sim.report import charts
 from sim.report.analysis_text import Unit, objective_name, subtitle
-from sim.report.evaluation_text import answers, notices, plans_table, stability_table, trials_table
+from sim.report.evaluation_text import answers, facts, notices, plans_table, stability_table, trials_table
 from sim.report.page import Chart, Page, Section
 
 
@@ -13,7 +13,13 @@ def evaluation_chart(evaluation: Evaluation) -> go.Figure:
     """How much more or less than the stochastic plan each other plan earns, with its range."""
     unit, table = Unit.of(evaluation.problem), evaluation.table.query("plan != 'stochastic'")
     value, low, high = (table[column] * unit.scale for column in ("difference", "low", "high"))
-    names = table["plan"].where(value.notna(), table["plan"] + " (no plan)")
+    is_tie = table["tie"].eq(True)
+    names = (
+        table["plan"]
+        .where(value.notna(), table["plan"] + " (no plan)")
+        .mask(is_tie, table["plan"] + " (tie)")
+    )
+    value = value.mask(is_tie, 0.0)
     title = unit.step_heading(f"{objective_name(evaluation.problem)} against the stochastic plan,")
     chart = charts.row_figure(title, names)
     return chart.add_bar(
@@ -41,7 +47,6 @@ def stability_chart(evaluation: Evaluation) -> go.Figure:
 
 
 def evaluation_page(evaluation: Evaluation) -> Page:
-    unit = Unit.of(evaluation.problem)
     caption = "Whiskers span what the solver's gaps, and any sampling, leave open."
     sections = [
         Section("Plans", [Chart(evaluation_chart(evaluation), caption=caption), plans_table(evaluation)])
@@ -51,13 +56,11 @@ def evaluation_page(evaluation: Evaluation) -> Page:
             stability_chart(evaluation), caption="The dashed line is the best plan on the reference tree."
         )
         sections.append(Section("Other trees", [dots, stability_table(evaluation), trials_table(evaluation)]))
-    values = {"VSS": evaluation.vss, "EVPI": evaluation.evpi}
-    facts = {objective_name(evaluation.problem): unit.words(evaluation.best.objective)}
     return Page(
         "What the stochastic plan is worth",
         " ".join(answers(evaluation)),
         sections,
         subtitle=subtitle(evaluation.problem),
-        facts=facts | {name: unit.step_words(value) for name, value in values.items() if value is not None},
+        facts=facts(evaluation),
         notices=notices(evaluation),
     )

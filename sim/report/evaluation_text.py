@@ -5,36 +5,45 @@ from typing import Any
 
 import pandas as pd
 
+from optim.analysis.differences import Difference
 from optim.analysis.evaluation import Evaluation
 from optim.analysis.plan_figures import describe_decisions
-from optim.analysis.solving import Difference, same_decisions
+from optim.analysis.solving import same_decisions
 from sim.report import formats
-from sim.report.analysis_text import Unit, objective_name, plan_fields, subtitle, time_limit_notices
+from sim.report.analysis_text import (
+    TIE_CAPTION,
+    Unit,
+    objective_name,
+    plan_fields,
+    ratio_notices,
+    subtitle,
+    time_limit_notices,
+    without_empty,
+)
 from sim.report.formats import Table, records
 from sim.report.terminal import print_table, say
-
-
-def _amount(unit: Unit, difference: Difference) -> str:
-    """The value, and its range wherever that would read differently."""
-    value, low, high = map(unit.step_words, (difference.value, difference.low, difference.high))
-    if difference.high is None:
-        return f"{value} (at least {low})"
-    return value if low == high or difference.is_exact else f"{value} (between {low} and {high})"
 
 
 def answers(evaluation: Evaluation) -> list[str]:
     """A sentence or two for each question that was asked."""
     unit, found = Unit.of(evaluation.problem), [_vss_answer(evaluation)]
     if gain := evaluation.evpi_range:
-        found.append(f"EVPI: knowing the future would add {_amount(unit, gain)}.")
+        found.append(f"EVPI: {_tie(gain)}knowing the future would add {unit.span_words(gain)}.")
     elif evaluation.foresight:
         found.append(f"EVPI is unknown. {evaluation.foresight.reason}")
     for text, plan in evaluation.proposals.items():
         if cost := evaluation.cost_of(plan):
-            found.append(f"'{text}' costs {_amount(unit, cost)} against the best plan.")
+            ties = "ties with the best plan: it costs" if cost.is_tie else "costs"
+            found.append(
+                f"'{text}' {ties} {unit.span_words(cost)}{'' if cost.is_tie else ' against the best plan'}."
+            )
         else:
             found.append(f"'{text}' {_fate(plan.status)}. {plan.reason}")
     return found
+
+
+def _tie(gap: Difference) -> str:
+    return "a tie, as " if gap.is_tie else ""
 
 
 def _fate(status: str) -> str:
@@ -51,14 +60,37 @@ def _vss_answer(evaluation: Evaluation) -> str:
             f"There is no VSS: the mean-value plan (today: {today}) {_fate(mean_value.status)} "
             f"on the whole tree. {mean_value.reason}"
         )
-    amount = _amount(Unit.of(evaluation.problem), loss)
+    amount = Unit.of(evaluation.problem).span_words(loss)
+    if evaluation.is_mean_plan_unsure:
+        return "VSS is unknown, and so a tie: the time limit stopped the solve on the means."
     if same_decisions(on_means, evaluation.best):
-        return f"VSS: planning on the means decides the same today, so it loses {amount}."
-    return f"VSS: planning on the whole tree earns {amount} more than planning on the means."
+        return f"VSS: a tie, as planning on the means decides the same today. It loses {amount}."
+    return f"VSS: {_tie(loss)}planning on the whole tree earns {amount} more than planning on the means."
+
+
+def facts(evaluation: Evaluation) -> dict[str, str]:
+    unit, found = Unit.of(evaluation.problem), {}
+    for name, gap in {"VSS": evaluation.vss_range, "EVPI": evaluation.evpi_range}.items():
+        if gap:
+            found[name] = "a tie" if gap.is_tie else unit.span_words(gap)
+    return {objective_name(evaluation.problem): unit.words(evaluation.best.objective), **found}
+
+
+def _shortfall(evaluation: Evaluation) -> list[str]:
+    """Where the stochastic plan is not what its name promises."""
+    best, rival, unit = evaluation.best, evaluation.rival, Unit.of(evaluation.problem)
+    if best.status == "optimal":
+        return []
+    gap = "an unknown gap" if best.gap is None else f"a gap of {formats.gap(best.gap)}"
+    words = f"The stochastic plan is only the best that its solve found, with {gap}."
+    if rival:
+        more = unit.step_words((rival.objective or 0.0) - (best.objective or 0.0))
+        words += f" Another plan here (today: {describe_decisions(rival)}) earns {more} more."
+    return [words]
 
 
 def notices(evaluation: Evaluation) -> list[str]:
-    found, seen = [], evaluation.foresight
+    found, seen = _shortfall(evaluation) + ratio_notices(evaluation.problem), evaluation.foresight
     if seen and seen.samples:
         found.append(
             f"EVPI is estimated from {seen.samples:,} of {evaluation.problem.tree.scenarios:,} scenarios. "
@@ -85,13 +117,19 @@ def notices(evaluation: Evaluation) -> list[str]:
 def plans_table(evaluation: Evaluation) -> Table:
     unit, table = Unit.of(evaluation.problem), evaluation.table
     value, step = unit.heading(objective_name(evaluation.problem)), unit.step_heading("Difference")
-    frame = table[["plan", "objective", "difference", "today"]].set_axis(
-        ["Plan", value, step, "Today"], axis=1
-    )
+    gaps = [(evaluation.evpi_range, 1)] * bool(evaluation.foresight) + [(None, 1), (evaluation.vss_range, -1)]
+    gaps += [(evaluation.cost_of(plan), -1) for plan in evaluation.proposals.values()]
+    columns = {
+        "Plan": table["plan"],
+        value: table["objective"],
+        step: [unit.value_cell(*gap) for gap in gaps],
+        "Range": [unit.range_cell(*gap) for gap in gaps],
+        "Today": table["today"],
+    }
+    frame = without_empty(pd.DataFrame(columns), "Range")
+    shown: dict[str, formats.Format] = {value: unit.cell, step: str, "Range": str}
     best = table.index[table["plan"] == "stochastic"].tolist()
-    return Table(
-        frame, {value: unit.cell, step: unit.cell}, "What each plan earns on the tree", highlight=best
-    )
+    return Table(frame, shown, "What each plan earns on the tree", TIE_CAPTION * ("Range" in frame), best)
 
 
 def stability_table(evaluation: Evaluation) -> Table:
@@ -101,10 +139,15 @@ def stability_table(evaluation: Evaluation) -> Table:
         pairs = zip(table[column], table[f"{column}_deviation"], strict=True)
         return [unit.cell(mean) + ("" if pd.isna(sd) else f" ± {unit.cell(sd)}") for mean, sd in pairs]
 
+    losses = [
+        None if pd.isna(value) else Difference(value, low, None if pd.isna(high) else high)
+        for value, low, high in table[["worst_loss", "worst_loss_low", "worst_loss_high"]].to_numpy()
+    ]
     figures = {
         unit.heading("In sample"): spread("in_sample"),
         unit.heading("Out of sample"): spread("out_of_sample"),
-        unit.step_heading("Worst loss"): table["worst_loss"].map(unit.cell),
+        unit.step_heading("Worst loss"): list(map(unit.value_cell, losses)),
+        "Range": list(map(unit.range_cell, losses)),
     }
     counts = {"Tree": table["tree"], "Trials": table["trials"], "Decisions": table["decisions"]}
     failed = {"Failed": table["failed"]} if table["failed"].any() else {}
@@ -117,7 +160,12 @@ def stability_table(evaluation: Evaluation) -> Table:
         caption += (
             " A failed trial has no feasible plan on one of the two trees, and no part in the means there."
         )
-    return Table(pd.DataFrame(counts | failed | figures), dict.fromkeys(figures, str), "Stability", caption)
+    return Table(
+        without_empty(pd.DataFrame(counts | failed | figures), "Range"),
+        dict.fromkeys(figures, str),
+        "Stability",
+        caption,
+    )
 
 
 def trials_table(evaluation: Evaluation) -> Table:
@@ -156,6 +204,7 @@ def evaluation_fields(evaluation: Evaluation) -> dict[str, Any]:
             "proposal": text,
             "cost": cost.value if cost else None,
             "cost_range": span(cost),
+            "tie": cost.is_tie if cost else None,
             **plan_fields(plan),
         }
         for text, plan in evaluation.proposals.items()
@@ -171,6 +220,8 @@ def evaluation_fields(evaluation: Evaluation) -> dict[str, Any]:
         "evpi": evaluation.evpi,
         "vss_range": span(evaluation.vss_range),
         "evpi_range": span(evaluation.evpi_range),
+        "vss_tie": evaluation.vss_range and evaluation.vss_range.is_tie,
+        "evpi_tie": evaluation.evpi_range and evaluation.evpi_range.is_tie,
         "stochastic": plan_fields(evaluation.best),
         "on_means": plan_fields(evaluation.on_means),
         "mean_value": plan_fields(evaluation.mean_value or evaluation.on_means),

@@ -49,6 +49,13 @@ def percent(share: float | None, decimals: int = 1, *, signed: bool = False) -> 
     return text if text == UNKNOWN else f"{text}%"
 
 
+def chance(share: float | None, *, is_possible: bool = False) -> str:
+    """Shows as 0% or 100% only if it is that."""
+    if share is not None and (share > 0 or is_possible) and share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if share is not None and 0.9995 <= share < 1 - 1e-9 else percent(share)
+
+
 def gap(share: float | None) -> str:
     """A gap shows as zero only if it is zero."""
     return "<0.001%" if share is not None and 0 < share < 1e-5 else percent(share, 3)

@@ -7,14 +7,23 @@ import pandas as pd
 
 from optim.analysis.curves import Curve, Frontier, Point, yearly_spread
 from optim.analysis.plan_figures import describe_decisions, ships_today, totals
-from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
+from optim.analysis.returns import ExtraCapital, extra_capital
 from optim.renewal.results import Plan
 from sim.report import formats
-from sim.report.analysis_text import Unit, plan_fields, subtitle, time_limit_notices
+from sim.report.analysis_text import (
+    TIE_CAPTION,
+    Unit,
+    plan_fields,
+    subtitle,
+    time_limit_notices,
+    without_empty,
+)
 from sim.report.formats import Table, millions, money, number, percent, records
+from sim.report.plan_words import ROCE_MEANING
 from sim.report.terminal import print_table, say
 
 _CHEAP = 0.01
+_DOLLARS = Unit(is_ratio=False)
 
 
 def unit_of(curve: Curve) -> Unit:
@@ -30,10 +39,10 @@ def answer(frontier: Frontier) -> str:
     sentences = [f"Without a floor the expected NPV is {money(free.npv)}."]
     sentences += [_curve_answer(curve) for curve in frontier.curves]
     extra = _extra(frontier)
-    if extra and extra.roce is not None:
+    if extra and extra.roce is not None and not extra.tie:
         sentences.append(
             f"The profit plan employs {money(extra.capital)} more capital, "
-            f"which returns {percent(extra.roce)} ({percent(extra.yearly_growth)} a year)."
+            f"which returns {percent(extra.roce)} over the horizon."
         )
     return " ".join(sentences)
 
@@ -49,18 +58,26 @@ def _curve_answer(curve: Curve) -> str:
         if curve.tightest is not None and words(curve.tightest) != level(free):
             limit = f"the tightest floor found is {words(curve.tightest)}"
         return f"Its {name} is {level(free)}, and {limit}."
-    share = curve.loss_share(safest)
-    text = f"Raising the {name} from {level(free)} to {level(safest)} costs {money(curve.loss(safest))}" + (
-        "" if share is None else f" ({percent(share)})"
-    )
-    cheap = [point for point in curve.feasible if (curve.loss_share(point) or 0.0) < _CHEAP][-1]
+    loss, share = curve.loss_range(safest), curve.loss_share(safest)
+    assert loss is not None
+    text = f"Raising the {name} from {level(free)} to {level(safest)} "
+    if loss.is_tie:
+        return f"{text}is a tie in profit: it costs {_DOLLARS.span_words(loss)}."
+    text += f"costs {_DOLLARS.span_words(loss)}"
+    text += f", or {percent(share)}" if share is not None and loss.high and loss.high <= 2 * loss.low else ""
+
+    def is_cheap(point: Point) -> bool:
+        loss = curve.loss_range(point)
+        return loss is None or (loss.high is not None and loss.high < _CHEAP * abs(free.plan.npv or 0.0))
+
+    cheap = list(filter(is_cheap, curve.feasible))[-1]
     if level(cheap) not in (level(free), level(safest)):
         text += f"; as far as {level(cheap)} it costs under {percent(_CHEAP, 0)}"
     return f"{text}."
 
 
 def notices(frontier: Frontier) -> list[str]:
-    found = []
+    found = [ROCE_MEANING] if frontier.is_roce else []
     for curve in frontier.curves:
         words, name = unit_of(curve).words, curve.measure.name
         if curve.tightest is None:
@@ -82,7 +99,10 @@ def curve_table(curve: Curve) -> Table:
             floor: "none" if point.floor is None else unit.cell(point.floor),
             reached: curve.measure.level(point.plan),
             "NPV $M": point.plan.npv,
-            "Loss": curve.loss_share(point),
+            "Loss": "tie"
+            if (loss := curve.loss_range(point)) and loss.is_tie
+            else percent(curve.loss_share(point)),
+            "Range $M": _DOLLARS.range_cell(loss),
             "Gap": point.plan.gap,
             "Today": describe_decisions(point.plan),
         }
@@ -92,10 +112,13 @@ def curve_table(curve: Curve) -> Table:
         floor: str,
         reached: unit.cell,
         "NPV $M": millions,
-        "Loss": percent,
+        "Loss": str,
+        "Range $M": str,
         "Gap": formats.gap,
     }
-    return Table(pd.DataFrame(rows), shown, f"Profit against a floor on the {curve.measure.name}")
+    frame = without_empty(pd.DataFrame(rows), "Range $M")
+    caption = TIE_CAPTION if "Range $M" in frame else ""
+    return Table(frame, shown, f"Profit against a floor on the {curve.measure.name}", caption)
 
 
 def range_table(curve: Curve) -> Table:
@@ -125,18 +148,17 @@ def ends_table(frontier: Frontier, curve: Curve) -> Table:
     """The plan without a floor beside the one at the tightest floor."""
     last = curve.feasible[-1]
     ends = {"Most profit": curve.points[0].plan, f"At {floor_name(curve, last)}": last.plan}
-    frame = pd.DataFrame({name: _end(plan, frontier.problem.tree.years) for name, plan in ends.items()})
+    frame = pd.DataFrame({name: _end(plan, frontier.is_roce) for name, plan in ends.items()})
     caption = "Counts over the horizon are means over the scenarios."
     return Table(frame.reset_index(names="Figure"), dict.fromkeys(ends, str), "The two ends", caption)
 
 
-def _end(plan: Plan, years: int) -> dict[str, str]:
+def _end(plan: Plan, with_roce: bool) -> dict[str, str]:
     assert plan.years is not None
     counts, today = totals(plan), ships_today(plan)
     return {
         "NPV $M": millions(plan.npv),
-        "ROCE over the horizon": percent(plan.roce),
-        "Yearly growth": percent(yearly_growth(plan.roce, years)),
+        **({"ROCE over the horizon": percent(plan.roce)} if with_roce else {}),
         "Capital employed $M": millions(plan.capital),
         "Ships ordered today": str(sum(ships for (action, _), ships in today.items() if action == "order")),
         "Ships ordered": number(counts["orders"]),

@@ -1,12 +1,12 @@
 """A plan together with the question that it answers, as frames and JSON fields. Money is in dollars."""
 
-import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
+from optim.interrupt import is_interrupted
 from optim.renewal.planning import solve
 from optim.renewal.problem import Effort, Problem
 from optim.renewal.results import Plan
@@ -92,11 +92,7 @@ class Briefing:
         years, nodes, limits = self.plan.years, self.plan.nodes, self.problem.limits
         if years is None or nodes is None:
             return pd.DataFrame()
-        cash = _cash_by_year(nodes, limits.confidence)
-        # A lattice merges paths with the same fleet, and averages their balances unless a floor tracks them.
-        if len(nodes) < self.problem.tree.expanded_size and limits.reserve_floor is None:
-            cash["lowest_balance"] = math.nan
-        return years.merge(cash, on="year")
+        return years.merge(_cash_by_year(nodes, limits.confidence), on="year")
 
     def figures(self) -> dict[str, Any]:
         """The plan's single figures."""
@@ -114,6 +110,9 @@ class Briefing:
             "sunset": plan.sunset,
             "sunset_share": self.sunset_share,
             "co2": plan.co2,
+            "lowest_balance": plan.lowest_balance,
+            "out_of_cash": plan.out_of_cash,
+            "out_of_cash_is_exact": plan.out_of_cash_is_exact,
             "seconds": plan.seconds,
             "method": plan.method,
             "timed_out": plan.timed_out,
@@ -133,8 +132,7 @@ class Briefing:
             "notes": list(plan.notes),
         }
         if not self.has_plan:
-            why = {"proven": plan.status == "infeasible"}
-            return fields | {"status": "infeasible", **why, "best_floors": dict(plan.best_floors)}
+            return fields | {"proven": plan.status == "infeasible", "best_floors": dict(plan.best_floors)}
         fleet = {} if plan.fleet is None else plan.fleet.to_dict(orient="index")
         fields["years"] = [row | {"fleet": fleet.get(row["year"])} for row in records(self.years())]
         if extra := self.extra_capital:
@@ -158,7 +156,7 @@ def brief(problem: Problem, effort: Effort, *, compare: bool = False) -> Briefin
     """Solve. With `compare`, a ROCE plan is followed by the profit plan, within the same time limit."""
     briefing = Briefing(problem, solve(problem, effort))
     time_left = effort.time_limit and effort.time_limit - briefing.plan.seconds
-    out_of_time = time_left is not None and time_left <= 0
+    out_of_time = is_interrupted() or (time_left is not None and time_left <= 0)
     if not compare or problem.objective == "profit" or not briefing.is_valued or out_of_time:
         return briefing
     method = "auto" if effort.method == "charnes-cooper" else effort.method
@@ -167,14 +165,12 @@ def brief(problem: Problem, effort: Effort, *, compare: bool = False) -> Briefin
 
 
 def _cash_by_year(nodes: pd.DataFrame, confidence: float) -> pd.DataFrame:
-    """From a plan's nodes: each year's CVaR and lowest cash flow, and its expected and lowest balance."""
+    """From a plan's nodes: each year's CVaR and its expected balance."""
     return pd.DataFrame(
         {
             "year": year,
             "cvar": cvar(rows.cash_flow, rows.probability, confidence),
-            "lowest_cash_flow": rows.cash_flow.min(),
             "balance": rows.balance @ rows.probability / rows.probability.sum(),
-            "lowest_balance": rows.balance.min(),
         }
         for year, rows in nodes.groupby("year")
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from optim.analysis.returns import full_roce, yearly_growth
 from sim.report import formats, plan_charts, plan_tables, plan_words
 from sim.report.formats import millions, money, percent
 from sim.report.page import Block, Chart, Page, Section
@@ -20,13 +19,16 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
     facts = {
         "Expected NPV": money(plan.npv),
         "Share that is sunset": percent(briefing.sunset_share, 0),
-        "Growth of capital a year": percent(yearly_growth(full_roce(plan), briefing.problem.tree.years)),
-        "Expected CO2": formats.UNKNOWN if plan.co2 is None else f"{millions(plan.co2, 2)} Mt",
+        "Worst cash balance": money(plan.lowest_balance),
+        "Chance of running out": plan_words.chance(plan),
+        "CO2, without ships chartered out": formats.UNKNOWN
+        if plan.co2 is None
+        else f"{millions(plan.co2, 2)} Mt",
         "Proven gap": formats.gap(plan.gap),
     }
     return Page(
         plan_words.title(briefing),
-        f"{plan_words.advice(briefing)} {plan_words.value(briefing)}",
+        " ".join(words(briefing) for words in (plan_words.advice, plan_words.value, plan_words.cash)).strip(),
         [section for section in sections if section.blocks],
         plan_words.question(briefing),
         facts,

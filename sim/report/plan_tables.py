@@ -4,11 +4,22 @@ from functools import partial
 
 import pandas as pd
 
-from optim.analysis.returns import full_roce, yearly_growth
+from optim.analysis.returns import full_roce
 from optim.renewal.results import Plan
-from sim.report.formats import Columns, Table, millions, money, number, percent, plural, tabulate, whole
+from sim.report.formats import (
+    Columns,
+    Table,
+    chance,
+    millions,
+    money,
+    number,
+    percent,
+    plural,
+    tabulate,
+    whole,
+)
 from sim.report.plan_briefing import Briefing
-from sim.report.plan_words import today
+from sim.report.plan_words import CO2_SCOPE, is_below_zero, today
 
 _YEARS_IN_HALF_A_PAGE = 4
 _SHOWS_AS_ZERO = 0.05
@@ -57,8 +68,7 @@ def _priced_table(decisions: pd.DataFrame, year: int) -> Table:
         "price": ("Each $M", partial(millions, decimals=2)),
         "total": ("Total $M", signed),
     }
-    net = decisions.total.sum()
-    caption = f"Net {'income' if net > 0 else 'investment'} is {money(abs(net))}"
+    caption = f"The net cash flow from these deals is {money(decisions.total.sum(), signed=True)}"
     if (decisions.this_year != decisions.total).any():
         columns["this_year"] = (f"In {year} $M", signed)
         now = decisions.this_year.sum()
@@ -85,6 +95,7 @@ def fleet_table(briefing: Briefing) -> Table:
     if fleet is not None and len(fleet.columns) > 1:
         rows[1:1] = [(f"  {name}", *map(number, ships)) for name, ships in fleet.items() if ships.any()]
     caption = "Means over all scenarios. Only this year's decisions are firm: later ones follow the market."
+    caption += f" {CO2_SCOPE}" if years["co2"].max() >= _SHOWS_AS_ZERO else ""
     return _by_year(rows, years, "Expected fleet", caption)
 
 
@@ -100,13 +111,15 @@ def cash_table(briefing: Briefing) -> Table:
         headings["cvar"] = f"  worst {100 * (1 - problem.limits.confidence):.4g}% (CVaR)"
         headings["lowest_cash_flow"] = "  lowest"
     headings["balance"] = "Cash balance"
-    if problem.tree.scenarios > 1 and years.lowest_balance.notna().all():
+    if problem.tree.scenarios > 1:
         headings["lowest_balance"] = "  lowest"
     headings["capital_employed"] = "Capital employed"
     rows = [(heading, *map(millions, years[column])) for column, heading in headings.items()]
+    if problem.tree.scenarios > 1 and is_below_zero(briefing.plan.lowest_balance):
+        rows.insert(-1, ("  chance of having run out", *map(chance, years.out_of_cash)))
     caption = "Not discounted."
     if problem.tree.is_lattice:
-        caption += " The lowest cash flow may be very unlikely."
+        caption += " The lowest figures may be very unlikely."
     if "credit" in headings:
         caption += " Ships are at full prices; credit is what instalments put off, less those that fall due."
     return _by_year(rows, years, "Expected cash, $M", caption)
@@ -119,11 +132,9 @@ def comparison_table(briefing: Briefing) -> Table | None:
     years = briefing.problem.tree.years
 
     def row(name: str, plan: Plan) -> tuple[object, ...]:
-        roce = full_roce(plan)
-        return name, plan.npv, plan.capital, roce, yearly_growth(roce, years), today(plan) or "no change"
+        return name, plan.npv, plan.capital, full_roce(plan), today(plan) or "no change"
 
     numbers = {"NPV $M": millions, "Capital $M": millions, f"ROCE over {plural(years, 'year')}": percent}
-    numbers["Growth a year"] = percent
     rows = [row("This plan", briefing.plan), row("Most profit", briefing.profit_plan)]
     return Table(pd.DataFrame(rows, columns=["Plan", *numbers, "Today"]), numbers, "Return against profit")
 

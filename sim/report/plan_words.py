@@ -1,8 +1,10 @@
 """A plan in sentences."""
 
-from optim.analysis.returns import full_roce, yearly_growth
+from optim.analysis.returns import full_roce
+from optim.renewal.presenting import NO_CAPITAL
 from optim.renewal.problem import RiskLimits
 from optim.renewal.results import Plan
+from optim.renewal.tally import FLOOR_TOLERANCE
 from scenarios.fan import fan_fit
 from scenarios.state import ACTIONS
 from sim.report import formats
@@ -12,8 +14,14 @@ from sim.report.plan_briefing import Briefing
 _METHODS = {"extensive": "the extensive form", "charnes-cooper": "the Charnes–Cooper model"}
 _GOALS = {"profit": "Most profit", "roce": "Highest ROCE", "roce-operating": "Highest operating ROCE"}
 _UNDER_A_DOLLAR = 0.5
-_ROUGH_SHARE = 0.1
-"""The difference between two plans is called rough once a gap could change it by this share."""
+ROCE_MEANING = (
+    "ROCE here is the NPV of all the years, with the fleet's end value, over the mean capital employed. "
+    "It is no yearly return: it changes with the horizon, and can be positive where the company loses value. "
+    "Compare it only between plans on one tree."
+)
+CO2_SCOPE = (
+    "CO2 is that of the ships that the company sails. It leaves out ships chartered out, and space charters."
+)
 
 
 def title(briefing: Briefing) -> str:
@@ -62,17 +70,40 @@ def value(briefing: Briefing) -> str:
     )
 
 
+def cash(briefing: Briefing) -> str:
+    """The worst balance, and the chance of running out."""
+    plan, years = briefing.plan, briefing.plan.years
+    if years is None or plan.out_of_cash is None:
+        return ""
+    low = f"{money(plan.lowest_balance)} in {years.year.iloc[years.lowest_balance.argmin()]}"
+    start = f"From an opening_cash of {money(briefing.problem.case.settings.opening_cash)},"
+    if briefing.problem.tree.scenarios == 1:
+        return f"{start} the lowest balance is {low}{', so the cash runs out' if plan.out_of_cash else ''}."
+    if not is_below_zero(plan.lowest_balance):
+        return f"{start} the worst balance is {low}, so the cash runs out in no scenario."
+    about = "" if plan.out_of_cash_is_exact else "about "
+    return f"{start} the worst balance is {low}, and the chance of running out is {about}{chance(plan)}."
+
+
+def chance(plan: Plan) -> str:
+    return formats.chance(plan.out_of_cash, is_possible=is_below_zero(plan.lowest_balance))
+
+
+def is_below_zero(balance: float | None) -> bool:
+    return balance is not None and balance < -FLOOR_TOLERANCE * formats.MILLION
+
+
 def returns(briefing: Briefing) -> str:
-    """Nothing where there is no ROCE: the plan's notes then say why."""
+    """Only where ROCE is the objective."""
     plan = briefing.plan
-    if (roce := full_roce(plan)) is None:
+    if briefing.problem.objective == "profit" or (roce := full_roce(plan)) is None:
         return ""
     sentence = f"ROCE is {_over_the_horizon(roce, briefing)}, on {money(plan.capital)} of capital employed."
     if briefing.problem.objective == "roce-operating":
         sentence += (
             f" Before the cost of newbuilds, which is what was maximised, it is {percent(plan.objective)}."
         )
-    return sentence
+    return f"{sentence} {ROCE_MEANING}"
 
 
 def extra_capital(briefing: Briefing) -> str:
@@ -82,26 +113,23 @@ def extra_capital(briefing: Briefing) -> str:
         return ""
     if extra is None:
         return f"No profit plan was found to compare with. {briefing.profit_plan.reason}"
-    if extra.npv < _UNDER_A_DOLLAR:
-        return "The profit plan that was found earns no more than this one."
+    if extra.npv_high is None:
+        limit = " The best one may earn more still, as its gap is unknown."
+    else:
+        is_exact = money(extra.npv_high) == money(max(extra.npv, 0.0))
+        limit = "" if is_exact else f" The best one earns at most {money(extra.npv_high)} more."
+    if extra.tie:
+        return f"The profit plan ties with this one in NPV, within the solver's gaps.{limit}"
     if extra.roce is None:
-        return f"The profit plan earns {money(extra.npv)} more, and employs no more capital."
-    sentence = (
+        return f"The profit plan earns {money(extra.npv)} more, and employs no more capital.{limit}"
+    return (
         f"The profit plan earns {money(extra.npv)} more on {money(extra.capital)} more capital. "
-        f"That extra capital returns {_over_the_horizon(extra.roce, briefing)}."
+        f"That extra capital returns {_over_the_horizon(extra.roce, briefing)}.{limit}"
     )
-    gap, npv = briefing.profit_plan.gap, briefing.profit_plan.npv or 0.0
-    if gap is None or gap * abs(npv) > _ROUGH_SHARE * extra.npv:
-        sentence += (
-            f" That is rough, as the profit plan's own gap is {formats.gap(gap) if gap else 'unknown'}."
-        )
-    return sentence
 
 
 def _over_the_horizon(roce: float, briefing: Briefing) -> str:
-    years = briefing.problem.tree.years
-    whole, growth = f"{percent(roce)} over {plural(years, 'year')}", yearly_growth(roce, years)
-    return whole if growth is None or years == 1 else f"{whole}, or {percent(growth)} a year"
+    return f"{percent(roce)} over {plural(briefing.problem.tree.years, 'year')}"
 
 
 def proof(briefing: Briefing) -> str:
@@ -123,7 +151,8 @@ def proof(briefing: Briefing) -> str:
 
 
 def method_notes(briefing: Briefing) -> list[str]:
-    case, tree, notes = briefing.problem.case, briefing.problem.tree, list(briefing.plan.notes)
+    case, tree = briefing.problem.case, briefing.problem.tree
+    notes = [note for note in briefing.plan.notes if note != NO_CAPITAL]
     if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
         notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
     if fit := fan_fit(case, tree.spec):
@@ -135,6 +164,7 @@ def shortcomings(plan: Plan) -> list[str]:
     if plan.status != "feasible":
         return [plan.reason] if plan.status == "unknown" else []
     cause = "The time limit stopped the search" if plan.timed_out else "The search ended"
+    cause = "The search was interrupted" if plan.interrupted else cause
     return [f"{cause} before the gap asked for was proven. The plan is feasible, but a better one may exist."]
 
 

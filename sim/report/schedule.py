@@ -63,6 +63,7 @@ def proof_sentence(schedule: Schedule) -> str:
     more = money(schedule.bound - schedule.profit)
     gap = "" if schedule.gap is None else f", a gap of {formats.gap(schedule.gap)}"
     ended = " The time limit ended the search." if schedule.timed_out else ""
+    ended = " The search was interrupted." if schedule.interrupted else ended
     return f"No schedule can beat it by more than {more}{gap}.{ended} {checked}"
 
 
@@ -140,7 +141,7 @@ def money_table(schedule: Schedule) -> Table:
 
 
 def summary_fields(schedule: Schedule) -> dict[str, Any]:
-    names = ["status", "profit", "bound", "gap", "seconds", "method", "nodes", "timed_out"]
+    names = ["status", "profit", "bound", "gap", "seconds", "method", "nodes", "timed_out", "interrupted"]
     names += ["fuel", "co2", "ballast_share", "spot_voyages"]
     totals = {figure: schedule.total(figure) for figure, _ in _MONEY.values()}
     saving = {f"speed_saving_{name}": value for name, value in asdict(speed_saving(schedule)).items()}

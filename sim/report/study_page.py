@@ -53,7 +53,7 @@ def _facts(summary: Summary) -> dict[str, str]:
     facts = {"Leading policy": summary.best, "Its mean value": money(best["value"])}
     if summary.best != summary.baseline:
         facts[f"Its gain over '{summary.baseline}'"] = money(best["difference"], signed=True)
-    facts["Its worst year's cash flow"] = money(best["worst_cash_flow"])
+    facts["Its worst year's cash flow, on average"] = money(best["worst_cash_flow"])
     if best["value"] > 0:
         facts["Its share of sunset"] = percent(best["sunset"] / best["value"], 0)
     return facts

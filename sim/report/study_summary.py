@@ -1,6 +1,7 @@
 """A study in figures: each policy's means, on the replications that all the policies finished."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,8 @@ YARDSTICK = "hindsight"
 class Summary:
     """One variant of a study. `values` has a row for each replication compared and a column for each policy.
 
-    `table` is indexed by policy. `ranking` is None if no policy is in the race.
+    `table` is indexed by policy. `ranking` is None if no policy is in the race. Its contenders include
+    those `within_gaps`, which the markets tell from the best by less than the solves leave open.
     """
 
     variant: str
@@ -25,6 +27,7 @@ class Summary:
     values: pd.DataFrame
     table: pd.DataFrame
     ranking: Ranking | None
+    within_gaps: tuple[str, ...] = ()
 
     @property
     def policies(self) -> list[str]:
@@ -65,16 +68,37 @@ def _summarise(variant: str, study: StudyResult) -> Summary:
     racing = [policy for policy in values.columns if study.kinds[policy] != YARDSTICK]
     ranking = rank(values[racing]) if racing else None
     results, yearly = _compared(study.results, values), _compared(study.yearly, values)
+    solves = {policy: _solve_figures(results[results.policy == policy]) for policy in values.columns}
+    slack = {policy: solves[policy]["mean_gap"] * abs(values[policy].mean()) for policy in racing}
+    within_gaps = _within_gaps(ranking, slack) if ranking else ()
+    if ranking and within_gaps:
+        tied = (policy for policy in ranking.order if policy in (*ranking.contenders, *within_gaps))
+        ranking = replace(ranking, contenders=tuple(tied))
     rows = [
         {"kind": study.kinds[policy], "replications": len(values)}
         | _value_figures(values, policy)
         | _standing(ranking, policy)
         | _cash_figures(results[results.policy == policy], yearly[yearly.policy == policy], study.confidence)
-        | _solve_figures(results[results.policy == policy])
+        | solves[policy]
         for policy in values.columns
     ]
     return Summary(
-        variant, study, values, pd.DataFrame(rows, pd.Index(values.columns, name="policy")), ranking
+        variant,
+        study,
+        values,
+        pd.DataFrame(rows, pd.Index(values.columns, name="policy")),
+        ranking,
+        within_gaps,
+    )
+
+
+def _within_gaps(ranking: Ranking, slack: dict[str, float]) -> tuple[str, ...]:
+    """`slack` is each policy's mean gap in dollars. One without solves has none, and NaN stands for that."""
+    return tuple(
+        policy
+        for policy in ranking.order
+        if policy not in ranking.contenders
+        and -ranking.behind[policy].mean <= np.nansum([slack[policy], slack[ranking.best]])
     )
 
 
@@ -117,17 +141,31 @@ def _standing(ranking: Ranking | None, policy: str) -> dict[str, object]:
 
 def _cash_figures(results: pd.DataFrame, yearly: pd.DataFrame, confidence: float) -> dict[str, object]:
     """A figure that some replication lacks has no mean: the rest would be a biased sample."""
-    tails = [
-        cvar(flows.to_numpy(), np.full(len(flows), 1 / len(flows)), confidence)
-        for _, flows in yearly.groupby("year").cash_flow
-    ]
-    means = ("worst_cash_flow", "out_of_cash", "shortfall_years", "roce", "regret", "sunset", "co2")
-    return {"cvar": min(tails), "lowest_balance": results.lowest_balance.min()} | {
-        column: results[column].astype(float).mean(skipna=False) for column in means
+    means = (
+        "worst_cash_flow",
+        "out_of_cash",
+        "shortfall_years",
+        "breach_years",
+        "roce",
+        "regret",
+        "sunset",
+        "co2",
+    )
+    figures = results.reindex(columns=means)
+    return {"cvar": worst_cvar(yearly, confidence), "lowest_balance": results.lowest_balance.min()} | {
+        column: figures[column].astype(float).mean(skipna=False) for column in means
     }
 
 
-def _solve_figures(results: pd.DataFrame) -> dict[str, object]:
+def worst_cvar(yearly: pd.DataFrame, confidence: float) -> float:
+    """That of the riskiest year, from one policy's rows."""
+    return min(
+        cvar(flows.to_numpy(), np.full(len(flows), 1 / len(flows)), confidence)
+        for _, flows in yearly.groupby("year").cash_flow
+    )
+
+
+def _solve_figures(results: pd.DataFrame) -> dict[str, Any]:
     return {
         "solve_seconds": _weighted_mean(results.solve_seconds, results.solves),
         "mean_gap": _weighted_mean(results.mean_gap, results.gaps_measured),

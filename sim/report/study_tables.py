@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from sim.report import formats
 from sim.report.formats import Columns, Table, millions, number, percent, tabulate, whole
+from sim.report.plan_words import CO2_SCOPE, ROCE_MEANING
 from sim.report.study_summary import YARDSTICK, Summary
 from sim.report.study_words import names
 
@@ -46,7 +48,9 @@ def _intervals(table: pd.DataFrame) -> list[str]:
 
 def _value_caption(summary: Summary, has_stars: bool) -> str:
     table = summary.table
-    sentences = ["Value is the mean NPV of a simulation."]
+    sentences = [
+        "Value is the mean NPV of a simulation, with the fleet's end value. Today's fleet is not deducted."
+    ]
     if len(table) > 1:
         sentences.append(f"Gain is the difference from {names([summary.baseline])} in the same markets.")
     if has_stars:
@@ -62,31 +66,52 @@ def _value_caption(summary: Summary, has_stars: bool) -> str:
 
 
 def risk_table(summary: Summary) -> Table:
-    table, confidence = summary.table, summary.study.confidence
+    confidence, markets = summary.study.confidence, len(summary.values)
+    definitions = [summary.study.definitions[policy] for policy in summary.policies]
+    floored = [any(key.endswith("_floor") for key in definition) for definition in definitions]
+    table = summary.table.assign(shortfall_years=summary.table.shortfall_years.where(np.array(floored)))
+    if all(definition.get("objective", "profit") == "profit" for definition in definitions):
+        table = table.assign(roce=math.nan)
     columns: Columns = {
-        "worst_cash_flow": ("Worst year $M", millions),
+        "worst_cash_flow": ("Mean worst year $M", millions),
         "cvar": (f"CVaR {100 * confidence:g}% $M", millions),
-        "out_of_cash": ("Out of cash", partial(percent, decimals=0 if len(summary.values) <= 100 else 1)),
-        "shortfall_years": ("Years below floor", number),
+        "lowest_balance": ("Lowest balance $M", millions),
+        "out_of_cash": ("Out of cash", lambda share: f"{round(share * markets):,} of {markets:,}"),
+        "breach_years": ("Years below floor", partial(number, decimals=2)),
+        "shortfall_years": ("Misses foreseen", partial(number, decimals=2)),
         "roce": ("ROCE", percent),
         "regret": ("Regret $M", millions),
         "co2": ("CO2 Mt", partial(millions, decimals=2)),
     }
-    sentences = [
-        "Worst year is a simulation's lowest yearly cash flow, on average.",
-        f"CVaR is the mean of the worst {100 * (1 - confidence):.4g}% of cash flows in the riskiest year.",
-        "Out of cash is the share of markets in which the balance fell below zero.",
-    ]
-    yearly = summary.study.yearly
-    if (yearly.balance[yearly.year == summary.study.start_year] < 0).any():
-        sentences.append("Some policies are below zero from the first decisions on: check opening_cash.")
-    if table.roce.notna().any():
-        sentences.append("ROCE is realised, over all the years together.")
-    if table.regret.notna().any():
-        sentences.append("Regret is the distance to the proven bound with hindsight.")
-    if not table.shortfall_years.any():
-        del columns["shortfall_years"]
-    return replace(_by_policy(table, columns), title="Cash and return", caption=" ".join(sentences))
+    meanings = {
+        "worst_cash_flow": "Mean worst year is a simulation's lowest yearly cash flow, on average.",
+        "cvar": (
+            f"CVaR is the mean of the worst {100 * (1 - confidence):.4g}% of cash flows in the riskiest year."
+        ),
+        "lowest_balance": "Lowest balance is the least in any market, with nothing paid out to owners.",
+        "out_of_cash": (
+            f"Out of cash counts the markets in which it fell below zero, {_opening_words(summary)}"
+        ),
+        "breach_years": "Years below floor are those in which the cash really was, in an average simulation.",
+        "shortfall_years": (
+            "Misses foreseen are the years in which the policy found no plan to meet its floors."
+        ),
+        "roce": ROCE_MEANING.replace("plans on one tree", "these policies"),
+        "regret": "Regret is at most this: it is the distance to the proven bound with hindsight.",
+        "co2": f"{CO2_SCOPE} It is a simulation's total.",
+    }
+    caption = " ".join(meaning for column, meaning in meanings.items() if table[column].notna().any())
+    return replace(_by_policy(table, columns), title="Cash and emissions", caption=caption)
+
+
+def _opening_words(summary: Summary) -> str:
+    study, yearly = summary.study, summary.study.yearly
+    stored = study.manifest.get("variants", {}).get(summary.variant)
+    cash = stored["case"]["settings"].get("opening_cash", 0.0) if stored else None
+    words = f"from an opening_cash of {formats.money(cash)}."
+    if (yearly.balance[yearly.year == study.start_year] < 0).any():
+        words += " Some policies are below zero from the first decisions on: check opening_cash."
+    return words
 
 
 def charter_table(summary: Summary) -> Table:
@@ -138,7 +163,7 @@ def replication_table(summary: Summary, policy: str, replication: int) -> Table:
         "balance": ("Balance $M", millions),
     }
     if rows.shortfall.any():
-        columns["shortfall"] = ("Below floor $M", millions)
+        columns["shortfall"] = ("Foreseen miss of floor $M", millions)
     value = formats.money(summary.values[policy][replication])
     return tabulate(rows, columns, caption=f"The value of this simulation is {value}.")
 

@@ -1,11 +1,12 @@
 """A study in sentences: which policies can be told apart, and what was left out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from scenarios.fan import fan_sizes
 from sim.report.formats import listing, money, plural, records
-from sim.report.study_summary import Summary, summarise, summary_frame
-from sim.statistics import POWER, differences
+from sim.report.study_summary import Summary, summarise, summary_frame, worst_cvar
+from sim.statistics import POWER, differences, paired_interval
 from sim.study.result import StudyResult
 
 _MOST_FAILURES_TOLD = 5
@@ -65,12 +66,21 @@ def variant_verdict(summary: Summary) -> str:
     beaten = [policy for policy in ranking.order if policy not in ranking.contenders]
     if not tied:
         others = runner_up if len(beaten) == 1 else f"all the others, of which {runner_up} is the closest"
-        return f"{best} is the best policy: it can be told apart from {others}, {money(lead)} behind."
+        return (
+            f"{best} is the best policy: it can be told apart from {others}, {money(lead)} behind "
+            f"({_lead_range(summary)})."
+        )
     opening = f"{best} has the highest mean value but cannot be told apart from"
     if not beaten:
         return f"{opening} {names(tied) if len(tied) < 4 else 'any other policy'}."
     losers = names(beaten) if len(beaten) < 4 else f"the other {len(beaten)}"
     return f"{opening} {names(tied)}, while {losers} {'is' if len(beaten) == 1 else 'are'} clearly worse."
+
+
+def _lead_range(summary: Summary) -> str:
+    assert summary.ranking is not None
+    lead = paired_interval(summary.values[summary.best], summary.values[summary.ranking.order[1]])
+    return f"95% interval {money(lead.low)} to {money(lead.high)}"
 
 
 def _earnings(summary: Summary) -> str:
@@ -114,17 +124,59 @@ def what_would_separate(summary: Summary) -> str:
 
 
 def study_warnings(result: StudyResult) -> list[str]:
-    if not result.missing:
+    warnings = []
+    if result.missing:
+        warnings.append(
+            f"The study is not complete: {plural(result.missing, 'simulation')} still to run. "
+            "The same command resumes it."
+        )
+    return warnings + fan_warnings(result.definitions)
+
+
+def fan_warnings(definitions: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    fans = [name for name, each in definitions.items() if fan_sizes(each.get("policy", "")) is not None]
+    if not fans:
         return []
     return [
-        f"The study is not complete: {plural(result.missing, 'simulation')} still to run. "
-        "The same command resumes it."
+        f"{names(fans)} {'plans' if len(fans) == 1 else 'plan'} on a fan, drawn from the factors of [fan], "
+        "while "
+        "the simulation draws a different market: the status of [market]. A floor that holds on the fan can "
+        "break here, and a poor result may be that mismatch. A lattice such as 20,20 plans on the "
+        "simulated market."
+    ]
+
+
+def _missed_cvar(summary: Summary) -> list[str]:
+    """A floor on CVaR can be broken only by the markets together."""
+    warnings = []
+    for policy in summary.policies if len(summary.values) else ():
+        definition = summary.study.definitions[policy]
+        if "cvar_floor" in definition:
+            yearly = summary.compared(summary.study.yearly)
+            floor, reached = (
+                definition["cvar_floor"],
+                worst_cvar(yearly[yearly.policy == policy], definition["confidence"]),
+            )
+            if round(reached - floor, -1) < 0:
+                warnings.append(
+                    f"{names([policy])} plans for a CVaR of {money(floor)}, but in these markets it was "
+                    f"{money(reached)}."
+                )
+    return warnings
+
+
+def _within_gaps(summary: Summary) -> list[str]:
+    if not summary.within_gaps:
+        return []
+    return [
+        f"{names([summary.best])} leads {names(summary.within_gaps)} by less than the solver's gaps, which "
+        "is a tie. A smaller --gap may tell them apart."
     ]
 
 
 def variant_warnings(summary: Summary) -> list[str]:
     """All that keeps the figures from being those of the whole study, solved as asked."""
-    warnings = _failures(summary) + _left_out(summary)
+    warnings = _failures(summary) + _left_out(summary) + _missed_cvar(summary) + _within_gaps(summary)
     if not summary.values.empty and (stopped := int(summary.table.timed_out.sum())):
         warnings.append(
             f"A time limit stopped {plural(stopped, 'solve')}, so a new run may give other values."
@@ -173,4 +225,5 @@ def summary_fields(result: StudyResult) -> dict[str, Any]:
         "policies": records(summary_frame(result)),
         "failures": records(result.failures),
         "missing": result.missing,
+        "warnings": study_warnings(result),
     }

@@ -9,7 +9,7 @@ from sim.report import charts
 from sim.report.analysis_text import Unit, objective_name, subtitle
 from sim.report.page import Chart, Page, Section
 from sim.report.ships_chart import ships_chart
-from sim.report.sweep_text import answers, key_table, notices, value_text
+from sim.report.sweep_text import answers, key_table, notices, proven_switches, value_text
 
 
 def sweep_chart(sweep: Sweep, key: str | None = None) -> go.Figure:
@@ -28,12 +28,18 @@ def sweep_chart(sweep: Sweep, key: str | None = None) -> go.Figure:
     charts.add_line(chart, "best plan", values, heights([v.plan for v in variants]), charts.BLUE, text=text)
     kept = heights([variant.kept for variant in variants])
     charts.add_line(chart, "decision unchanged", values, kept, charts.MUTED, line_dash="dash")
+    if not unit.is_ratio and any(variant.revaluation for variant in variants):
+        rest: list = [
+            None if v.plan.npv is None else (v.plan.npv - (v.revaluation or 0.0)) * unit.scale
+            for v in variants
+        ]
+        charts.add_line(chart, "own fleet not revalued", values, rest, charts.GREEN, line_dash="dot")
     shade = {
         "fillcolor": charts.faded(charts.ORANGE),
         "line": {"color": "white", "width": 3},
         "layer": "below",
     }
-    for before, after in sweep.switches(key):
+    for before, after in proven_switches(sweep, key):
         chart.add_vrect(before.value, after.value, **shade)
     return chart
 

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
+from optim.workers import Answer, Lost, Task
 from scenarios.errors import Fault, InputError
-from sim.study.workers import Answer, Lost, Task
 
 _CONNECT_SECONDS = 10
 _FETCH_SECONDS = 5
@@ -100,7 +100,7 @@ def cluster_workers(address: str, notify: Callable[[str], None]) -> Iterator[Clu
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(Fault("--scheduler needs Dask.", "Run: pip install 'fleethorizon[dask]'")) from None
+        raise InputError(Fault("--scheduler needs Dask.", 'Run: pip install "fleethorizon[dask]"')) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from optim.workers import Workers
 from sim.policies.recipes import HindsightRecipe, PlannerRecipe
 from sim.study.design import Study
 from sim.study.outcome import Failure, unpack_outcome
@@ -16,7 +17,6 @@ from sim.study.progress import Forecast, Reporter, duration
 from sim.study.running import backlog
 from sim.study.store import Store
 from sim.study.tasks import Arm, Replication, prepare, replicate
-from sim.study.workers import Workers
 
 _TRIAL_YEARS = 3
 _TRIALS = 2

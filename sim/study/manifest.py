@@ -9,8 +9,11 @@ from typing import Any, Literal
 
 from scenarios.case.schema import Case
 from scenarios.records import Count, Record
-from sim.policies.recipes import Kind
+from sim.policies.recipes import Contender, Kind
 from sim.study.design import Study
+
+IDENTITY = "identity"
+"""The key of a user's policy that is renewed at each run. The rest names its folder, and so stays."""
 
 _PACKAGES = ("fleethorizon", "highspy", "pyomo", "simpy", "numpy", "scipy")
 _CASE_TABLES = ("classes", "fleet", "trades", "distances", "trade_changes")
@@ -19,6 +22,10 @@ _CASE_TABLES = ("classes", "fleet", "trades", "distances", "trade_changes")
 class StoredPolicy(Record):
     kind: Kind
     definition: dict[str, Any]
+
+    @property
+    def lasting(self) -> dict[str, Any]:
+        return {key: value for key, value in self.definition.items() if key != IDENTITY}
 
 
 class StoredVariant(Record):
@@ -69,7 +76,7 @@ class Manifest(Record):
             case.assumed,
             case.actual,
             policy,
-            self.policies[policy].definition,
+            self.policies[policy].lasting,
         ]
         return digest(inputs)[:16]
 
@@ -88,8 +95,8 @@ class Manifest(Record):
             elif self.variants[name].actual != stored.variants[name].actual:
                 yield "another true market"
         for name, policy in self.policies.items():
-            if name in stored.policies and (then := stored.policies[name].definition) != policy.definition:
-                now = policy.definition
+            if name in stored.policies and (then := stored.policies[name].lasting) != policy.lasting:
+                now = policy.lasting
                 keys = sorted(key for key in {*now, *then} if now.get(key) != then.get(key))
                 yield f"'{name}' with another {' and '.join(keys)}"
 
@@ -122,7 +129,7 @@ def manifest_of(study: Study) -> Manifest:
         )
         for variant in study.variants
     }
-    policies = {c.name: StoredPolicy(kind=c.kind, definition=dict(c.definition)) for c in study.contenders}
+    policies = {c.name: StoredPolicy(kind=c.kind, definition=_definition(c)) for c in study.contenders}
     arms = [
         StoredArm(variant=v, policy=p, replications=study.replications) for v in variants for p in policies
     ]
@@ -139,6 +146,10 @@ def manifest_of(study: Study) -> Manifest:
         **vars(study.conditions),
     )
     return Manifest.model_validate_json(manifest.model_dump_json())  # So that it equals its stored self.
+
+
+def _definition(contender: Contender) -> dict[str, Any]:
+    return {**contender.definition, **({IDENTITY: contender.evidence.identity} if contender.evidence else {})}
 
 
 def installed_versions() -> dict[str, str]:

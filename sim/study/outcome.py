@@ -14,10 +14,14 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Failure:
-    """Why there is no value. `infeasible` means that the trades could not be served."""
+    """Why there is no value. `infeasible` means that the trades could not be served.
+
+    `unknown` means that the search for a plan ended without one, and without proof that there is none.
+    """
 
     message: str
     infeasible: bool = False
+    unknown: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def unpack_outcome(packed: bytes) -> Outcome:
         case {"format_version": version} if version != FORMAT_VERSION:
             raise ValueError(f"The format version is {version}.")
         case {"failure": {"message": str(message), "infeasible": bool(infeasible)}}:
-            return Outcome(failure=Failure(message, infeasible))
+            return Outcome(failure=Failure(message, infeasible, head["failure"].get("unknown") is True))
         case {"totals": dict(totals), "yearly": list(yearly), "fleet": list(fleet)}:
             return Outcome(totals, yearly, fleet)
     raise ValueError("This is not a replication.")

@@ -1,7 +1,7 @@
 """A study's results as tables. Money is in dollars, and a figure that is unknown is NaN."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,19 @@ from sim.world.history import Row
 from sim.world.ledger import Entry
 
 KEYS = ["policy", "replication", "variant"]
-_MAY_BE_UNKNOWN = ("value", "roce", "mean_gap", "max_gap", "gap", "solve_seconds", "hindsight_bound")
+_MAY_BE_UNKNOWN = (
+    "value",
+    "roce",
+    "mean_gap",
+    "max_gap",
+    "gap",
+    "solve_seconds",
+    "hindsight_bound",
+    "breach_years",
+)
+_FLOORED = {"cash_floor": "cash_flow", "reserve_floor": "balance"}
+_TEN_DOLLARS = 10.0
+"""To within which a plan keeps a floor."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -51,6 +63,12 @@ class StudyResult:
         arms = self.store.manifest.arms
         asked = sum(arm.replications for arm in arms if arm.variant in self.variants)
         return asked - len(self.results) - len(self.failures)
+
+    @property
+    def definitions(self) -> dict[str, Mapping[str, Any]]:
+        """Each policy's tree and options."""
+        stored = self.manifest.get("policies", {})
+        return {name: stored[name]["definition"] if name in stored else {} for name in self.policies}
 
     def variant(self, name: str) -> "StudyResult":
         """The same study with one variant's rows alone."""
@@ -110,14 +128,19 @@ def result_of(store: Store) -> StudyResult:
     manifest = store.manifest
     tables: dict[str, list[Row]] = {"results": [], "yearly": [], "fleet": [], "failures": []}
     for arm in manifest.arms:
+        floors = manifest.policies[arm.policy].definition
         for number in range(arm.replications):
             outcome = store.outcome((arm.variant, arm.policy), number)
             key = {"policy": arm.policy, "replication": number, "variant": arm.variant}
             if outcome and outcome.failure:
-                failure = {"error": outcome.failure.message, "infeasible": outcome.failure.infeasible}
-                tables["failures"].append(key | failure)
+                message, infeasible, unknown = astuple(outcome.failure)
+                tables["failures"].append(
+                    key | {"error": message, "infeasible": infeasible, "unknown": unknown}
+                )
             elif outcome:
-                tables["results"].append(key | outcome.totals)
+                tables["results"].append(
+                    key | outcome.totals | {"breach_years": _breaches(floors, outcome.yearly)}
+                )
                 tables["yearly"] += (key | row for row in outcome.yearly)
                 tables["fleet"] += (key | row for row in outcome.fleet)
     settings = ("name", "case_name", "start_year", "years", "seed", "operations", "confidence", "capacities")
@@ -132,9 +155,16 @@ def result_of(store: Store) -> StudyResult:
         results=_with_regret(_frame(tables["results"], "value", "hindsight_bound")),
         yearly=_frame(tables["yearly"], "year"),
         fleet=_frame(tables["fleet"], "year", "ship_class", "ships", "capacity"),
-        failures=_frame(tables["failures"], "error", "infeasible"),
+        failures=_frame(tables["failures"], "error", "infeasible", "unknown"),
         store=store,
     )
+
+
+def _breaches(policy: Mapping[str, Any], yearly: list[Row]) -> int | None:
+    """The years that ended below one of the policy's floors. A floor on CVaR is not one that a year can."""
+    floors = {column: policy[kind] for kind, column in _FLOORED.items() if kind in policy}
+    below = (any(year[column] < floor - _TEN_DOLLARS for column, floor in floors.items()) for year in yearly)
+    return sum(below) if floors else None
 
 
 def _frame(rows: list[Row], *columns: str) -> pd.DataFrame:

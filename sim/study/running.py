@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from queue import Empty, PriorityQueue
 
+from optim.workers import LocalWorkers, Lost, Workers
 from sim.policies.recipes import PlannerRecipe
 from sim.study.cluster import cluster_workers
 from sim.study.design import Study
@@ -11,7 +12,6 @@ from sim.study.outcome import Failure, pack_failure, unpack_outcome
 from sim.study.progress import Forecast, Reporter
 from sim.study.store import Store
 from sim.study.tasks import Arm, Replication, perform
-from sim.study.workers import LocalWorkers, Lost, Workers
 
 Backlog = list[tuple[Arm, list[int]]]
 

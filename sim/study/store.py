@@ -4,15 +4,17 @@ import json
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from scenarios.errors import Fault, InputError
-from sim.files import replacing, write_text
+from sim.files import refuse_input, replacing, write_text
 from sim.study.manifest import Manifest, StoredArm
 from sim.study.outcome import FORMAT_VERSION, Outcome, unpack_ledger, unpack_outcome
+from sim.study.sameness import Claims, matched
 from sim.world.ledger import Entry
 
 MANIFEST = "manifest.json"
@@ -54,6 +56,11 @@ class Store:
     def has_results(self, arm: StoredArm) -> bool:
         return any(self.is_finished((arm.variant, arm.policy), number) for number in range(arm.replications))
 
+    def first_saved(self, policy: str) -> float:
+        """When the oldest of a policy's replications was written."""
+        folders = (folder for (_, name), folder in self._arm_folders.items() if name == policy)
+        return min(file.stat().st_mtime for folder in folders for file in folder.glob("*.json.gz"))
+
     def _path(self, arm: tuple[str, str], replication: int) -> Path:
         return self._arm_folders[arm] / f"{replication}.json.gz"
 
@@ -73,7 +80,7 @@ def read_store(folder: Path) -> Store:
         raise InputError(Fault("This is not a study's manifest.", _ELSEWHERE, str(path))) from None
 
 
-def joined_store(folder: Path, asked: Manifest, notify: Callable[[str], None]) -> Store:
+def joined_store(folder: Path, asked: Manifest, claims: Claims, notify: Callable[[str], None]) -> Store:
     """The folder's study with `asked` added to it, or InputError if they are not the same. Writes nothing."""
     if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in (".csv", ".xlsx", ".html")):
         remedy = "Name a folder. `fleethorizon report DIR --out FILE` then makes a workbook or a page of it."
@@ -88,9 +95,12 @@ def joined_store(folder: Path, asked: Manifest, notify: Callable[[str], None]) -
     stored = store.manifest.only([arm for arm in store.manifest.arms if store.has_results(arm)])
     if not stored.arms:
         return Store(folder, asked)
+    asked, faults = matched(asked, stored, claims, store.first_saved, notify)
     if conflicts := list(dict.fromkeys(asked.conflicts(stored))):
         message = f"This folder holds a different study, with {'; '.join(conflicts)}."
         raise InputError(Fault(message, _ELSEWHERE, str(folder)))
+    if faults:
+        raise InputError(*(replace(fault, file=str(folder)) for fault in faults))
     manifest = asked.added_to(stored)
     for package, now in asked.versions.items():
         if now not in (used := stored.versions.get(package, now).split(" and ")):
@@ -102,11 +112,13 @@ def joined_store(folder: Path, asked: Manifest, notify: Callable[[str], None]) -
 
 @contextmanager
 def claim(
-    folder: Path, asked: Manifest, notify: Callable[[str], None], *, overwrite: bool
+    folder: Path, asked: Manifest, claims: Claims, notify: Callable[[str], None], *, overwrite: bool
 ) -> Iterator[Store]:
     """Hold the folder for one run. The lock ends with the process, however that ends."""
+    for name in (*TABLES, REPORT, MANIFEST, REPLICATIONS):
+        refuse_input(folder / name)
     if not overwrite or not folder.is_dir():
-        joined_store(folder, asked, lambda _: None)  # Refuse before anything is put in the folder.
+        joined_store(folder, asked, claims, lambda _: None)  # Refuse before anything is put in the folder.
     folder.mkdir(parents=True, exist_ok=True)
     lock = FileLock(folder / ".lock")
     try:
@@ -117,7 +129,7 @@ def claim(
     try:
         if overwrite:
             _clear(folder)
-        store = joined_store(folder, asked, notify)
+        store = joined_store(folder, asked, claims, notify)
         for pattern in (".*.partial.*", f"{REPLICATIONS}/*/.*.partial.*"):
             for leftover in folder.glob(pattern):
                 leftover.unlink()
@@ -129,7 +141,8 @@ def claim(
 
 def _clear(folder: Path) -> None:
     """Delete what a study writes, and nothing else."""
+    for name in (*TABLES, REPORT):  # First, as one that is open in Excel stops this before anything is lost.
+        (folder / name).unlink(missing_ok=True)
     if (folder / MANIFEST).exists() and (folder / REPLICATIONS).is_dir():
         shutil.rmtree(folder / REPLICATIONS)
-    for name in (*TABLES, REPORT, MANIFEST):
-        (folder / name).unlink(missing_ok=True)
+    (folder / MANIFEST).unlink(missing_ok=True)

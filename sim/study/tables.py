@@ -5,8 +5,7 @@ import csv
 import pandas as pd
 
 from scenarios.tables.formulas import escape_formula
-from sim.export import write_csv
-from sim.files import replacing
+from sim.export import write_csv, writing_csv
 from sim.study.result import KEYS, StudyResult
 from sim.study.store import REPORT
 from sim.world.ledger import Entry
@@ -16,7 +15,7 @@ def write_tables(result: StudyResult) -> None:
     """`results.csv` has the failed replications too, with their error and no value."""
     from sim.report.study_page import study_page  # Plotly is slow to import.
 
-    failed = result.failures.drop(columns="infeasible")
+    failed = result.failures.drop(columns=["infeasible", "unknown"])
     results = result.results.assign(error="")
     if len(failed):
         results = pd.concat([results, failed]) if len(results) else failed.assign(value=float("nan"))
@@ -33,10 +32,7 @@ def _variant_last(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _write_ledger(result: StudyResult) -> None:
     """One replication at a time, as all the ledgers of a large study need not fit in memory."""
-    with (
-        replacing(result.folder / "ledger.csv") as scratch,
-        scratch.open("w", encoding="utf-8", newline="") as file,
-    ):
+    with writing_csv(result.folder / "ledger.csv") as file:
         writer = csv.writer(file)
         writer.writerow(["policy", "replication", *Entry._fields, "variant"])
         for policy, number, variant in result.results[KEYS].itertuples(index=False):

@@ -90,8 +90,10 @@ def replicate(replication: Replication) -> bytes:
 
 
 def _failure_of(error: BaseException) -> Failure:
-    if isinstance(error, InfeasibleError | SolverError | PolicyError | InputError):
-        return Failure(str(error), isinstance(error, InfeasibleError))
+    if isinstance(error, InfeasibleError):
+        return Failure(str(error), infeasible=error.proven, unknown=not error.proven)
+    if isinstance(error, SolverError | PolicyError | InputError):
+        return Failure(str(error))
     # SimPy raises a copy at each process that an error passes through; the first one knows the place.
     while type(error.__cause__) is type(error):
         error = error.__cause__ or error

@@ -92,7 +92,7 @@ class Decomposition:
 
     def _fall_back(self, outcome: Outcome, limits: RiskLimits) -> Outcome:
         """The better of today's latest step and of doing nothing, each with no deal in later years."""
-        grace, root = Stop(deadline=time.monotonic() + _GRACE), self._root.piece
+        grace, root = Stop(deadline=time.monotonic() + _GRACE, last_resort=True), self._root.piece
         root.catch_up()
         with suppress(TimeoutError, TooManyStatesError):
             for values in (self._untried, root.without_deals()):

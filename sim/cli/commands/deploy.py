@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sim.cli import options
-from sim.cli.shell import print_json, tell
+from sim.cli.shell import Interruption, print_json, tell
 
 
 def command(
@@ -49,7 +49,7 @@ def command(
 ) -> None:
     """Say which ship sails which voyage, when and how fast."""
     started = time.monotonic()
-    options.check_out(out, overwrite)
+    options.check_out(out, overwrite, instance)
 
     from optim.deployment.deploying import deploy
     from scenarios.deployment.load import load_instance
@@ -64,7 +64,8 @@ def command(
     if time_limit is not None and time_limit > 0:
         # The user's wait includes loading, but a short limit should still leave time to search.
         time_limit = max(time_limit - (time.monotonic() - started), time_limit / 2)
-    with working(f"Scheduling {plural(len(loaded.voyages), 'voyage')}. Ctrl-C stops."):
+    voyages = plural(len(loaded.voyages), "voyage")
+    with Interruption() as interruption, working(f"Scheduling {voyages}. Ctrl-C stops."):
         schedule = deploy(
             loaded,
             method=method,  # type: ignore[arg-type]
@@ -77,7 +78,7 @@ def command(
     if as_json:
         for notice in schedule.notices:
             tell(notice)
-        print_json(schedule_fields(schedule))
+        print_json(schedule_fields(schedule) | {"interrupted": interruption.happened})
     else:
         print_schedule(schedule)
     if out:
@@ -86,3 +87,4 @@ def command(
 
         write_output(out, schedule_sheets(schedule), lambda: schedule_page(schedule))
         tell(f"Wrote {out}")
+    interruption.exit_if_happened()

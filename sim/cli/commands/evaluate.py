@@ -14,7 +14,9 @@ def command(
     objective: options.ObjectiveOption = "profit",
     propose: Annotated[
         list[str] | None,
-        typer.Option(metavar="PLAN", help='Price a plan for today, such as "order 3". May be repeated.'),
+        typer.Option(
+            metavar="PLAN", help='Price a plan for today, such as "order 3" or "sell SHIP". May be repeated.'
+        ),
     ] = None,
     stability: Annotated[
         list[str] | None,
@@ -42,7 +44,7 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Measure what the stochastic plan is worth: VSS, EVPI, stability, and the cost of your own plan."""
-    options.check_out(out, overwrite)
+    options.check_out(out, overwrite, case, tree, *(stability or ()))
 
     from optim.analysis.evaluation import evaluate
     from sim.cli.analysis import open_case, progress_line

@@ -1,13 +1,13 @@
 """`fleethorizon fit`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from scenarios.inputs import protect, protect_case
 from sim.cli import options
-from sim.cli.shell import print_json, tell
+from sim.cli.shell import command_line, print_json, tell
 from sim.files import refuse_to_overwrite
 
 
@@ -46,6 +46,8 @@ def command(
     """Turn a freight or charter history into the market's constants, and a path that replays its years."""
     folder = out or Path(f"{file.stem}-fit")
     block, path, page = (folder / name for name in ("market.toml", "path.csv", "fit.html"))
+    protect(file)
+    protect_case(case)
     for written in (block, path, page):
         refuse_to_overwrite(written, overwrite)
 
@@ -74,4 +76,4 @@ def command(
         print_fit(fit)
     replay = ["--case", case, "--market-path", str(path), "--years", str(len(fit.years))]
     tell(f"\nWrote {folder}: market.toml for your case, fit.html, and path.csv. To replay these years:")
-    tell(f"  fleethorizon replicate {shlex.join(replay)}")
+    tell(f"  fleethorizon replicate {command_line(replay)}")

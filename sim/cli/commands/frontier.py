@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sim.cli import options
-from sim.cli.shell import INFEASIBLE, print_json, tell
+from sim.cli.shell import INFEASIBLE, Interruption, print_json, tell
 
 
 def command(
@@ -45,7 +45,7 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Trace how much profit a floor on cash, CVaR or ROCE costs, up to the tightest that can be met."""
-    options.check_out(out, overwrite)
+    options.check_out(out, overwrite, case, tree)
     read_floor = options.share if against == ["roce"] else options.dollars
     floors, levels = [read_floor(text) for text in floor or ()], confidence or []
     held_level = levels.pop(0) if levels and cvar_floor is not None else options.DEFAULT_CONFIDENCE
@@ -55,7 +55,7 @@ def command(
     from sim.report.frontier_text import frontier_fields, frontier_sheets, print_frontier
 
     company = open_case(case)
-    with progress_line() as progress:
+    with Interruption() as interruption, progress_line() as progress:
         result = frontier(
             company,
             tree,
@@ -75,7 +75,7 @@ def command(
             progress=progress,
         )
     if as_json:
-        print_json(frontier_fields(result))
+        print_json(frontier_fields(result) | {"interrupted": interruption.happened})
     else:
         print_frontier(result)
     if out:
@@ -84,5 +84,6 @@ def command(
 
         write_output(out, frontier_sheets(result), lambda: frontier_page(result))
         tell(f"Wrote {out}")
-    if result.status == "infeasible":
+    interruption.exit_if_happened()
+    if result.status != "feasible":
         raise typer.Exit(INFEASIBLE)

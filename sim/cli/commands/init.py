@@ -1,6 +1,5 @@
 """`fleethorizon init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from scenarios.bundled import example_names
 from sim.cli import options
-from sim.cli.shell import print_json, tell
+from sim.cli.shell import command_line, print_json, tell
 
 
 def command(
@@ -33,4 +32,4 @@ def command(
     where = "Each heading has a note" if files == [destination] else "README.md there explains each column"
     print(f"Wrote the example '{example}' to {destination}. {where}.")
     print("Its figures are synthetic. Replace them with your own, and then run:")
-    print(f"  fleethorizon check {shlex.quote(str(destination))}")
+    print(f"  fleethorizon check {command_line([str(destination)])}")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sim.cli import options
-from sim.cli.shell import INFEASIBLE, print_json, tell
+from sim.cli.shell import INFEASIBLE, Interruption, print_json, tell, tell_of_no_plan
 
 
 def command(
@@ -32,7 +32,7 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Say what to order, buy, sell and scrap this year, with the expected fleet and cash."""
-    options.check_out(out, overwrite)
+    options.check_out(out, overwrite, case, tree)
 
     from optim.renewal.problem import Effort, Problem, RiskLimits
     from scenarios.state import opening_state
@@ -52,12 +52,14 @@ def command(
     problem = Problem(company, build_tree(company, tree), opening_state(company), objective, limits)  # type: ignore[arg-type]
     warnings = list(company.notices)
 
-    with working(f"Planning for {plural(problem.tree.scenarios, 'scenario')}. Ctrl-C stops."):
+    scenarios = plural(problem.tree.scenarios, "scenario")
+    with Interruption() as interruption, working(f"Planning for {scenarios}. Ctrl-C stops."):
         briefing = brief(problem, effort, compare=not as_json if compare is None else compare)
     if as_json:
-        print_json(briefing.fields() | {"warnings": warnings})
+        print_json(briefing.fields() | {"warnings": warnings, "interrupted": interruption.happened})
     if not briefing.has_plan:
-        tell(f"No feasible plan. {why_no_plan(briefing.plan)}")
+        tell_of_no_plan(briefing.plan.status, why_no_plan(briefing.plan))
+        interruption.exit_if_happened()
         raise typer.Exit(INFEASIBLE)
     if not as_json:
         print_plan(briefing)
@@ -67,3 +69,4 @@ def command(
 
         write_output(out, briefing.sheets(), lambda: plan_page(briefing, warnings))
         tell(f"Wrote {out}")
+    interruption.exit_if_happened()

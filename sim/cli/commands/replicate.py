@@ -1,16 +1,13 @@
 """`fleethorizon replicate`."""
 
-import gc
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from sim.cli import options
-from sim.cli.shell import FAILED, INFEASIBLE, INTERRUPTED, print_json, tell
+from sim.cli.shell import FAILED, INFEASIBLE, print_json, tell
 
 if TYPE_CHECKING:
     from sim.study.design import Study
@@ -28,7 +25,7 @@ _TREE = _option(
     "--tree",
     "SPEC",
     "Plan each year on this tree: 20,20, flat:N, mean:N, fan:N or a .csv file. Repeat it to compare."
-    " Options follow in the same quotes: '20,20 cash_floor=-50M'.",
+    ' Options follow in the same quotes: "20,20 cash_floor=-50M".',
 )
 _POLICY = _option("--policy", "NAME", "hindsight, to-end, replace-at-age, module:object, or a tree.")
 _YEARS = _option("--years", "N", "Years to simulate. Default: 15.")
@@ -42,6 +39,7 @@ _SCHEDULER = _option("--scheduler", "ADDRESS", "Run on this Dask scheduler inste
 _DRY_RUN = _option("--dry-run", None, "Check everything and estimate the time, but write nothing.")
 _OUT = _option("--out", "DIR", "Folder to write, or to resume. Default: one under runs/out.")
 _OVERWRITE = _option("--overwrite", None, "Delete the folder's results and start afresh.")
+_SAME = _option("--same-policies", None, "Resume although your own policies cannot be shown to be unchanged.")
 
 
 def command(
@@ -60,6 +58,7 @@ def command(
     dry_run: Annotated[bool, _DRY_RUN] = False,
     out: Annotated[Path | None, _OUT] = None,
     overwrite: Annotated[bool, _OVERWRITE] = False,
+    same_policies: Annotated[bool, _SAME] = False,
     as_json: options.JsonOption = False,
 ) -> None:
     """Compare ways of planning over many simulated markets."""
@@ -75,36 +74,24 @@ def command(
     folder = out or default_folder(study, file, overridden=any(flag is not None for flag in flags.values()))
     _introduce(study)
     running: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "out": folder, "overwrite": overwrite}
-    with _orderly_interrupt(jobs):
-        if dry_run:
-            _show_estimate(try_design(study, **running), as_json)
-        else:
-            _show_result(run_design(study, **running, progress=True), as_json)
-
-
-@contextmanager
-def _orderly_interrupt(jobs: int | None) -> Iterator[None]:
-    """Where workers do the solving, exit the usual way, so that joblib can tidy up after them."""
-    from joblib import cpu_count
-
-    try:
-        yield
-    except KeyboardInterrupt:
-        if (jobs or cpu_count()) == 1:
-            raise
-        tell("Interrupted.")
-        gc.freeze()  # Collecting every imported object would take most of the time to exit.
-        raise typer.Exit(INTERRUPTED) from None
+    running["same_policies"] = same_policies
+    if dry_run:
+        _show_estimate(try_design(study, **running), as_json)
+    else:
+        _show_result(run_design(study, **running, progress=True), as_json)
 
 
 def _introduce(study: "Study") -> None:
     from sim.report.formats import plural
+    from sim.report.study_words import fan_warnings
 
     for notice in study.case.notices:
         tell(notice)
     variants = f" in {len(study.variants)} variants" if len(study.variants) > 1 else ""
     size = f"{plural(study.replications, 'replication')} of {plural(study.conditions.years, 'year')}"
     tell(f"{plural(len(study.contenders), 'policy', 'policies')} on {study.case.name}{variants}: {size}.")
+    for warning in fan_warnings({contender.name: contender.definition for contender in study.contenders}):
+        tell(f"Warning: {warning}")
     if study.conditions.market_path and study.replications > 1:
         tell("Every replication replays the same market path, so one would do.")
 
@@ -116,7 +103,9 @@ def _show_result(result: "StudyResult", as_json: bool) -> None:
 
     tell(f"The tables are in {result.folder}, and the report is {result.folder / REPORT}.")
     failures = result.failures
-    status = "done" if failures.empty else "infeasible" if failures.infeasible.all() else "failed"
+    status = "done" if failures.empty else "failed"
+    if len(failures) and (failures.infeasible | failures.unknown).all():
+        status = "unknown" if failures.unknown.any() else "infeasible"
     if as_json:
         print_json({**summary_fields(result), "status": status, "out": str(result.folder)})
     else:
@@ -124,7 +113,7 @@ def _show_result(result: "StudyResult", as_json: bool) -> None:
     if len(failures):
         first = failures.iloc[0]
         tell(f"Error: {len(failures)} failed; see results.csv. The first, of {first.policy}: {first.error}")
-        raise typer.Exit(INFEASIBLE if status == "infeasible" else FAILED)
+        raise typer.Exit(FAILED if status == "failed" else INFEASIBLE)
 
 
 def _show_estimate(estimate: "Estimate", as_json: bool) -> None:

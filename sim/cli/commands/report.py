@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from scenarios.inputs import protect
 from sim.cli import options
 from sim.cli.shell import print_json, tell
 
@@ -27,6 +28,9 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Summarise a study, and write its report as one page that works offline."""
+    from sim.study.store import MANIFEST, TABLES
+
+    protect(*(folder / name for name in (MANIFEST, *TABLES)))
     options.check_out(out, overwrite)
 
     from sim.report.output import write_output

@@ -34,7 +34,7 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Vary a number of the case, and show where today's decision changes."""
-    options.check_out(out, overwrite)
+    options.check_out(out, overwrite, case, tree)
 
     from optim.analysis.sweeps import sweep
     from sim.cli.analysis import open_case, progress_line
@@ -69,5 +69,5 @@ def command(
 
         write_output(out, {"sweep": result.table}, lambda: sweep_page(result))
         tell(f"Wrote {out}")
-    if result.status == "infeasible":
+    if result.status != "feasible":
         raise typer.Exit(INFEASIBLE)

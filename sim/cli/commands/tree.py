@@ -24,7 +24,7 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Describe a scenario tree or lattice, and draw it with --out tree.html."""
-    options.check_out(out, overwrite)
+    options.check_out(out, overwrite, case, tree)
 
     from scenarios.case.load import load_case
     from scenarios.tree_specs import build_tree

@@ -84,9 +84,9 @@ def test_doing_nothing_is_said_too(tmp_path):
     assert text.endswith("In 2026, order, buy, sell and scrap nothing.")
 
 
-def test_the_lowest_balance_is_unknown_where_a_lattice_merges_paths():
+def test_the_lowest_balance_is_known_where_a_lattice_merges_paths():
     merged = fields("liner", "--tree", "8,8,3", "--method", "decomposition", "--gap", "5%")["years"]
-    assert [year["lowest_balance"] for year in merged] == [None] * 4
+    assert all(year["lowest_balance"] < year["balance"] for year in merged[1:])
     assert merged[-1]["balance"] == pytest.approx(sum(year["cash_flow"] for year in merged))
 
 

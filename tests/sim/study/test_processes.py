@@ -10,9 +10,9 @@ from unittest.mock import Mock
 import psutil
 import pytest
 
+from optim.workers import LocalWorkers, Lost
 from sim.study.result import load_study
 from sim.study.simulating import simulate
-from sim.study.workers import LocalWorkers, Lost
 from tests import known
 
 CASE = known.folder("basic-2")
