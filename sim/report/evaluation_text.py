@@ -129,7 +129,11 @@ def plans_table(evaluation: Evaluation) -> Table:
     frame = without_empty(pd.DataFrame(columns), "Range")
     shown: dict[str, formats.Format] = {value: unit.cell, step: str, "Range": str}
     best = table.index[table["plan"] == "stochastic"].tolist()
-    return Table(frame, shown, "What each plan earns on the tree", TIE_CAPTION * ("Range" in frame), best)
+    caption = TIE_CAPTION if "Range" in frame else ""
+    if evaluation.rival and caption:
+        least = unit.words(evaluation.rival.objective)
+        caption = f"Differences are from the best possible plan, which reaches at least {least}. {caption}"
+    return Table(frame, shown, "What each plan earns on the tree", caption, best)
 
 
 def stability_table(evaluation: Evaluation) -> Table:
