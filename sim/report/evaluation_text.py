@@ -143,6 +143,11 @@ def stability_table(evaluation: Evaluation) -> Table:
         pairs = zip(table[column], table[f"{column}_deviation"], strict=True)
         return [unit.cell(mean) + ("" if pd.isna(sd) else f" ± {unit.cell(sd)}") for mean, sd in pairs]
 
+    def loss_cell(loss: Difference | None) -> str:
+        if loss and loss.is_tie and loss.high is not None and not loss.is_exact:
+            return f"tie, ≤ {unit.cell(loss.high)}"
+        return unit.range_cell(loss) or unit.value_cell(loss)
+
     losses = [
         None if pd.isna(value) else Difference(value, low, None if pd.isna(high) else high)
         for value, low, high in table[["worst_loss", "worst_loss_low", "worst_loss_high"]].to_numpy()
@@ -150,8 +155,7 @@ def stability_table(evaluation: Evaluation) -> Table:
     figures = {
         unit.heading("In sample"): spread("in_sample"),
         unit.heading("Out of sample"): spread("out_of_sample"),
-        unit.step_heading("Worst loss"): list(map(unit.value_cell, losses)),
-        "Range": list(map(unit.range_cell, losses)),
+        unit.step_heading("Worst loss"): list(map(loss_cell, losses)),
     }
     counts = {"Tree": table["tree"], "Trials": table["trials"], "Decisions": table["decisions"]}
     failed = {"Failed": table["failed"]} if table["failed"].any() else {}
@@ -165,7 +169,7 @@ def stability_table(evaluation: Evaluation) -> Table:
             " A failed trial has no feasible plan on one of the two trees, and no part in the means there."
         )
     return Table(
-        without_empty(pd.DataFrame(counts | failed | figures), "Range"),
+        pd.DataFrame(counts | failed | figures),
         dict.fromkeys(figures, str),
         "Stability",
         caption,
