@@ -7,8 +7,8 @@ from pathlib import Path
 from scenarios.case.schema import Case
 from scenarios.errors import Fault, InputError
 from scenarios.fan import fan_sizes, fan_tree
+from scenarios.inputs import TABLE_SUFFIXES
 from scenarios.limits import MAX_BINS, MAX_BRANCHES, MAX_TREE_YEARS
-from scenarios.tables.source import TABLE_SUFFIXES
 from scenarios.tables.spelling import quoted
 from scenarios.tree import Tree, lattice, status_path
 from scenarios.tree_file import read_tree
