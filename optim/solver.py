@@ -177,8 +177,10 @@ class Solver:
         abs_gap: float = 0.0,
         time_limit: float | None = None,
         start: Floats | None = None,
+        *,
+        last_resort: bool = False,
     ) -> MipResult:
-        """Search until either gap is met. Integer columns come back rounded."""
+        """Search until either gap is met. Integers come back rounded. No interrupt ends a `last_resort`."""
         if not self._integer.any():
             return self._lp_as_mip(time_limit)
         highs = self._highs
@@ -189,7 +191,7 @@ class Solver:
         if start is not None:
             known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             _check(highs.setSolution(len(known), known, start[known]))
-        if unfinished := self._search(limit):
+        if unfinished := self._search(None if last_resort else limit):
             return unfinished
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == _Status.kInfeasible:
@@ -240,7 +242,7 @@ class Solver:
         self.set_options(usual)
         return status
 
-    def _search(self, limit: float) -> MipResult | None:
+    def _search(self, limit: float | None) -> MipResult | None:
         """None once HiGHS has ended. If it overruns, the last that it reported, and this object is spent."""
         stop = threading.Event()
         best, objective, bound = None, -math.inf, math.inf

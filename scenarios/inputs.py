@@ -35,12 +35,12 @@ def protect_case(case: str, *companions: str) -> None:
     """Before they are read: a case and its trees. A new file under a table's name would be read next time."""
     place = locate(case)
     folder = place.parent if place.name.lower() == "case.toml" else place
-    protect(*(path for name in companions if os.path.isfile(path := Path(name).expanduser())))  # noqa: PTH113
+    protect(*(Path(name).expanduser() for name in companions if Path(name).suffix or name == "tree"))
     if not folder.is_dir():
         return protect(place)
     read = {*map(_table_name, CASE_TABLES), "tree", "path", *(_table_name(Path(n).stem) for n in companions)}
     protect(*(file for file in folder.iterdir() if _table_name(file.stem) in read and file.suffix != ".html"))
-    protect(*(folder / f"{table}{suffix}" for table in CASE_TABLES for suffix in TABLE_SUFFIXES))
+    protect(*(folder / f"{_table_name(table)}{suffix}" for table in CASE_TABLES for suffix in TABLE_SUFFIXES))
 
 
 def _table_name(stem: str) -> str:
@@ -53,7 +53,10 @@ def input_at(path: Path) -> Path | None:
     if not inputs:
         return None
     target, exists = os.path.realpath(path), path.exists()
+    twin = Path(target).with_name(_table_name(path.stem) + path.suffix.lower()) if path.suffix else None
     for known in inputs:
+        if known.stem in map(_table_name, CASE_TABLES) and Path(os.path.realpath(known)) == twin:
+            return known
         if Path(os.path.realpath(known)).is_relative_to(target) or (
             exists and known.exists() and known.samefile(path)
         ):

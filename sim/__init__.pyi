@@ -5,6 +5,8 @@ from .report.plotting import plot
 from .study.result import StudyResult, load_study
 from .study.simulating import run_study, simulate
 
+_imported_at: float
+
 __all__ = [
     "Choice",
     "Policy",

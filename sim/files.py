@@ -17,8 +17,8 @@ _TRIES = 5
 
 def refuse_input(path: Path) -> None:
     if (protected := input_at(path)) is not None:
-        what = "one of the inputs" if protected.exists() else "a name that the case would read as an input"
-        link = "" if protected.absolute() == path.absolute() or not protected.exists() else f", {protected}"
+        what = "one of the inputs" if path.exists() else "a name that the case would read as an input"
+        link = "" if protected.absolute() == path.absolute() or not path.exists() else f", {protected}"
         remedy = "Choose another name for the results: not even --overwrite replaces an input."
         raise InputError(Fault(f"This is {what}{link}.", remedy, str(path)))
 

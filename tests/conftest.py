@@ -1,4 +1,12 @@
+import inspect
+from functools import partialmethod
+
 from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+# Before click 8.2, a runner mixes standard error into standard output unless it is told not to.
+if "mix_stderr" in inspect.signature(CliRunner).parameters:
+    CliRunner.__init__ = partialmethod(CliRunner.__init__, mix_stderr=False)
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -29,6 +29,11 @@ class Difference:
         """The true difference may be none at all."""
         return self.low <= 0
 
+    @property
+    def is_unknown(self) -> bool:
+        """It may be a tie, or any amount."""
+        return self.is_tie and self.high is None
+
     def figures(self, name: str) -> dict[str, float | bool | None]:
         return {
             name: self.value,

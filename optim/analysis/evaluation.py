@@ -22,9 +22,11 @@ from optim.analysis.solving import (
     same_decisions,
 )
 from optim.analysis.stability import Trial, run_trials, stability_table, trial_table, trial_trees
-from optim.renewal.problem import Problem
+from optim.renewal.problem import Effort, Problem
 from optim.renewal.results import Plan
 from scenarios.errors import Fault, InputError
+
+_SECONDS_ON_THE_MEANS = 120.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +60,7 @@ class Evaluation:
 
     @property
     def is_mean_plan_unsure(self) -> bool:
-        return self.on_means.timed_out and self.on_means.status != "optimal"
+        return self.on_means.status != "optimal"
 
     @property
     def vss_range(self) -> Difference | None:
@@ -205,7 +207,10 @@ def _check(seeds: int, samples: int) -> None:
 
 
 def _mean_value_plan(problem: Problem, solver: Solver, best: Plan) -> tuple[Plan, Plan | None]:
-    (on_means,) = solver.solve_all("Planning on the means", [replace(problem, tree=problem.tree.mean_path())])
+    # Plans that are all but equal on the means can be far apart on the tree, so only the best one will do.
+    limit = solver.effort.time_limit or _SECONDS_ON_THE_MEANS
+    exact = replace(solver, effort=Effort(gap=0.0, time_limit=limit))
+    (on_means,) = exact.solve_all("Planning on the means", [replace(problem, tree=problem.tree.mean_path())])
     if on_means.objective is None:
         return on_means, None
     if same_decisions(on_means, best):

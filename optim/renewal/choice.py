@@ -104,4 +104,6 @@ class Auto:
         self.name = Extensive.name
         lack = "did not reach the gap asked for" if first.tally else "found no plan of whole ships"
         note = f"The decomposition {lack}, so the extensive form went on from there."
-        return first.merged(replace(retry(self._second, stop), notes=() if self._is_exact else (note,)))
+        second = retry(self._second, stop)
+        own = second.notes if second.value > first.value else ()
+        return first.merged(replace(second, notes=own if self._is_exact else (note, *own)))

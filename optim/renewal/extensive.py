@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from optim.renewal.block.year import MILLION
 from optim.renewal.formulation import Formulation, Goal
-from optim.renewal.method import Outcome, Stop
+from optim.renewal.method import GRACE, Outcome, Stop
 from optim.renewal.problem import FloorKind, RiskLimits
 from optim.renewal.stack import NO_PARENT, Stack, whole_tree
 from optim.renewal.tally import Tally, Visits
@@ -28,6 +28,9 @@ _FLOOR_NODES = 30
 """A good floor is soon found, but the best can take hours to prove. Only a gap of 0 asks for that."""
 _NEGLIGIBLE = 1e-5
 """Below this probability the solver's tolerances no longer see a node."""
+_UNMENDED = (
+    "The plan is rough in its least likely scenarios, so its lowest cash may be far worse than need be."
+)
 
 
 def entry_count(formulation: Formulation) -> int:
@@ -81,8 +84,9 @@ class Extensive:
             outcome = Outcome(bound=result.bound)
         else:
             values = _with_ships_settled(program, result.values)
-            tally = self.tally(self._mend_unlikely_nodes(program, goal, values, stop))
-            outcome = Outcome(tally, tally.value(goal), max(result.bound, tally.value(goal)))
+            mended = self._mend_unlikely_nodes(program, goal, values, stop)
+            tally, notes = (self.tally(values), (_UNMENDED,)) if mended is None else (self.tally(mended), ())
+            outcome = Outcome(tally, tally.value(goal), max(result.bound, tally.value(goal)), notes=notes)
         if known:
             outcome = outcome.merged(Outcome(known, known.value(goal)))
         return replace(outcome, timed_out=result.status == "stopped" and stop.seconds_left() == 0)
@@ -146,11 +150,14 @@ class Extensive:
             start[columns] = known.visits[depth].choices[visit]
         return start
 
-    def _mend_unlikely_nodes(self, program: Program, goal: Goal, values: Floats, stop: Stop) -> Floats:
-        """Decide again, at a weight that the solver can see, in the nodes that it could not."""
+    def _mend_unlikely_nodes(self, program: Program, goal: Goal, values: Floats, stop: Stop) -> Floats | None:
+        """Decide again, at a weight that the solver can see, in the nodes that it could not.
+
+        They hold the worst cash, so this is worth a moment past the time limit. None if it fails.
+        """
         stack = self.stack
         odds = np.array([place.probability for place in stack.places])
-        if odds.min() >= _NEGLIGIBLE or stop.seconds_left() == 0:
+        if odds.min() >= _NEGLIGIBLE:
             return values
         lower, upper, weights = program.lower.copy(), program.upper.copy(), np.ones(len(odds))
         for index, (place, columns) in enumerate(zip(stack.places, stack.columns, strict=True)):
@@ -160,6 +167,11 @@ class Extensive:
                 weights[index] = max(weights[place.parent] * odds[index] / odds[place.parent], _NEGLIGIBLE)
         gain, _ = stack.gains(goal, np.where(odds < _NEGLIGIBLE, weights, 0.0))
         rest = replace(program, gain=gain, offset=0.0, lower=lower, upper=upper)
-        mended = Solver(rest).solve_mip(1e-3, 0.0, stop.seconds_left()).values
+        left = stop.seconds_left()
+        mended = (
+            Solver(rest)
+            .solve_mip(1e-3, 0.0, left if left is None else max(left, GRACE), last_resort=True)
+            .values
+        )
         noise = Stop().tolerance(float(program.gain @ values) + program.offset)
-        return mended if mended is not None and program.gain @ (values - mended) <= noise else values
+        return mended if mended is not None and program.gain @ (values - mended) <= noise else None

@@ -12,6 +12,8 @@ from optim.renewal.problem import Effort, FloorKind, RiskLimits
 from optim.renewal.results import Step
 from optim.renewal.tally import Tally
 
+GRACE = 3.0
+"""Seconds past the time limit in which a search may value a simple plan, or finish the one that it has."""
 _ROUNDING = 1e-8
 """The relative gap that counts as none: the solver's own tolerances leave about this much."""
 

@@ -8,20 +8,24 @@ from dataclasses import replace
 from scenarios.case.schema import FleetRow
 from scenarios.tables.records import Table
 from scenarios.tables.source import Source
-from scenarios.tables.spelling import fold, listed, quoted
+from scenarios.tables.spelling import fold, listed, quoted, words
 
 _NO_NAME = re.compile(r"t\.?b\.?[nacd]\.?|tobenamed|unnamed|noname|unknown|n/?a|newbuild(ing)?|nb|\?*")
-_IMO = re.compile(r"(?:imo)?\W*(\d{7})(?:\.0+)?")
+_IMO = re.compile(r"(?:imo)?\W*(\d{7})")
 
 
 def name_of(row: FleetRow) -> str | None:
     """None for a placeholder such as TBN."""
-    return row.ship if row.ship and not _NO_NAME.fullmatch(fold(row.ship)) else None
+    return (
+        row.ship
+        if row.ship and not (_NO_NAME.fullmatch(fold(row.ship)) or "tbn" in words(row.ship))
+        else None
+    )
 
 
 def imo_of(row: FleetRow) -> str | None:
     """None for a placeholder such as TBA or 0000000."""
-    match = _IMO.fullmatch(re.sub(r"[ ,']", "", (row.imo or "").casefold()))
+    match = _IMO.fullmatch(re.sub(r"\.0$|[ ,.']", "", (row.imo or "").casefold()))
     return match[1] if match and len(set(match[1])) > 1 else None
 
 

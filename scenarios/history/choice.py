@@ -1,5 +1,6 @@
 """Which sheet, which column and which of several stacked series is the one to fit."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
@@ -17,6 +18,11 @@ from scenarios.tables.spelling import fold, listed, quoted
 from scenarios.tables.workbook import Workbook, is_workbook
 
 _MOST_SERIES = 30
+_DERIVED = re.compile(r"%|change|cpi|deflat", re.IGNORECASE)
+_NAMES_A_SERIES = re.compile(
+    r"route|trade|lane|series|name|type|class|size|segment|vessel|ship|index|code|symbol|ticker",
+    re.IGNORECASE,
+)
 
 
 def choose_sheet(source: Source, sheet: str | None, wanted: str | None) -> tuple[str | None, History]:
@@ -27,7 +33,7 @@ def choose_sheet(source: Source, sheet: str | None, wanted: str | None) -> tuple
             raise InputError(Fault("This is no workbook, so it has no sheets.", "Leave out --sheet.", file))
         known = {*DATE_HEADINGS, *LEVEL_HEADINGS, fold(wanted or "date")}
         return None, with_whole_dates(
-            find_history(split_text(source.decoder.decode(data, file), file, known))
+            find_history(split_text(source.decoder.decode(data, file), file, known)), wanted
         )
     book = Workbook(data, file)
     named = [name for name in book.sheets if name == sheet] or [
@@ -39,7 +45,7 @@ def choose_sheet(source: Source, sheet: str | None, wanted: str | None) -> tuple
     for name in named or book.visible_sheets:
         grid = book.grid(name)
         try:
-            found[name] = with_whole_dates(find_history(grid))
+            found[name] = with_whole_dates(find_history(grid), wanted)
         except InputError as error:
             refusals.append(error)
     if not found:
@@ -72,7 +78,7 @@ def level_places(history: History) -> list[int]:
     """The columns of numbers, less those that count the rows or repeat a part of the date."""
 
     def is_level(place: int) -> bool:
-        name = plain_name(history.headings[place])
+        name = fold(history.headings[place])
         return not (name in DATE_HEADINGS or letter_for(name) or _counts_rows(history, place))
 
     return list(filter(is_level, _numeric(history)))
@@ -135,8 +141,9 @@ def _level_place(history: History, column: str | None) -> int:
             return matches[0]
         message = f"No one {kind} of numbers is headed {quoted(column)}."
         raise InputError(Fault(message, suggest(column, _names(history)), file))
+    plain = [place for place in places if not _DERIVED.search(history.headings[place])]
     for wanted in LEVEL_HEADINGS:
-        if len(matches := _headed(history, places, wanted)) == 1:
+        if len(matches := _headed(history, plain, wanted)) == 1:
             return matches[0]
     if not places:
         raise InputError(Fault("No levels were found beside the dates.", "", file))
@@ -170,7 +177,7 @@ def _lines_of(history: History, series: str, level: int | None = None) -> list[i
 
 
 def _stack(history: History, level: int) -> list[str]:
-    """The names of the series, if dates repeat with other levels and some labels tell them apart."""
+    """The names of the series, if labels tell apart the levels of one date, or are headed like `Route`."""
 
     def clashes(labels: list[list[str]]) -> int:
         levels = defaultdict(set)
@@ -184,6 +191,11 @@ def _stack(history: History, level: int) -> list[str]:
     for column in sorted(candidates, key=lambda column: (clashes([column]), len(set(column)))):
         if (fewer := clashes([*chosen, column])) < left:
             chosen, left = [*chosen, column], fewer
+    for place, heading in enumerate(history.headings) if not chosen and not history.across else ():
+        column = _carried_down([text_of(cells[place]) for _, cells in history.lines])
+        is_label = place not in (history.date_place, level) and not all(map(is_quote, filter(None, column)))
+        if is_label and _NAMES_A_SERIES.search(heading) and 1 < len(set(column)) <= len(column) / 2:
+            chosen.append(column)
     return list(dict.fromkeys(" / ".join(parts) for parts in zip(*chosen, strict=True)))
 
 

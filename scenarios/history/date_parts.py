@@ -6,17 +6,19 @@ from scenarios.history.periods import joined, letter_for, period_of
 from scenarios.history.table import History, Lines, plain_name
 from scenarios.tables.cells import text_of
 from scenarios.tables.grid import Cell
+from scenarios.tables.spelling import fold
 
 _ANY_YEAR = "2001"
 
 
-def with_whole_dates(history: History) -> History:
+def with_whole_dates(history: History, wanted: str | None) -> History:
     """The history with each date in one cell. A year that is written only once holds until the next."""
     place = history.date_place
     years = [period for _, cells in history.lines if (period := period_of(cells[place]))]
     if not all(period.is_year for period in years):
         return history
-    if parts := _parts_across(history):
+    is_named = wanted is not None and fold(wanted) in map(fold, history.headings)
+    if not is_named and (parts := _parts_across(history)):
         return _unrolled(history, parts)
     found = _part_beside(history)
     if found is None:
@@ -52,13 +54,16 @@ def _part_beside(history: History) -> tuple[int, str] | None:
 
 
 def _parts_across(history: History) -> dict[int, str]:
-    """The columns headed Jan to Dec, or Q1 to Q4. Of both, the months."""
-    named = {p: heading for p, heading in enumerate(history.headings) if joined(_ANY_YEAR, heading)}
-    months = {p: heading for p, heading in named.items() if heading[0] not in "QqHh"}
+    """The columns headed Jan to Dec, or Q1 to Q4. Of both, the months. Each must be there."""
     numbered = {p: f"M{heading}" for p, heading in enumerate(history.headings) if heading.isdigit()}
-    if [int(month[1:]) for month in numbered.values()] == list(range(1, 13)):
-        return numbered
-    return months if len(months) > 1 else named if len(named) > 1 else {}
+    named = dict(enumerate(history.headings))
+    for headings, months in ((numbered, 1), (named, 1), (named, 3), (named, 6)):
+        periods = {p: period_of(joined(_ANY_YEAR, heading) or "") for p, heading in headings.items()}
+        parts = {p: headings[p] for p, period in periods.items() if period and period.months == months}
+        # S1 and T2 are routes as often as they are parts of a year.
+        if len(parts) == 12 // months and (months != 6 or all(part[0] in "Hh" for part in parts.values())):
+            return parts
+    return {}
 
 
 def _unrolled(history: History, parts: dict[int, str]) -> History:

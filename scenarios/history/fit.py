@@ -8,13 +8,11 @@ import pandas as pd
 
 from scenarios.errors import Fault, InputError
 from scenarios.history.likelihood import CONFIDENCE, estimate
-from scenarios.history.series import Series, read_series
+from scenarios.history.series import LEAST_COVER, Series, read_series
 from scenarios.market import Market
 from scenarios.tables.spelling import listed, quoted
 
 FEWEST_YEARS = 5
-_LEAST_COVER = 0.75
-"""A year counts if it has this share of the months that the history's typical year has."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -120,7 +118,7 @@ def _yearly_means(series: Series, first: int | None, last: int | None) -> tuple[
     unwanted, quotes = quotes["year"][~is_wanted].unique(), quotes[is_wanted]
     months = quotes.groupby(["year", "month"])["level"].agg(["mean", "size"]).groupby("year")
     years = months.agg(quotes=("size", "sum"), level=("mean", "mean"), months=("size", "size")).reset_index()
-    is_thin = years["months"] < _LEAST_COVER * years["months"].median()
+    is_thin = years["months"] < LEAST_COVER * years["months"].median()
     is_partial = is_thin & years["year"].isin([years["year"].min(), years["year"].max()])
     kept = years[~is_partial].drop(columns="months").reset_index(drop=True)
     causes = [notice for notice in series.notices if "Left out" in notice]

@@ -18,7 +18,9 @@ _YEAR = r"((?:18|19|20|21)\d\d)"
 _WORDS = (
     "est|estimated?|prov|provisional|prel|prelim|preliminary|proj|projected|fc|fcst|forecast|rev|revised|ytd"
 )
-_MARK = re.compile(rf"(?<=\d)(?: ?(?:[*†‡#]+|\([^()]*\)|\[[^\[\]]*\]|(?:{_WORDS}|actual|[efpra])\.?))+$")
+_MARK = re.compile(
+    rf"(?<=\d)(?: ?(?:[*†‡#]+|(?<= )\d\)|\([^()]*\)|\[[^\[\]]*\]|(?:{_WORDS}|actual|[efpra])\.?))+$"
+)
 _RAISED = re.compile(r"[¹²³⁰-⁾ᵃ-ᶻ]+")
 _WHOLE_YEAR = re.compile(rf"(?:(?:fy|cy|year|yr) ?)?{_YEAR}(?:[ -]?m13)?")
 _SPLIT_YEAR = re.compile(rf"(?:fy ?)?{_YEAR} ?[/–-] ?(\d\d|\d{{4}})")
@@ -34,8 +36,12 @@ class Period(NamedTuple):
     """Its first day under each order in which it exists. `marked` if a footnote or the like follows it."""
 
     starts: dict[str, datetime.date]
-    is_year: bool = False
+    months: int = 1
     marked: bool = False
+
+    @property
+    def is_year(self) -> bool:
+        return self.months == 12
 
 
 def period_of(cell: Cell) -> Period | None:
@@ -47,15 +53,15 @@ def period_of(cell: Cell) -> Period | None:
     return _from_text(text) if 4 <= len(text) <= 60 else None
 
 
-def _same_in_any_order(start: datetime.date, is_year: bool = False) -> Period:
-    return Period(dict.fromkeys((DAY_FIRST, MONTH_FIRST), start), is_year)
+def _same_in_any_order(start: datetime.date, months: int = 1) -> Period:
+    return Period(dict.fromkeys((DAY_FIRST, MONTH_FIRST), start), months)
 
 
 @lru_cache(maxsize=20_000)
 def _from_text(written: str) -> Period | None:
     text = unicodedata.normalize("NFKC", _RAISED.sub("*", written)).casefold()
     # A bracket may hold the period's own part, as in 2017 (Q1).
-    period = _unmarked(re.sub(r"[()]", "", text))
+    period = _unmarked(re.sub(r"\(([a-z][^()]*)\)", r"\1", text))
     if period is None and (mark := _MARK.search(text)):
         period = _unmarked(text[: mark.start()])
         return period and period._replace(marked=True)
@@ -65,7 +71,7 @@ def _from_text(written: str) -> Period | None:
 def _unmarked(text: str) -> Period | None:
     if year := _WHOLE_YEAR.fullmatch(text):
         start = datetime.date(int(year[1]), 1, 1)
-        return Period(dict.fromkeys(ORDERS, start), is_year=True)
+        return Period(dict.fromkeys(ORDERS, start), months=12)
     text = re.sub(rf"\b({'|'.join(_NAMES)})\b", lambda name: _NAMES[name[1]], text)
     if part := _PART_LAST.fullmatch(text):
         return _part_of_year(int(part[1]), part[2] or part[5], int(part[3] or part[4]))
@@ -91,7 +97,7 @@ def _part_of_year(year: int, letter: str, number: int) -> Period | None:
         thursday = datetime.date.fromisocalendar(year, 1, 4) + datetime.timedelta(weeks=number - 1)
         return _same_in_any_order(min(thursday, datetime.date(year, 12, 31))) if 1 <= number <= 53 else None
     month = (number - 1) * _LETTERS[letter] + 1
-    return _same_in_any_order(datetime.date(year, month, 1)) if 1 <= month <= 12 else None
+    return _same_in_any_order(datetime.date(year, month, 1), _LETTERS[letter]) if 1 <= month <= 12 else None
 
 
 def joined(year: Cell, part: Cell, letter: str = "") -> str | None:

@@ -2,11 +2,12 @@
 
 import datetime
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from scenarios.history.choice import choose_level, choose_sheet, level_places
-from scenarios.history.periods import ORDERS, SPLIT_YEARS, period_of
+from scenarios.history.periods import ORDERS, SPLIT_YEARS, Period, period_of
 from scenarios.history.table import History
 from scenarios.tables.cells import text_of
 from scenarios.tables.columns import Column
@@ -17,7 +18,9 @@ from scenarios.tables.source import FileSource
 from scenarios.tables.spelling import listed, quoted
 
 _NO_QUOTE = ("", "-", "--", "–", "—", ".", "..", "...", "…", ":", "n/a", "#n/a", "na", "n.a.", "null", "nan")
-_STAND_INS = (0, -1, -99, -999, -9999)
+LEAST_COVER = 0.75
+"""A year counts if it has this share of the months that the history's typical year has."""
+_STAND_INS = (0, -1, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999)
 """What exports put in place of a quote that is missing."""
 
 
@@ -66,6 +69,10 @@ def _in_words(history: History, place: int, name: str | None, say_others: bool) 
 def _date_heading(history: History) -> str:
     heading = history.headings[history.date_place]
     return heading if history.across else quoted(heading)
+
+
+def _plain(cell: Cell) -> Cell:
+    return float(cell) if isinstance(cell, float) else cell
 
 
 class _Reader:
@@ -133,13 +140,7 @@ class _Reader:
                 words = f"{quoted(self._label(split))} counts as {dates[split].year}"
                 self.source.note(f"{self.history.grid.file}: A split year counts as its first: {words}.")
         else:
-            in_parts = {date.year for index, date in dates.items() if not periods[index].is_year}
-            sums = [
-                index for index, date in dates.items() if periods[index].is_year and date.year in in_parts
-            ]
-            self.leave_out("as the year's parts are there too", [self.numbers[index] for index in sums])
-            for index in sums:
-                del dates[index]
+            dates = self._in_one_step_a_year(dates, periods)
         if marked := [quoted(self._label(index)) for index in dates if periods[index].marked]:
             self.source.note(
                 f"{self.history.grid.file}: Marked, and read like the others: {listed(marked)}. "
@@ -147,9 +148,30 @@ class _Reader:
             )
         return dates
 
+    def _in_one_step_a_year(
+        self, dates: dict[int, datetime.date], periods: dict[int, Period]
+    ) -> dict[int, datetime.date]:
+        """Of a year's annual, quarterly and monthly lines, those that cover most of it, or the longest."""
+        if len({periods[index].months for index in dates}) < 2:
+            return dates
+        covered: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+        for index, date in dates.items():
+            covered[date.year][periods[index].months].update(
+                range(date.month, date.month + periods[index].months)
+            )
+        best = {year: max((len(months), step) for step, months in by.items()) for year, by in covered.items()}
+        others = [index for index, date in dates.items() if periods[index].months != best[date.year][1]]
+        self.leave_out("as other rows cover the year", [self.numbers[index] for index in others])
+        ends = [year for year in (min(best), max(best)) if best[year][0] < 12 * LEAST_COVER]
+        partial = [index for index, date in dates.items() if date.year in ends]
+        self.leave_out("as only part of the year is there", [self.numbers[index] for index in partial])
+        dropped = {*others, *partial}
+        return {index: date for index, date in dates.items() if index not in dropped}
+
     def _quotes(self) -> dict[int, float]:
         history, grid = self.history, self.history.grid
-        cells = {index: line[self.place] for index, (_, line) in enumerate(history.lines)}
+        # Whatever unit a cell's format shows is the same all down the column.
+        cells = {index: _plain(line[self.place]) for index, (_, line) in enumerate(history.lines)}
         quotes = {index: cell for index, cell in cells.items() if str(cell).casefold() not in _NO_QUOTE}
         evidence = [c for _, line in history.lines for p, c in enumerate(line) if p != history.date_place]
         reader = cell_reader(grid, evidence)
@@ -178,6 +200,10 @@ class _Reader:
         """Among levels that are all above 0, a 0 is a missing quote."""
         real = {index: level for index, level in quotes.items() if level not in _STAND_INS}
         if not real or min(real.values()) < 0:
+            self.note(
+                "Taken as a level of 0, as others are below it",
+                [self.numbers[i] for i, q in quotes.items() if q == 0],
+            )
             return quotes
         missing = [index for index in quotes if index not in real]
         levels = " or ".join(dict.fromkeys(f"{quotes[index]:g}" for index in missing))

@@ -17,7 +17,7 @@ DATE_HEADINGS = ("date", "day", "week", "month", "period", "year", "time", "quar
 _SAMPLE, _WIDEST = 200, 50
 _SUMMARY = re.compile(
     r"\b(sum|(sub)?total|average|avg|mean|median|min(imum)?|max(imum)?|high(est)?|low(est)?|change|chg|cagr|"
-    r"growth|std|yoy|source|notes?)\b|%",
+    r"growth|std|yoy|source|notes?)\b|%|^\d{4} ?(-|–|to) ?\d{4}$",
     re.IGNORECASE,
 )
 
@@ -60,9 +60,10 @@ def plain_name(heading: Cell) -> str:
 
 def is_quote(cell: Cell) -> bool:
     """Whether a cell was meant as a number."""
-    return cell != "" and (
-        isinstance(cell, Uncalculated) or (looks_numeric(cell) and not isinstance(cell, datetime.date))
-    )
+    if cell == "" or isinstance(cell, Uncalculated | datetime.date):
+        return isinstance(cell, Uncalculated)
+    is_date = isinstance(cell, str) and any(map(str.isalpha, cell)) and period_of(cell) is not None
+    return looks_numeric(cell) and not is_date
 
 
 def find_history(grid: Grid) -> History:
@@ -81,13 +82,15 @@ def find_history(grid: Grid) -> History:
 
 
 def _without_serials(grid: Grid) -> Grid:
-    """Under a heading such as `Date`, a five-digit number is a spreadsheet's count of days."""
+    """Under a heading such as `Date`, a five-digit number is a count of days, and 2017.1 a part of 2017."""
     top, found = grid.find_headings(DATE_HEADINGS)
     places = (
         [p for p, cell in enumerate(grid.rows[top][1]) if plain_name(cell) in DATE_HEADINGS] if found else []
     )
 
     def dated(place: int, cell: Cell) -> Cell:
+        if place in places and isinstance(cell, str) and re.fullmatch(r"(19|20)\d\d\.[1-9]", cell):
+            return cell.replace(".", "-")
         serial = place in places and re.fullmatch(r"([1-7][0-9]{4})(\.[0-9]+)?", str(cell))
         return grid.day_zero + datetime.timedelta(int(serial[1])) if serial else cell
 
@@ -216,7 +219,7 @@ def _labels(before: Lines, place: int) -> list[Cell]:
 def _refuse_two_tables(history: History) -> None:
     place, name = history.date_place, history.headings[history.date_place]
     for other, heading in enumerate(history.headings):
-        is_twin = re.sub(r"[._ ]\d$", "", heading) == re.sub(r"[._ ]\d$", "", name)
+        is_twin = not history.across and re.sub(r"[._ ]\d$", "", heading) == re.sub(r"[._ ]\d$", "", name)
         if is_twin and any(cells[other] != cells[place] for _, cells in history.lines):
             message = f"There are two columns {quoted(name)}, with different dates."
             raise InputError(Fault(message, "Keep one table on the sheet.", history.grid.file))

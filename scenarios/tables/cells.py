@@ -10,10 +10,10 @@ from typing import Any
 from scenarios.limits import MAX_NUMBER
 from scenarios.tables.columns import Column
 from scenarios.tables.dates import read_date
-from scenarios.tables.grid import Scaled, Uncalculated
+from scenarios.tables.grid import Formatted, Uncalculated
 from scenarios.tables.numbers import Notation, Unreadable, take_apart
 from scenarios.tables.spelling import quoted
-from scenarios.tables.units import agrees, conversion, currency_in, is_percent
+from scenarios.tables.units import agrees, conversion, currency_in, essence, is_percent, is_ratio
 
 _YES = "yes y true t 1 1.0 x ✓ ja wahr oui vrai si sí"
 _NO = "no n false f 0 0.0 nei nej nein falsch non faux"
@@ -82,8 +82,8 @@ class CellReader:
             number = _times(self._from_text(cell, column, in_percent, factor), factor)
         elif isinstance(cell, bool) or cell != cell:
             raise Unreadable(f"{quoted(cell)} is not a number.", _wanted(column))
-        elif isinstance(cell, Scaled):
-            number = _from_scaled(cell, factor)
+        elif isinstance(cell, Formatted):
+            number = _from_formatted(cell, column, factor)
         else:
             number = _percentage(cell) if in_percent else _times(cell, factor)
         if column.kind == "number" and abs(number) > MAX_NUMBER:
@@ -92,13 +92,17 @@ class CellReader:
 
     def _from_text(self, text: str, column: Column, in_percent: bool, factor: Fraction) -> float:
         written = take_apart(text)
-        if written is None:
+        if written is None or (column.kind == "year" and written.unit.startswith("/")):
             raise Unreadable(
                 f"{quoted(text)} is not a {'year' if column.kind == 'year' else 'number'}.", _wanted(column)
             )
         if written.unit:
             _check_unit(text, written.unit, column, factor)
             self.currencies.update(filter(None, [currency_in(written.unit)]))
+        if column.unit.startswith("×") and text.startswith("+"):
+            raise Unreadable(
+                f"{quoted(text)} reads as a change, but this is a factor.", "For 5% more, write 1.05."
+            )
         has_percent = is_percent(written.unit) if written.unit else False
         number = self.notation.value(text, written, -2 if has_percent else 0)
         if written.is_ambiguous and not self.notation.evidence:
@@ -107,7 +111,7 @@ class CellReader:
 
 
 def shows_percent(cell: Any) -> bool:
-    return cell.step < 1 if isinstance(cell, Scaled) else isinstance(cell, str) and "%" in cell
+    return cell.step < 1 if isinstance(cell, Formatted) else isinstance(cell, str) and "%" in cell
 
 
 def _check_unit(text: str, unit: str, column: Column, factor: Fraction) -> None:
@@ -124,8 +128,13 @@ def _times(number: float, factor: Fraction) -> float:
     return number if factor == 1 or not abs(number) <= MAX_NUMBER else float(Fraction(str(number)) * factor)
 
 
-def _from_scaled(cell: Scaled, factor: Fraction) -> float:
-    """The cell holds the whole number already, whatever its heading says of the number shown."""
+def _from_formatted(cell: Formatted, column: Column, factor: Fraction) -> float:
+    """A cell with a step holds the whole number already, whatever its heading says of the number shown."""
+    if cell.step < 1 and not is_ratio(column.unit):
+        raise Unreadable(f"{quoted(f'{100 * cell:g}%')} has the unit '%'.", _wanted(column))
+    if cell.step == 1:
+        _check_unit(f"{cell:.12g} {cell.unit}", essence(cell.unit, column.unit), column, factor)
+        return _times(float(cell), factor)
     if factor not in (1, cell.step):
         raise Unreadable(
             f"The cell holds {cell:.12g}, but its format shows {cell / cell.step:.12g}.",

@@ -12,6 +12,8 @@ from scenarios.tables.units import bare_name
 
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 """An empty cell is the empty string."""
+Rows = list[tuple[int, list[Cell]]]
+"""Each with its number."""
 
 DAY_ZERO = datetime.date(1899, 12, 30)
 """From which a spreadsheet counts its days, unless it uses the 1904 calendar."""
@@ -19,14 +21,15 @@ DAY_ZERO_1904 = datetime.date(1904, 1, 1)
 _ROWS_ABOVE_HEADINGS = 40
 
 
-class Scaled(float):
-    """A number that its cell's format shows in hundredths, thousands or millions: that is its `step`."""
+class Formatted(float):
+    """A number that its cell's format shows in a `step` of hundredths or thousands, or with a `unit`."""
 
     step: float
+    unit: str
 
-    def __new__(cls, number: float, step: float) -> "Scaled":
+    def __new__(cls, number: float, step: float = 1.0, unit: str = "") -> "Formatted":
         made = super().__new__(cls, number)
-        made.step = step
+        made.step, made.unit = step, unit
         return made
 
 
@@ -43,15 +46,17 @@ class Grid:
     """The rows that are not empty, each with its number. A sheet has no `separator`.
 
     `spans` has, by row number, the first and last place of each cell that is merged across columns.
+    `carried` has the row and place of each cell that is filled from a merged one above it.
     """
 
     file: str
-    rows: list[tuple[int, list[Cell]]]
+    rows: Rows
     separator: str | None = None
     spans: Mapping[int, list[tuple[int, int]]] = field(default_factory=dict)
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
     day_zero: datetime.date = DAY_ZERO
+    carried: Collection[tuple[int, int]] = ()
 
     def hidden(self, rows: Collection[int], places: Collection[int]) -> list[str]:
         """A notice for those of these rows, and one for those of these columns, that cannot be seen."""

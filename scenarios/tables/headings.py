@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from scenarios.tables.columns import Column
 from scenarios.tables.spelling import fold, is_one_slip, words
-from scenarios.tables.unit_words import MEANING, PER, is_qualifier, tokens
+from scenarios.tables.unit_words import MEANING, MEASURES, PER, is_qualifier, tokens
 from scenarios.tables.units import (
     agrees,
     bare_name,
@@ -178,8 +178,10 @@ def _is_harmless(remark: str, column: Column) -> bool:
 
 def _is_code_heading(name: str, column: Column) -> bool:
     """`IMO No.` and `Vessel IMO number` are, and `IMO class` is not."""
-    parts = set(re.findall(r"[^\W_]+", spaced(name).casefold()))
-    return parts - {"no", "nr", "num", "number", "id", "ship", "vessel", "lr", "ihs"} == {column.name}
+    letters = re.sub(r"[\W_]", "", name.casefold())
+    return bool(
+        re.fullmatch(rf"(ship|vessel|lr)?{column.name}(lr|ihs|ship)?(no|nr|num|number|nummer|id)?", letters)
+    )
 
 
 def _cargo_and_unit(parts: list[str]) -> tuple[str, str]:
@@ -187,15 +189,13 @@ def _cargo_and_unit(parts: list[str]) -> tuple[str, str]:
     for place in range(len(parts)):
         rest = " ".join(parts[place:])
         first = next(iter(tokens(rest)), "")
-        is_plain = MEANING.get(first) in (
+        is_plain = first in MEASURES or MEANING.get(first) in (
             "units",
             "tonnes",
             "ships",
             "voyages",
             "share",
             "×",
-            "days",
-            "years",
         )
         is_letter = len(rest) == 1 and rest.isalpha() and rest != "k"
         if is_only_unit(rest) and not is_plain and not is_letter:

@@ -68,7 +68,7 @@ def describe(record: type[BaseModel], key: Key) -> Column | None:
     for part in key:
         kind = bare_type(kind)[0]
         if _is_record(kind):
-            column = next((column for column in columns_of(kind) if column.name == part), None)
+            column = next((column for column in columns_of(kind) if fold(column.name) == fold(part)), None)
             kind = kind.model_fields[column.field].annotation if column else Any
         else:
             kind = _item_type(kind, 1)
@@ -116,7 +116,7 @@ class Conformer(Generic[M]):
         if kind not in (int, float, bool) or value is None or isinstance(value, Mapping | list | tuple):
             return value
         try:
-            cell = tidy(value) if isinstance(value, str) else value
+            cell = tidy(value) if type(value) is str else value
             return self.reader.read(cell, replace(column, kind=kind_of(annotation), required=True))
         except Unreadable as error:
             self.problems.append((key, error.args[0], error.args[1]))

@@ -8,12 +8,13 @@ from scenarios.limits import MAX_FAULTS
 from scenarios.tables.cells import looks_numeric, text_of
 from scenarios.tables.grid import Cell, Grid, Uncalculated, cell_at, column_letter, count_filled
 from scenarios.tables.headings import Heading, Vocabulary
-from scenarios.tables.marked import convert, note_unknown_bracket, with_unit_below
+from scenarios.tables.marked import convert, note_unknown_bracket, with_unit
+from scenarios.tables.merged import spread_across, without_continuations
 from scenarios.tables.numbers import take_apart
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import listed, quoted
-from scenarios.tables.totals import TOTAL, is_total
-from scenarios.tables.units import conversion, holds_unit
+from scenarios.tables.totals import is_total
+from scenarios.tables.units import conversion, holds_unit, is_only_unit
 
 _SCALE = re.compile(
     r"\b(thousands?|millions?|[mk]usd|usd ?[mk]|km|kilomet\w+)\b|['$]000|\$ ?[mk]\b", re.IGNORECASE
@@ -37,18 +38,18 @@ def lay_out(source: Source, grid: Grid, table: str, vocabulary: Vocabulary, stri
     place, found = grid.find_headings(vocabulary.known)
     if not found:
         place = max(range(min(len(grid.rows), 10)), key=lambda index: count_filled(grid.rows[index][1]))
-    for number, cells in grid.rows[:place]:
+    sheet = _Sheet(source, grid, table, place)
+    for number, cells in grid.rows[: place - bool(sheet.units_above)]:
         if scale := _SCALE.search(" ".join(map(str, cells))):
             source.note(
                 f"{grid.file}, row {number}: The title says '{scale[0]}', but numbers are read as they stand."
             )
-    sheet = _Sheet(source, grid, table, place)
-    headings = sheet.recognise(vocabulary)
+    headings = sheet.recognise(vocabulary, strict)
     named = sheet.check_other_columns(vocabulary, headings, strict)
     has_columns = sheet.check_needed_columns(vocabulary, headings, named)
-    sheet.spread_merged(headings)
+    spread_across(source, grid, sheet.body, headings)
     headings = sheet.read_units(headings, vocabulary)
-    rows = sheet.without_totals(headings)
+    rows = without_continuations(source, grid, sheet.without_totals(headings), headings)
     even = sheet.even_rows(rows)
     for notice in grid.hidden([number for number, _ in even], headings):
         source.note(notice)
@@ -68,6 +69,13 @@ class _Sheet:
         for cell in top:
             if isinstance(cell, Uncalculated):
                 self.fault(f"The heading in {cell} is a formula that has never been calculated.", "Type it.")
+        above = {
+            p: text_of(cell) for p, cell in enumerate(grid.rows[place - 1][1] if place else ()) if cell != ""
+        }
+        for first, last in grid.spans.get(grid.rows[place - 1][0], ()) if place else ():
+            above |= dict.fromkeys(range(first, last + 1), above[first]) if first and first in above else {}
+        # A title stands in the first column.
+        self.units_above = above if any(above) and all(map(is_only_unit, above.values())) else {}
         self.body = [
             (number, cells)
             for number, cells in grid.rows[place + 1 :]
@@ -77,18 +85,19 @@ class _Sheet:
     def fault(self, message: str, remedy: str, column: str | None = None, row: int | None = None) -> None:
         self.source.faults.append(Fault(message, remedy, self.grid.file, row or self.heading_row, column))
 
-    def recognise(self, vocabulary: Vocabulary) -> dict[int, Heading]:
+    def recognise(self, vocabulary: Vocabulary, strict: bool) -> dict[int, Heading]:
         """Of `distance`, `distance_nm` and `distance_km`, the first that is there is read."""
         found = {
             p: heading
             for p, text in enumerate(self.texts)
-            if text and (heading := vocabulary.recognise(text))
+            if text and (heading := vocabulary.recognise(text)) and not (strict and heading.loose)
         }
         by_cargo = {heading.column.name for heading in found.values() if heading.cargo}
         headings: dict[int, Heading] = {}
         first: dict[tuple[str, str | None], int] = {}
         for place, heading in sorted(found.items(), key=lambda item: _remoteness(item[1])):
-            if heading.loose and heading.column.name in by_cargo and not heading.column.required:
+            is_sum = heading.column.name in by_cargo and not heading.column.required
+            if is_sum and _remoteness(heading) == (True, False):
                 continue
             earlier = first.setdefault((heading.column.field, heading.cargo), place)
             if earlier == place:
@@ -155,25 +164,8 @@ class _Sheet:
                 self.fault(f"The column '{name}' is missing.", remedy)
         return not missing
 
-    def spread_merged(self, headings: dict[int, Heading]) -> None:
-        """A cell merged across columns holds for each, unless it is a remark that has the row to itself."""
-        spread = []
-        for number, cells in self.body if self.grid.spans else ():
-            alone = count_filled(cells) == 1
-            for first, last in self.grid.spans.get(number, ()):
-                places = [place for place in headings if first < place <= last and place < len(cells)]
-                is_remark = alone and not (first in headings and headings[first].column.is_numeric)
-                if places and not is_remark and cells[first] != "" and not TOTAL.fullmatch(str(cells[first])):
-                    spread.append(f"{column_letter(first)}{number}:{column_letter(last)}{number}")
-                    for place in places:
-                        cells[place] = cells[first]
-        if spread:
-            self.source.note(
-                f"{self.grid.file}: A merged cell holds for each of its columns: {listed(spread)}."
-            )
-
     def read_units(self, headings: dict[int, Heading], vocabulary: Vocabulary) -> dict[int, Heading]:
-        """Take in a row of units below the headings, and convert or refuse a unit that is not ours."""
+        """Take in a row of units by the headings, and convert or refuse a unit that is not ours."""
         numeric = {place: heading for place, heading in headings.items() if heading.column.is_numeric}
         below = {place: cell_at(self.body[0][1], place) for place in numeric} if self.body else {}
         # A heading merged down over the row of units is no unit.
@@ -181,8 +173,10 @@ class _Sheet:
         if self._are_units(units, headings):
             del self.body[0]
             for place, unit in units.items():
-                numeric[place] = with_unit_below(numeric[place], unit)
+                numeric[place] = with_unit(numeric[place], unit)
         for place, heading in numeric.items():
+            if place in self.units_above:
+                heading = with_unit(heading, self.units_above[place])
             numeric[place] = convert(self.source, self.grid.file, self.heading_row, heading)
             if vocabulary.is_mapped(heading):
                 note_unknown_bracket(self.source, self.grid.file, heading)

@@ -9,7 +9,8 @@ from scenarios.tables.grid import Cell, Grid, cell_at, column_letter, count_fill
 from scenarios.tables.headings import Vocabulary
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, listed
-from scenarios.tables.units import bare_name, holds_unit, split_heading, unit_within
+from scenarios.tables.unit_words import MEANING, tokens
+from scenarios.tables.units import bare_name, holds_unit, split_heading
 
 _NO_DISTANCE = re.compile(r"[-–—x]*|n/?a", re.IGNORECASE)
 _ZERO = re.compile(r"0+([.,]0*)?")
@@ -26,9 +27,7 @@ def as_pairs(source: Source, grid: Grid, vocabulary: Vocabulary) -> Grid:
         return grid
     top, side = found
     number, across = grid.rows[top]
-    titles = [text_of(cell) for _, cells in grid.rows[:top] for cell in cells if cell != ""]
-    marks = [*titles, *map(text_of, across[: side + 1])]
-    unit = " ".join(dict.fromkeys(filter(None, (unit_within(mark, "nautical miles") for mark in marks))))
+    unit = _unit(grid, top, side)
     legs = _legs(grid, top, side)
     unit = " ".join(filter(None, [unit, *{split_heading(text_of(cell))[1] for cell in across[side + 1 :]}]))
     source.note(f"{grid.file}: This was read as a matrix of {len(legs):,} distances.")
@@ -38,6 +37,23 @@ def as_pairs(source: Source, grid: Grid, vocabulary: Vocabulary) -> Grid:
         source.note(notice)
     headings: list[Cell] = ["origin", "destination", f"distance ({unit})" if unit else "distance"]
     return replace(grid, rows=[(number, headings), *legs.values()], spans={}, hidden_columns=())
+
+
+def _unit(grid: Grid, top: int, side: int) -> str:
+    """That in the corner, or else in the titles and the notes below. Miles, if they are named, are meant."""
+    notes = [cells for _, cells in grid.rows[top + 1 :] if count_filled(cells) == 1]
+    for rows in ([grid.rows[top][1][: side + 1]], [*(cells for _, cells in grid.rows[:top]), *notes]):
+        text = " ".join(text_of(cell) for cells in rows for cell in cells)
+        units = {MEANING.get(token) for token in tokens(text) if len(token) > 1}
+        if "miles" in units:
+            return "statute miles" if "statute" in units else ""
+        if "km" in units and re.search(r"\b(convert\w*|from) k|=", text, re.IGNORECASE):
+            raise InputError(
+                Fault("The unit of the distances is unclear.", "Write km or nm in the corner.", grid.file)
+            )
+        if unit := next((unit for unit in ("km", "days", "hours") if unit in units), None):
+            return unit
+    return ""
 
 
 def _corner(grid: Grid) -> tuple[int, int] | None:

@@ -19,11 +19,11 @@ _SECTION = re.compile(
     re.IGNORECASE,
 )
 _NOT_OWNED = re.compile(
-    r"\b(sold|scrapped|recycled|demolished|disposed|disposals|former|redelivered|cancelled|options?|"
-    r"third[ -]party|(?<!and )(?<!& )managed|"
-    r"(?<!and )(?<!& )(time[ -]?)?chartered(?![ -]out)|(charter|tc|t/c)[ -]in)\b",
+    r"\b(sold|scrapped|recycled|demolished|disposed|disposals|divested|former|redelivered|cancelled|options?|"
+    r"third[ -]party|manage(d|ment)|(time ?)?charter(s|ed)?|bareboat|bbc?|t/?c|leased|hired)\b",
     re.IGNORECASE,
 )
+_OWNED = re.compile(r"(?<!not )\b(own|owned|out)\b|chartered to\b", re.IGNORECASE)
 
 
 def without_sections(source: Source, grid: Grid, vocabulary: Vocabulary) -> Grid:
@@ -36,6 +36,12 @@ def without_sections(source: Source, grid: Grid, vocabulary: Vocabulary) -> Grid
         return grid
     texts, body = grid.rows[top][1], grid.rows[top + 1 :]
     lone = {number: label for number, cells in body if (label := _label(cells, texts, vocabulary))}
+    # The first section's heading may stand above the row of headings, where a title would.
+    above = {
+        n: label
+        for n, cells in grid.rows[top - 1 : top]
+        if lone and (label := _label(cells, texts, vocabulary))
+    }
     begins_with_one = len(body) > 1 and body[0][0] in lone and body[1][0] not in lone
     sections = {
         number: label
@@ -47,10 +53,11 @@ def without_sections(source: Source, grid: Grid, vocabulary: Vocabulary) -> Grid
     }
     if not sections:
         return grid
-    for number, label in sections.items():
+    for number, label in (above | sections).items():
         # A deployment sails hired ships like its own, and only a fleet can be sold.
         if (
             _NOT_OWNED.search(label)
+            and not _OWNED.search(label)
             and number != body[-1][0]
             and "built" in {c.name for c in vocabulary.columns}
         ):

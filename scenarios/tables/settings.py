@@ -10,13 +10,16 @@ from scenarios.errors import Fault, InputError
 from scenarios.limits import MAX_SETTINGS_BYTES
 from scenarios.tables.cells import CellReader, text_of
 from scenarios.tables.decoding import read_bytes
+from scenarios.tables.grid import cell_at
 from scenarios.tables.headings import ColumnMapping
 from scenarios.tables.keys import Conformer, Key, assign, flatten, join_key, split_key
 from scenarios.tables.numbers import Notation
 from scenarios.tables.records import R
 from scenarios.tables.rows import report_reading
+from scenarios.tables.setting_units import convert_settings
 from scenarios.tables.source import FileSource, FolderSource, Source
 from scenarios.tables.spelling import fold, quoted, tidy
+from scenarios.tables.units import bare_name, split_heading
 
 SETTINGS_SHEET = "case"
 _DEEPEST = 20
@@ -25,12 +28,13 @@ _TOML_ADVICE = 'Write key = value, with numbers like 1200.5 and anything else in
 
 @dataclass(frozen=True)
 class Document:
-    """Nested values as they were written, and the row of each folded key."""
+    """Nested values as they were written, and the row and any unit of each folded key."""
 
     file: str
     values: dict[str, Any] = field(default_factory=dict)
     rows: dict[Key, int] = field(default_factory=dict)
     decimal_mark: str | None = "."
+    units: dict[Key, str] = field(default_factory=dict)
 
     def fault(self, key: Key, message: str, remedy: str = "") -> Fault:
         folded = tuple(map(fold, key))
@@ -78,6 +82,9 @@ def read_document(source: Source) -> Document | None:
 def make_settings(source: Source, document: Document, record: type[R]) -> R | None:
     notation = Notation.of((value for _, value in flatten(document.values)), document.decimal_mark)
     conformer = Conformer(record, CellReader(notation))
+    conformer.problems += convert_settings(
+        source, document.file, document.values, document.units, record, conformer.reader
+    )
     settings = conformer.make(document.values)
     source.faults += [document.fault(*problem) for problem in conformer.problems]
     report_reading(source, conformer.reader, document.file)
@@ -132,7 +139,10 @@ def _from_sheet(source: Source) -> Document:
     document = Document(grid.file, decimal_mark="." if grid.separator == "," else None)
     for row, cells in grid.rows[top + 1 :]:
         name, value = ((cells + [""] * len(headings))[headings.index(part)] for part in ("key", "value"))
-        key = split_key(text_of(name))[:_DEEPEST]
+        # A dotted key may hold a name of the user's, brackets and all.
+        name, unit = (text_of(name), "") if "." in bare_name(text_of(name)) else split_heading(text_of(name))
+        unit = unit or (text_of(cell_at(cells, headings.index("unit"))) if "unit" in headings else "")
+        key = split_key(name)[:_DEEPEST]
         folded = tuple(map(fold, key))
         if value == "":
             continue
@@ -142,10 +152,12 @@ def _from_sheet(source: Source) -> Document:
             message = f"{quoted(name)} is set twice, first in row {document.rows[folded]}."
             source.faults.append(Fault(message, "Keep one.", grid.file, row))
         else:
-            document.rows[folded] = row
+            document.rows[folded], document.units[folded] = row, unit
             assign(document.values, key, value)
         if len(document.rows) > MAX_SETTINGS_BYTES / 50:
             raise InputError(Fault("The settings are over the limit of 2,000 keys.", "", grid.file))
+    for notice in grid.hidden(document.rows.values(), ()):
+        source.note(notice)
     return document
 
 

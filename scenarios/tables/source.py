@@ -185,6 +185,10 @@ def _best_sheet(source: Source, book: Workbook, table: str, known: Collection[st
         raise InputError(Fault(f"{len(best)} sheets could be the one to read.", remedy, book.file))
     if not named and sum(score[0] > 1 for score in scores) > 1:
         source.note(f"{best[0].file} was taken for the {table} table, as it has most of its headings.")
+    if named and named[0] not in book.visible_sheets:
+        source.note(
+            f"{best[0].file}: Hidden, but read like the others. Delete a sheet that should not count."
+        )
     return best[0]
 
 

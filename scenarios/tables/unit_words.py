@@ -15,13 +15,13 @@ CURRENCIES = {
 _SPELLINGS = {
     "$": f"dollar dollars euro euros {' '.join(CURRENCIES)}",
     "knots": "knot kn kt kts",
-    "miles": "mile nm nmi nautical",
+    "miles": "mile nm nmi nautical naut",
     "tonnes": "tonne t mt ton tons metric",
-    "days": "day d",
-    "years": "year y yr yrs annum",
+    "days": "day d tag jour",
+    "years": "year y yr yrs annum jahr",
     "ships": "ship vessel vessels",
     "voyages": "voyage sailing sailings",
-    "units": "unit cargo teu feu ceu rt43 rt dwt cbm m3 lm",
+    "units": "unit cargo teu feu ffe ceu rt43 rt dwt cbm m3 lm",
     "share": "fraction",
     "×": "x factor",
     "%": "pct percent percentage",
@@ -55,12 +55,16 @@ EXACT = {
     "bps": ("share", Fraction(1, 10_000)),
 }
 """For a unit that is a fixed multiple of one of ours: ours, and the multiple."""
+_MEASURES = (
+    "bbl barrel barrels litre litres liter liters ltr gallon gallons gal lb lbs metre metres meter meters"
+)
+MEASURES = frozenset(f"{_MEASURES} ft feet".split())
+"""Any of these can be a case's unit of cargo, and none can be another of our units."""
 _FOREIGN = (
-    "bbl barrel barrels litre litres liter liters ltr gallon gallons gal lb lbs gram grams "
-    "mi metre metres meter meters ft feet minute minutes mins sec seconds quarter quarters qtr "
+    "ldt lwt gram grams ms mi minute minutes mins sec seconds quarter quarters qtr "
     "lakh lakhs crore crores hundred hundreds mmbtu gj mj mwh kwh worldscale ws"
 )
-FOREIGN = frozenset(_FOREIGN.split())
+FOREIGN = frozenset(_FOREIGN.split()) | MEASURES
 """Units that are known for what they are, and never converted."""
 PERIODS = frozenset(("years", "quarter", "qtr", "months", "weeks", "days", "hours"))
 PER = "/"
@@ -81,12 +85,22 @@ _PHRASES = [
         rf"{_THOUSAND}[,.' ]?000(?:'?s)?(?!\d)|\b1e\+?0?6\b|\b10\^6": " million ",
         rf"{_THOUSAND}(?:'?s\b)?(?!\d)|\b1e\+?0?3\b|\b10\^3": " thousand ",
         r"\bkm ?(?:/|per| ) ?h(?:ours?|r)?\b": "kmh",
+        r"\bnm ?/ ?h(?:ours?|r)?\b": "knots",
+        r"\bcu(?:bic|\.)? ?(?:m|met(?:re|er)s?)\b": "cbm",
+        r"\bw/m\b": "rt",
+        r"\b(?:dd?[./-])?mm?m?[./-](?:dd?[./-])?yy(?:yy)?\b|\byyyy[./-]mm(?:[./-]dd)?\b": "yyyy",
+        r"(?:/| per) ?24 ?h(?:ours|rs?)?\b": "/day",
+        r"(?<!\d)20 ?(?:'|ft\b|foot\b)": "teu",
+        r"(?<!\d)40 ?(?:'|ft\b|foot\b)": "feu",
+        r"\btco2\b": "t co2",
+        r"(?<=[a-z]{4})km\b": " km",
         r"\blane[ -]?m(?:et(?:re|er)s?)?\b": "lm",
         r"\bn\.m\b": "nm",
         r"\bm\.t\b|\bm/t\b": "mt",
         rf"\bt({_CODES})\b": r"thousand \1",
         rf"\b(k|m|mm|mn|bn)({_CODES}|teu|ceu|dwt|tonnes|tons)\b": r"\1 \2",
         rf"\b({_CODES})(k|m|mm|mn|mio|bn)\b": r"\1 \2",
+        rf"(\$|\b(?:{_CODES})) ?b\b|\bb ?(\$|(?:{_CODES})\b)": r"\1\2 bn",
         r"\bm?tpd\b": "t/day",
         r"\b([km]?)tp[ay]\b": r"\1 t/year",
         r"\bp[./]?a\b|\b(?:annual|annually|yearly)\b": "/year",
@@ -94,7 +108,7 @@ _PHRASES = [
         r"\b(hour|week|month|quarter)ly\b": r"/\1",
         r"\bpcm\b": "/month",
         r"\bpmt\b": "/tonne",
-        r"\bper(?=(?:day|year|month|week|hour)\b)|\b(?:per|an?|each)\b": PER,
+        r"\bper(?=(?:day|year|month|week|hour)\b)|\b(?:per|pro|par|an?|each)\b": PER,
     }.items()
 ]
 _TOKEN = re.compile(r"co2|rt43|m3|[^\W\d]+|\d+|[^\w\s.,:;'’\"`*()\[\]{}–—-]")

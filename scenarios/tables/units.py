@@ -10,6 +10,7 @@ from scenarios.tables.unit_words import (
     EXACT,
     FOREIGN,
     MEANING,
+    MEASURES,
     PER,
     PERIODS,
     SCALES,
@@ -20,6 +21,17 @@ from scenarios.tables.unit_words import (
 
 _BRACKET = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_ASIDE = re.compile(
+    r"@.*|=.*|\b(?:at|via|from|incl|including|excl|excluding|with)\b.*|\bm ?& ?r\b", re.IGNORECASE
+)
+_QUANTITY = re.compile(
+    r"(?<![\w/.,'’])(?<!per )(?!(?:19|20)\d\d\b|[24]0 ?(?:'|ft)|1?[,.' ]?000|10+ ?(?:[km]\b|\$|usd))"
+    r"\d+(?:[.,]\d+)?[ -]?(?:%|(?:[km] ?)?[^\W\d_]+\b)",
+    re.IGNORECASE,
+)
+"""A size or a term, such as `82k dwt` or `12m`. It describes the figure, and is not its unit."""
+_ALTERING = {"long", "short", "round", "roundtrip", "return", "cubic"}
+_ITEMS = {"car", "cars", "box", "container", "vehicle", "trailer"}
 _SCALABLE = {"$", "units", "tonnes", "miles"}
 
 
@@ -57,7 +69,7 @@ def spaced(name: str) -> str:
 
 def unit_within(name: str, unit: str) -> str:
     """The words of a user's own name that bear on a column in `unit`: `Daily hire, kUSD` has `k usd/day`."""
-    parts, ours = tokens(spaced(name)), _meanings(unit)
+    parts, ours = tokens(_without_asides(spaced(name))), _meanings(unit)
     above, below = [], []
     for place, part in enumerate(parts):
         word, before, after = MEANING.get(part, part), parts[place - 1 : place], parts[place + 1 : place + 2]
@@ -68,14 +80,40 @@ def unit_within(name: str, unit: str) -> str:
             if len(part) > 1 or not after or any(map(is_unit_word, [*before, *after])) or "$" in name:
                 above.append(part)
         elif word in PERIODS:
-            # In `12 month rate` the period is the contract's.
-            if ours & PERIODS and not "".join(before).isdigit() and (len(part) > 1 or not after):
+            if ours & PERIODS and (len(part) > 1 or not after):
                 above.append(part)
-        elif word in EXACT or word in FOREIGN or word == "%" or (word == "$" and "$" in ours):
+        elif (
+            word in EXACT
+            or word in FOREIGN
+            or word == "%"
+            or (word == "$" and "$" in ours)
+            or (part in ("m3", "cbm") and "tonnes" in ours)
+        ):
             above.append(part)
-        elif part in ("kt", "mt", "teu", "feu") and "units" in ours:
+        elif part in ("kt", "mt", "teu", "feu", "ffe") and "units" in ours:
             above.append("Mt" if part == "mt" and "Mt" in name else part)
     return " ".join(above) + "".join(PER + part for part in below)
+
+
+def _without_asides(text: str) -> str:
+    return _QUANTITY.sub(" ", _ASIDE.sub(" ", text))
+
+
+def essence(written: str, unit: str) -> str:
+    """A heading's unit without its remarks: `USD a year, incl. drydock` is `USD a year`.
+
+    An unknown word is a remark, unless it is what the unit is counted by, or might make it another unit.
+    """
+    if conversion(written, unit) is not None:
+        return written
+    parts, kept = tokens(_without_asides(written)), []
+    for place, part in enumerate(parts):
+        is_divisor = parts[place - 1 : place] == [PER]
+        if is_divisor and part in _ITEMS and "units" in _meanings(unit):
+            kept.append("unit")
+        elif is_divisor or not part.isalpha() or part in _ALTERING or is_unit_word(part):
+            kept += [] if MEANING.get(part) == "ships" and not is_divisor else [part]
+    return written if "Mt" in written.split() else " ".join(kept)
 
 
 def _meanings(unit: str) -> set[str]:
@@ -112,7 +150,7 @@ def conversion(written: str, unit: str) -> Fraction | None:
     measured = {MEANING.get(token, token) for token in _sides(unit)[0]} - _points_in_time(unit)
     above, below = _sides(written)
     if "units" in allowed:
-        allowed.add("tonnes")
+        allowed |= {"tonnes", *MEASURES}
         if "Mt" in written.split(PER)[0].split() and "years" in allowed and "units" in measured:
             return None  # Of a year's cargo, it is as often million tonnes as metric tonnes.
         above = [word for part in above for word in (("thousand", "t") if part == "kt" else (part,))]
@@ -153,4 +191,5 @@ def currency_in(written: str) -> str | None:
 
 def box_in(written: str) -> str | None:
     """TEU or FEU, the two cargo units of which one is taken for the other."""
-    return next((token.upper() for token in tokens(written) if token in ("teu", "feu")), None)
+    boxes = {"teu": "TEU", "feu": "FEU", "ffe": "FEU"}
+    return next((boxes[token] for token in tokens(written) if token in boxes), None)

@@ -5,7 +5,7 @@ import inspect
 import io
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -15,41 +15,51 @@ import cloudpickle
 from scenarios.economics import Terms
 from scenarios.errors import Fault, InputError
 from scenarios.state import Decision, State
+from sim.policies.evidence import Evidence
 from sim.policies.policy import Choice, Policy
-from sim.policies.user_modules import is_users
+from sim.policies.user_modules import importing_from, is_users
 
 _CACHED: Any = type(functools.cache(len))
 _FORMS = "Give a function (state, terms) -> decisions, or a class with such a method named decide."
 
 
 class _Adopted(Policy):
-    """A function, or an object that has `decide` and perhaps `enter`."""
+    """A function, or an object that has `decide` and perhaps `enter`. It may import from `folders`."""
 
-    def __init__(self, source: Any, options: Mapping[str, Any]) -> None:
+    def __init__(self, source: Any, options: Mapping[str, Any], folders: list[Path]) -> None:
+        self._importing = functools.partial(importing_from, folders) if folders else nullcontext
         if inspect.isclass(source):
-            source, options = source(**options), {}
+            with self._importing():
+                source, options = source(**options), {}
         self._decide: Callable[..., Iterable[Decision] | Choice] = getattr(source, "decide", source)
         self._enter: Callable[..., Iterable[str]] = getattr(source, "enter", super().enter)
         self._options = options
         inspect.signature(self._decide).bind("state", "terms", **options)
 
     def decide(self, state: State, terms: Terms) -> Iterable[Decision] | Choice:
-        return self._decide(state, terms, **self._options)
+        with self._importing():
+            return _worked_out(self._decide(state, terms, **self._options))
 
     def enter(self, state: State, terms: Terms) -> Iterable[str]:
-        return self._enter(state, terms)
+        with self._importing():
+            return _worked_out(self._enter(state, terms))
 
 
-def pack(name: str, source: Any, options: Mapping[str, Any], modules: Iterable[ModuleType]) -> bytes:
+def _worked_out(answer: Any) -> Any:
+    """A generator's code runs only when it is read."""
+    return list(answer) if inspect.isgenerator(answer) else answer
+
+
+def pack(name: str, source: Any, options: Mapping[str, Any], evidence: Evidence) -> bytes:
     """The policy as bytes, after a check that it can be made. Every replication unpacks a fresh copy.
 
-    `modules` are the user's that it reaches. A distant one that cannot be sent is left to be imported.
+    A distant module of the user's that cannot be sent is left to be imported.
     """
     near = _neighbours(inspect.getmodule(source))
-    for sent in ([*near, *modules], near):
+    for sent in ([*near, *evidence.modules], near):
         try:
             with _pickled_by_value(sent), io.BytesIO() as file:
-                _Pickler(file).dump((source, dict(options)))
+                _Pickler(file).dump((source, dict(options), list(evidence.import_folders)))
                 packed = file.getvalue()
             unpack(packed)
         except Exception as error:

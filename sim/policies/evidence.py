@@ -22,15 +22,17 @@ class Evidence:
     identity: str
     doubt: str
     modules: tuple[ModuleType, ...]
+    import_folders: tuple[Path, ...]
     early: Mapping[str, str]
     early_is_enough: bool
     other_files: tuple[Path, ...]
 
 
 def evidence_of(source: Any, options: Mapping[str, Any]) -> Evidence:
-    walk, doubt = Walk(), ""
+    walk, doubt, late = Walk(), "", list[Path]()
     try:
         identity = walk.digest((source, dict(sorted(options.items()))))
+        late += walk.import_folders
         walk.follow_imports()
     except Exception as error:
         identity, doubt = "unknown", f"{type(error).__name__}: {error}"
@@ -40,7 +42,7 @@ def evidence_of(source: Any, options: Mapping[str, Any]) -> Evidence:
     is_enough = bool(settings) and is_told and not walk.loose and not doubt
     others = tuple(sorted(walk.files - {own_file}))
     early = {"code": code, "options": repr(options)}
-    return Evidence(identity, doubt, tuple(walk.modules.values()), early, is_enough, others)
+    return Evidence(identity, doubt, tuple(walk.modules.values()), tuple(late), early, is_enough, others)
 
 
 def _early_digest(source: Any) -> tuple[str, Path | None, str]:

@@ -8,11 +8,13 @@ import dis
 import hashlib
 import importlib.util
 import os
+import random
+import re
 import sys
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
+from types import BuiltinMethodType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -20,20 +22,28 @@ import numpy as np
 from sim.policies.user_modules import is_users, is_users_file
 
 _PLAIN = (type(None), bool, int, float, complex, bytes, range, type(...), type(NotImplemented))
-_READING = {"read", "read_text", "read_bytes", "readlines", "load", "loadtxt", "genfromtxt", "safe_load"}
-_READING |= {"reader", "DictReader", "load_case", "load_workbook"}
+_READING = re.compile(r"read|load|fromfile|fromtxt|Excel|connect", re.IGNORECASE)
+_WRITING_MODE = re.compile(r"[awx][bt]?")
+_LOG = re.compile(r"(\b|_)logs?(\b|_)", re.IGNORECASE)
 _KEPT_DUNDERS = ("__slots__", "__pydantic_fields__")
+_GENERATORS = [getattr(draw, "__self__", None) for draw in (random.random, np.random.rand)]
+_BOUND = (MethodType, BuiltinMethodType)
 _LARGEST_FILE = 200_000_000
 
 
 class Walk:
-    """`modules` and `files` are the user's that were reached. `loose` if some of it is in no file."""
+    """`modules` and `files` are the user's that were reached. `loose` if some of it is in no file.
+
+    `import_folders` hold the user's modules that are imported only once the code runs.
+    """
 
     def __init__(self) -> None:
         self.modules: dict[str, ModuleType] = {}
         self.files: set[Path] = set()
         self.loose = False
+        self.import_folders: dict[Path, None] = {}
         self._texts: set[str] = set()
+        self._written: set[str] = set()
         self._reads = False
         self._known: dict[int, tuple[Any, str]] = {}
         self._depth = 0
@@ -89,7 +99,7 @@ class Walk:
         is_namespace = not getattr(module, "__file__", None) and hasattr(module, "__path__")
         if not (self._reach(module) or (is_namespace and module.__name__ not in sys.stdlib_module_names)):
             return [module.__name__]
-        names = sorted(name for name in vars(module) if not name.startswith("__"))
+        names = sorted(name for name in vars(module) if not _is_dunder(name))
         return [self._of({name: vars(module)[name] for name in names})]
 
     def _class(self, kind: type) -> list[str]:
@@ -109,6 +119,7 @@ class Walk:
         cells = [_content(cell) for cell in function.__closure__ or ()]
         home = function.__globals__.get("__name__", "")
         if not self._is_users(home):
+            self._reads |= bool(_READING.search(function.__name__))
             is_made = "<locals>" in function.__code__.co_qualname
             held = [cell for cell in cells if not _is_cache(cell)] if is_made else []
             return [home.partition(".")[0], function.__code__.co_qualname, self._of(held)]
@@ -126,7 +137,14 @@ class Walk:
         ]
 
     def _code(self, code: CodeType) -> list[str]:
-        self._reads |= any(name in _READING or name.startswith("read_") for name in code.co_names)
+        texts = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_CONST"]
+        modes = [isinstance(text, str) and bool(_WRITING_MODE.fullmatch(text)) for text in texts]
+        self._written.update(
+            text for text, is_mode in zip(texts, modes[1:], strict=False) if is_mode and isinstance(text, str)
+        )
+        self._reads |= any(map(_READING.search, code.co_names)) or (
+            "open" in code.co_names and not any(modes)
+        )
         shape = (code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_names, code.co_freevars)
         return [code.co_code.hex(), code.co_exceptiontable.hex(), repr(shape), self._of(code.co_consts)]
 
@@ -140,6 +158,7 @@ class Walk:
                 if not spec or not is_users_file(spec.origin or next(iter(folders or ()), None), top):
                     continue
                 files = [file for folder in folders or () for file in sorted(Path(folder).rglob("*.py"))]
+                self.import_folders[Path(next(iter(folders or ()), spec.origin or "")).parent] = None
                 for file in files or [Path(spec.origin or "")]:
                     self.files.add(file)
                     source = compile(file.read_bytes(), "", "exec", dont_inherit=True)
@@ -148,13 +167,25 @@ class Walk:
 
     def _data_files(self) -> Iterator[str]:
         """Where the code reads files, those that its texts name: here, or beside its modules."""
-        folders = [Path(), *sorted({file.parent for file in self.files})]
-        for text in sorted(self._texts) if self._reads else ():
-            paths = (folder / text for folder in folders if len(text) < 1000 and "\0" not in text)
-            file = next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113
-            if file and file.suffix != ".py" and file.stat().st_size <= _LARGEST_FILE:
-                self.files.add(file)
-                yield hashlib.sha256(file.read_bytes()).hexdigest()
+        texts = [
+            text for text in sorted(self._texts - self._written) if 0 < len(text) < 1000 and "\0" not in text
+        ]
+        folders = [Path(), *sorted({file.parent for file in self.files})] if self._reads else []
+        for _ in range(2):  # A path may be put together from the names of folders.
+            inner = (folder / text for folder in folders for text in texts if text.strip("./\\"))
+            folders = list(dict.fromkeys([*folders, *filter(os.path.isdir, inner)]))
+        for text in texts:
+            for file in dict.fromkeys(
+                filter(os.path.isfile, (os.path.realpath(folder / text) for folder in folders))
+            ):
+                path = Path(file)
+                if (
+                    path.suffix != ".py"
+                    and not _LOG.search(path.name)
+                    and path.stat().st_size <= _LARGEST_FILE
+                ):
+                    self.files.add(path)
+                    yield hashlib.sha256(path.read_bytes()).hexdigest()
 
     def _is_users(self, name: str) -> bool:
         """Code from a notebook, or from a module that is no longer loaded, is the user's too."""
@@ -174,8 +205,11 @@ def _hashed(*parts: str) -> str:
 
 def _taken_apart(value: Any) -> list[Any]:
     """What pickle would store of an object, and the function inside a wrapper that it stores by name."""
-    if value is sys.stdout or value is sys.stderr:
+    # What the whole process shares is not the policy's, which seeds its own draws.
+    if any(value is shared for shared in (sys.stdout, sys.stderr, *_GENERATORS)):
         return []
+    if any(getattr(value, "__self__", None) is shared for shared in _GENERATORS if isinstance(value, _BOUND)):
+        return [value.__name__]
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, staticmethod | classmethod):
@@ -230,7 +264,11 @@ def _globals_of(function: FunctionType) -> list[str]:
         for step in _instructions(function.__code__)
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")
     }
-    return sorted(name for name in names if not name.startswith("__"))
+    return sorted(name for name in names if not _is_dunder(name))
+
+
+def _is_dunder(name: str) -> bool:
+    return name.startswith("__") and name.endswith("__")
 
 
 def _imported_by(code: CodeType) -> list[str]:

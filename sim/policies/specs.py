@@ -151,7 +151,7 @@ def _planning_on(
 
 def _custom(name: str, source: Any, options: dict[str, Any]) -> Contender:
     evidence = evidence_of(source, options)
-    recipe = CustomRecipe(pack(name, source, options, evidence.modules))
+    recipe = CustomRecipe(pack(name, source, options, evidence))
     return Contender(name, "custom", {"code": evidence.identity}, recipe, evidence=evidence)
 
 

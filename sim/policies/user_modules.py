@@ -11,6 +11,7 @@ from typing import Any
 
 from scenarios.errors import Fault, InputError, suggest
 from scenarios.inputs import protect
+from sim import _imported_at
 
 _OWN_PACKAGES = ("sim", "optim", "scenarios")
 
@@ -40,7 +41,7 @@ def found_object(reference: str, folders: Sequence[Path]) -> Iterator[Any]:
     if files and not (files := [file for file in files if file.is_file()][:1]):
         message = f"The policy '{reference}' cannot be loaded: there is no such file."
         raise InputError(Fault(message, "Give its path from the working folder or from the study file."))
-    with _importing_from([folder.resolve() for folder in (*(file.parent for file in files), *folders)]):
+    with importing_from([folder.resolve() for folder in (*(file.parent for file in files), *folders)]):
         try:
             module = _from_file(files[0]) if files else importlib.import_module(place)
         except Exception as error:
@@ -70,9 +71,11 @@ def _from_file(file: Path) -> ModuleType:
 
 
 @contextmanager
-def _importing_from(folders: list[Path]) -> Iterator[None]:
+def importing_from(folders: list[Path]) -> Iterator[None]:
+    """Within this block, an import gives what these folders hold now. Afterwards all is as it was."""
     usual, wrote_bytecode = sys.path[:], sys.dont_write_bytecode
-    shadowed = {name: sys.modules.pop(name) for name in list(sys.modules) if _is_shadowed(name, folders)}
+    aside = [name for name in list(sys.modules) if _is_shadowed(name, folders)] + _outdated(folders)
+    shadowed = {name: sys.modules.pop(name) for name in dict.fromkeys(aside)}
     before = set(sys.modules)
     sys.path[:0] = map(str, folders)
     # Python takes cached bytecode for current if an edit within the second kept the file's size.
@@ -97,7 +100,7 @@ def _is_from(module: ModuleType, folders: list[Path]) -> bool:
 
 
 def _is_shadowed(name: str, folders: list[Path]) -> bool:
-    """Whether a user's module that is loaded already is another than the folders hold under its name."""
+    """Whether a user's module that is loaded already is not what the folders hold under its name."""
     top = name.partition(".")[0]
     module = sys.modules[name]
     if top == "__main__" or not is_users(module):
@@ -106,3 +109,21 @@ def _is_shadowed(name: str, folders: list[Path]) -> bool:
     found = next((place for place in places if place.is_file()), None)
     home = found and (found.parent if found.name == "__init__.py" else found)
     return home is not None and not Path(module.__file__ or "").resolve().is_relative_to(home.resolve())
+
+
+def _outdated(folders: list[Path]) -> list[str]:
+    """The user's loaded modules from these folders, if one's file was saved since this session began."""
+    loaded = {
+        n: m for n, m in list(sys.modules.items()) if n != "__main__" and is_users(m) and _is_top(m, folders)
+    }
+    files = (Path(module.__file__ or "") for module in loaded.values())
+    return (
+        list(loaded) if any(file.exists() and file.stat().st_mtime > _imported_at for file in files) else []
+    )
+
+
+def _is_top(module: ModuleType, folders: list[Path]) -> bool:
+    """Whether importing its name from one of the folders leads to its file."""
+    places = (folder.joinpath(*module.__name__.split(".")) for folder in folders)
+    file = Path(module.__file__ or "").resolve()
+    return any(file in (place.with_suffix(".py"), place / "__init__.py") for place in places)

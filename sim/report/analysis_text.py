@@ -55,7 +55,9 @@ class Unit:
         return between if gap.high > 2 * gap.low else f"{value} ({between})"
 
     def value_cell(self, gap: Difference | None, sign: int = 1) -> str:
-        return formats.UNKNOWN if gap is None else "tie" if gap.is_tie else self.cell(sign * gap.value)
+        if gap is None or gap.is_unknown:
+            return formats.UNKNOWN
+        return "tie" if gap.is_tie else self.cell(sign * gap.value)
 
     def range_cell(self, gap: Difference | None, sign: int = 1) -> str:
         """Empty where the difference is exact."""

@@ -23,16 +23,21 @@ from sim.report.analysis_text import (
 from sim.report.formats import Table, records
 from sim.report.terminal import print_table, say
 
+_UNKNOWN = "unknown: no bound was proven, so it may be anything from a tie upwards."
+
 
 def answers(evaluation: Evaluation) -> list[str]:
     """A sentence or two for each question that was asked."""
     unit, found = Unit.of(evaluation.problem), [_vss_answer(evaluation)]
     if gain := evaluation.evpi_range:
-        found.append(f"EVPI: {_tie(gain)}knowing the future would add {unit.span_words(gain)}.")
+        added = f"EVPI: {_tie(gain)}knowing the future would add {unit.span_words(gain)}."
+        found.append(f"EVPI is {_UNKNOWN}" if gain.is_unknown else added)
     elif evaluation.foresight:
         found.append(f"EVPI is unknown. {evaluation.foresight.reason}")
     for text, plan in evaluation.proposals.items():
-        if cost := evaluation.cost_of(plan):
+        if (cost := evaluation.cost_of(plan)) and cost.is_unknown:
+            found.append(f"The cost of '{text}' is {_UNKNOWN}")
+        elif cost:
             ties = "ties with the best plan: it costs" if cost.is_tie else "costs"
             found.append(
                 f"'{text}' {ties} {unit.span_words(cost)}{'' if cost.is_tie else ' against the best plan'}."
@@ -62,7 +67,12 @@ def _vss_answer(evaluation: Evaluation) -> str:
         )
     amount = Unit.of(evaluation.problem).span_words(loss)
     if evaluation.is_mean_plan_unsure:
-        return "VSS is unknown, and so a tie: the time limit stopped the solve on the means."
+        return (
+            "VSS is unknown, and may be a tie: the best plan on the means was not proven within the time "
+            "limit."
+        )
+    if loss.is_unknown:
+        return f"VSS is {_UNKNOWN}"
     if same_decisions(on_means, evaluation.best):
         return f"VSS: a tie, as planning on the means decides the same today. It loses {amount}."
     return f"VSS: {_tie(loss)}planning on the whole tree earns {amount} more than planning on the means."
@@ -72,7 +82,7 @@ def facts(evaluation: Evaluation) -> dict[str, str]:
     unit, found = Unit.of(evaluation.problem), {}
     for name, gap in {"VSS": evaluation.vss_range, "EVPI": evaluation.evpi_range}.items():
         if gap:
-            found[name] = "a tie" if gap.is_tie else unit.span_words(gap)
+            found[name] = "unknown" if gap.is_unknown else "a tie" if gap.is_tie else unit.span_words(gap)
     return {objective_name(evaluation.problem): unit.words(evaluation.best.objective), **found}
 
 
@@ -104,10 +114,7 @@ def notices(evaluation: Evaluation) -> list[str]:
             )
     plans = [evaluation.best, evaluation.on_means, evaluation.mean_value, *evaluation.proposals.values()]
     if any(plan and plan.objective is not None and (plan.gap is None or plan.gap > 1e-6) for plan in plans):
-        found.append(
-            "The ranges allow for the solver's gaps, but a closer solve may pick another mean-value plan. "
-            "A smaller --gap narrows them, and 0 is exact."
-        )
+        found.append("The ranges allow for the solver's gaps. A smaller --gap narrows them, and 0 is exact.")
     if seen and seen.timed_out:
         found.append("The time limit ended some solves with foresight early.")
     plans += [plan for trial in evaluation.trials for plan in (trial.in_sample, trial.out_of_sample)]

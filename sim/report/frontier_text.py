@@ -61,7 +61,7 @@ def _curve_answer(curve: Curve) -> str:
     loss, share = curve.loss_range(safest), curve.loss_share(safest)
     assert loss is not None
     text = f"Raising the {name} from {level(free)} to {level(safest)} "
-    if loss.is_tie:
+    if loss.is_tie and not loss.is_unknown:
         return f"{text}is a tie in profit: it costs {_DOLLARS.span_words(loss)}."
     text += f"costs {_DOLLARS.span_words(loss)}"
     text += f", or {percent(share)}" if share is not None and loss.high and loss.high <= 2 * loss.low else ""

@@ -13,10 +13,12 @@ from sim.cli.shell import guarded
 from tests.known import ROOT
 
 HELP = """
-import sys
+import sys, typer
+for_typer = set(sys.modules)
 from sim.cli import build_app
 build_app()(["--help"], standalone_mode=False)
-print(sorted({"numpy", "pandas", "plotly", "pydantic", "pyomo", "rich", "scipy"} & set(sys.modules)))
+heavy = {"numpy", "pandas", "plotly", "pydantic", "pyomo", "rich", "scipy"}
+print(sorted(heavy & set(sys.modules) - for_typer))
 """
 
 

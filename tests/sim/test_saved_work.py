@@ -53,6 +53,11 @@ def home(tmp_path, monkeypatch):
         "plan case --tree flat:1 --out case/../case/tree.csv",
         "plan case --tree flat:1 --out case/distances.csv",
         "plan case --tree flat:1 --out case/fleet.xlsx",
+        "plan case --tree flat:1 --out case/Trades.csv",
+        "plan case --tree tree.csv --out tree.csv",
+        "report saved --out company.xlsx",
+        "report saved --out market/yearly.csv",
+        "report saved --out own.csv",
         "tree case --tree own.csv --out own.csv",
         "frontier case --tree tree.csv --out case/tree.csv",
         "evaluate case --tree flat:1 --stability own.csv --out own.csv",
@@ -78,6 +83,7 @@ def test_python_keeps_an_input_too():
 def test_a_result_may_lie_beside_the_case_and_be_renewed():
     for _ in range(2):
         assert run("plan case --tree flat:1 --out case/plan.csv --overwrite").exit_code == 0
+        assert run("report saved --out saved.xlsx --overwrite").exit_code == 0
 
 
 def test_a_result_whose_file_is_open_is_kept_under_another_name(monkeypatch):

@@ -12,7 +12,7 @@ from optim.renewal.decomposition.splitting import Pieces
 from optim.renewal.decomposition.training import Trainer
 from optim.renewal.decomposition.walk import MOST_VISITS, IdleWalk, TooManyStatesError, Walk
 from optim.renewal.formulation import Formulation, Goal
-from optim.renewal.method import Outcome, Stop
+from optim.renewal.method import GRACE, Outcome, Stop
 from optim.renewal.problem import FloorKind, RiskLimits
 from optim.renewal.tally import Tally
 from optim.solver import Floats, MipResult
@@ -29,8 +29,6 @@ _FLOOR_TRIES = 3
 _MOST_WALKS = 20
 _FLOOR_GAIN = 1000.0
 """When a floor is maximised, a million of it counts as this many millions of NPV."""
-_GRACE = 3.0
-"""Seconds past the time limit in which a search that has no plan yet may value a simple one."""
 
 
 class _GapMetError(Exception):
@@ -92,7 +90,7 @@ class Decomposition:
 
     def _fall_back(self, outcome: Outcome, limits: RiskLimits) -> Outcome:
         """The better of today's latest step and of doing nothing, each with no deal in later years."""
-        grace, root = Stop(deadline=time.monotonic() + _GRACE, last_resort=True), self._root.piece
+        grace, root = Stop(deadline=time.monotonic() + GRACE, last_resort=True), self._root.piece
         root.catch_up()
         with suppress(TimeoutError, TooManyStatesError):
             for values in (self._untried, root.without_deals()):

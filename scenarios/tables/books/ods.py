@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from scenarios.limits import MAX_COLUMNS
 from scenarios.tables.books.package import refuse_long_text
-from scenarios.tables.books.sheet import Sheet, as_formatted
+from scenarios.tables.books.sheet import Sheet, Style, styled
 from scenarios.tables.grid import DAY_ZERO, Cell, Uncalculated, refuse_large_table
 
 _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
@@ -35,11 +35,11 @@ class OdsBook:
         zero = next((found.get(f"{_TABLE}date-value") for found in body.iter(f"{_TABLE}null-date")), None)
         self.day_zero = datetime.date.fromisoformat(zero[:10]) if zero else DAY_ZERO
         formats = {
-            style.get(f"{_STYLE}name"): _scale(style)
+            style.get(f"{_STYLE}name"): _style(style)
             for root in roots
             for style in root.iter(f"{_NUMBER}number-style")
         }
-        self._scales = {
+        self._styles = {
             name: formats[key]
             for name, style in styles.items()
             if (key := style.get(f"{_STYLE}data-style-name")) in formats
@@ -56,7 +56,7 @@ class OdsBook:
         for top, height, row in _runs(table.iter(f"{_TABLE}table-row"), "rows"):
             for left, count, element in _runs(iter(row), "columns"):
                 style = element.get(f"{_TABLE}style-name") or column_styles.get(left)
-                cell = _cell(element, self._scales.get(style, (1.0, False)), top, left)
+                cell = _cell(element, self._styles.get(style, Style()), top, left)
                 down, across = (
                     int(element.get(f"{_TABLE}number-{w}-spanned", 1)) for w in ("rows", "columns")
                 )
@@ -88,15 +88,12 @@ def _is_hidden(element: Element) -> bool:
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _scale(style: Element) -> tuple[float, bool]:
-    if any("%" in (text.text or "") for text in style.iter(f"{_NUMBER}text")):
-        return 0.01, True
-    return next(
-        (float(n.get(f"{_NUMBER}display-factor", 1)) for n in style.iter(f"{_NUMBER}number")), 1.0
-    ), False
+def _style(style: Element) -> Style:
+    factors = (float(number.get(f"{_NUMBER}display-factor", 1)) for number in style.iter(f"{_NUMBER}number"))
+    return styled(next(factors, 1.0), "".join(text.text or "" for text in style.iter(f"{_NUMBER}text")))
 
 
-def _cell(element: Element, scale: tuple[float, bool], row: int, column: int) -> Cell:
+def _cell(element: Element, style: Style, row: int, column: int) -> Cell:
     kind, shown = element.get(f"{_OFFICE}value-type"), " ".join(map(_text, element.iterfind(f"{_TEXT}p")))
     if element.get(_CALC_TYPE) == "error":
         return shown if shown.startswith("#") else "#VALUE!"
@@ -105,7 +102,7 @@ def _cell(element: Element, scale: tuple[float, bool], row: int, column: int) ->
     if is_bare_formula and kind in (None, "float") and not float(value or 0):
         return Uncalculated.at(row + 1, column)
     if value is not None and kind in ("float", "currency", "percentage"):
-        return as_formatted(float(value), *((0.01, False) if kind == "percentage" else scale))
+        return (Style(0.01) if kind == "percentage" else style).applied(float(value))
     if kind == "date":
         return datetime.date.fromisoformat(element.attrib[f"{_OFFICE}date-value"][:10])
     if kind == "boolean":

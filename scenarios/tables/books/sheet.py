@@ -4,10 +4,12 @@ import datetime
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from scenarios.tables.grid import Cell, Grid, Scaled, refuse_large_table
+from scenarios.tables.grid import Cell, Formatted, Grid, refuse_large_table
 from scenarios.tables.spelling import tidy
+from scenarios.tables.unit_words import CURRENCIES
+from scenarios.tables.units import holds_unit
 
 Corner = tuple[int, int]
 """A row and a column, counted from 0, as is everything in a sheet."""
@@ -47,8 +49,9 @@ class Sheet:
                 if last > first:
                     spans.setdefault(row + 1, []).append((first, last))
         filled = [(row, cells) for row, cells in enumerate(rows, 1) if any(cell != "" for cell in cells)]
+        carried = {(row + 1, a[1]) for a, b in merges for row in range(a[0] + 1, b[0] + 1)}
         hidden = {row + 1 for row in self.hidden_rows}
-        return Grid(file, filled, None, spans, hidden, self.hidden_columns, day_zero)
+        return Grid(file, filled, None, spans, hidden, self.hidden_columns, day_zero, carried)
 
 
 class Book(Protocol):
@@ -59,20 +62,37 @@ class Book(Protocol):
     def read(self, sheet: str, file: str) -> Sheet: ...
 
 
+class Style(NamedTuple):
+    """What a format does to a number: the step in which it shows it, and the text beside it."""
+
+    step: float = 1.0
+    text: str = ""
+
+    @property
+    def matters(self) -> bool:
+        return self.step != 1 or bool(self.text)
+
+    def applied(self, number: float) -> float:
+        if self.step == 1 and self.text == "%":
+            return Formatted(float(f"{number:.12f}e-2"), 0.01)
+        return Formatted(number, self.step, self.text) if self.matters else number
+
+
+def styled(step: float, text: str) -> Style:
+    """A currency by itself is left out: many a spreadsheet gives its own to every sum."""
+    text = text.strip()
+    return Style(step, text if holds_unit(text) and text.casefold() not in CURRENCIES else "")
+
+
 @lru_cache(maxsize=1024)
-def format_scale(code: str) -> tuple[float, bool]:
-    """The step in which a number format shows its number, and whether it only writes % after it."""
+def style_of(code: str) -> Style:
+    """From one of Excel's number formats."""
     section = code.partition(";")[0]
     plain = _LITERAL.sub("", section)
     if "%" in plain:
-        return 0.01, False
-    if "%" in section:
-        return 0.01, True
+        return Style(0.01)
     commas = re.search(r"[0#?](,+)(?![,0#?])", plain)
-    return 1000.0 ** len(commas[1]) if commas else 1.0, False
-
-
-def as_formatted(number: float, step: float, only_sign: bool = False) -> float:
-    if step == 1:
-        return number
-    return Scaled(float(f"{number:.12f}e-2") if only_sign else number, step)
+    text = "".join(
+        part.strip('"').removeprefix("\\") for part in _LITERAL.findall(section) if part[0] in '"\\'
+    )
+    return styled(1000.0 ** len(commas[1]) if commas else 1.0, text)

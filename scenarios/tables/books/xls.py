@@ -6,7 +6,7 @@ import io
 import xlrd
 
 from scenarios.tables.books.package import refuse_long_text
-from scenarios.tables.books.sheet import Sheet, as_formatted, format_scale
+from scenarios.tables.books.sheet import Sheet, style_of
 from scenarios.tables.grid import DAY_ZERO, DAY_ZERO_1904, Cell, Uncalculated, refuse_large_table
 
 _LAST_DAY = 2_900_000
@@ -52,4 +52,4 @@ class XlsBook:
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= value < _LAST_DAY:
             return self.day_zero + datetime.timedelta(int(value))
         style = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
-        return as_formatted(float(value), *format_scale((style and style.format_str) or ""))
+        return style_of((style and style.format_str) or "").applied(float(value))

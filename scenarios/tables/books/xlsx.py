@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook
 
 from scenarios.tables.books.package import refuse_long_text
-from scenarios.tables.books.sheet import Sheet, as_formatted, format_scale
+from scenarios.tables.books.sheet import Sheet, Style, style_of
 from scenarios.tables.books.xlsx_survey import SheetSurvey, is_true
 from scenarios.tables.grid import DAY_ZERO, DAY_ZERO_1904, refuse_large_table
 
@@ -25,19 +25,19 @@ class XlsxBook:
         self._zero_is_no_result = is_true(_setting(book, "calcPr", "fullCalcOnLoad")) or not is_true(
             _setting(book, "calcPr", "calcOnSave") or "1"
         )
-        self._scales = _scaling_styles(parts.get("xl/styles.xml"))
+        self._styles = _telling_styles(parts.get("xl/styles.xml"))
         self._longest_text = max(map(len, parts.get("xl/sharedstrings.xml", b"").split(b"si>")))
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def read(self, sheet: str, file: str) -> Sheet:
-        survey = SheetSurvey(self._parts[self._part_of[sheet]], file, self._scales, self._zero_is_no_result)
+        survey = SheetSurvey(self._parts[self._part_of[sheet]], file, self._styles, self._zero_is_no_result)
         refuse_long_text(file, survey.cells * self._longest_text)
         read = self._book.get_sheet_by_name(sheet)
         rows = [list(cells) for cells in read.to_python(skip_empty_area=False)]
         made = Sheet(rows, read.merged_cell_ranges or [], survey.hidden_rows, survey.hidden_columns)
         for (row, column), style in survey.styled.items():
             if row < len(rows) and column < len(rows[row]) and isinstance(held := rows[row][column], float):
-                rows[row][column] = as_formatted(held, *self._scales[style])
+                rows[row][column] = self._styles[style].applied(held)
         if survey.broken:
             refuse_large_table(file, *(max(places) + 1 for places in zip(*survey.broken, strict=True)))
         for (row, column), error in survey.broken.items():
@@ -62,14 +62,12 @@ def _sheet_parts(book: ElementTree.Element, parts: dict[str, bytes]) -> dict[str
     }
 
 
-def _scaling_styles(xml: bytes | None) -> dict[str, tuple[float, bool]]:
-    """By a style's number, the scale of its format, where it has one."""
+def _telling_styles(xml: bytes | None) -> dict[str, Style]:
+    """By a style's number, what its format does, where that matters."""
     if not xml:
         return {}
     styles = ElementTree.fromstring(xml)
     own = {f.get("numFmtId", ""): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/{*}numFmt")}
     codes = _BUILT_IN_FORMATS | own
-    scales = [
-        format_scale(codes.get(xf.get("numFmtId", ""), "")) for xf in styles.iterfind("{*}cellXfs/{*}xf")
-    ]
-    return {str(style): scale for style, scale in enumerate(scales) if scale[0] != 1}
+    scales = [style_of(codes.get(xf.get("numFmtId", ""), "")) for xf in styles.iterfind("{*}cellXfs/{*}xf")]
+    return {str(style): scale for style, scale in enumerate(scales) if scale.matters}

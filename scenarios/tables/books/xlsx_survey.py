@@ -51,7 +51,7 @@ class SheetSurvey:
             self._style, self._text = attributes.get("s", "0"), ""
         elif name == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
-            if is_true(attributes.get("hidden")) or attributes.get("ht") == "0":
+            if is_true(attributes.get("hidden")) or float(attributes.get("ht", 1)) == 0:
                 self.hidden_rows.add(self._row)
         elif name == "col" and is_true(attributes.get("hidden")):
             self.hidden_columns.update(

@@ -28,9 +28,12 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Summarise a study, and write its report as one page that works offline."""
+    from scenarios.case.companions import holds_input
     from sim.study.store import MANIFEST, TABLES
 
     protect(*(folder / name for name in (MANIFEST, *TABLES)))
+    if out and out.is_file() and holds_input(out):  # A study does not record where its inputs were.
+        protect(out)
     options.check_out(out, overwrite)
 
     from sim.report.output import write_output

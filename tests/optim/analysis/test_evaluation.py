@@ -160,3 +160,10 @@ def test_the_interval_covers_the_true_mean_and_is_far_narrower_than_a_plain_one(
         covered.append(abs(mean - truth) <= half_width)
         narrowing.append(half_width / (2 * np.std(values) / 80**0.5))
     assert np.mean(covered) >= 0.88 and np.mean(narrowing) < 0.5
+
+
+def test_the_range_of_the_vss_holds_the_exact_one_at_any_gap():
+    # A plan on the means that is 0.015% short of the best has more than twice the VSS here.
+    for gap in (0.001, 0.02):
+        found = evaluate("liner", "5,5", evpi=False, gap=gap).vss_range
+        assert found.low - 0.05e6 <= 25.6e6 <= found.high + 0.05e6

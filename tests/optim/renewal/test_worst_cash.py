@@ -3,6 +3,8 @@ import pytest
 
 from optim.analysis.solving import pose
 from optim.renewal import worst_cash as module
+from optim.renewal.extensive import Extensive
+from optim.renewal.method import Stop
 from optim.renewal.planning import plan, solve_in_full
 from scenarios.case.change import change
 from scenarios.economics import FLEET_CHANGE, instalment_shares
@@ -90,3 +92,13 @@ def test_of_too_many_paths_a_sample_gives_a_close_estimate_that_says_so(monkeypa
         True,
     )
     assert estimate.out_of_cash[-1] == pytest.approx(exact.out_of_cash, abs=0.02)
+
+
+def test_the_least_likely_nodes_are_mended_even_after_the_time_limit(monkeypatch):
+    usual = plan("liner", "8,2", method="extensive", gap=0.01)
+    mend = Extensive._mend_unlikely_nodes
+    monkeypatch.setattr(Extensive, "_mend_unlikely_nodes", lambda *given: mend(*given[:-1], Stop(deadline=0)))
+    assert plan("liner", "8,2", method="extensive", gap=0.01).lowest_balance == usual.lowest_balance
+    monkeypatch.setattr(Extensive, "_mend_unlikely_nodes", lambda *given: None)
+    rough = plan("liner", "8,2", method="extensive", gap=0.01)
+    assert "rough in its least likely scenarios" in rough.notes[0]

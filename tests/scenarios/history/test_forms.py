@@ -175,3 +175,32 @@ def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
     assert (levels(fitted), "row 3" in fitted.notices[0]) == (LEVELS, True)
     assert levels(fit_market(tmp_path / "a.xlsx", sheet="Old"))[2010] == 3800
     assert "Did you mean 'Old'?" in faults_of(fit_market, tmp_path / "a.xlsx", sheet="Olds")[0].remedy
+
+
+def test_a_year_is_taken_from_the_rows_that_cover_most_of_it(tmp_path):
+    lines = [
+        "Period,Rate",
+        *(f"{year},{level}" for year, level in LEVELS.items()),
+        "Dec 2014,9000",
+        "2015 Q1,9000",
+    ]
+    lines += [f"2010 Q{quarter},1900" for quarter in (1, 2, 3, 4)] + [
+        f"2010 {month},1900" for month in MONTHS
+    ]
+    assert levels(fit(tmp_path, lines)) == LEVELS
+
+
+def test_series_that_are_quoted_on_different_days_are_not_averaged(tmp_path):
+    lines = [
+        f"{y}-06-{day},{route},{v * day / 10}"
+        for y, v in LEVELS.items()
+        for day, route in ((10, "A"), (20, "B"))
+    ]
+    assert "2 series" in faults_of(fit, tmp_path, ["Date,Route,Rate", *lines])[0].message
+    assert levels(fit(tmp_path, ["Date,Route,Rate", *lines], series="A")) == LEVELS
+
+
+def test_route_codes_are_no_parts_of_a_year(tmp_path):
+    lines = ["Year,S1,S2", *(f"{year},7{year},{level}" for year, level in LEVELS.items())]
+    assert "'S1', 'S2'" in faults_of(fit, tmp_path, lines)[0].message
+    assert levels(fit(tmp_path, lines, column="S2")) == LEVELS

@@ -65,7 +65,9 @@ def test_a_ship_without_figures_is_no_heading(tmp_path):
     assert [(fault.row, fault.column) for fault in faults] == [(3, "class"), (3, "built")]
 
 
-@pytest.mark.parametrize("heading", ["Sold 2025", "Chartered-in vessels", "Time chartered", "Options"])
+@pytest.mark.parametrize(
+    "heading", ["Sold 2025", "Chartered-in vessels", "Time chartered", "Options", "Bareboat in"]
+)
 def test_ships_that_are_not_the_companys_are_not_counted_in_silence(tmp_path, heading):
     (fault,) = faults_of(fleet_of, tmp_path, f"ship,class,built|Ada,Coaster,2016|{heading},,|Bo,Coaster,2012")
     assert (fault.row, "would count as the company's own" in fault.message) == (3, True)
@@ -77,6 +79,8 @@ def test_ships_that_are_not_the_companys_are_not_counted_in_silence(tmp_path, he
         "From \\ To;A;B;C|A;-;2400;900|B;;-;1700|C;;;-",
         "origin,A,B,C|A,0,0,0|B,2400,0,0|C,900,1700,0",
         "Ballast legs||,B,C|A,2400,900|B,,1700",
+        "In nautical miles (1 nm = 1.852 km)|,A,B|B,2400|C,900,1700",
+        ",A,B|B,4444.8|C,1666.8,3148.4|All distances in km",
         "km,A,B,C|A,0,4444.8,1666.8|B,4444.8,0,3148.4|C,1666.8,3148.4,0",
         "Distances in kilometres|,A,B|B,4444.8|C,1666.8,3148.4",
     ],

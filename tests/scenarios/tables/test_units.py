@@ -1,7 +1,7 @@
 import pytest
 
 from scenarios.case.load import load_case
-from tests.saved_forms import case_with, faults_of
+from tests.saved_forms import case_with, faults_of, write_sheets
 
 TABLES = {
     "classes": {
@@ -106,9 +106,12 @@ def test_a_unit_is_found_among_a_users_own_words(tmp_path, column, heading, cell
             "opex",
             "opex ($/day)|opex_usd_per_day|Opex/day|Daily opex|opex_usd_day|opex pd|Opex (k$ per month)",
         ),
-        ("opex", "opex (lakh)|opex_k ($M)|Opex (USD)/day"),
+        ("opex", "opex (lakh)|opex (USD/Tag)|opex ($/call)|opex_k ($M)|Opex (USD)/day"),
         ("distance", "distance_m|distance (mi)|distance (days)|distance (km, nm)"),
-        ("fuel_per_day", "fuel_per_day (bbl)|fuel_per_day_litres|fuel_per_day (t/h)"),
+        (
+            "fuel_per_day",
+            "fuel_per_day (bbl)|fuel_per_day_litres|fuel_per_day (t/h)|fuel_per_day (long tons)",
+        ),
         ("demand", "demand_per_week|Demand (Mt)|demand_monthly"),
         ("frequency", "frequency (per week)|weekly frequency"),
         ("freight_rate", "freight_rate ($/day)|freight_rate (WS)|freight_rate ($/kg)"),
@@ -136,6 +139,14 @@ def test_any_other_unit_is_named(tmp_path, column, headings, mapped):
         ("newbuild_price", "Ship price year 2026", True),
         ("opex", "12 month budget", True),
         ("port_days", "Days in port", True),
+        ("opex", "TC rate 12m", True),
+        ("opex", "12-month budget (B)", True),
+        ("newbuild_price", "NB price 82k dwt", True),
+        ("speed", "Speed at 85% MCR", True),
+        ("capacity", "Grain cu ft", True),
+        ("opex", "Opex (USD per year, incl. drydock)", False),
+        ("fuel_per_day", "Fuel per day (mt/24h VLSFO @ 10 kn)", False),
+        ("freight_rate", "Freight rate ($/car)", False),
         ("fuel_per_day", "Cons. mt/day (laden)", True),
     ],
 )
@@ -174,3 +185,20 @@ def test_boxes_of_two_sizes_are_not_mixed(tmp_path):
     folder, _ = written(tmp_path, "capacity", "capacity (TEU)", 1000)
     (folder / "trades.csv").write_text("trade,origin,destination,distance,demand (FEU)\nA,N,S,2400,9\n")
     assert "one cargo unit" in faults_of(load_case, folder)[0].remedy
+
+
+def test_a_row_of_units_may_stand_above_the_headings(tmp_path):
+    trades = ",,,km,hours\ntrade,origin,destination,distance,port_days,demand\nA,N,S,4444.8,36,9\n"
+    (read,) = load_case(case_with(tmp_path, trades=trades)).trades
+    assert (read.distance, read.port_days) == (2400, 1.5)
+
+
+def test_the_unit_of_a_setting_is_converted_or_named(tmp_path):
+    (case_with(tmp_path) / "case.toml").unlink()
+    rows = [["key", "value", "unit"], ["start_year", 2026], ["Budget", 400, "$M"], ["Discount rate (%)", 8]]
+    write_sheets(tmp_path / "case.xlsx", {"case": [*rows, ["fuel_price", 500, "USD/mt"]]})
+    settings = load_case(tmp_path).settings
+    assert (settings.budget, settings.discount_rate, settings.fuel_price) == (400e6, 0.08, 500)
+    write_sheets(tmp_path / "case.xlsx", {"case": [*rows, ["fuel_price", 70, "$/bbl"]]})
+    (fault,) = faults_of(load_case, tmp_path)
+    assert (fault.row, "marked '$/bbl'" in fault.message) == (5, True)

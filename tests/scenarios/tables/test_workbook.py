@@ -105,3 +105,21 @@ def test_a_large_file_is_refused(tmp_path, text, limit):
 def test_an_old_workbook_is_told_apart(tmp_path):
     (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(100))
     assert "save it as .xlsx" in faults_of(load_case, tmp_path / "old.xls")[0].remedy
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"), [('0 "km"', "'2400 km' has the unit"), ("0%", "has the unit '%'")]
+)
+def test_a_unit_that_only_the_format_shows_is_named(book, code, cause):
+    sheets = load_workbook(book)
+    sheets["trades"]["D3"].number_format = code
+    sheets.save(book)
+    assert cause in faults_of(load_case, book)[0].message
+
+
+def test_one_ship_merged_over_two_rows_is_one(book):
+    sheets = load_workbook(edit(book, "fleet", H1="remark", H4="Due for survey"))
+    for column in "ABC":
+        sheets["fleet"].merge_cells(f"{column}3:{column}4")
+    sheets.save(book)
+    assert len(load_case(book).fleet) == 1

@@ -1,5 +1,6 @@
 """A study never runs one policy for another, and never mixes the results of two."""
 
+import importlib
 import os
 import subprocess
 import sys
@@ -64,6 +65,19 @@ class policy:
     @property
     def ships(self): return self.settings.size.value
     def decide(self, state, terms): return order(state, self.ships)""",
+    "lines": "def policy(s, t):\n    for line in open('ships.json'): return order(s, line)",
+    "built path": (
+        "def policy(s, t): return order(s, np.fromfile(pathlib.Path('data') / 'n.txt', sep=' ')[0])"
+    ),
+    "private name": "__N = NUMBER\ndef policy(s, t): return order(s, __N)",
+    "late import": "def policy(s, t):\n    import helper\n    yield from order(s, helper.SHIPS)",
+    "seeded and logged": """
+from random import random, seed
+from numpy.random import rand
+def policy(s, t):
+    seed(1)
+    open("seen.txt", "a").write(str(random() + rand()))
+    return order(s, json.load(open("ships.json")))""",
     "data file": "def policy(s, t): return order(s, json.loads(pathlib.Path('ships.json').read_text()))",
 }
 
@@ -79,6 +93,8 @@ def write(folder, kind, number):
     (folder / "rules.py").write_text(PRELUDE + POLICIES[kind].replace("NUMBER", str(number)))
     (folder / "helper.py").write_text(HELPER.replace("NUMBER", str(number)))
     (folder / "ships.json").write_text(str(number))
+    (folder / "data").mkdir(exist_ok=True)
+    (folder / "data" / "n.txt").write_text(str(number))
 
 
 def orders(policies, **settings):
@@ -92,7 +108,7 @@ def orders(policies, **settings):
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_files_of_one_name_are_two_policies_each_with_its_own_helper(tmp_path, jobs):
     write(tmp_path / "a", "helper module", 1)
-    write(tmp_path / "b", "helper module", 2)
+    write(tmp_path / "b", "late import", 2)
     write(tmp_path, "cached", 3)
     assert orders(["a/rules.py:policy", "b/rules.py:policy", "rules:policy"], jobs=jobs) == [1, 2, 3]
 
@@ -137,14 +153,16 @@ for number in range({len(POLICIES)}):
     assert (theirs.split(), "unknown" in ours) == (ours, False)
 
 
-def test_a_module_that_is_imported_late_counts(tmp_path):
-    (tmp_path / "late.py").write_text("def policy(state, terms):\n    import helper\n")
-    identities = set()
-    for number in (1, 2, 1):
-        write(tmp_path, "partial", number)
-        with found_object("late:policy", [tmp_path]) as policy:
-            identities.add(evidence_of(policy, {}).identity)
-    assert len(identities) == 2
+def test_a_file_is_read_afresh_though_the_session_has_imported_it(tmp_path, monkeypatch):
+    write(tmp_path, "helper function", 1)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    loaded = importlib.import_module("rules")
+    try:
+        write(tmp_path, "helper function", 2)
+        assert orders(["rules:policy", loaded.policy]) == [2, 1]
+    finally:
+        del sys.modules["rules"], sys.modules["helper"]
 
 
 def test_a_comment_or_another_function_changes_nothing(tmp_path):
