@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from optim.deployment.deploying import deploy
 from optim.deployment.paths import PAPER_RULES
 from optim.deployment.schedule import Schedule
-from sim.report.formats import gap, number, percent, whole
+from sim.output.formats import gap, number, percent, whole
 
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 

@@ -10,12 +10,12 @@ from optim.analysis.curves import Measure
 from optim.analysis.frontiers import frontier
 from optim.analysis.plan_figures import totals
 from optim.analysis.solving import PlanOptions, difference
-from optim.renewal.planning import plan
-from optim.renewal.results import Plan
+from optim.planning.solve import plan
+from optim.program.results import Plan
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case
-from sim.report.formats import UNKNOWN, millions, number, percent
+from sim.output.formats import UNKNOWN, millions, number, percent
 
 RISK_TREES = {2: "fan:100", 3: "fan:40x5"}
 RETURNS_TREE = "fan:6"

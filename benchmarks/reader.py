@@ -13,13 +13,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from scenarios import limits
-from scenarios.bundled import EXAMPLES
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
+from scenarios.core import limits
+from scenarios.core.bundled import EXAMPLES
+from scenarios.core.errors import InputError
+from scenarios.futures.specs import build_tree
 from scenarios.history.series import read_series
-from scenarios.tree_specs import build_tree
-from sim.export import write_workbook
+from sim.output.spreadsheets import write_workbook
 
 Job = Callable[[], object]
 

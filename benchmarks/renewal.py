@@ -13,7 +13,7 @@ import numpy as np
 
 import optim
 import scenarios
-from optim.solver import Solver
+from optim.solver.highs import Solver
 from scenarios.case.schema import Case
 
 ALONE = {"method": "decomposition"}

@@ -10,11 +10,11 @@ from functools import partial
 
 import pandas as pd
 
-from optim.renewal.results import OPERATING_ACCOUNTS
+from optim.program.results import OPERATING_ACCOUNTS
 from scenarios.case.change import change
 from scenarios.case.load import load_case
-from sim.policies.rule import ReplaceAtAge
-from sim.study.simulating import simulate
+from sim.api.simulating import simulate
+from sim.policies.replace_at_age import ReplaceAtAge
 from sim.voyages.operator import VoyageOperator
 from sim.world.simulation import simulate_path
 

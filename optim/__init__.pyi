@@ -5,8 +5,8 @@ from .analysis.sweeps import Sweep, sweep
 from .deployment.deploying import deploy
 from .deployment.schedule import Schedule
 from .errors import InfeasibleError, SolverError
-from .renewal.planning import plan
-from .renewal.results import Plan
+from .planning.solve import plan
+from .program.results import Plan
 
 __all__ = [
     "Evaluation",

@@ -1,13 +1,13 @@
 from .case.change import change
 from .case.load import load_case
 from .case.schema import Case
+from .core.errors import InputError
+from .core.state import Cohort, Decision, State
 from .deployment.load import load_instance
-from .errors import InputError
-from .fan import fan_fit
+from .futures.fan import fan_fit
+from .futures.specs import build_tree
 from .history.fit import fit_market
-from .state import Cohort, Decision, State
-from .tree import Tree
-from .tree_specs import build_tree
+from .markets.tree import Tree
 
 __all__ = [
     "Case",

@@ -1,9 +1,9 @@
-from .inputs.check import check
-from .inputs.examples import write_example
-from .policies.policy import Choice, Policy
-from .report.plotting import plot
+from .api.examples import write_example
+from .api.plotting import plot
+from .api.simulating import run_study, simulate
+from .checks.renewal import check
 from .study.result import StudyResult, load_study
-from .study.simulating import run_study, simulate
+from .world.policy import Choice, Policy
 
 _imported_at: float
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.case.schema import Case, CharterLevel, FleetRow, Settings, ShipClass, Trade
-from scenarios.market import Market
+from scenarios.markets.status import Market
 
 PLACES = ("North", "South", "East")
 EFFECTS = {

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
 from tests import known
 
 MONEY = {"newbuild_price", "opex", "port_cost", "scrap_value", "instalment"}

@@ -14,8 +14,8 @@ import pytest
 import optim
 import sim
 from scenarios import InputError, load_case
+from sim.api.simulating import default_folder, load_design
 from sim.study import tasks
-from sim.study.simulating import default_folder, load_design
 from tests import known
 
 RUN = {"out": "saved", "jobs": 1, "progress": False}

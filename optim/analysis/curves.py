@@ -10,9 +10,9 @@ import pandas as pd
 from optim.analysis.differences import Difference, difference, figures_of
 from optim.analysis.plan_figures import describe_decisions, totals
 from optim.analysis.solving import status_of
-from optim.renewal.problem import FloorKind, Problem
-from optim.renewal.results import Plan
-from scenarios.risk import cvar
+from optim.program.problem import FloorKind, Problem
+from optim.program.results import Plan
+from scenarios.core.risk import cvar
 
 Against = Literal["cash", "cvar", "reserve", "roce"]
 _KIND_OF: dict[str, FloorKind] = {"cash": "cash_floor", "cvar": "cvar_floor", "reserve": "reserve_floor"}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from optim.renewal.results import Plan
+from optim.program.results import Plan
 
 _ROUNDING = 1e-8
 """Of the objectives. The solver's tolerances leave about this much between two solves of one problem."""

@@ -14,7 +14,7 @@ from optim.analysis.solving import (
     CaseSource,
     PlanOptions,
     Progress,
-    Solver,
+    SolveQueue,
     TreeSource,
     best_of,
     committed_to,
@@ -22,9 +22,9 @@ from optim.analysis.solving import (
     same_decisions,
 )
 from optim.analysis.stability import Trial, run_trials, stability_table, trial_table, trial_trees
-from optim.renewal.problem import Effort, Problem
-from optim.renewal.results import Plan
-from scenarios.errors import Fault, InputError
+from optim.program.problem import Effort, Problem
+from optim.program.results import Plan
+from scenarios.core.errors import Fault, InputError
 
 _SECONDS_ON_THE_MEANS = 120.0
 
@@ -163,7 +163,7 @@ def evaluate(
     """
     _check(seeds, samples)
     problem, effort = pose(case, tree, options)
-    solver = Solver(effort, jobs, progress)
+    solver = SolveQueue(effort, jobs, progress)
     proposed = {text: replace(problem, proposal=read_proposal(text, problem)) for text in _each(propose)}
     other_trees = trial_trees(problem, _each(stability), seeds)
 
@@ -206,7 +206,7 @@ def _check(seeds: int, samples: int) -> None:
         )
 
 
-def _mean_value_plan(problem: Problem, solver: Solver, best: Plan) -> tuple[Plan, Plan | None]:
+def _mean_value_plan(problem: Problem, solver: SolveQueue, best: Plan) -> tuple[Plan, Plan | None]:
     # Plans that are all but equal on the means can be far apart on the tree, so only the best one will do.
     limit = solver.effort.time_limit or _SECONDS_ON_THE_MEANS
     exact = replace(solver, effort=Effort(gap=0.0, time_limit=limit))

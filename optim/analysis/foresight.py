@@ -8,10 +8,10 @@ import numpy as np
 from optim.analysis.differences import Difference, spanning
 from optim.analysis.foresight_ratio import best_ratio
 from optim.analysis.paths import Average, Path, all_paths, luck, sample_paths, tree_of
-from optim.analysis.solving import Solver
-from optim.renewal.problem import Problem
-from optim.renewal.results import Plan
-from scenarios.errors import InputError
+from optim.analysis.solving import SolveQueue
+from optim.program.problem import Problem
+from optim.program.results import Plan
+from scenarios.core.errors import InputError
 
 LEAST_SAMPLES = 40
 _BATCHES = 10
@@ -42,7 +42,7 @@ class Foresight:
         return spanning(self.objective - plan.objective, low, high, plan.objective)
 
 
-def wait_and_see(problem: Problem, solver: Solver, best: Plan, samples: int, seed: int) -> Foresight:
+def wait_and_see(problem: Problem, solver: SolveQueue, best: Plan, samples: int, seed: int) -> Foresight:
     """Solve every scenario, or `samples` of them if the tree has more. `best` is the stochastic plan."""
     tree, is_joint = problem.tree, problem.limits.cvar_floor is not None
     if tree.scenarios <= samples and is_joint:
@@ -59,7 +59,7 @@ def wait_and_see(problem: Problem, solver: Solver, best: Plan, samples: int, see
 
 
 def _foresee(
-    problem: Problem, batches: list[tuple[Path, ...]], average: Average, solver: Solver, best: Plan
+    problem: Problem, batches: list[tuple[Path, ...]], average: Average, solver: SolveQueue, best: Plan
 ) -> Foresight:
     posed = {
         each: replace(problem, tree=tree_of(problem.tree, each), foresight=len(each) > 1) for each in batches
@@ -72,7 +72,7 @@ def _foresee(
     return Foresight(None, reason="With foresight, a scenario got no plan or next to no capital is employed.")
 
 
-def _mean_of_solves(problems: list[Problem], average: Average, solver: Solver) -> Foresight:
+def _mean_of_solves(problems: list[Problem], average: Average, solver: SolveQueue) -> Foresight:
     try:
         plans = solver.solve_all("Planning with foresight", problems)
     except InputError as error:  # A model too large, say, must not cost the user the other answers.

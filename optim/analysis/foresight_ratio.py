@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 
 from optim.analysis.paths import Average
-from optim.analysis.solving import Solver
-from optim.renewal.block.year import MILLION
-from optim.renewal.choice import choose_method
-from optim.renewal.formulation import Formulation
-from optim.renewal.method import Stop
-from optim.renewal.problem import Effort, Problem
-from optim.renewal.results import Plan
-from optim.renewal.returns import earnings
+from optim.analysis.solving import SolveQueue
+from optim.methods.method import Stopping
+from optim.methods.ratio import earnings
+from optim.model.year import MILLION
+from optim.planning.choice import choose_method
+from optim.program.formulation import Formulation
+from optim.program.problem import Effort, Problem
+from optim.program.results import Plan
 
 _FINEST = 2e-7
 _MOST_ROUNDS = 12
@@ -39,7 +39,9 @@ class _Priced:
     timed_out: bool
 
 
-def best_ratio(scenarios: Sequence[Problem], average: Average, solver: Solver, start: Plan) -> Ratio | None:
+def best_ratio(
+    scenarios: Sequence[Problem], average: Average, solver: SolveQueue, start: Plan
+) -> Ratio | None:
     """Dinkelbach's method over all the scenarios, from the stochastic plan. None if it finds no ratio."""
     assert start.objective is not None and start.capital is not None
     effort, best = solver.effort, None
@@ -71,7 +73,7 @@ def best_ratio(scenarios: Sequence[Problem], average: Average, solver: Solver, s
 
 
 def _solve_at_price(problem: Problem, effort: Effort, price: float, slack: float) -> _Priced | None:
-    goal, stop = earnings(problem), replace(Stop.of(effort), gap=0.0, abs_gap=slack)
+    goal, stop = earnings(problem), replace(Stopping.of(effort), gap=0.0, abs_gap=slack)
     method = choose_method(Formulation(problem), effort)
     outcome = method.maximise(replace(goal, capital_price=price), problem.limits, stop)
     if outcome.tally is None:

@@ -9,16 +9,16 @@ from typing import Unpack, get_args
 import numpy as np
 
 from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
-from optim.analysis.solving import CaseSource, PlanOptions, Progress, Solver, TreeSource, best_of, pose
+from optim.analysis.solving import CaseSource, PlanOptions, Progress, SolveQueue, TreeSource, best_of, pose
 from optim.errors import InfeasibleError
-from optim.interrupt import is_interrupted
-from optim.renewal.extensive import entry_count
-from optim.renewal.floor_search import FloorSearch
-from optim.renewal.formulation import Formulation
-from optim.renewal.least_return import sweep_returns
-from optim.renewal.problem import Effort, Problem, RiskLimits
-from optim.renewal.results import Plan
-from scenarios.errors import Fault, InputError, suggest
+from optim.methods.extensive import entry_count
+from optim.planning.floor_search import FloorSearch
+from optim.planning.least_return import sweep_returns
+from optim.processes.interrupt import is_interrupted
+from optim.program.formulation import Formulation
+from optim.program.problem import Effort, Problem, RiskLimits
+from optim.program.results import Plan
+from scenarios.core.errors import Fault, InputError, suggest
 
 DEFAULT_CONFIDENCES = (0.95, 0.9)
 _ROUNDING = 1e-7
@@ -47,7 +47,7 @@ def frontier(
     problem, effort = pose(case, tree, options)
     measures = _measures((against,) if isinstance(against, str) else against, confidences, problem.limits)
     _check(problem, measures, points, floors)
-    solver = Solver(effort, jobs, progress)
+    solver = SolveQueue(effort, jobs, progress)
     if measures[0].against == "roce":
         curves = [_roce_curve(problem, solver, points, floors)]
     else:
@@ -116,7 +116,9 @@ def _cash_curve(
     if free.objective is None and free.timed_out:
         raise InfeasibleError(free.reason, proven=False)
     if free.objective is None:
-        free = Solver(effort).require("Planning without a floor", problem)  # This says why there is no plan.
+        free = SolveQueue(effort).require(
+            "Planning without a floor", problem
+        )  # This says why there is no plan.
     tightest = None if is_interrupted() else search.tightest()
     floors = (
         sorted(set(asked)) if asked or tightest is None else _spaced(measure.level(free), tightest, points)
@@ -124,7 +126,7 @@ def _cash_curve(
     return Curve(measure, (Point(None, free), *map(Point, floors, search.plans(floors))), tightest)
 
 
-def _roce_curve(problem: Problem, solver: Solver, points: int, floors: Sequence[float]) -> Curve:
+def _roce_curve(problem: Problem, solver: SolveQueue, points: int, floors: Sequence[float]) -> Curve:
     free = solver.require("Planning without a floor", problem)
     (top,) = solver.solve_all("Planning for the best ROCE", [replace(problem, objective="roce")])
     if top.objective is None and is_interrupted():
@@ -148,7 +150,7 @@ def _roce_curve(problem: Problem, solver: Solver, points: int, floors: Sequence[
     return Curve(Measure("roce"), tuple(traced), tightest)
 
 
-def _least_returns(problem: Problem, solver: Solver, floors: list[float], free: Plan) -> list[Plan]:
+def _least_returns(problem: Problem, solver: SolveQueue, floors: list[float], free: Plan) -> list[Plan]:
     """The extensive form finds the best plan at each floor, but only a small one does so in good time."""
     effort = solver.effort
     is_wanted = effort.method == "extensive" or not (effort.gap or effort.abs_gap)

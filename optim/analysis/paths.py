@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
-from scenarios.tree import Node, Tree
+from scenarios.markets.tree import Node, Tree
 
 Path = tuple[int, ...]
 """The index of a scenario's node in each year."""

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from optim.renewal.results import Plan
-from scenarios.state import ACTIONS, Action
+from optim.program.results import Plan
+from scenarios.core.state import ACTIONS, Action
 
 _COLUMNS = ("orders", "purchases", "sales", "scrappings")
 

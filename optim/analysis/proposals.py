@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import replace
 from difflib import get_close_matches
 
-from optim.renewal.problem import Problem, Proposal
-from scenarios.case.identity import ship_labels
+from optim.program.problem import Problem, Proposal
 from scenarios.case.ships import take_ships
-from scenarios.economics import is_possible, must_scrap
-from scenarios.errors import Fault, InputError, suggest
-from scenarios.state import ACTIONS, Action, Cohort, Decision
+from scenarios.case.terms import is_possible, must_scrap
+from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.state import ACTIONS, Action, Cohort, Decision
+from scenarios.tables.ship_names import ship_labels
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _COUNTS = {word: count for count, word in enumerate(_NUMBERS)} | {"zero": 0, "none": 0, "nothing": 0}

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from optim.renewal.results import Plan
+from optim.program.results import Plan
 
 _NEGLIGIBLE_SHARE = 1e-6
 _A_DOLLAR = 1.0

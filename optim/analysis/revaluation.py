@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from optim.renewal.tally import Tally
+from optim.program.tally import Tally
 from scenarios.case.schema import Case
-from scenarios.economics import discount
-from scenarios.state import Action
+from scenarios.case.terms import discount
+from scenarios.core.state import Action
 
 _LEAVING: tuple[Action, ...] = ("sell", "scrap")
 

@@ -12,17 +12,17 @@ from typing import Any, Literal, TypedDict, TypeVar
 from joblib import effective_n_jobs
 
 from optim.errors import InfeasibleError, SolverError
-from optim.gaps import relative_gap
-from optim.interrupt import heeding, marker
-from optim.renewal.planning import solve
-from optim.renewal.problem import Effort, Method, Objective, Problem, Proposal, RiskLimits
-from optim.renewal.results import Plan
-from optim.workers import LocalWorkers, Lost
+from optim.planning.solve import solve
+from optim.processes.interrupt import heeding, marker
+from optim.processes.workers import LocalWorkers, Lost
+from optim.program.problem import Effort, MethodName, Objective, Problem, Proposal, RiskLimits
+from optim.program.results import Plan
+from optim.solver.gaps import relative_gap
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case
-from scenarios.state import Decision, opening_state
-from scenarios.tree import Tree
-from scenarios.tree_specs import build_tree
+from scenarios.core.state import Decision, opening_state
+from scenarios.futures.specs import build_tree
+from scenarios.markets.tree import Tree
 
 CaseSource = Case | str | Path
 TreeSource = Tree | str | Path
@@ -44,7 +44,7 @@ class PlanOptions(TypedDict, total=False):
     cvar_floor: float | None
     confidence: float
     reserve_floor: float | None
-    method: Method
+    method: MethodName
     gap: float
     abs_gap: float
     time_limit: float | None
@@ -64,7 +64,7 @@ def _gather(group: type[_Group], options: Any) -> _Group:
 
 
 @dataclass(frozen=True)
-class Solver:
+class SolveQueue:
     """Solves independent problems in up to `jobs` processes; None means every core, once the work is long."""
 
     effort: Effort

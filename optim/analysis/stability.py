@@ -7,13 +7,13 @@ import pandas as pd
 
 from optim.analysis.differences import difference, figures_of
 from optim.analysis.plan_figures import describe_decisions
-from optim.analysis.solving import Solver, committed_to
-from optim.renewal.problem import Problem
-from optim.renewal.results import Plan
-from scenarios.factor_settings import FanSettings
-from scenarios.fan import fan_sizes
-from scenarios.tree import Tree
-from scenarios.tree_specs import build_tree
+from optim.analysis.solving import SolveQueue, committed_to
+from optim.program.problem import Problem
+from optim.program.results import Plan
+from scenarios.futures.fan import fan_sizes
+from scenarios.futures.specs import build_tree
+from scenarios.markets.factor_settings import FanSettings
+from scenarios.markets.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def trial_trees(problem: Problem, specs: Sequence[str], seeds: int) -> dict[tupl
 
 
 def run_trials(
-    problem: Problem, solver: Solver, best: Plan, trees: dict[tuple[str, int | None], Tree]
+    problem: Problem, solver: SolveQueue, best: Plan, trees: dict[tuple[str, int | None], Tree]
 ) -> tuple[Trial, ...]:
     """Plan on each tree, then value each different decision once on the problem's own."""
     plans = solver.solve_all("Planning on other trees", [replace(problem, tree=t) for t in trees.values()])

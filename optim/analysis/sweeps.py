@@ -16,7 +16,7 @@ from optim.analysis.solving import (
     CaseSource,
     PlanOptions,
     Progress,
-    Solver,
+    SolveQueue,
     TreeSource,
     best_of,
     committed_to,
@@ -24,12 +24,12 @@ from optim.analysis.solving import (
     same_decisions,
     status_of,
 )
-from optim.renewal.planning import solve_in_full
-from optim.renewal.problem import Effort, Problem
-from optim.renewal.results import Plan
+from optim.planning.solve import solve_in_full
+from optim.program.problem import Effort, Problem
+from optim.program.results import Plan
 from scenarios.case.change import change
 from scenarios.case.schema import Case
-from scenarios.errors import Fault, InputError
+from scenarios.core.errors import Fault, InputError
 
 _Place = tuple[str, float]
 """A key and one of its values."""
@@ -127,7 +127,7 @@ def sweep(
     """
     problem, effort = pose(case, tree, options)
     problems = _changed_problems(problem, tree, vary, options)
-    solver = Solver(effort, jobs, progress)
+    solver = SolveQueue(effort, jobs, progress)
     task = partial(_solve_and_revalue, base=problem.case, effort=effort)
     others = {place: each for place, each in problems.items() if each.case != problem.case}
     unchanged, *solved = solver.map("Planning", task, [problem, *others.values()])
@@ -166,7 +166,7 @@ def _solve_and_revalue(problem: Problem, base: Case, effort: Effort) -> _Solved:
 
 
 def _with_held(
-    variants: Mapping[_Place, Variant], problems: Mapping[_Place, Problem], base: Plan, solver: Solver
+    variants: Mapping[_Place, Variant], problems: Mapping[_Place, Problem], base: Plan, solver: SolveQueue
 ) -> dict[_Place, Variant]:
     """The variants at which the decision changes, each with the decision before it valued there."""
     earlier = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from optim.deployment.choices import Choices
 from optim.deployment.network import Flags, Integers
-from optim.solver import Floats
+from optim.solver.highs import Floats
 
 WHOLE = 1e-6
 """A flow this near to 0 or 1 is whole."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from optim.deployment.network import Integers, Network
 from optim.deployment.stops import Itinerary
-from optim.solver import Floats
+from optim.solver.highs import Floats
 
 BY_SPOT, SKIPPED = -1, -2
 

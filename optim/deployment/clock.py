@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass, field
 
-from optim.interrupt import is_interrupted
+from optim.processes.interrupt import is_interrupted
 
 
 @dataclass(frozen=True)

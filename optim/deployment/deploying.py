@@ -17,12 +17,12 @@ from optim.deployment.paths import PathRules, parse_rules
 from optim.deployment.schedule import Schedule
 from optim.deployment.stops import Stops, list_stops
 from optim.errors import InfeasibleError, SolverError
-from optim.interrupt import is_interrupted
+from optim.processes.interrupt import is_interrupted
+from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.deployment.load import load_instance
 from scenarios.deployment.schema import Instance
-from scenarios.errors import Fault, InputError, suggest
 
-Method = Literal["auto", "arc", "path"]
+DeploymentMethod = Literal["auto", "arc", "path"]
 DEFAULT_SPEED_POINTS = 3
 MOST_SPEED_POINTS = 50
 
@@ -30,7 +30,7 @@ MOST_SPEED_POINTS = 50
 def deploy(
     instance: Instance | str | Path,
     *,
-    method: Method = "auto",
+    method: DeploymentMethod = "auto",
     gap: float = 1e-4,
     time_limit: float | None = 60.0,
     node_limit: int | None = None,
@@ -84,8 +84,8 @@ def _check_options(
     path_rules: object,
 ) -> None:
     faults = []
-    if method not in get_args(Method):
-        faults.append(Fault(f"There is no method '{method}'.", suggest(method, get_args(Method))))
+    if method not in get_args(DeploymentMethod):
+        faults.append(Fault(f"There is no method '{method}'.", suggest(method, get_args(DeploymentMethod))))
     if not 0 <= gap < math.inf:
         faults.append(Fault(f"The gap is {gap:g}.", "Give a number that is 0 or more."))
     if time_limit is not None and not time_limit > 0:

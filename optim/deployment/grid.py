@@ -13,13 +13,13 @@ from scipy.sparse import coo_array, csc_array
 
 from optim.deployment.network import Integers, Network
 from optim.deployment.stops import Separation, Stops
-from optim.solver import Floats
+from optim.solver.highs import Floats
 
 _SAME_DAY = 1e-8
 
 
 @dataclass(frozen=True)
-class Grid:
+class TimeGrid:
     """Knots are numbered node by node. After the network's nodes come those of spot ships, one a voyage.
 
     Rows are: each stop is left once; ships in equal ships out at each knot; separation.
@@ -40,7 +40,7 @@ class Grid:
     row_upper: Floats
 
 
-def build_grid(network: Network, segments: int) -> Grid:
+def build_grid(network: Network, segments: int) -> TimeGrid:
     """Cut each trade's widest window into about this many segments."""
     stops = network.stops
     marks = _marks(stops, segments)
@@ -66,7 +66,7 @@ def build_grid(network: Network, segments: int) -> Grid:
     row_upper = np.concatenate([np.ones(len(stops.all)), np.zeros(len(balanced)), np.ones(len(ramps))])
     row_lower = np.concatenate([row_upper[:equalities], np.full(len(ramps), -np.inf)])
     first_knot = np.concatenate([[0], np.cumsum(sizes)])
-    return Grid(day, knot_node, first_knot, node_stop, leaving, entering, balanced, row_lower, row_upper)
+    return TimeGrid(day, knot_node, first_knot, node_stop, leaving, entering, balanced, row_lower, row_upper)
 
 
 def _marks(stops: Stops, segments: int) -> list[Floats]:

@@ -13,8 +13,8 @@ from optim.deployment.network import Network
 from optim.deployment.schedule import ModelResult
 from optim.deployment.speed_points import speed_points
 from optim.deployment.stops import Itinerary
-from optim.solver import Floats, Program, Solver
-from optim.standard_form import compile_model
+from optim.solver.highs import Floats, Program, Solver
+from optim.solver.standard_form import compile_model
 
 BUILDING_SHARE = 0.5
 """Of the time left. Compiling cannot be stopped, and may take as long as building did."""

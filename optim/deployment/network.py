@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from optim.deployment.speeds import Passages, passages_of
 from optim.deployment.stops import TIME_SLACK, Stops
-from optim.solver import Floats
+from optim.solver.highs import Floats
+from scenarios.core.errors import Fault, InputError
 from scenarios.deployment.schema import Instance, Ship
-from scenarios.errors import Fault, InputError
 
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]

@@ -12,7 +12,7 @@ from optim.deployment.network import Network
 from optim.deployment.paths import Path, PathRules, generate_paths
 from optim.deployment.schedule import ModelResult
 from optim.deployment.stops import Itinerary
-from scenarios.errors import Fault, InputError
+from scenarios.core.errors import Fault, InputError
 
 MOST_PATHS = 300_000
 """Beyond this, the model alone takes gigabytes."""

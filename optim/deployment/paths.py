@@ -9,7 +9,7 @@ from typing import NamedTuple
 from optim.deployment.clock import Clock
 from optim.deployment.network import Network
 from optim.deployment.stops import TIME_SLACK
-from scenarios.errors import Fault, InputError, suggest
+from scenarios.core.errors import Fault, InputError, suggest
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.deployment.grid import Grid
+from optim.deployment.grid import TimeGrid
 from optim.deployment.network import Flags, Integers, Network
 from optim.deployment.speeds import Passages
 from optim.deployment.stops import TIME_SLACK
-from optim.solver import Floats
+from optim.solver.highs import Floats
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def least_of_each_run(labels: Integers, values: Floats) -> Integers:
     return ties[np.diff(labels[ties], prepend=-1) != 0]
 
 
-def list_candidates(network: Network, grid: Grid) -> Candidates:
+def list_candidates(network: Network, grid: TimeGrid) -> Candidates:
     arc, tail, head = _knot_pairs(network, grid)
     shortest, longest = network.passages.shortest[arc], network.passages.longest[arc]
     days = grid.day[head] - grid.day[tail]
@@ -131,7 +131,7 @@ def list_candidates(network: Network, grid: Grid) -> Candidates:
     )
 
 
-def _knot_pairs(network: Network, grid: Grid) -> tuple[Integers, Integers, Integers]:
+def _knot_pairs(network: Network, grid: TimeGrid) -> tuple[Integers, Integers, Integers]:
     """Every arc with every knot of its tail and every knot of its head."""
     knots = np.diff(grid.first_knot)
     counts = knots[network.tail] * knots[network.head]

@@ -8,7 +8,7 @@ import numpy as np
 from optim.deployment.choices import BY_SPOT, SKIPPED, Choices
 from optim.deployment.network import Flags, Integers, first_reach
 from optim.deployment.stops import TIME_SLACK
-from optim.solver import Floats
+from optim.solver.highs import Floats
 
 _MOST_PASSES = 4
 

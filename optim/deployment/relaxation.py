@@ -12,13 +12,13 @@ from optim.deployment.grid import build_grid
 from optim.deployment.network import Flags, Integers
 from optim.deployment.pricing import Trips, least_of_each_run, list_candidates
 from optim.errors import SolverError
-from optim.solver import Floats, Options, Program, Solver
+from optim.solver.highs import Floats, HighsOptions, Program, Solver
 
 _ALWAYS_ALLOWED = -1
 _TRIPS_PER_ROW = 2
 _MOST_ROUNDS = 300
 _WORTH_ADDING = 1e-6
-_OPTIONS: Options = {"presolve": "off", "simplex_strategy": 0}
+_OPTIONS: HighsOptions = {"presolve": "off", "simplex_strategy": 0}
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-from optim.gaps import relative_gap
+from optim.solver.gaps import relative_gap
 from scenarios.deployment.schema import SPOT, Instance
 
 

@@ -15,7 +15,7 @@ from optim.deployment.incumbent import Incumbent
 from optim.deployment.network import Flags, Network
 from optim.deployment.propagation import Propagation
 from optim.deployment.relaxation import Relaxation, Relaxed
-from optim.solver import Floats
+from optim.solver.highs import Floats
 
 _ROOT_TOLERANCE, _DIVE_TOLERANCE = 1e-5, 5e-4
 """Shares of the span of profits that a relaxation's bound may lie above its optimum."""
@@ -27,7 +27,7 @@ _LIKELY = 0.3
 
 
 @dataclass(order=True)
-class _Node:
+class _Subproblem:
     priority: tuple[float, int]
     bound: float = field(compare=False)
     allowed: Flags = field(compare=False)
@@ -50,8 +50,8 @@ class Search:
         """The arcs that have carried flow in some relaxation."""
         everything = np.ones(len(self._choices.stop), dtype=bool)
         self._root = self._relax(everything, _ROOT_TOLERANCE * self._choices.span)
-        self._next: _Node | None = self._node(self._root.bound, everything, None)
-        self._waiting: list[_Node] = []
+        self._next: _Subproblem | None = self._node(self._root.bound, everything, None)
+        self._waiting: list[_Subproblem] = []
 
     @property
     def bound(self) -> float:
@@ -115,7 +115,7 @@ class Search:
             heapq.heappush(self._waiting, child)
         self._next = children[0] if children else heapq.heappop(self._waiting) if self._waiting else None
 
-    def _expand(self, node: _Node) -> list[_Node]:
+    def _expand(self, node: _Subproblem) -> list[_Subproblem]:
         choices, incumbent = self._choices, self._incumbent
         if node.bound <= incumbent.cutoff:
             return self._give_up(node.bound)
@@ -151,9 +151,9 @@ class Search:
         self.used |= relaxed.flow[: self._choices.arcs] > WHOLE
         return relaxed
 
-    def _node(self, bound: float, allowed: Flags, origin: tuple[Split, bool] | None) -> _Node:
-        return _Node((-bound, next(self._order)), bound, allowed, origin)
+    def _node(self, bound: float, allowed: Flags, origin: tuple[Split, bool] | None) -> _Subproblem:
+        return _Subproblem((-bound, next(self._order)), bound, allowed, origin)
 
-    def _give_up(self, bound: float) -> list[_Node]:
+    def _give_up(self, bound: float) -> list[_Subproblem]:
         self._given_up = max(self._given_up, bound)
         return []

@@ -7,7 +7,7 @@ import numpy as np
 
 from optim.deployment.network import Network
 from optim.deployment.speeds import passages_of
-from optim.solver import Floats
+from optim.solver.highs import Floats
 from scenarios.deployment.schema import Instance, Ship
 
 

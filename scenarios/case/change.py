@@ -9,15 +9,15 @@ from scenarios.case.consistency import CaseTables, check_fan, reconcile
 from scenarios.case.load import load_case
 from scenarios.case.oddities import oddities
 from scenarios.case.schema import TABLES, Case, Settings
-from scenarios.errors import Fault, InputError, suggest
-from scenarios.factors import fan_settings
-from scenarios.records import Record
+from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.records import Record
+from scenarios.markets.factors import fan_settings
 from scenarios.tables.cells import CellReader
 from scenarios.tables.columns import columns_of
 from scenarios.tables.headings import ColumnMapping, Heading, Vocabulary
 from scenarios.tables.keys import Conformer, Key, assign, flatten, join_key, split_key
 from scenarios.tables.numbers import Notation
-from scenarios.tables.records import Table
+from scenarios.tables.records import RecordTable
 from scenarios.tables.settings import Document
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, quoted
@@ -44,7 +44,7 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     for key, value in _leaves(changes):
         with source.collecting():
             case = _change_rows(case, key, value) if _table_of(key) else _change_setting(case, key, value)
-    tables = CaseTables(**{name: Table(name, getattr(case, name)) for name in TABLES})
+    tables = CaseTables(**{name: RecordTable(name, getattr(case, name)) for name in TABLES})
     settings, tables = reconcile(source, Document(""), case.settings, tables)
     records = {name: table.records for name, table in tables._asdict().items()}
     case = replace(case, settings=settings or case.settings, **records)

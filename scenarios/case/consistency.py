@@ -5,24 +5,24 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from scenarios.case.identity import each_ship_once
 from scenarios.case.schema import Case, Distance, FleetRow, Settings, ShipClass, Trade, TradeChange
-from scenarios.errors import Fault
-from scenarios.factors import fan_faults
-from scenarios.market import MULTIPLIERS
+from scenarios.core.errors import Fault
+from scenarios.markets.factors import fan_faults
+from scenarios.markets.status import MULTIPLIERS
 from scenarios.tables.names import Names, check_unique, names_in, respell
-from scenarios.tables.records import Table
+from scenarios.tables.records import RecordTable
 from scenarios.tables.settings import Document
+from scenarios.tables.ship_names import each_ship_once
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, is_one_slip, quoted
 
 
 class CaseTables(NamedTuple):
-    classes: Table[ShipClass]
-    fleet: Table[FleetRow]
-    trades: Table[Trade]
-    distances: Table[Distance]
-    trade_changes: Table[TradeChange]
+    classes: RecordTable[ShipClass]
+    fleet: RecordTable[FleetRow]
+    trades: RecordTable[Trade]
+    distances: RecordTable[Distance]
+    trade_changes: RecordTable[TradeChange]
 
 
 def multiplier_names(trades: Iterable[Trade]) -> list[str]:
@@ -78,7 +78,7 @@ def _respell(source: Source, tables: CaseTables) -> CaseTables:
     return CaseTables(classes, fleet, trades, distances, changes)
 
 
-def check_speeds(source: Source, classes: Table[Any]) -> None:
+def check_speeds(source: Source, classes: RecordTable[Any]) -> None:
     for index, ship_class in enumerate(classes.records):
         slowest, fastest = ship_class.min_speed or ship_class.speed, ship_class.max_speed or ship_class.speed
         if slowest > fastest:
@@ -87,7 +87,7 @@ def check_speeds(source: Source, classes: Table[Any]) -> None:
             source.faults.append(classes.fault(index, column, message, "An empty one is the design speed."))
 
 
-def _check_trades(source: Source, trades: Table[Trade]) -> None:
+def _check_trades(source: Source, trades: RecordTable[Trade]) -> None:
     if trades.headings and not any(name.startswith("demand") for name in trades.headings):
         reported = any(fault.file == trades.file and "'demand" in fault.remedy for fault in source.faults)
         if not reported:
@@ -109,7 +109,10 @@ def _check_cargoes(source: Source, tables: CaseTables) -> None:
     if not tables.trades.complete:
         return
     carried = {cargo for trade in tables.trades.records for cargo in trade.cargo_demand}
-    uses: list[tuple[Table[Any], str]] = [(tables.classes, "capacity"), (tables.trades, "space_charter_cost")]
+    uses: list[tuple[RecordTable[Any], str]] = [
+        (tables.classes, "capacity"),
+        (tables.trades, "space_charter_cost"),
+    ]
     for table, stem in uses:
         given = {cargo for record in table.records for cargo in getattr(record, f"cargo_{stem}")}
         for cargo in sorted(given - carried):
@@ -123,7 +126,7 @@ def _check_cargoes(source: Source, tables: CaseTables) -> None:
                 )
 
 
-def check_distances(source: Source, distances: Table[Distance]) -> None:
+def check_distances(source: Source, distances: RecordTable[Distance]) -> None:
     first: dict[frozenset[str], int] = {}
     reported = set()
     for index, leg in enumerate(distances.records):
@@ -147,7 +150,7 @@ def _note_unserved_places(source: Source, tables: CaseTables) -> None:
                 source.note(f"{distances.file}: No trade calls at {quoted(place)}. Did you mean '{meant}'?")
 
 
-def _check_changes(source: Source, changes: Table[TradeChange]) -> None:
+def _check_changes(source: Source, changes: RecordTable[TradeChange]) -> None:
     first: dict[tuple[str, int], int] = {}
     for index, change in enumerate(changes.records):
         if first.setdefault((change.trade, change.year), index) != index:

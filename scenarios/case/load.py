@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.bundled import locate
 from scenarios.case.consistency import CaseTables, check_fan, reconcile
 from scenarios.case.oddities import oddities
 from scenarios.case.schema import TABLES, Case, Settings
-from scenarios.errors import Fault, InputError
+from scenarios.core.bundled import locate
+from scenarios.core.errors import Fault, InputError
 from scenarios.tables.records import read_records
 from scenarios.tables.settings import Document, make_settings, read_document
 from scenarios.tables.source import Source, open_source

@@ -1,7 +1,7 @@
 """Valid input that bends every plan, so that every command warns of it."""
 
 from scenarios.case.schema import Case
-from scenarios.economics import instalment_shares, present_value
+from scenarios.case.terms import instalment_shares, present_value
 from scenarios.tables.spelling import listed
 
 

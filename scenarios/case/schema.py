@@ -8,9 +8,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from scenarios.factor_settings import FanSettings
-from scenarios.market import Market
-from scenarios.records import Amount, Name, Positive, Record, Share, Year, unit
+from scenarios.core.records import Amount, CalendarYear, Name, Positive, Record, Share, unit
+from scenarios.markets.factor_settings import FanSettings
+from scenarios.markets.status import Market
 
 HEAVY_FUEL_OIL_CO2 = 3.114
 
@@ -35,13 +35,13 @@ class FleetLimits(Record):
 class Settings(Record):
     """`case.toml`."""
 
-    start_year: Year = unit("year", "Calendar year of year 0.")
+    start_year: CalendarYear = unit("year", "Calendar year of year 0.")
     fuel_price: Amount = unit("$/tonne", "Price of fuel.")
     carbon_price: Amount = unit("$/tonne CO2", "Price of emissions.", 0.0)
     discount_rate: Share = unit("share a year", "Cash in year t is divided by (1 + rate)^t.", 0.0)
     brokerage: Share = unit("share", "Added to a second-hand purchase and taken off a sale.", 0.0)
     budget: Amount | None = unit("$ a year", "Cap on orders + purchases − sales − scrap income.", None)
-    budgets: dict[Year, Amount] = unit("$ a year", "The budget from a given year on.", {})
+    budgets: dict[CalendarYear, Amount] = unit("$ a year", "The budget from a given year on.", {})
     sunset_factor: Amount = unit("share", "Share of its value at which the final fleet counts.", 1.0)
     max_loop: Annotated[int, Field(ge=1)] = unit("trades", "Most trades in one loop.", 1)
     ballast_fuel_ratio: Share = unit("share", "Fuel in ballast relative to laden.", 1.0)
@@ -94,7 +94,7 @@ class FleetRow(Record):
     """A row of `fleet.csv`: some ships of one cohort, or one named ship."""
 
     ship_class: Name = unit("", "A class in the classes table.", alias="class")
-    built: Year = unit("year", "Build year. A future year means on order and paid for.")
+    built: CalendarYear = unit("year", "Build year. A future year means on order and paid for.")
     count: Annotated[int, Field(ge=0, le=100_000)] = unit(
         "ships", "0 lists a cohort for sale without owning it.", 1
     )
@@ -125,8 +125,8 @@ class Trade(Record):
     cargo_space_charter_cost: dict[str, Amount] = unit("$ a unit", "The same for one cargo type.", {})
     missed_voyage_cost: Amount | None = unit("$ a voyage", "Empty if none may be missed.", None)
     classes: tuple[str, ...] = unit("", "Classes that may sail it, joined by |. Empty means all.", ())
-    first_year: Year | None = unit("year", "First year of the contract.", None)
-    last_year: Year | None = unit("year", "Last year of the contract.", None)
+    first_year: CalendarYear | None = unit("year", "First year of the contract.", None)
+    last_year: CalendarYear | None = unit("year", "Last year of the contract.", None)
 
     @property
     def demands(self) -> dict[str, float]:
@@ -141,7 +141,7 @@ class TradeChange(Record):
     """A row of `trade_changes.csv`: new terms for a trade from one year on. An empty cell changes nothing."""
 
     trade: Name = unit("", "A trade in the trades table.")
-    year: Year = unit("year", "First year of the new terms.")
+    year: CalendarYear = unit("year", "First year of the new terms.")
     frequency: Amount | None = unit("voyages a year", "Least number of voyages.", None)
     demand_scale: Amount | None = unit("× demand", "Contracted demand relative to the trades table.", None)
     freight_rate: Amount | None = unit("$ a unit", "Earned by contracted cargo.", None)

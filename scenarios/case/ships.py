@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from scenarios.case.identity import imo_of, name_of, ship_labels
 from scenarios.case.schema import Case
-from scenarios.errors import Fault, InputError
-from scenarios.state import Cohort, Decision
+from scenarios.core.errors import Fault, InputError
+from scenarios.core.state import Cohort, Decision
+from scenarios.tables.ship_names import imo_of, name_of, ship_labels
 from scenarios.tables.spelling import fold, listed
 
 

@@ -6,7 +6,7 @@ from scenarios.case.consistency import check_distances, check_speeds
 from scenarios.case.schema import Distance
 from scenarios.deployment.schema import SPOT, Ship, SpeedClass, TradeRoute, Voyage
 from scenarios.tables.names import Names, check_unique, names_in, respell
-from scenarios.tables.records import Table
+from scenarios.tables.records import RecordTable
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, quoted
 
@@ -14,11 +14,11 @@ _DOCKING = ("maintenance_place", "maintenance_earliest", "maintenance_latest", "
 
 
 class InstanceTables(NamedTuple):
-    classes: Table[SpeedClass]
-    ships: Table[Ship]
-    trades: Table[TradeRoute]
-    voyages: Table[Voyage]
-    distances: Table[Distance]
+    classes: RecordTable[SpeedClass]
+    ships: RecordTable[Ship]
+    trades: RecordTable[TradeRoute]
+    voyages: RecordTable[Voyage]
+    distances: RecordTable[Distance]
 
 
 def reconcile(source: Source, tables: InstanceTables) -> InstanceTables:
@@ -63,7 +63,7 @@ def _respell_places(source: Source, tables: InstanceTables) -> InstanceTables:
     return InstanceTables(classes, ships, trades, voyages, distances)
 
 
-def _check_ships(source: Source, ships: Table[Ship]) -> None:
+def _check_ships(source: Source, ships: RecordTable[Ship]) -> None:
     for index, ship in enumerate(ships.records):
         if fold(ship.name) == SPOT:
             message = f"In a schedule, '{SPOT}' stands for a hired ship."

@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.bundled import locate
+from scenarios.core.bundled import locate
+from scenarios.core.errors import Fault, InputError
 from scenarios.deployment.consistency import InstanceTables, reconcile
 from scenarios.deployment.schema import TABLES, Instance, Prices
-from scenarios.errors import Fault, InputError
-from scenarios.tables.records import Table, read_records
+from scenarios.tables.records import RecordTable, read_records
 from scenarios.tables.settings import read_settings
 from scenarios.tables.source import Source, open_source
 
@@ -18,7 +18,7 @@ EXAMPLE = "atlantic"
 def load_instance(instance: str | Path | Instance) -> Instance:
     """Read a folder, a workbook or a bundled example, or check one built in memory. Raises InputError."""
     if isinstance(instance, Instance):
-        tables: dict[str, Any] = {name: Table(name, tuple(getattr(instance, name))) for name in TABLES}
+        tables: dict[str, Any] = {name: RecordTable(name, tuple(getattr(instance, name))) for name in TABLES}
         return replace(instance, **_sound_records(Source(Path(instance.name)), InstanceTables(**tables)))
     source = open_source(locate(instance))
     if not (source.has("voyages") or source.has("ships")):

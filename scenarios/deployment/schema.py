@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from scenarios.ballast import BallastDistances
 from scenarios.case.schema import HEAVY_FUEL_OIL_CO2, Distance
-from scenarios.records import Amount, Name, Positive, Record, Share, unit
+from scenarios.core.ballast import BallastDistances
+from scenarios.core.records import Amount, Name, Positive, Record, Share, unit
 
 SPOT = "spot"
 """Stands in a schedule for a ship hired for one voyage, so no own ship may have this name."""

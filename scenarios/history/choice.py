@@ -5,11 +5,18 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
-from scenarios.errors import Fault, InputError, suggest
+from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.limits import MAX_FILE_BYTES
 from scenarios.history.date_parts import with_whole_dates
 from scenarios.history.periods import letter_for
-from scenarios.history.table import DATE_HEADINGS, LEVEL_HEADINGS, History, find_history, is_quote, plain_name
-from scenarios.limits import MAX_FILE_BYTES
+from scenarios.history.table import (
+    DATE_HEADINGS,
+    LEVEL_HEADINGS,
+    QuoteTable,
+    find_history,
+    is_quote,
+    plain_name,
+)
 from scenarios.tables.cells import text_of
 from scenarios.tables.decoding import read_bytes
 from scenarios.tables.delimited import split_text
@@ -25,7 +32,7 @@ _NAMES_A_SERIES = re.compile(
 )
 
 
-def choose_sheet(source: Source, sheet: str | None, wanted: str | None) -> tuple[str | None, History]:
+def choose_sheet(source: Source, sheet: str | None, wanted: str | None) -> tuple[str | None, QuoteTable]:
     """The sheet that is named, or else the only one with a history that has the `wanted` column or series."""
     file, data = str(source.path), read_bytes(source.path, MAX_FILE_BYTES)
     if not is_workbook(data):
@@ -60,21 +67,21 @@ def choose_sheet(source: Source, sheet: str | None, wanted: str | None) -> tuple
     return next(iter(found.items()))
 
 
-def _names(history: History) -> list[str]:
+def _names(history: QuoteTable) -> list[str]:
     return [history.headings[place] for place in level_places(history)]
 
 
-def _offers(history: History, wanted: str) -> bool:
+def _offers(history: QuoteTable, wanted: str) -> bool:
     return bool(_headed(history, _numeric(history), wanted) or _lines_of(history, wanted))
 
 
-def _numeric(history: History) -> list[int]:
+def _numeric(history: QuoteTable) -> list[int]:
     sample = history.lines[:: len(history.lines) // 500 + 1]
     places = range(len(history.headings))
     return [p for p in places if p != history.date_place and any(is_quote(cells[p]) for _, cells in sample)]
 
 
-def level_places(history: History) -> list[int]:
+def level_places(history: QuoteTable) -> list[int]:
     """The columns of numbers, less those that count the rows or repeat a part of the date."""
 
     def is_level(place: int) -> bool:
@@ -84,7 +91,7 @@ def level_places(history: History) -> list[int]:
     return list(filter(is_level, _numeric(history)))
 
 
-def _counts_rows(history: History, place: int) -> bool:
+def _counts_rows(history: QuoteTable, place: int) -> bool:
     texts = [text_of(cells[place]).rstrip(".") for _, cells in history.lines]
     if history.across or len(texts) < 3 or not all(text.isdecimal() and len(text) < 8 for text in texts):
         return False
@@ -100,7 +107,7 @@ def _counts_rows(history: History, place: int) -> bool:
     )
 
 
-def _headed(history: History, places: list[int], wanted: str) -> list[int]:
+def _headed(history: QuoteTable, places: list[int], wanted: str) -> list[int]:
     exact = [place for place in places if fold(history.headings[place]) == fold(wanted)]
     return exact or [
         place
@@ -109,7 +116,9 @@ def _headed(history: History, places: list[int], wanted: str) -> list[int]:
     ]
 
 
-def choose_level(history: History, column: str | None, series: str | None) -> tuple[History, int, str | None]:
+def choose_level(
+    history: QuoteTable, column: str | None, series: str | None
+) -> tuple[QuoteTable, int, str | None]:
     """The lines of one series, the place of its levels, and its name. `column` may name a series too."""
     if history.across and series and not column:
         column, series = series, None
@@ -134,7 +143,7 @@ def choose_level(history: History, column: str | None, series: str | None) -> tu
     return history, place, series
 
 
-def _level_place(history: History, column: str | None) -> int:
+def _level_place(history: QuoteTable, column: str | None) -> int:
     places, file, kind = level_places(history), history.grid.file, "row" if history.across else "column"
     if column:
         if len(matches := _headed(history, _numeric(history), column)) == 1:
@@ -155,7 +164,7 @@ def _level_place(history: History, column: str | None) -> int:
     return places[0]
 
 
-def _labels(history: History, level: int | None) -> list[list[str]]:
+def _labels(history: QuoteTable, level: int | None) -> list[list[str]]:
     """What may tell series apart: each line's cell in a column that repeats itself, and its block's title."""
     places = [p for p in range(len(history.headings)) if p not in (history.date_place, level)]
     columns = [[text_of(cells[p]) for _, cells in history.lines] for p in places]
@@ -170,13 +179,13 @@ def _carried_down(column: list[str]) -> list[str]:
     return column
 
 
-def _lines_of(history: History, series: str, level: int | None = None) -> list[int]:
+def _lines_of(history: QuoteTable, series: str, level: int | None = None) -> list[int]:
     wanted, whole = {fold(part) for part in series.split(" / ")}, fold(series)
     cells = [set(map(fold, line)) for line in zip(*_labels(history, level), strict=True)]
     return [index for index, names in enumerate(cells) if whole in names or wanted <= names]
 
 
-def _stack(history: History, level: int) -> list[str]:
+def _stack(history: QuoteTable, level: int) -> list[str]:
     """The names of the series, if labels tell apart the levels of one date, or are headed like `Route`."""
 
     def clashes(labels: list[list[str]]) -> int:
@@ -199,7 +208,7 @@ def _stack(history: History, level: int) -> list[str]:
     return list(dict.fromkeys(" / ".join(parts) for parts in zip(*chosen, strict=True)))
 
 
-def _refuse_stack(history: History, level: int, chosen: str | None = None) -> None:
+def _refuse_stack(history: QuoteTable, level: int, chosen: str | None = None) -> None:
     if names := _stack(history, level):
         names = [f"{chosen} / {name}" if chosen else name for name in names]
         message = f"There are {len(names):,} series here: {listed(list(map(quoted, names)), _MOST_SERIES)}."

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from scenarios.history.periods import joined, letter_for, period_of
-from scenarios.history.table import History, Lines, plain_name
+from scenarios.history.table import Lines, QuoteTable, plain_name
 from scenarios.tables.cells import text_of
 from scenarios.tables.grid import Cell
 from scenarios.tables.spelling import fold
@@ -11,7 +11,7 @@ from scenarios.tables.spelling import fold
 _ANY_YEAR = "2001"
 
 
-def with_whole_dates(history: History, wanted: str | None) -> History:
+def with_whole_dates(history: QuoteTable, wanted: str | None) -> QuoteTable:
     """The history with each date in one cell. A year that is written only once holds until the next."""
     place = history.date_place
     years = [period for _, cells in history.lines if (period := period_of(cells[place]))]
@@ -39,7 +39,7 @@ def with_whole_dates(history: History, wanted: str | None) -> History:
     return replace(history, headings=headings, lines=lines)
 
 
-def _part_beside(history: History) -> tuple[int, str] | None:
+def _part_beside(history: QuoteTable) -> tuple[int, str] | None:
     """The finest column that holds parts of a year, and the letter of its kind."""
     counts = {}
     for place, heading in enumerate(history.headings):
@@ -53,7 +53,7 @@ def _part_beside(history: History) -> tuple[int, str] | None:
     return max(counts, key=counts.__getitem__, default=None)
 
 
-def _parts_across(history: History) -> dict[int, str]:
+def _parts_across(history: QuoteTable) -> dict[int, str]:
     """The columns headed Jan to Dec, or Q1 to Q4. Of both, the months. Each must be there."""
     numbered = {p: f"M{heading}" for p, heading in enumerate(history.headings) if heading.isdigit()}
     named = dict(enumerate(history.headings))
@@ -66,7 +66,7 @@ def _parts_across(history: History) -> dict[int, str]:
     return {}
 
 
-def _unrolled(history: History, parts: dict[int, str]) -> History:
+def _unrolled(history: QuoteTable, parts: dict[int, str]) -> QuoteTable:
     """A line for each cell. Columns of text stay, as they may name a series."""
     first, place = next(iter(parts)), history.date_place
     lines: Lines = []

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from scenarios.errors import Fault, InputError
+from scenarios.core.errors import Fault, InputError
 from scenarios.history.likelihood import CONFIDENCE, estimate
 from scenarios.history.series import LEAST_COVER, Series, read_series
-from scenarios.market import Market
+from scenarios.markets.status import Market
 from scenarios.tables.spelling import listed, quoted
 
 FEWEST_YEARS = 5

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtri, ndtr, stdtrit
 
-from scenarios.market import Market
+from scenarios.markets.status import Market
 
 CONFIDENCE = 0.9
 STEPS_FOR_GROWTH = 30
@@ -27,7 +27,7 @@ _GRID = {
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FittedMarket:
     """The likeliest market, and for each fitted constant the values that the history cannot rule out."""
 
     market: Market
@@ -47,7 +47,7 @@ def log_likelihood(market: Market, statuses: Sequence[float]) -> NDArray[np.floa
     return total
 
 
-def estimate(statuses: Sequence[float]) -> Estimate:
+def estimate(statuses: Sequence[float]) -> FittedMarket:
     steps = len(statuses) - 1
     grid = {
         name: values
@@ -72,7 +72,9 @@ def estimate(statuses: Sequence[float]) -> Estimate:
         for (name, values), places in zip(grid.items(), plausible, strict=True)
     }
     drop = surface.max() - float(log_likelihood(default, statuses))
-    return Estimate(held.model_copy(update=best), ranges, bool(drop > _allowed_joint_drop(steps, len(grid))))
+    return FittedMarket(
+        held.model_copy(update=best), ranges, bool(drop > _allowed_joint_drop(steps, len(grid)))
+    )
 
 
 def _allowed_drop(steps: int) -> float:

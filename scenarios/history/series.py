@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scenarios.history.choice import choose_level, choose_sheet, level_places
 from scenarios.history.periods import ORDERS, SPLIT_YEARS, Period, period_of
-from scenarios.history.table import History
+from scenarios.history.table import QuoteTable
 from scenarios.tables.cells import text_of
 from scenarios.tables.columns import Column
 from scenarios.tables.grid import Cell
@@ -58,7 +58,7 @@ def read_series(
     return Series(str(path), history.headings[place], levels, notices, sheet, name, taken, left_out)
 
 
-def _in_words(history: History, place: int, name: str | None, say_others: bool) -> str:
+def _in_words(history: QuoteTable, place: int, name: str | None, say_others: bool) -> str:
     words = f"the {'row' if history.across else 'column'} {quoted(history.headings[place])}"
     words += f" of the series {quoted(name)}" if name else ""
     others = [quoted(history.headings[other]) for other in level_places(history) if other != place]
@@ -66,7 +66,7 @@ def _in_words(history: History, place: int, name: str | None, say_others: bool) 
     return f"{words}, dated by {'' if history.across else 'the column '}{_date_heading(history)}"
 
 
-def _date_heading(history: History) -> str:
+def _date_heading(history: QuoteTable) -> str:
     heading = history.headings[history.date_place]
     return heading if history.across else quoted(heading)
 
@@ -78,7 +78,7 @@ def _plain(cell: Cell) -> Cell:
 class _Reader:
     """Its dictionaries are keyed by the place of a line in the history."""
 
-    def __init__(self, source: FileSource, history: History, place: int) -> None:
+    def __init__(self, source: FileSource, history: QuoteTable, place: int) -> None:
         self.source, self.history, self.place = source, history, place
         self.numbers = [number for number, _ in history.lines]
         self.left_out: set[int] = set()

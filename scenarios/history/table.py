@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from scenarios.errors import Fault, InputError
+from scenarios.core.errors import Fault, InputError
 from scenarios.history.periods import period_of
 from scenarios.tables.cells import looks_numeric, text_of
 from scenarios.tables.grid import Cell, Grid, Uncalculated, cell_at, column_letter, count_filled
@@ -25,7 +25,7 @@ Lines = list[tuple[int, list[Cell]]]
 
 
 @dataclass(frozen=True)
-class History:
+class QuoteTable:
     """A line for each quote: a row, or a column if the dates run `across`, with its number from 1.
 
     `others` are the numbers of the lines below the headings that hold no quote.
@@ -66,7 +66,7 @@ def is_quote(cell: Cell) -> bool:
     return looks_numeric(cell) and not is_date
 
 
-def find_history(grid: Grid) -> History:
+def find_history(grid: Grid) -> QuoteTable:
     """Raises InputError if the grid holds none."""
     grid = _without_serials(grid)
     down = _date_place(grid.rows)
@@ -142,7 +142,7 @@ def _same_years(lines: Lines, one: int, other: int) -> bool:
     )
 
 
-def _lay_out(grid: Grid, across: bool, lines: Lines, place: int) -> History:
+def _lay_out(grid: Grid, across: bool, lines: Lines, place: int) -> QuoteTable:
     first = next((index for index, (_, cells) in enumerate(lines) if _is_dated_quote(cells, place)), None)
     if first is None:
         raise InputError(Fault("No levels were found beside the dates.", "", grid.file))
@@ -155,7 +155,7 @@ def _lay_out(grid: Grid, across: bool, lines: Lines, place: int) -> History:
         [f"row {number}" for number, _ in grid.rows] if across else list(map(column_letter, range(width)))
     )
     headings = [text_of(cell_at(texts, p)) or fallback[p] for p in range(width)]
-    history = History(grid, across, place, headings, [])
+    history = QuoteTable(grid, across, place, headings, [])
     block = _title(lines[top - 1][1]) if top else ""
     for number, cells in lines[0 if top is None else top + 1 :]:
         if cells == texts:
@@ -216,7 +216,7 @@ def _labels(before: Lines, place: int) -> list[Cell]:
     return [*labels[:place], "", *labels[place + 1 :]] if labels else []
 
 
-def _refuse_two_tables(history: History) -> None:
+def _refuse_two_tables(history: QuoteTable) -> None:
     place, name = history.date_place, history.headings[history.date_place]
     for other, heading in enumerate(history.headings):
         is_twin = not history.across and re.sub(r"[._ ]\d$", "", heading) == re.sub(r"[._ ]\d$", "", name)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from scenarios.limits import MAX_NUMBER
+from scenarios.core.limits import MAX_NUMBER
 from scenarios.tables.columns import Column
 from scenarios.tables.dates import read_date
 from scenarios.tables.grid import Formatted, Uncalculated

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from scenarios.records import Year
+from scenarios.core.records import CalendarYear
 
 Kind = Literal["text", "code", "names", "flag", "year", "whole", "number"]
 """A code, such as an IMO number, is text that the table can do without, and is never at fault."""
 _PER_CARGO = "cargo_"
-_YEAR_BOUNDS = get_args(Year)[1].metadata
+_YEAR_BOUNDS = get_args(CalendarYear)[1].metadata
 
 
 @dataclass(frozen=True)

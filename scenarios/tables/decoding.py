@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from scenarios.errors import Fault, InputError
-from scenarios.inputs import protect
+from scenarios.core.errors import Fault, InputError
+from scenarios.core.inputs import protect
 from scenarios.tables.spelling import quoted
 
 _MARKS = (

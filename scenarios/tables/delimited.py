@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import islice
 
-from scenarios.errors import Fault, InputError
+from scenarios.core.errors import Fault, InputError
 from scenarios.tables.grid import Cell, Grid, refuse_large_table
 from scenarios.tables.spelling import tidy
 

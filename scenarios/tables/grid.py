@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
-from scenarios import limits
-from scenarios.errors import Fault, InputError
+from scenarios.core import limits
+from scenarios.core.errors import Fault, InputError
 from scenarios.tables.spelling import fold, listed
 from scenarios.tables.units import bare_name
 

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from scenarios.errors import suggest
+from scenarios.core.errors import suggest
 from scenarios.tables.cells import CellReader
 from scenarios.tables.columns import Column, annotation_of, bare_type, columns_of, kind_of
 from scenarios.tables.explain import explain

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from scenarios.errors import Fault, suggest
-from scenarios.limits import MAX_FAULTS
+from scenarios.core.errors import Fault, suggest
+from scenarios.core.limits import MAX_FAULTS
 from scenarios.tables.cells import looks_numeric, text_of
 from scenarios.tables.grid import Cell, Grid, Uncalculated, cell_at, column_letter, count_filled
 from scenarios.tables.headings import Heading, Vocabulary

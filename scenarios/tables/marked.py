@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from scenarios.errors import Fault
+from scenarios.core.errors import Fault
 from scenarios.tables.headings import Heading
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import quoted

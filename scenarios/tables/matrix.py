@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from scenarios.errors import Fault, InputError
+from scenarios.core.errors import Fault, InputError
 from scenarios.tables.cells import looks_numeric, text_of
 from scenarios.tables.grid import Cell, Grid, cell_at, column_letter, count_filled
 from scenarios.tables.headings import Vocabulary

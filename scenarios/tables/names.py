@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from scenarios.errors import suggest
-from scenarios.limits import MAX_FAULTS
-from scenarios.tables.records import R, Table
+from scenarios.core.errors import suggest
+from scenarios.core.limits import MAX_FAULTS
+from scenarios.tables.records import R, RecordTable
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, quoted
 
@@ -35,13 +35,13 @@ class Names:
         return suggest(name[:100], islice(self, _MOST_TO_COMPARE))
 
 
-def names_in(table: Table[R], field: str = "name") -> Names | None:
+def names_in(table: RecordTable[R], field: str = "name") -> Names | None:
     """None if some name could not be read, as then no reference to it can be called wrong."""
     names = [name for _, name in table.values(field)]
     return Names(names) if table.whole and len(names) == len(table.records) + len(table.rejected) else None
 
 
-def check_unique(source: Source, table: Table[R], field: str) -> None:
+def check_unique(source: Source, table: RecordTable[R], field: str) -> None:
     first: dict[str, int | None] = {}
     for row, name in table.values(field):
         if (key := fold(name)) in first:
@@ -52,8 +52,14 @@ def check_unique(source: Source, table: Table[R], field: str) -> None:
 
 
 def respell(
-    source: Source, table: Table[R], field: str, names: Names, noun: str = "name", *, learn: bool = False
-) -> Table[R]:
+    source: Source,
+    table: RecordTable[R],
+    field: str,
+    names: Names,
+    noun: str = "name",
+    *,
+    learn: bool = False,
+) -> RecordTable[R]:
     """The table with `field`, a name or a tuple of them, in the known spelling.
 
     An unknown name is a fault, and stays as it is. With `learn` it becomes known instead.

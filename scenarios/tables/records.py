@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 
-from scenarios.errors import Fault
-from scenarios.records import Record
+from scenarios.core.errors import Fault
+from scenarios.core.records import Record
 from scenarios.tables.columns import columns_of
 from scenarios.tables.explain import explain
 from scenarios.tables.rows import Row, Rows, read_rows
@@ -18,7 +18,7 @@ R = TypeVar("R", bound=Record)
 
 
 @dataclass(frozen=True)
-class Table(Generic[R]):
+class RecordTable(Generic[R]):
     """The sound rows of a table. It is `complete` if it was read and no row had to be left out.
 
     `rejected` keeps what could be read of the other rows, so that their names can still be checked.
@@ -49,7 +49,7 @@ class Table(Generic[R]):
         return sorted((pair for pair in (*sound, *others) if pair[1] is not None), key=lambda p: p[0] or 0)
 
 
-def read_records(source: Source, table: str, record: type[R], *, required: bool = True) -> Table[R]:
+def read_records(source: Source, table: str, record: type[R], *, required: bool = True) -> RecordTable[R]:
     """One record for each row. Faults go to the source."""
     read = read_rows(source, table, columns_of(record), required=required)
     records, numbers, rejected = [], [], []
@@ -69,7 +69,9 @@ def read_records(source: Source, table: str, record: type[R], *, required: bool 
     }
     headings |= {key: text for (key, cargo), text in read.headings.items() if not cargo}
     complete = read.whole and not rejected
-    return Table(read.file, tuple(records), tuple(numbers), complete, tuple(rejected), headings, read.whole)
+    return RecordTable(
+        read.file, tuple(records), tuple(numbers), complete, tuple(rejected), headings, read.whole
+    )
 
 
 def _validate(source: Source, read: Rows, row: Row, record: type[R]) -> R | None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from scenarios.errors import Fault
+from scenarios.core.errors import Fault
 from scenarios.tables.spelling import listed
 
 _FIGURE = re.compile(r"('.*?')(?=[ .,]|$)|[A-Z]*-?\d[\d.,]*(?:e[-+]?\d+)?")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from scenarios.errors import Fault, InputError, suggest
-from scenarios.limits import MAX_ROWS
+from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.limits import MAX_ROWS
 from scenarios.tables.cells import CellReader, shows_percent
 from scenarios.tables.columns import Column
 from scenarios.tables.grid import Cell, Grid

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from scenarios.errors import Fault
+from scenarios.core.errors import Fault
 from scenarios.tables.cells import looks_numeric
 from scenarios.tables.grid import Cell, Grid, Uncalculated, cell_at, count_filled
 from scenarios.tables.headings import Vocabulary

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import Fault, InputError
-from scenarios.limits import MAX_SETTINGS_BYTES
+from scenarios.core.errors import Fault, InputError
+from scenarios.core.limits import MAX_SETTINGS_BYTES
 from scenarios.tables.cells import CellReader, text_of
 from scenarios.tables.decoding import read_bytes
 from scenarios.tables.grid import cell_at

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from scenarios import limits
-from scenarios.errors import Fault, InputError
-from scenarios.inputs import TABLE_SUFFIXES
+from scenarios.core import limits
+from scenarios.core.errors import Fault, InputError
+from scenarios.core.inputs import TABLE_SUFFIXES
 from scenarios.tables.decoding import Decoder, read_bytes
 from scenarios.tables.delimited import split_text
 from scenarios.tables.grid import Grid

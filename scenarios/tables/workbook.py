@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from scenarios.errors import Fault, InputError
+from scenarios.core.errors import Fault, InputError
 from scenarios.tables.books.package import unpack
 from scenarios.tables.books.sheet import Book
 from scenarios.tables.grid import Grid

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from sim.cli import commands
-from sim.cli.shell import guarded
+from sim.cli.shared.shell import guarded
 
 _FIRST_STEPS = ["init", "check", "fit", "tree", "plan", "replicate", "report"]
 """Help lists these in the order that a new user meets them, and then the rest."""

@@ -12,12 +12,12 @@ from typing import Any
 
 import cloudpickle
 
-from scenarios.economics import Terms
-from scenarios.errors import Fault, InputError
-from scenarios.state import Decision, State
+from optim.user_code.modules import importing_from, is_users
+from scenarios.case.terms import Terms
+from scenarios.core.errors import Fault, InputError
+from scenarios.core.state import Decision, State
 from sim.policies.evidence import Evidence
-from sim.policies.policy import Choice, Policy
-from sim.policies.user_modules import importing_from, is_users
+from sim.world.policy import Choice, Policy
 
 _CACHED: Any = type(functools.cache(len))
 _FORMS = "Give a function (state, terms) -> decisions, or a class with such a method named decide."

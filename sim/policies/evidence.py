@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from sim.policies.identity import Walk
+from optim.user_code.identity import Reach
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Evidence:
 
 
 def evidence_of(source: Any, options: Mapping[str, Any]) -> Evidence:
-    walk, doubt, late = Walk(), "", list[Path]()
+    walk, doubt, late = Reach(), "", list[Path]()
     try:
         identity = walk.digest((source, dict(sorted(options.items()))))
         late += walk.import_folders

@@ -4,13 +4,13 @@ import time
 from collections.abc import Sequence
 
 from optim.errors import InfeasibleError
-from optim.renewal.planning import solve
-from optim.renewal.problem import Effort, Problem
+from optim.planning.solve import solve
+from optim.program.problem import Effort, Problem
 from scenarios.case.schema import Case
-from scenarios.economics import Terms
-from scenarios.state import State, opening_state
-from scenarios.tree import status_path
-from sim.policies.policy import Choice, Policy
+from scenarios.case.terms import Terms
+from scenarios.core.state import State, opening_state
+from scenarios.markets.tree import status_path
+from sim.world.policy import Choice, Policy
 
 
 class Hindsight(Policy):

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from scenarios.case.schema import Case
-from scenarios.state import State
-from scenarios.tree import Tree, lattice
-from scenarios.tree_specs import build_tree
+from scenarios.core.state import State
+from scenarios.futures.specs import build_tree
+from scenarios.markets.tree import Tree, lattice
 
 
 class Outlook(Protocol):

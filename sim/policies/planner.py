@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from optim.renewal.cut_pool import CutPool
-from optim.renewal.planning import decide
-from optim.renewal.problem import Effort, Objective, Problem, RiskLimits
-from optim.renewal.results import Plan
-from scenarios.economics import Terms
-from scenarios.state import State
+from optim.methods.cut_pool import CutPool
+from optim.planning.solve import decide
+from optim.program.problem import Effort, Objective, Problem, RiskLimits
+from optim.program.results import Plan
+from scenarios.case.terms import Terms
+from scenarios.core.state import State
 from sim.policies.outlooks import Outlook
-from sim.policies.policy import Choice, Policy
+from sim.world.policy import Choice, Policy
 
 
 @dataclass(frozen=True)

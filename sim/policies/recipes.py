@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from optim.errors import InfeasibleError
-from optim.renewal.cut_pool import CutPool
-from optim.renewal.problem import Effort
+from optim.methods.cut_pool import CutPool
+from optim.program.problem import Effort
 from scenarios.case.schema import Case
-from scenarios.economics import Terms
-from scenarios.state import opening_state
+from scenarios.case.terms import Terms
+from scenarios.core.state import opening_state
 from sim.policies.custom import unpack
 from sim.policies.evidence import Evidence
 from sim.policies.planner import Planner, Strategy
-from sim.policies.policy import Choice, Policy
-from sim.policies.rule import ReplaceAtAge
+from sim.policies.replace_at_age import ReplaceAtAge
 from sim.world.draws import Stream, generator, sample_path
+from sim.world.policy import Choice, Policy
 from sim.world.simulation import simulate_path
 
 Kind = Literal["deterministic", "stochastic", "rule", "custom", "hindsight"]

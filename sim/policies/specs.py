@@ -10,23 +10,23 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Field, ValidationError
 
-from optim.renewal.cut_pool import CutPool
-from optim.renewal.problem import Effort, Problem, RiskLimits
+from optim.methods.cut_pool import CutPool
+from optim.program.problem import Effort, Problem, RiskLimits
+from optim.user_code.modules import found_object
 from scenarios.case.schema import Case
-from scenarios.errors import Fault, InputError, suggest
-from scenarios.limits import MAX_BINS
-from scenarios.records import Amount, Record
-from scenarios.state import opening_state
-from scenarios.tree import Tree
-from scenarios.tree_specs import build_tree, is_file_tree
-from sim.amounts import dollars, share
+from scenarios.core.amounts import dollars, share
+from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.limits import MAX_BINS
+from scenarios.core.records import Amount, Record
+from scenarios.core.state import opening_state
+from scenarios.futures.specs import build_tree, is_file_tree
+from scenarios.markets.tree import Tree
 from sim.policies.custom import pack
 from sim.policies.evidence import evidence_of
 from sim.policies.outlooks import Fixed, Outlook, Rolling, ToEnd
 from sim.policies.planner import Strategy
 from sim.policies.recipes import Contender, CustomRecipe, HindsightRecipe, Kind, PlannerRecipe
-from sim.policies.rule import ReplaceAtAge
-from sim.policies.user_modules import found_object
+from sim.policies.replace_at_age import ReplaceAtAge
 
 NAMED_POLICIES = ("hindsight", "to-end", "replace-at-age")
 

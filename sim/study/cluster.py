@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
-from optim.workers import Answer, Lost, Task
-from scenarios.errors import Fault, InputError
+from optim.processes.workers import Answer, Lost, Task
+from scenarios.core.errors import Fault, InputError
 
 _CONNECT_SECONDS = 10
 _FETCH_SECONDS = 5

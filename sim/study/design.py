@@ -13,8 +13,8 @@ import simpy
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case
-from scenarios.errors import Fault, InputError
-from scenarios.market_path import read_market_path
+from scenarios.core.errors import Fault, InputError
+from scenarios.futures.market_path import read_market_path
 from sim.policies.recipes import Contender
 from sim.policies.specs import Setting, read_policy
 from sim.study.settings import BASE, DEFAULT_REPLICATIONS, DEFAULT_YEARS, StudySettings, VariantSettings
@@ -23,7 +23,7 @@ from sim.world.operator import AggregateOperator, OperatorFactory
 
 
 @dataclass(frozen=True)
-class Variant:
+class CaseVariant:
     """The case as the planner has it, and as it really is. They differ in the market alone, if at all."""
 
     name: str
@@ -57,7 +57,7 @@ class Study:
     name: str
     case: Case
     conditions: Conditions
-    variants: tuple[Variant, ...]
+    variants: tuple[CaseVariant, ...]
     contenders: tuple[Contender, ...]
     replications: int
     confidence: float
@@ -95,11 +95,11 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
     return Study(name, case, conditions, (*variants,), (*contenders,), replications, settings.confidence)
 
 
-def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, Any]) -> Variant:
+def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, Any]) -> CaseVariant:
     assumed = actual = change(case, settings.changes) if settings.changes else case
     for truth in filter(None, (true_market, settings.true_market)):
         actual = change(actual, {f"market.{key}": value for key, value in truth.items()})
-    return Variant(settings.name, assumed, actual)
+    return CaseVariant(settings.name, assumed, actual)
 
 
 def _check_operator(conditions: Conditions, case: Case) -> None:

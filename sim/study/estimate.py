@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from optim.workers import Workers
+from optim.processes.workers import Workers
 from sim.policies.recipes import HindsightRecipe, PlannerRecipe
 from sim.study.design import Study
 from sim.study.outcome import Failure, unpack_outcome

@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Literal
 
 from scenarios.case.schema import Case
-from scenarios.records import Count, Record
+from scenarios.core.records import Count, Record
 from sim.policies.recipes import Contender, Kind
 from sim.study.design import Study
 

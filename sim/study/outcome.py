@@ -25,7 +25,7 @@ class Failure:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Replicated:
     """The tables of a finished replication, or else its failure."""
 
     totals: Row = field(default_factory=dict)
@@ -43,16 +43,16 @@ def pack_failure(failure: Failure) -> bytes:
     return _pack({"failure": vars(failure)}, [])
 
 
-def unpack_outcome(packed: bytes) -> Outcome:
+def unpack_outcome(packed: bytes) -> Replicated:
     """Raises ValueError for bytes that are damaged, or of another format."""
     head = json.loads(_lines(packed)[0])
     match head:
         case {"format_version": version} if version != FORMAT_VERSION:
             raise ValueError(f"The format version is {version}.")
         case {"failure": {"message": str(message), "infeasible": bool(infeasible)}}:
-            return Outcome(failure=Failure(message, infeasible, head["failure"].get("unknown") is True))
+            return Replicated(failure=Failure(message, infeasible, head["failure"].get("unknown") is True))
         case {"totals": dict(totals), "yearly": list(yearly), "fleet": list(fleet)}:
-            return Outcome(totals, yearly, fleet)
+            return Replicated(totals, yearly, fleet)
     raise ValueError("This is not a replication.")
 
 

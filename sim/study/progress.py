@@ -8,8 +8,8 @@ from typing import Any
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from sim.report.formats import plural
-from sim.report.terminal import console
+from sim.output.formats import plural
+from sim.output.terminal import console
 
 _LOG_SECONDS = 30
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from scenarios.errors import Fault, InputError, suggest
-from sim.export import write_workbook
-from sim.files import refuse_to_overwrite
+from scenarios.core.errors import Fault, InputError, suggest
+from sim.output.files import refuse_to_overwrite
+from sim.output.spreadsheets import write_workbook
 from sim.study.store import Store, read_store
 from sim.world.history import Row
 from sim.world.ledger import Entry
@@ -91,20 +91,20 @@ class StudyResult:
 
     def summary(self) -> pd.DataFrame:
         """A row for each policy: its mean, its paired difference from the first, its risk and its solves."""
-        from sim.report.study_summary import summary_frame  # The report imports this module.
+        from sim.study.summary import summary_frame  # The report imports this module.
 
         return summary_frame(self)
 
     def to_excel(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the summary and the tables as one workbook."""
-        from sim.report.study_summary import study_sheets
+        from sim.study.summary import study_sheets
 
         refuse_to_overwrite(Path(path), overwrite)
         write_workbook(path, study_sheets(self))
 
     def __repr__(self) -> str:
-        from sim.report.formats import money, plural
-        from sim.report.study_words import verdict
+        from sim.output.formats import money, plural
+        from sim.study.verdict import verdict
 
         size = f"{plural(self.replications, 'replication')} of {plural(self.years, 'year')}"
         lines = [f"<StudyResult '{self.name}': {size}; mean values"]

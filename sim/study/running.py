@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from queue import Empty, PriorityQueue
 
-from optim.workers import LocalWorkers, Lost, Workers
+from optim.processes.workers import LocalWorkers, Lost, Workers
 from sim.policies.recipes import PlannerRecipe
 from sim.study.cluster import cluster_workers
 from sim.study.design import Study

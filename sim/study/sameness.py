@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from scenarios.errors import Fault
+from scenarios.core.errors import Fault
 from sim.policies.evidence import Evidence
 from sim.study.manifest import IDENTITY, Manifest
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError
 
-from scenarios.errors import Fault, InputError, suggest
-from scenarios.records import Amount, Count, Name, Record, unit
+from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.records import Amount, Count, Name, Record, unit
 from scenarios.tables.settings import read_toml
 
 DEFAULT_POLICIES = ("flat:2", "mean:3", "20", "20,20")

@@ -10,10 +10,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
-from scenarios.errors import Fault, InputError
-from sim.files import refuse_input, replacing, write_text
+from scenarios.core.errors import Fault, InputError
+from sim.output.files import refuse_input, replacing, write_text
 from sim.study.manifest import Manifest, StoredArm
-from sim.study.outcome import FORMAT_VERSION, Outcome, unpack_ledger, unpack_outcome
+from sim.study.outcome import FORMAT_VERSION, Replicated, unpack_ledger, unpack_outcome
 from sim.study.sameness import Claims, matched
 from sim.world.ledger import Entry
 
@@ -39,7 +39,7 @@ class Store:
         with replacing(self._path(arm, replication)) as scratch:
             scratch.write_bytes(packed)
 
-    def outcome(self, arm: tuple[str, str], replication: int) -> Outcome | None:
+    def outcome(self, arm: tuple[str, str], replication: int) -> Replicated | None:
         """None if it has not been run, or if its file is damaged, so that it is run again."""
         try:
             return unpack_outcome(self._path(arm, replication).read_bytes())

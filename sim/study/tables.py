@@ -5,7 +5,7 @@ import csv
 import pandas as pd
 
 from scenarios.tables.formulas import escape_formula
-from sim.export import write_csv, writing_csv
+from sim.output.spreadsheets import write_csv, writing_csv
 from sim.study.result import KEYS, StudyResult
 from sim.study.store import REPORT
 from sim.world.ledger import Entry
@@ -13,7 +13,7 @@ from sim.world.ledger import Entry
 
 def write_tables(result: StudyResult) -> None:
     """`results.csv` has the failed replications too, with their error and no value."""
-    from sim.report.study_page import study_page  # Plotly is slow to import.
+    from sim.report.study.page import study_page  # Plotly is slow to import.
 
     failed = result.failures.drop(columns=["infeasible", "unknown"])
     results = result.results.assign(error="")

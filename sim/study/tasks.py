@@ -5,14 +5,14 @@ import traceback
 from dataclasses import dataclass, replace
 
 from optim.errors import InfeasibleError, SolverError
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
 from sim.policies.hindsight import Hindsight
-from sim.policies.policy import Policy, PolicyError
 from sim.policies.recipes import CustomRecipe, HindsightRecipe, PlannerRecipe, Recipe
-from sim.study.design import Conditions, Variant
+from sim.study.design import CaseVariant, Conditions
 from sim.study.outcome import Failure, pack_failure, pack_history
 from sim.world.draws import Stream, generator, sample_path
 from sim.world.history import History
+from sim.world.policy import Policy, PolicyError
 from sim.world.simulation import simulate_path
 
 
@@ -21,7 +21,7 @@ class Arm:
     """One policy on one variant of the case."""
 
     policy: str
-    variant: Variant
+    variant: CaseVariant
     recipe: Recipe
     conditions: Conditions
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from scenarios.case.schema import ShipClass
-from scenarios.economics import Terms, fuel_tonnes, fuel_wear
-from scenarios.state import Cohort
+from scenarios.case.terms import Terms, fuel_tonnes, fuel_wear
+from scenarios.core.state import Cohort
 from sim.voyages.orders import Leg, Order, Stay
 from sim.voyages.programme import DatedVoyage
 from sim.world.ledger import Ledger

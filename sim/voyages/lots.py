@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from optim.renewal.results import Operations, Sailing
-from scenarios.ballast import BallastDistances
+from optim.program.results import LoopSailing, Operations
 from scenarios.case.schema import Case, ShipClass, Trade
-from scenarios.economics import Terms, burn_price, fuel_tonnes, sea_days
+from scenarios.case.terms import Terms, burn_price, fuel_tonnes, sea_days
+from scenarios.core.ballast import BallastDistances
 from sim.voyages.charters import Charters
 
 _CARGO_NOISE = 1e-6
@@ -57,7 +57,7 @@ class Lot:
 
 
 class _Call(NamedTuple):
-    sailing: Sailing
+    sailing: LoopSailing
     ship_class: ShipClass
     ballast: Ballast
 

@@ -9,11 +9,11 @@ import numpy as np
 import simpy
 
 from optim.deployment.schedule import Sailing, Schedule
-from scenarios.ballast import BallastDistances
 from scenarios.case.schema import Case
-from scenarios.economics import sea_days
-from scenarios.state import Cohort
-from sim.report.formats import gap
+from scenarios.case.terms import sea_days
+from scenarios.core.ballast import BallastDistances
+from scenarios.core.state import Cohort
+from sim.output.formats import gap
 from sim.voyages.charters import split_charters
 from sim.voyages.logbook import Logbook
 from sim.voyages.lots import cut_lots

@@ -9,12 +9,12 @@ from operator import attrgetter
 import simpy
 
 from scenarios.case.schema import Case
-from scenarios.economics import service_days
-from scenarios.state import Cohort
+from scenarios.case.terms import service_days
+from scenarios.core.state import Cohort
 from sim.voyages.charters import Charters, whole_and_fraction
 from sim.voyages.logbook import Hull, Logbook
 from sim.voyages.orders import Reason
-from sim.voyages.ship import Ship
+from sim.voyages.ship import SimulatedShip
 from sim.world.clock import DAYS_A_YEAR
 from sim.world.operator import Season
 
@@ -23,10 +23,10 @@ class Roster:
     """Where some ships of a cohort must go, those that are free first do."""
 
     def __init__(self, env: simpy.Environment, case: Case, logbook: Logbook) -> None:
-        self.in_service: list[Ship] = []
+        self.in_service: list[SimulatedShip] = []
         self._env, self._case, self._logbook = env, case, logbook
-        self._ships: list[Ship] = []
-        self._leaving: list[Ship] = []
+        self._ships: list[SimulatedShip] = []
+        self._leaving: list[SimulatedShip] = []
         self._named: Counter[str] = Counter()
 
     def add(self, ship_class: str, cohort: Cohort | None, ships: int) -> None:
@@ -35,7 +35,7 @@ class Roster:
         for _ in range(ships):
             self._named[family] += 1
             hull = Hull(f"{family}/{self._named[family]}", self._case.class_named[ship_class], cohort)
-            self._ships.append(Ship(self._env, hull, self._logbook))
+            self._ships.append(SimulatedShip(self._env, hull, self._logbook))
 
     def remove(self, ship_class: str, cohort: Cohort | None, ships: int) -> None:
         """Their last legs are ordered when the year opens, as its fuel price is not known before."""
@@ -82,10 +82,10 @@ class Roster:
         for ship in self._ships:
             ship.wind_up()
 
-    def _service_days(self, ship: Ship) -> float:
+    def _service_days(self, ship: SimulatedShip) -> float:
         return service_days(ship.hull.ship_class, ship.hull.age(self._logbook.terms.year))
 
-    def _first_free(self, ship_class: str, cohort: Cohort | None) -> list[Ship]:
+    def _first_free(self, ship_class: str, cohort: Cohort | None) -> list[SimulatedShip]:
         alike = [s for s in self._ships if (s.hull.ship_class.name, s.hull.cohort) == (ship_class, cohort)]
         return sorted(alike, key=lambda ship: (ship.free_day, ship.position is not None))
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError
 
-from scenarios.errors import Fault, InputError, suggest
-from scenarios.records import Amount, Count, Record, Share, unit
+from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.records import Amount, Count, Record, Share, unit
 
 Days = Annotated[float, Field(ge=0, le=365)]
 

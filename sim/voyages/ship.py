@@ -6,12 +6,12 @@ from typing import Any
 
 import simpy
 
-from scenarios.economics import sea_days
+from scenarios.case.terms import sea_days
 from sim.voyages.logbook import Hull, Logbook
 from sim.voyages.orders import Leg, Order, Reason, Stay
 
 
-class Ship:
+class SimulatedShip:
     """It carries out its orders in turn. `position` and `free_day` are where and when the last one ends.
 
     A ship without a position is delivered where its next voyage starts. It makes up for that free leg when it

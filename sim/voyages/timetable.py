@@ -10,12 +10,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from scenarios.ballast import BallastDistances
 from scenarios.case.schema import ShipClass
-from scenarios.economics import sea_days
+from scenarios.case.terms import sea_days
+from scenarios.core.ballast import BallastDistances
 from sim.voyages.lots import Lot
 from sim.voyages.programme import DatedVoyage
-from sim.voyages.ship import Ship
+from sim.voyages.ship import SimulatedShip
 
 Timetable = list[tuple[DatedVoyage, float]]
 """Voyages with starts that keep their windows and separation, each trade's in order."""
@@ -49,7 +49,7 @@ class Timetabler:
     def __init__(self, distances: BallastDistances, at_design_speed: bool) -> None:
         self._distances, self._at_design_speed = distances, at_design_speed
 
-    def pin(self, voyages: Sequence[DatedVoyage], ships: Iterable[Ship]) -> Timetable:
+    def pin(self, voyages: Sequence[DatedVoyage], ships: Iterable[SimulatedShip]) -> Timetable:
         """Settle one voyage at a time, always the one that can start first."""
         fleet = [_Prospect(s.hull.ship_class, s.available, s.position, s.bound_for) for s in ships]
         queues: defaultdict[str, list[DatedVoyage]] = defaultdict(list)

@@ -9,11 +9,11 @@ from statistics import fmean
 from optim.deployment.deploying import deploy
 from optim.deployment.schedule import Schedule
 from scenarios.case.schema import Case, ShipClass
+from scenarios.case.terms import Terms, fuel_wear
 from scenarios.deployment import schema
-from scenarios.economics import Terms, fuel_wear
 from sim.voyages.programme import DatedVoyage
 from sim.voyages.settings import VoyageSettings
-from sim.voyages.ship import Ship
+from sim.voyages.ship import SimulatedShip
 from sim.voyages.timetable import Timetable, loosen
 from sim.world.clock import DAYS_A_YEAR
 
@@ -40,7 +40,7 @@ def look_ahead(voyages: Collection[DatedVoyage], settings: VoyageSettings) -> fl
 
 
 def solve_window(
-    terms: Terms, ships: Collection[Ship], timetable: Timetable, settings: VoyageSettings
+    terms: Terms, ships: Collection[SimulatedShip], timetable: Timetable, settings: VoyageSettings
 ) -> Schedule:
     """With its starts pinned, a window is easy. That schedule stands unless leeway gives a better one.
 
@@ -55,7 +55,7 @@ def solve_window(
 
 
 def _instance(
-    terms: Terms, ships: Collection[Ship], voyages: Sequence[DatedVoyage], settings: VoyageSettings
+    terms: Terms, ships: Collection[SimulatedShip], voyages: Sequence[DatedVoyage], settings: VoyageSettings
 ) -> schema.Instance:
     """Freight is earned whoever sails, so voyages have no revenue here and a gap is a share of cost."""
     case = terms.case
@@ -92,7 +92,7 @@ def _speed_class(ship_class: ShipClass, settings: VoyageSettings) -> schema.Spee
     return schema.SpeedClass.model_validate(ship_class.model_dump(include=fields))
 
 
-def _ships(ships: Collection[Ship], year: int) -> tuple[schema.Ship, ...]:
+def _ships(ships: Collection[SimulatedShip], year: int) -> tuple[schema.Ship, ...]:
     """A class is planned at its mean wear, so that its ships share one network. Each is booked at its own."""
     wear = defaultdict(list)
     for ship in ships:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import simpy
 
 from scenarios.case.schema import Case
-from scenarios.economics import FLEET_CHANGE, Terms, instalment_shares, must_scrap
-from scenarios.state import Action, Cohort, Decision, State, opening_state
+from scenarios.case.terms import FLEET_CHANGE, Terms, instalment_shares, must_scrap
+from scenarios.core.state import Action, Cohort, Decision, State, opening_state
 from sim.world.clock import Moment, Phase
 from sim.world.ledger import Ledger
 from sim.world.operator import Operator

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from scenarios.market import Market
+from scenarios.markets.status import Market
 
 
 class Stream(IntEnum):

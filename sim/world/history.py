@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from optim.renewal.results import Operations
-from scenarios.economics import Terms, capital_employed, discount
-from scenarios.state import Action, Cohort, Decision, State, opening_state
-from sim.policies.policy import Choice
+from optim.program.results import Operations
+from scenarios.case.terms import Terms, capital_employed, discount
+from scenarios.core.state import Action, Cohort, Decision, State, opening_state
 from sim.world.company import DEAL_ACCOUNTS
 from sim.world.ledger import Entry
 from sim.world.operator import Sailed
+from sim.world.policy import Choice
 
 Row = dict[str, Any]
 
@@ -27,7 +27,7 @@ _LEAST_CAPITAL = 1e-3
 
 
 @dataclass(frozen=True)
-class Year:
+class ClosedYear:
     """One closed year. `state` is the company after its decisions, and `entries` its part of the ledger."""
 
     terms: Terms
@@ -45,7 +45,7 @@ class History:
     """Years 0 … T of one policy on one market path. `value` is the sum of the ledger's present values."""
 
     value: float
-    years: Sequence[Year]
+    years: Sequence[ClosedYear]
     ledger: Sequence[Entry]
 
     def __repr__(self) -> str:
@@ -129,7 +129,7 @@ def _solves(choices: list[Choice]) -> Row:
     }
 
 
-def _ships(year: Year) -> Row:
+def _ships(year: ClosedYear) -> Row:
     terms = year.terms
     case = terms.case
     served = [trade for trade in case.trades if not trade.optional or trade.name in year.state.entered]
@@ -156,7 +156,7 @@ def _charters(plan: Operations | None) -> Row:
     }
 
 
-def _money(year: Year) -> Row:
+def _money(year: ClosedYear) -> Row:
     cash = [entry for entry in year.entries if entry.kind == "cash" and entry.year == year.terms.year]
     return {
         "operations": float(sum(entry.amount for entry in cash if entry.event not in _NOT_OPERATIONS)),

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import simpy
 
 from scenarios.case.schema import Settings
-from scenarios.economics import discount
-from scenarios.state import Cohort
+from scenarios.case.terms import discount
+from scenarios.core.state import Cohort
 from sim.world.clock import first_day
 
 Kind = Literal["cash", "valuation", "ship", "note"]

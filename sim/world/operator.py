@@ -6,10 +6,10 @@ from typing import Any, Protocol
 
 import simpy
 
-from optim.renewal.results import Operations
+from optim.program.results import Operations
 from scenarios.case.schema import Case
-from scenarios.economics import Terms
-from scenarios.state import Cohort
+from scenarios.case.terms import Terms
+from scenarios.core.state import Cohort
 from sim.world.ledger import Ledger
 
 

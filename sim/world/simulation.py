@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import simpy
 
-from optim.renewal.operations import operate
-from optim.renewal.results import Operations
+from optim.planning.operations import operate
+from optim.program.results import Operations
 from scenarios.case.schema import Case
-from scenarios.economics import Terms
-from scenarios.state import Decision
-from sim.policies.policy import Choice, Policy
+from scenarios.case.terms import Terms
+from scenarios.core.state import Decision
 from sim.world.clock import Moment, Phase, first_day, last_day
 from sim.world.company import Company, Process
-from sim.world.history import History, Year
+from sim.world.history import ClosedYear, History
 from sim.world.ledger import Ledger
 from sim.world.operator import AggregateOperator, OperatorFactory, Sailed, Season
-from sim.world.rules import lawful, lawful_entries
+from sim.world.policy import Choice, Policy
+from sim.world.referee import checked_decisions, checked_entries
 
 
 def simulate_path(
@@ -46,7 +46,7 @@ class _World:
         self._ledger = Ledger(self._env, case.settings)
         self._operator = operator(self._env, case, self._ledger)
         self._company = Company(self._env, case, self._ledger, self._operator)
-        self._years: list[Year] = []
+        self._years: list[ClosedYear] = []
         self._closed_entries = 0
         self._reveal(case.settings.market.status)
 
@@ -112,7 +112,7 @@ class _World:
         if any(trade.optional and trade.name not in self._company.entered for trade in self._case.trades):
             started = time.perf_counter()
             trades = self._policy.enter(self._company.state(self._status), self._known_terms())
-            self._company.enter(lawful_entries(self._terms, trades or ()))
+            self._company.enter(checked_entries(self._terms, trades or ()))
             self._entry_seconds = time.perf_counter() - started
 
     def _decide(self) -> None:
@@ -127,7 +127,7 @@ class _World:
         if choice.timed_out:
             self._ledger.note("time_limit", "The time limit ended the solve, so a rerun may differ.")
         self._choice = choice
-        self._decisions = lawful(self._terms, +self._company.owned, choice.decisions)
+        self._decisions = checked_decisions(self._terms, +self._company.owned, choice.decisions)
         for decision in self._decisions:
             self._company.carry_out(self._terms, decision)
 
@@ -135,7 +135,9 @@ class _World:
         entries = self._ledger.entries[self._closed_entries :]
         state, afloat = self._company.state(self._status), +self._company.afloat
         self._years.append(
-            Year(self._terms, state, afloat, self._decisions, entries, self._choice, self._plan, self._sailed)
+            ClosedYear(
+                self._terms, state, afloat, self._decisions, entries, self._choice, self._plan, self._sailed
+            )
         )
         self._closed_entries += len(entries)
         self._choice, self._decisions, self._entry_seconds = None, [], 0.0

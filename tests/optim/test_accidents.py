@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 
 from optim.analysis.solving import Solver as Solves
 from optim.errors import SolverError
-from optim.renewal.problem import Effort
-from optim.solver import Program, Solver
+from optim.program.problem import Effort
+from optim.solver.highs import Program, Solver
 from tests import known
 
 AFTER_OWN_SOLVE = """

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from optim.branching import branch
 from optim.errors import SolverError
-from optim.solver import Program, Solver
+from optim.solver.branching import branch
+from optim.solver.highs import Program, Solver
 
 
 def knapsack(seed, items=5):

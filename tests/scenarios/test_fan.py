@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
-from scenarios.factor_settings import FanSettings
-from scenarios.factors import fan_faults
-from scenarios.fan import fan_fit, fan_sizes, fan_tree
-from scenarios.tree_specs import build_tree
+from scenarios.core.errors import InputError
+from scenarios.futures.fan import fan_fit, fan_sizes, fan_tree
+from scenarios.futures.specs import build_tree
+from scenarios.markets.factor_settings import FanSettings
+from scenarios.markets.factors import fan_faults
 
 TRIANGLE = stats.triang(0.5, loc=0.5, scale=1)
 

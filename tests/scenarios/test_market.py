@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from scenarios.market import Market
-from scenarios.tree import lattice
+from scenarios.markets.status import Market
+from scenarios.markets.tree import lattice
 
 
 def test_table_3_of_bakkehaug():

@@ -1,7 +1,7 @@
 import pytest
 
 from scenarios.case.load import load_case
-from scenarios.market_path import read_market_path
+from scenarios.futures.market_path import read_market_path
 from tests.saved_forms import faults_of
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from scenarios.case.load import load_case
-from scenarios.tree_specs import build_tree
+from scenarios.futures.specs import build_tree
 from tests.saved_forms import faults_of
 
 

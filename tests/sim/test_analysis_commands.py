@@ -6,9 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
 from sim.cli import build_app
-from sim.cli.sweep_values import read_values
+from sim.cli.shared.sweep_values import read_values
 from tests.known import folder
 
 APP = build_app("frontier", "evaluate", "sweep")

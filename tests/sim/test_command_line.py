@@ -7,9 +7,10 @@ import typer
 from typer.testing import CliRunner
 
 from optim.errors import InfeasibleError, SolverError
-from scenarios.errors import InputError
-from sim.cli import build_app, options
-from sim.cli.shell import guarded
+from scenarios.core.errors import InputError
+from sim.cli import build_app
+from sim.cli.shared import options
+from sim.cli.shared.shell import guarded
 from tests.known import ROOT
 
 HELP = """
@@ -61,7 +62,7 @@ def test_an_error_becomes_a_message_and_an_exit_status(error, status, capsys):
 
 
 def test_a_name_that_the_output_cannot_encode_does_not_end_the_command():
-    code = "from sim.cli.shell import guarded; guarded(lambda: print('T\\u00f8nsberg'))()"
+    code = "from sim.cli.shared.shell import guarded; guarded(lambda: print('T\\u00f8nsberg'))()"
     assert python(code, PYTHONIOENCODING="ascii").strip() == b"T?nsberg"
 
 

@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 from optim.deployment.deploying import deploy
 from sim.cli import build_app
-from sim.report.schedule_page import gantt_figure, schedule_page
-from sim.report.schedule_terminal import print_schedule
+from sim.report.schedule.page import gantt_figure, schedule_page
+from sim.report.schedule.terminal import print_schedule
 from tests import known
 from tests.optim.deployment.instances import instance, ship, trade, voyage
 

@@ -4,7 +4,7 @@ import pandas as pd
 from openpyxl import load_workbook
 
 from scenarios.case.load import load_case
-from sim.export import write_csv, write_workbook
+from sim.output.spreadsheets import write_csv, write_workbook
 from tests.saved_forms import case_with
 
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=A1", " =A1", "'=A1"]

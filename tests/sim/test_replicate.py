@@ -17,7 +17,7 @@ SMALL = ["--case", "tiny", "--tree", "flat:1", "--tree", "2, 2", "--years", "2",
 def replicate(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # The page has tests of its own, and takes longer than these studies do.
-    monkeypatch.setattr("sim.report.study_page.study_page", lambda result: Mock(write=Path.touch))
+    monkeypatch.setattr("sim.report.study.page.study_page", lambda result: Mock(write=Path.touch))
     usual = signal.getsignal(signal.SIGTERM)
     yield lambda *arguments: CliRunner().invoke(build_app("replicate"), [*map(str, arguments), "--jobs", "1"])
     signal.signal(signal.SIGTERM, usual)

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 import sim
 from scenarios import InputError
 from sim.cli import build_app
-from sim.cli.shell import command_line
-from sim.export import write_csv
+from sim.cli.shared.shell import command_line
+from sim.output.spreadsheets import write_csv
 from tests import known
 
 SHORT = "--years 1 --replications 1 --jobs 1"

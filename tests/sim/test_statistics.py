@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from sim.statistics import mean_interval, paired_interval, rank, replications_to_separate
+from sim.study.statistics import mean_interval, paired_interval, rank, replications_to_separate
 
 
 def common_markets(random, means, replications, noise=1.0):

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, fromstring
 
-from scenarios.limits import MAX_COLUMNS
+from scenarios.core.limits import MAX_COLUMNS
 from scenarios.tables.books.package import refuse_long_text
 from scenarios.tables.books.sheet import Sheet, Style, styled
 from scenarios.tables.grid import DAY_ZERO, Cell, Uncalculated, refuse_large_table

@@ -3,8 +3,8 @@
 import io
 import zipfile
 
-from scenarios import limits
-from scenarios.errors import Fault, InputError
+from scenarios.core import limits
+from scenarios.core.errors import Fault, InputError
 
 _MOST_REPEATED_TEXT = 20 * limits.MAX_WORKBOOK_BYTES
 

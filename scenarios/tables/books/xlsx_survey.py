@@ -9,7 +9,7 @@ from collections.abc import Container
 from functools import lru_cache
 from xml.parsers import expat
 
-from scenarios.limits import MAX_COLUMNS
+from scenarios.core.limits import MAX_COLUMNS
 from scenarios.tables.grid import Uncalculated, refuse_large_table
 
 

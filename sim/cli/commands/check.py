@@ -1,13 +1,13 @@
 """`fleethorizon check`."""
 
-from sim.cli import options
-from sim.cli.shell import print_json, tell
+from sim.cli.shared import options
+from sim.cli.shared.shell import print_json, tell
 
 
 def command(case: options.CaseArgument, as_json: options.JsonOption = False) -> None:
     """Say what was read from a case, how capacity compares with demand, and what looks wrong."""
-    from sim.inputs.check import check
-    from sim.inputs.check_report import check_fields, print_check
+    from sim.checks.renewal import check
+    from sim.report.check.text import check_fields, print_check
 
     found = check(case)
     for notice in found.notices:

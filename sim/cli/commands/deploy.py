@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
-from sim.cli.shell import Interruption, print_json, tell
+from sim.cli.shared import options
+from sim.cli.shared.shell import Interruption, print_json, tell
 
 
 def command(
@@ -53,10 +53,10 @@ def command(
 
     from optim.deployment.deploying import deploy
     from scenarios.deployment.load import load_instance
-    from sim.report.formats import plural
-    from sim.report.schedule import schedule_fields, schedule_sheets
-    from sim.report.schedule_terminal import print_schedule
-    from sim.report.terminal import working
+    from sim.output.formats import plural
+    from sim.output.terminal import working
+    from sim.report.schedule.terminal import print_schedule
+    from sim.report.schedule.text import schedule_fields, schedule_sheets
 
     loaded = load_instance(instance)
     for notice in loaded.notices:
@@ -82,8 +82,8 @@ def command(
     else:
         print_schedule(schedule)
     if out:
-        from sim.report.output import write_output
-        from sim.report.schedule_page import schedule_page
+        from sim.report.schedule.page import schedule_page
+        from sim.report.shared.output import write_output
 
         write_output(out, schedule_sheets(schedule), lambda: schedule_page(schedule))
         tell(f"Wrote {out}")

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
-from sim.cli.shell import print_json, tell
+from sim.cli.shared import options
+from sim.cli.shared.shell import print_json, tell
 
 
 def command(
@@ -47,8 +47,8 @@ def command(
     options.check_out(out, overwrite, case, tree, *(stability or ()))
 
     from optim.analysis.evaluation import evaluate
-    from sim.cli.analysis import open_case, progress_line
-    from sim.report.evaluation_text import evaluation_fields, evaluation_sheets, print_evaluation
+    from sim.cli.shared.solving import open_case, progress_line
+    from sim.report.evaluation.text import evaluation_fields, evaluation_sheets, print_evaluation
 
     company = open_case(case)
     with progress_line() as progress:
@@ -78,8 +78,8 @@ def command(
     else:
         print_evaluation(result)
     if out:
-        from sim.report.evaluation_page import evaluation_page
-        from sim.report.output import write_output
+        from sim.report.evaluation.page import evaluation_page
+        from sim.report.shared.output import write_output
 
         write_output(out, evaluation_sheets(result), lambda: evaluation_page(result))
         tell(f"Wrote {out}")

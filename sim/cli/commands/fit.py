@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from scenarios.inputs import protect, protect_case
-from sim.cli import options
-from sim.cli.shell import command_line, print_json, tell
-from sim.files import refuse_to_overwrite
+from scenarios.core.inputs import protect, protect_case
+from sim.cli.shared import options
+from sim.cli.shared.shell import command_line, print_json, tell
+from sim.output.files import refuse_to_overwrite
 
 
 def command(
@@ -53,8 +53,8 @@ def command(
 
     from scenarios.case.load import load_case
     from scenarios.history.fit import fit_market
-    from sim.inputs.fit_page import fit_page
-    from sim.inputs.fit_report import fit_fields, print_fit, write_fit
+    from sim.report.fit.page import fit_page
+    from sim.report.fit.text import fit_fields, print_fit, write_fit
 
     start_year = load_case(case).settings.start_year
     fit = fit_market(

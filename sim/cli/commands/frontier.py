@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
-from sim.cli.shell import INFEASIBLE, Interruption, print_json, tell
+from sim.cli.shared import options
+from sim.cli.shared.shell import INFEASIBLE, Interruption, print_json, tell
 
 
 def command(
@@ -51,8 +51,8 @@ def command(
     held_level = levels.pop(0) if levels and cvar_floor is not None else options.DEFAULT_CONFIDENCE
 
     from optim.analysis.frontiers import frontier
-    from sim.cli.analysis import open_case, progress_line
-    from sim.report.frontier_text import frontier_fields, frontier_sheets, print_frontier
+    from sim.cli.shared.solving import open_case, progress_line
+    from sim.report.frontier.text import frontier_fields, frontier_sheets, print_frontier
 
     company = open_case(case)
     with Interruption() as interruption, progress_line() as progress:
@@ -79,8 +79,8 @@ def command(
     else:
         print_frontier(result)
     if out:
-        from sim.report.frontier_page import frontier_page
-        from sim.report.output import write_output
+        from sim.report.frontier.page import frontier_page
+        from sim.report.shared.output import write_output
 
         write_output(out, frontier_sheets(result), lambda: frontier_page(result))
         tell(f"Wrote {out}")

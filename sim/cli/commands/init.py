@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from scenarios.bundled import example_names
-from sim.cli import options
-from sim.cli.shell import command_line, print_json, tell
+from scenarios.core.bundled import example_names
+from sim.cli.shared import options
+from sim.cli.shared.shell import command_line, print_json, tell
 
 
 def command(
@@ -21,7 +21,7 @@ def command(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")] = False,
 ) -> None:
     """Write an example case to edit, as a folder or as one Excel workbook, with units and notes."""
-    from sim.inputs.examples import write_example
+    from sim.api.examples import write_example
 
     files = write_example(destination, example, overwrite=overwrite)
     if others := sorted(str(file) for file in destination.glob("*.csv") if file not in files):

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
-from sim.cli.shell import INFEASIBLE, Interruption, print_json, tell, tell_of_no_plan
+from sim.cli.shared import options
+from sim.cli.shared.shell import INFEASIBLE, Interruption, print_json, tell, tell_of_no_plan
 
 
 def command(
@@ -34,15 +34,15 @@ def command(
     """Say what to order, buy, sell and scrap this year, with the expected fleet and cash."""
     options.check_out(out, overwrite, case, tree)
 
-    from optim.renewal.problem import Effort, Problem, RiskLimits
-    from scenarios.state import opening_state
-    from scenarios.tree_specs import build_tree
-    from sim.cli.analysis import open_case
-    from sim.report.formats import plural
-    from sim.report.plan_briefing import brief
-    from sim.report.plan_terminal import print_plan
-    from sim.report.plan_words import why_no_plan
-    from sim.report.terminal import working
+    from optim.program.problem import Effort, Problem, RiskLimits
+    from scenarios.core.state import opening_state
+    from scenarios.futures.specs import build_tree
+    from sim.cli.shared.solving import open_case
+    from sim.output.formats import plural
+    from sim.output.terminal import working
+    from sim.report.plan.briefing import brief
+    from sim.report.plan.terminal import print_plan
+    from sim.report.plan.words import why_no_plan
 
     effort = Effort(method=method, gap=gap, abs_gap=abs_gap, time_limit=time_limit)  # type: ignore[arg-type]
     limits = RiskLimits(
@@ -64,8 +64,8 @@ def command(
     if not as_json:
         print_plan(briefing)
     if out:
-        from sim.report.output import write_output
-        from sim.report.plan_page import plan_page
+        from sim.report.plan.page import plan_page
+        from sim.report.shared.output import write_output
 
         write_output(out, briefing.sheets(), lambda: plan_page(briefing, warnings))
         tell(f"Wrote {out}")

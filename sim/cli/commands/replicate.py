@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sim.cli import options
-from sim.cli.shell import FAILED, INFEASIBLE, print_json, tell
+from sim.cli.shared import options
+from sim.cli.shared.shell import FAILED, INFEASIBLE, print_json, tell
 
 if TYPE_CHECKING:
     from sim.study.design import Study
@@ -64,7 +64,7 @@ def command(
     """Compare ways of planning over many simulated markets."""
     # A batch system ends a job with SIGTERM, which should stop it as cleanly as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    from sim.study.simulating import default_folder, load_design, run_design, try_design
+    from sim.api.simulating import default_folder, load_design, run_design, try_design
 
     flags: dict[str, Any] = {"case": case, "years": years, "seed": seed, "gap": gap}
     flags |= {"market_path": market_path, "operations": operations}
@@ -82,8 +82,8 @@ def command(
 
 
 def _introduce(study: "Study") -> None:
-    from sim.report.formats import plural
-    from sim.report.study_words import fan_warnings
+    from sim.output.formats import plural
+    from sim.study.verdict import fan_warnings
 
     for notice in study.case.notices:
         tell(notice)
@@ -97,9 +97,9 @@ def _introduce(study: "Study") -> None:
 
 
 def _show_result(result: "StudyResult", as_json: bool) -> None:
-    from sim.report.study_terminal import print_summary
-    from sim.report.study_words import summary_fields
+    from sim.report.study.terminal import print_summary
     from sim.study.store import REPORT
+    from sim.study.verdict import summary_fields
 
     tell(f"The tables are in {result.folder}, and the report is {result.folder / REPORT}.")
     failures = result.failures
@@ -117,8 +117,8 @@ def _show_result(result: "StudyResult", as_json: bool) -> None:
 
 
 def _show_estimate(estimate: "Estimate", as_json: bool) -> None:
-    from sim.report.formats import Table, plural
-    from sim.report.terminal import print_table, say
+    from sim.output.formats import Table, plural
+    from sim.output.terminal import print_table, say
     from sim.study.progress import duration
 
     arms = estimate.arms

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from scenarios.inputs import protect
-from sim.cli import options
-from sim.cli.shell import print_json, tell
+from scenarios.core.inputs import protect
+from sim.cli.shared import options
+from sim.cli.shared.shell import print_json, tell
 
 
 def command(
@@ -28,7 +28,7 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Summarise a study, and write its report as one page that works offline."""
-    from scenarios.case.companions import holds_input
+    from scenarios.futures.lookup import holds_input
     from sim.study.store import MANIFEST, TABLES
 
     protect(*(folder / name for name in (MANIFEST, *TABLES)))
@@ -36,12 +36,12 @@ def command(
         protect(out)
     options.check_out(out, overwrite)
 
-    from sim.report.output import write_output
-    from sim.report.study_page import study_page
-    from sim.report.study_summary import study_sheets
-    from sim.report.study_terminal import print_summary
-    from sim.report.study_words import summary_fields
+    from sim.report.shared.output import write_output
+    from sim.report.study.page import study_page
+    from sim.report.study.terminal import print_summary
     from sim.study.result import load_study
+    from sim.study.summary import study_sheets
+    from sim.study.verdict import summary_fields
 
     result = load_study(folder)
     # The folder's own report is drawn from the results alone, so renewing it loses nothing.

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
-from sim.cli.shell import INFEASIBLE, print_json, tell
+from sim.cli.shared import options
+from sim.cli.shared.shell import INFEASIBLE, print_json, tell
 
 
 def command(
@@ -37,9 +37,9 @@ def command(
     options.check_out(out, overwrite, case, tree)
 
     from optim.analysis.sweeps import sweep
-    from sim.cli.analysis import open_case, progress_line
-    from sim.cli.sweep_values import read_values
-    from sim.report.sweep_text import print_sweep, sweep_fields
+    from sim.cli.shared.solving import open_case, progress_line
+    from sim.cli.shared.sweep_values import read_values
+    from sim.report.sweep.text import print_sweep, sweep_fields
 
     company = open_case(case)
     with progress_line() as progress:
@@ -64,8 +64,8 @@ def command(
     else:
         print_sweep(result)
     if out:
-        from sim.report.output import write_output
-        from sim.report.sweep_page import sweep_page
+        from sim.report.shared.output import write_output
+        from sim.report.sweep.page import sweep_page
 
         write_output(out, {"sweep": result.table}, lambda: sweep_page(result))
         tell(f"Wrote {out}")

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
-from sim.cli.shell import print_json, tell
+from sim.cli.shared import options
+from sim.cli.shared.shell import print_json, tell
 
 
 def command(
@@ -27,9 +27,9 @@ def command(
     options.check_out(out, overwrite, case, tree)
 
     from scenarios.case.load import load_case
-    from scenarios.tree_specs import build_tree
-    from sim.report import tree_tables
-    from sim.report.terminal import print_table, say
+    from scenarios.futures.specs import build_tree
+    from sim.output.terminal import print_table, say
+    from sim.report.tree import tables as tree_tables
 
     company = load_case(case)
     futures, start_year = build_tree(company, tree), company.settings.start_year
@@ -42,8 +42,8 @@ def command(
         print_table(tree_tables.year_table(futures, start_year, quantity))
         say(tree_tables.describe(company, futures))
     if out:
-        from sim.report.output import write_output
-        from sim.report.tree_page import tree_page
+        from sim.report.shared.output import write_output
+        from sim.report.tree.page import tree_page
 
         sheets = {
             "nodes": tree_tables.node_frame(futures, start_year),

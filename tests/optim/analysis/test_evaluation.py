@@ -7,12 +7,12 @@ from optim.analysis.evaluation import evaluate
 from optim.analysis.paths import Average, all_paths, luck, sample_paths
 from optim.analysis.proposals import read_proposal
 from optim.analysis.solving import pose
-from optim.renewal.planning import plan, solve
+from optim.planning.solve import plan, solve
 from scenarios.case.change import change
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
-from scenarios.state import Decision
-from scenarios.tree_specs import build_tree
+from scenarios.core.errors import InputError
+from scenarios.core.state import Decision
+from scenarios.futures.specs import build_tree
 from tests.known import expected, folder
 from tests.random_cases import random_case
 

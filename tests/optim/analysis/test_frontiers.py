@@ -7,7 +7,7 @@ from optim.analysis import frontiers
 from optim.analysis.frontiers import frontier
 from optim.errors import InfeasibleError
 from scenarios.case.change import change
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
 from tests.known import expected, folder
 from tests.random_cases import random_case
 

@@ -1,7 +1,7 @@
 import pytest
 
 from optim.analysis.returns import extra_capital, yearly_growth
-from optim.renewal.results import Plan
+from optim.program.results import Plan
 
 
 def plan(npv, capital):

@@ -1,10 +1,10 @@
 import pytest
 
 from optim.analysis.sweeps import sweep
-from optim.renewal.planning import plan
+from optim.planning.solve import plan
 from scenarios.case.change import change
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
 from tests.known import folder
 
 RATE = "classes.Coaster.charter_in_rate"

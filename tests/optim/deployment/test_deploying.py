@@ -6,9 +6,9 @@ from optim.deployment.checker import check_schedule
 from optim.deployment.deploying import deploy
 from optim.deployment.fixed_speed import at_design_speed, speed_saving
 from optim.errors import InfeasibleError, SolverError
-from optim.solver import Solver
+from optim.solver.highs import Solver
 from scenarios.case.schema import Distance
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
 from tests import known
 from tests.optim.deployment.brute_force import best_profit
 from tests.optim.deployment.instances import CLASS, docking, instance, random_instance, ship, trade, voyage

@@ -5,7 +5,7 @@ from optim.deployment.deploying import deploy
 from optim.deployment.network import build_network
 from optim.deployment.paths import PathRules, generate_paths, parse_rules
 from optim.deployment.stops import list_stops
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
 from tests.optim.deployment.instances import instance, voyage
 
 

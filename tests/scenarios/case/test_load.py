@@ -3,12 +3,12 @@ from pathlib import Path
 
 import pytest
 
-from scenarios import limits
 from scenarios.case.load import load_case
 from scenarios.case.schema import TABLES, Settings
 from scenarios.case.ships import ships_named
-from scenarios.market import Market
-from scenarios.state import Decision
+from scenarios.core import limits
+from scenarios.core.state import Decision
+from scenarios.markets.status import Market
 from scenarios.tables.columns import columns_of
 from tests import known
 from tests.saved_forms import case_with, faults_of

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
+from scenarios.core.errors import InputError
 from scenarios.deployment.load import load_instance
-from scenarios.errors import InputError
 from tests import known
 
 

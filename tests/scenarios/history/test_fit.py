@@ -8,7 +8,7 @@ from scipy.stats import truncnorm
 from scenarios.history.fit import fit_market
 from scenarios.history.likelihood import estimate, log_likelihood
 from scenarios.history.series import read_series
-from scenarios.market import Market
+from scenarios.markets.status import Market
 from tests import known
 from tests.saved_forms import faults_of, write_sheets
 

@@ -6,8 +6,8 @@ import pytest
 import xlwt
 
 from scenarios.case.load import load_case
+from scenarios.futures.market_path import read_market_path
 from scenarios.history.fit import fit_market
-from scenarios.market_path import read_market_path
 from tests import known
 from tests.saved_forms import case_with, faults_of, write_ods
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from scenarios.case.identity import ship_labels
 from scenarios.case.load import load_case
+from scenarios.tables.ship_names import ship_labels
 from tests.saved_forms import case_with, faults_of
 
 

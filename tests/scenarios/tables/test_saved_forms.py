@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
+from scenarios.futures.market_path import read_market_path
+from scenarios.futures.specs import build_tree
 from scenarios.history.series import read_series
-from scenarios.market_path import read_market_path
-from scenarios.tree_specs import build_tree
-from sim.inputs.examples import write_example
+from sim.api.examples import write_example
 from tests import known
 from tests.saved_forms import case_with, forms, save_as
 

@@ -3,11 +3,11 @@ import zipfile
 import pytest
 from openpyxl import load_workbook
 
-from scenarios import limits
 from scenarios.case.load import load_case
-from scenarios.market_path import read_market_path
-from scenarios.tree_specs import build_tree
-from sim.inputs.examples import write_example
+from scenarios.core import limits
+from scenarios.futures.market_path import read_market_path
+from scenarios.futures.specs import build_tree
+from sim.api.examples import write_example
 from tests.saved_forms import case_with, faults_of, write_sheets
 
 

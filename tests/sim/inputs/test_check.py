@@ -4,7 +4,7 @@ import pytest
 
 from scenarios.case.change import change
 from scenarios.deployment.load import load_instance
-from sim.inputs.check import check, check_case
+from sim.checks.renewal import check, check_case
 from tests import known
 from tests.saved_forms import case_with, faults_of
 

@@ -3,9 +3,9 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from scenarios.bundled import example_names
 from scenarios.case.load import load_case
-from scenarios.market_path import read_market_path
+from scenarios.core.bundled import example_names
+from scenarios.futures.market_path import read_market_path
 from sim.cli import build_app
 from tests.saved_forms import case_with
 

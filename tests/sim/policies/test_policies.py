@@ -1,18 +1,18 @@
 import pandas as pd
 import pytest
 
-from optim.renewal.planning import plan
-from optim.renewal.problem import Effort
+from optim.planning.solve import plan
+from optim.program.problem import Effort
 from scenarios.case.change import change
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
-from scenarios.state import Decision
-from scenarios.tree import status_path
+from scenarios.core.errors import InputError
+from scenarios.core.state import Decision
+from scenarios.markets.tree import status_path
+from sim.api.simulating import simulate
 from sim.policies.hindsight import Hindsight
 from sim.policies.outlooks import ToEnd
-from sim.policies.rule import ReplaceAtAge
+from sim.policies.replace_at_age import ReplaceAtAge
 from sim.policies.specs import Setting, read_policy
-from sim.study.simulating import simulate
 from sim.world.simulation import simulate_path
 from tests import known
 
@@ -156,7 +156,7 @@ def test_a_bad_policy_says_what_is_wrong(entry, complaint, tmp_path):
 
 def test_a_users_class_takes_options_and_starts_afresh_in_each_replication(tmp_path, monkeypatch):
     (tmp_path / "order_once.py").write_text(
-        "from scenarios.state import Decision\n"
+        "from scenarios.core.state import Decision\n"
         "class Once:\n"
         "    def __init__(self, ships): self.left = ships\n"
         "    def decide(self, state, terms):\n"

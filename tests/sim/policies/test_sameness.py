@@ -8,10 +8,10 @@ from unittest.mock import Mock
 
 import pytest
 
+from optim.user_code.modules import found_object
 from scenarios import InputError
+from sim.api.simulating import simulate
 from sim.policies.evidence import evidence_of
-from sim.policies.user_modules import found_object
-from sim.study.simulating import simulate
 from tests import known
 
 PRELUDE = """
@@ -85,7 +85,7 @@ def policy(s, t):
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("sim.report.study_page.study_page", Mock())
+    monkeypatch.setattr("sim.report.study.page.study_page", Mock())
 
 
 def write(folder, kind, number):
@@ -137,7 +137,7 @@ def test_an_identity_is_the_same_in_another_process(tmp_path):
     code = f"""
 from pathlib import Path
 from sim.policies.evidence import evidence_of
-from sim.policies.user_modules import found_object
+from optim.user_code.modules import found_object
 for number in range({len(POLICIES)}):
     with found_object(f"{{number}}/rules.py:policy", [Path()]) as policy:
         print(evidence_of(policy, {{}}).identity)

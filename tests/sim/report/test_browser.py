@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from sim.report.study_page import study_page
+from sim.report.study.page import study_page
 from tests.sim.report.made_up import made_up_study, noisy
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

@@ -14,9 +14,13 @@ from scenarios import Decision, InputError
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from sim.cli import build_app
-from sim.report import evaluation_text, frontier_text, study_tables, study_words, sweep_text
-from sim.report.evaluation_page import evaluation_page
-from sim.report.study_summary import summarise
+from sim.report.evaluation import text as evaluation_text
+from sim.report.evaluation.page import evaluation_page
+from sim.report.frontier import text as frontier_text
+from sim.report.study import tables as study_tables
+from sim.report.sweep import text as sweep_text
+from sim.study import verdict as study_words
+from sim.study.summary import summarise
 from tests import known
 from tests.saved_forms import case_with
 from tests.sim.report.made_up import made_up_study

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from optim.renewal.results import Plan
-from scenarios.state import Decision
+from optim.program.results import Plan
+from scenarios.core.state import Decision
 from sim.cli import build_app
-from sim.report import plan_briefing
+from sim.report.plan import briefing as plan_briefing
 from tests.known import expected, folder
 
 TINY = ("tiny", "--tree", "tree.csv")

@@ -5,12 +5,12 @@ from optim.analysis.evaluation import evaluate
 from optim.analysis.frontiers import frontier
 from optim.analysis.sweeps import sweep
 from optim.deployment.deploying import deploy
-from optim.renewal.planning import plan
+from optim.planning.solve import plan
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
-from scenarios.tree_specs import build_tree
-from sim.report.plotting import plot
-from sim.report.point_labels import place_labels
+from scenarios.core.errors import InputError
+from scenarios.futures.specs import build_tree
+from sim.api.plotting import plot
+from sim.report.shared.point_labels import place_labels
 from tests.known import folder
 from tests.sim.report.made_up import made_up_study, noisy
 

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from sim.api.simulating import simulate
 from sim.cli import build_app
-from sim.study.simulating import simulate
 
 
 @pytest.fixture(scope="module")

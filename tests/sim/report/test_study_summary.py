@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sim.report.study_page import study_page
-from sim.report.study_summary import summary_frame
-from sim.report.study_terminal import print_summary
-from sim.report.study_words import summary_fields, verdict
+from sim.report.study.page import study_page
+from sim.report.study.terminal import print_summary
+from sim.study.summary import summary_frame
+from sim.study.verdict import summary_fields, verdict
 from tests.sim.report.made_up import made_up_study, noisy
 
 FAILED = np.nan

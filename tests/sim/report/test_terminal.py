@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from sim.report import formats
-from sim.report.formats import Table, millions
-from sim.report.terminal import print_table, say
+from sim.output import formats
+from sim.output.formats import Table, millions
+from sim.output.terminal import print_table, say
 
 
 @pytest.mark.parametrize(

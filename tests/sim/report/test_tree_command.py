@@ -5,9 +5,9 @@ import pytest
 from typer.testing import CliRunner
 
 from scenarios.case.load import load_case
-from scenarios.tree_specs import build_tree
+from scenarios.futures.specs import build_tree
 from sim.cli import build_app
-from sim.report.tree_page import tree_chart, tree_page
+from sim.report.tree.page import tree_chart, tree_page
 
 
 def tree(*arguments):

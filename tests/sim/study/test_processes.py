@@ -10,9 +10,9 @@ from unittest.mock import Mock
 import psutil
 import pytest
 
-from optim.workers import LocalWorkers, Lost
+from optim.processes.workers import LocalWorkers, Lost
+from sim.api.simulating import simulate
 from sim.study.result import load_study
-from sim.study.simulating import simulate
 from tests import known
 
 CASE = known.folder("basic-2")
@@ -43,7 +43,7 @@ def home(tmp_path_factory):
     folder = tmp_path_factory.mktemp("home")
     (folder / "accidents.py").write_text(ACCIDENTS.format(folder=str(folder)))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("sim.report.study_page.study_page", Mock())  # It has tests of its own.
+        patch.setattr("sim.report.study.page.study_page", Mock())  # It has tests of its own.
         patch.chdir(folder)
         yield folder
 

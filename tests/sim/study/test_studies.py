@@ -9,10 +9,10 @@ from filelock import FileLock
 
 from scenarios.case.change import change
 from scenarios.case.load import load_case
-from scenarios.errors import InputError
+from scenarios.core.errors import InputError
+from sim.api.simulating import load_design, run_study, simulate
 from sim.study import tasks
 from sim.study.result import load_study
-from sim.study.simulating import load_design, run_study, simulate
 from sim.study.store import Store
 from tests import known
 
@@ -42,7 +42,7 @@ def straight():
 @pytest.fixture(autouse=True)
 def no_report(monkeypatch):
     """The page has tests of its own, and takes longer than these studies do."""
-    monkeypatch.setattr("sim.report.study_page.study_page", Mock())
+    monkeypatch.setattr("sim.report.study.page.study_page", Mock())
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ import random
 from functools import partial
 
 from scenarios.case.schema import Case, Distance, FleetRow, Settings, ShipClass, Trade
-from scenarios.economics import is_possible
-from scenarios.state import Cohort, Decision
-from sim.policies.policy import Policy
+from scenarios.case.terms import is_possible
+from scenarios.core.state import Cohort, Decision
 from sim.voyages.operator import VoyageOperator
+from sim.world.policy import Policy
 from sim.world.simulation import simulate_path
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from scenarios.case.load import load_case
-from sim.policies.rule import ReplaceAtAge
+from sim.policies.replace_at_age import ReplaceAtAge
 from tests.known import folder
 from tests.sim.voyages.audit import audit
 from tests.sim.voyages.companies import Whims, random_company, sail

@@ -9,9 +9,9 @@ from pytest import approx
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.case.schema import FleetRow
-from scenarios.errors import InputError
-from scenarios.state import Decision
-from sim.study.simulating import simulate
+from scenarios.core.errors import InputError
+from scenarios.core.state import Decision
+from sim.api.simulating import simulate
 from sim.world.simulation import simulate_path
 from tests.known import folder
 from tests.sim.voyages.audit import audit

@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from optim.renewal.planning import plan
+from optim.planning.solve import plan
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from scenarios.case.change import change
 from scenarios.case.load import load_case
-from scenarios.state import Cohort, Decision
-from sim.policies.policy import Policy, PolicyError
+from scenarios.core.state import Cohort, Decision
 from sim.world.clock import Moment, Phase
 from sim.world.draws import Stream, generator, sample_path
 from sim.world.operator import AggregateOperator, Sailed
-from sim.world.rules import lawful
+from sim.world.policy import Policy, PolicyError
+from sim.world.referee import checked_decisions
 from sim.world.simulation import simulate_path
 from tests import known
 
@@ -48,7 +48,7 @@ class Whim(Policy):
             action = self.random.choice(["order", "order", "buy", "buy", "sell", "scrap"])
             deal = Decision(action, *self.random.choice(cohorts), 1)
             try:
-                lawful(terms, state.fleet, [*kept, deal])
+                checked_decisions(terms, state.fleet, [*kept, deal])
             except PolicyError:
                 continue
             kept.append(deal)

@@ -1,0 +1,180 @@
+"""One warm linear program of the decomposition: a run of nodes, with cuts in place of what follows."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csc_array, hstack
+
+from optim.methods.decomposition.cuts import FutureValue
+from optim.methods.method import Stopping
+from optim.program.formulation import Formulation, Goal
+from optim.program.stack import Place, Stack
+from optim.solver.branching import branch
+from optim.solver.highs import Floats, HighsOptions, Indices, MipResult, Solver
+
+_WARM: HighsOptions = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+_EASIER = {"cash_floor": -1.0, "reserve_floor": -1.0, "allowance": 1.0}
+"""The parts of the state that a piece may overstep at a price, and the direction that eases each."""
+_NOISE = 1e-7
+
+
+class Piece:
+    """Every piece but the root is given its state."""
+
+    def __init__(
+        self, formulation: Formulation, nodes: list[int], outlook: FutureValue | None, goal: Goal
+    ) -> None:
+        places = [Place(node, step - 1, 1.0) for step, node in enumerate(nodes)]
+        exits, groups = (list(outlook.odds.values()), outlook.groups) if outlook else ([], 0)
+        self.stack = stack = Stack(formulation, places, exits, groups)
+        self.outlook = outlook
+        self._program = program = stack.program(goal)
+        if outlook:
+            outlook.attach(stack.spare, stack.exit_columns)
+            program.gain[stack.spare] = outlook.group_odds
+        self.solver = Solver(replace(program, offset=0.0), relax=True, options=_WARM)
+        self._gain, self.offset = program.gain, program.offset
+        self.integers = np.flatnonzero(program.integer).astype(np.int32)
+        self._given = np.arange(len(stack.state) if stack.depths[0] else 0, dtype=np.int32)
+        self._easier = np.array([_EASIER.get(label.kind, 0.0) for label in stack.state[: len(self._given)]])
+        self._has_floors = bool(formulation.tracking.dues and len(self._given))
+        self._state = np.zeros(len(self._given))
+        self._floor_charge = 0.0
+        self._rewards: dict[int, float] = {}
+        self._slack: Indices | None = None
+        self._is_warm = False
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the optimum bounds the piece's true value, which takes a first round of cuts."""
+        return self.outlook is None or bool(self.outlook.family.rounds)
+
+    def aim(self, goal: Goal, floor_price: float) -> None:
+        """Change what is maximised, and the price of each million by which a floor is overstepped."""
+        self._gain, self.offset = self.stack.gains(goal)
+        self._gain[self._given] -= floor_price * self._easier
+        if self.outlook:
+            self._gain[self.stack.spare] = self.outlook.group_odds
+        self._gain[list(self._rewards)] = list(self._rewards.values())
+        self._set_gains(self._gain)
+
+    def reward(self, column: int, gain: float) -> None:
+        """Give a gain to a column that the goal does not count."""
+        self._rewards[column] = self._gain[column] = gain
+        self._set_gains(self._gain)
+
+    def start_from(self, state: Floats, *, firm: bool = False, sibling: "Piece | None" = None) -> None:
+        """Take on a state. Floors may be overstepped unless `firm`. A cold piece takes a sibling's basis."""
+        self.catch_up()
+        self._state, lower, upper = state, state, state
+        if self._has_floors:
+            self._floor_charge = float(self._gain[self._given] @ (state * np.abs(self._easier)))
+            if not firm:
+                lower, upper = (
+                    np.where(self._easier < 0, -math.inf, state),
+                    np.where(self._easier > 0, math.inf, state),
+                )
+        self.solver.set_bounds(self._given, lower, upper)
+        if not self._is_warm and sibling and sibling._shape == self._shape:
+            self.solver.start_from(sibling.solver.basis())
+        self._is_warm = True
+
+    def catch_up(self) -> None:
+        if self.outlook and not self.outlook.is_up_to_date:
+            self.outlook.catch_up(self.solver)
+
+    def relax(self) -> float | None:
+        """The optimum with fractional ships, or None if there is none."""
+        optimum = self.solver.solve_lp()
+        return None if optimum is None else optimum + self.offset - self._floor_charge
+
+    def relax_and_borrow(self, tolerance: float) -> tuple[float, Floats] | None:
+        """The relaxation's optimum and solution, once no lent cut can lower it by more than `tolerance`."""
+        while (optimum := self.relax()) is not None:
+            values = self.solver.values()
+            if not (self.outlook and self.outlook.borrow(values, tolerance)):
+                return optimum, values
+            self.catch_up()
+        return None
+
+    def worth(self, values: Floats) -> float:
+        return float(self._gain @ values[: len(self._gain)]) + self.offset - self._floor_charge
+
+    def cut(self, optimum: float) -> Floats:
+        """The optimality cut from the relaxation just solved."""
+        slopes = self.solver.reduced_gains(len(self._given))
+        if self._has_floors:
+            slopes -= self._gain[self._given] * np.abs(self._easier)
+        return np.concatenate([[optimum - slopes @ self._state], slopes])
+
+    def overstep(self) -> float:
+        """By how much the relaxation just solved paid to ease its floors."""
+        eased = self._easier @ (self.solver.values()[self._given] - self._state) if self._has_floors else 0.0
+        return float(eased) if eased > _NOISE else 0.0
+
+    def feasibility_cut(self) -> Floats | None:
+        """A feasibility cut against the present state, from its distance to the nearest one that works."""
+        solver, slack = self.solver, self._slack_columns()
+        basis, closed = solver.basis(), np.zeros(len(slack))
+        solver.set_bounds(self._given, self._state, self._state)
+        solver.set_bounds(slack, closed, closed + math.inf)
+        self._set_gains(np.concatenate([np.zeros_like(self._gain), closed - 1.0]))
+        nearness = solver.solve_lp()
+        slopes = solver.reduced_gains(len(self._given))
+        solver.set_bounds(slack, closed, closed)
+        self._set_gains(self._gain)
+        solver.start_from(basis)
+        if nearness is None:
+            return np.concatenate([[-1.0], np.zeros_like(slopes)])
+        return np.concatenate([[nearness - slopes @ self._state], slopes]) if nearness < -_NOISE else None
+
+    def whole_ships(self, tolerance: Callable[[float], float], node_limit: int) -> MipResult:
+        """The best plan of whole ships that a short search finds."""
+        offset = self.offset - self._floor_charge
+        bounds = (self._program.lower[self.integers], self._program.upper[self.integers])
+        found = branch(
+            self.solver, self.integers, bounds, lambda value: tolerance(value + offset), node_limit
+        )
+        return replace(found, objective=found.objective + offset, bound=found.bound + offset)
+
+    def without_deals(self) -> Floats | None:
+        """A plan that only scraps what it must and sails the rest, if a dive finds one."""
+        lower, upper = self._program.lower[self.integers], self._program.upper[self.integers]
+        held = np.where(np.isin(self.integers, self.stack.free_deals()), lower, upper)
+        self.solver.set_bounds(self.integers, lower, held)
+        found = branch(self.solver, self.integers, (lower, held), lambda _: math.inf, 0)
+        self.solver.set_bounds(self.integers, lower, upper)
+        return found.values
+
+    def search_fully(self, tolerance: float, stop: Stopping, start: Floats | None) -> MipResult:
+        """Leave it to HiGHS, where the short search was not enough."""
+        solver = self.solver.with_integers(self.integers, self.offset - self._floor_charge)
+        return solver.solve_mip(0.0, tolerance, stop.seconds_left(), start)
+
+    def most(self, column: int, stop: Stopping) -> float:
+        """A bound on one column, from the rules and feasibility cuts alone."""
+        self.catch_up()
+        self._set_gains((np.arange(len(self._gain)) == column).astype(float))
+        bounds = (self._program.lower[self.integers], self._program.upper[self.integers])
+        found = branch(self.solver, self.integers, bounds, lambda value: stop.tolerance(value) / 4, 300)
+        self._set_gains(self._gain)
+        return found.bound
+
+    @property
+    def _shape(self) -> tuple[int, int, bool]:
+        rows = self.stack.height + (self.outlook.rows if self.outlook else 0)
+        return rows, self.stack.width, self._slack is None
+
+    def _set_gains(self, gains: Floats) -> None:
+        self.solver.set_gains(np.arange(len(gains), dtype=np.int32), gains)
+
+    def _slack_columns(self) -> Indices:
+        """Columns that add to each part of the state and take from it. They stay at 0 until opened."""
+        if self._slack is None:
+            given = csc_array(self._program.matrix)[:, : len(self._given)]
+            closed = np.zeros(2 * len(self._given))
+            self.solver.add_columns(csc_array(hstack([given, -given])), closed, closed, closed)
+            self._slack = np.arange(self.stack.width, self.stack.width + len(closed), dtype=np.int32)
+        return self._slack

@@ -1,0 +1,222 @@
+"""The decomposition's main loop: train cuts, choose whole ships at the root, value them, and tighten."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from optim.methods.cut_pool import CutPool
+from optim.methods.decomposition.root import Root
+from optim.methods.decomposition.splitting import Pieces
+from optim.methods.decomposition.training import Trainer
+from optim.methods.decomposition.walk import MOST_VISITS, IdleWalk, TooManyStatesError, Walk
+from optim.methods.method import GRACE, Outcome, Stopping
+from optim.model.year import MILLION
+from optim.program.formulation import Formulation, Goal
+from optim.program.problem import FloorKind, RiskLimits
+from optim.program.tally import Tally
+from optim.solver.highs import Floats, MipResult
+
+FINEST_GAP = 2e-5
+"""Cuts from fractional ships rarely prove a gap below this, so training aims no finer."""
+_SHARES = (0.5, 0.125, 0.03, 0.01)
+"""The part of the gap that unfinished cuts may take up, round by round. The rest is for whole ships."""
+_DECIDING_SHARE = 2.0
+"""The same where only today's decisions count. They settle well before the estimates of later years do."""
+_ROOT_SHARE = 0.1
+_MOST_MISSES = 4
+_FLOOR_TRIES = 3
+_MOST_WALKS = 20
+_FLOOR_GAIN = 1000.0
+"""When a floor is maximised, a million of it counts as this many millions of NPV."""
+
+
+class _GapMetError(Exception):
+    """Ends a search from wherever its bound met the best plan, or showed that there is none."""
+
+
+class Decomposition:
+    name = "decomposition"
+
+    def __init__(self, formulation: Formulation, pool: CutPool | None = None) -> None:
+        self.formulation, self._pool = formulation, pool
+        self._best, self._stop, self._gap = Outcome(), Stopping(), 0.0
+        self._untried: Floats | None = None
+        self._start_afresh()
+        if pool is not None:
+            for family in self._pieces.families:
+                family.lent = pool.lend(formulation, family.children)
+
+    def maximise(self, goal: Goal, limits: RiskLimits, stop: Stopping, known: Tally | None = None) -> Outcome:
+        before = self._pieces.goal
+        if goal.capital_price < before.capital_price or goal.counts_newbuilds != before.counts_newbuilds:
+            self._start_afresh()
+        self._pieces.aim(goal, self._pieces.floor_price)
+        outcome = self._run(
+            lambda: self._improve(limits), stop, Outcome(known, known.value(goal)) if known else None
+        )
+        needs_a_plan = stop.seconds_left() == 0 and outcome.tally is None and not outcome.is_infeasible
+        return self._fall_back(outcome, limits) if needs_a_plan else outcome
+
+    def decide(self, stop: Stopping, measure: bool) -> Outcome:
+        """Today's step as soon as it has settled. It is valued only if `measure`, which never alters it."""
+        return self._run(lambda: self._decide(measure), stop)
+
+    def tighten(self, kind: FloorKind, limits: RiskLimits, stop: Stopping) -> Outcome:
+        column = self._root.piece.stack.floor_columns[kind]
+        self._root.piece.reward(column, _FLOOR_GAIN)
+        outcome = self._run(lambda: self._tighten(kind, limits, column), stop)
+        self._root.piece.reward(column, 0.0)
+        return outcome
+
+    def _start_afresh(self) -> None:
+        self._pieces = Pieces(self.formulation)
+        self._trainer = Trainer(self._pieces)
+        self._root = Root(self._trainer)
+
+    def _run(self, search: Callable[[], None], stop: Stopping, known: Outcome | None = None) -> Outcome:
+        self._best, self._stop, self._untried = known or Outcome(), stop, None
+        self._root.was_hurried = False
+        try:
+            search()
+        except _GapMetError:
+            return replace(self._best, timed_out=self._root.was_hurried)
+        except TimeoutError:
+            return replace(self._best, timed_out=True)
+        except TooManyStatesError:
+            note = f"The plan reaches more than {MOST_VISITS:,} distinct states, too many to value exactly."
+            return replace(self._best, notes=(note,))
+        return replace(self._best, timed_out=self._root.was_hurried or stop.seconds_left() == 0)
+
+    def _fall_back(self, outcome: Outcome, limits: RiskLimits) -> Outcome:
+        """The better of today's latest step and of doing nothing, each with no deal in later years."""
+        grace, root = Stopping(deadline=time.monotonic() + GRACE, last_resort=True), self._root.piece
+        root.catch_up()
+        with suppress(TimeoutError, TooManyStatesError):
+            for values in (self._untried, root.without_deals()):
+                tally = None if values is None else IdleWalk(self._trainer, grace).tally(values)
+                if tally and not tally.shortfalls(limits):
+                    note = "For want of time, the plan makes no deal after this year."
+                    outcome = outcome.merged(Outcome(tally, tally.value(self._pieces.goal), notes=(note,)))
+        return outcome
+
+    def _improve(self, limits: RiskLimits) -> None:
+        floors = {kind: floor / MILLION for kind, floor in limits.floors.items()}
+        margins = dict.fromkeys(floors, 0.0)
+        for share in _SHARES:
+            self._root.set_floors(floors)
+            values = self._settle(share, self._prove)
+            if values is None:
+                return
+            if not self._find_plan(values, share, limits, margins):
+                if self._best.tally is None:
+                    self._trainer.strict = True  # Only these cuts can prove that no plan exists.
+                    self._root.set_floors(floors)
+                    self._settle(_SHARES[-1], self._prove)
+                return
+            if share < _SHARES[0] and self._best.bound - self._best.value > 1.5 * self._gap:
+                return  # What is left is the price of whole ships, which more cuts will not remove.
+
+    def _find_plan(
+        self, values: Floats | None, share: float, limits: RiskLimits, margins: dict[FloorKind, float]
+    ) -> bool:
+        """Walk from the root's solution. Where whole ships miss a floor, aim above it by a margin."""
+        trainer, misses = self._trainer, 0
+        if trainer.overstepped and not any(margins.values()):
+            margins |= dict.fromkeys(margins, share * self._gap / 2)
+        for attempt in range(_MOST_WALKS):
+            if attempt or any(margins.values()):
+                self._root.set_floors({k: floor / MILLION + margins[k] for k, floor in limits.floors.items()})
+                values = self._settle(share, (lambda _: None) if any(margins.values()) else self._prove)
+            if values is None or misses > _MOST_MISSES:
+                break
+            walk = self._walk(share)
+            tally = walk.tally(values)
+            missed = tally.shortfalls(limits) if tally else {}
+            if tally and not missed:
+                self._offer(Outcome(tally, tally.value(self._pieces.goal)))
+                return True
+            is_cheap_to_miss = trainer.overstepped and (misses > 1 or sum(missed.values()) > self._gap)
+            if walk.learnt or (is_cheap_to_miss and trainer.insist()):
+                continue
+            if not missed:
+                return True  # Other cuts may lead to other ships.
+            misses += 1
+            margins |= {kind: 1.5 * (margins[kind] + amount) for kind, amount in missed.items()}
+        return False
+
+    def _decide(self, measure: bool) -> None:
+        is_path = self._root.piece.outlook is None
+        values = None if is_path else self._settle(_DECIDING_SHARE, self._prove)
+        # Feasibility cuts are not lent, so where one was needed, every solve must look at every child.
+        if self._pool is not None and not self._trainer.has_ruled_out:
+            for family in self._pieces.families:
+                self._pool.collect(self.formulation, family.made)
+        if is_path or self._trainer.has_ruled_out:
+            # Some fleets cannot serve some markets, and only a walk shows that this one always can.
+            self._improve(RiskLimits())
+        elif measure and values is not None:
+            self._measure(values)
+
+    def _measure(self, values: Floats) -> None:
+        for share in _SHARES[:2]:
+            self._root.settle(*self._tolerances(share), self._stop, self._prove)
+            if tally := self._walk(share).tally(values):
+                self._offer(Outcome(tally, tally.value(Goal())))
+
+    def _tighten(self, kind: FloorKind, limits: RiskLimits, column: int) -> None:
+        """Aim at the most that fractional ships allow, then halfway down to what whole ones reached."""
+        root, others = self._root, limits.with_floor(kind, None)
+        fixed: dict[FloorKind, float | None] = {k: floor / MILLION for k, floor in others.floors.items()}
+        self._trainer.strict = True
+        aim, tries = None, 0
+        for _ in range(_MOST_WALKS):
+            root.set_floors(fixed | {kind: aim})
+            values = root.settle(self._floor_tolerance, self._floor_tolerance, self._stop, lambda _: None)
+            if aim is None:
+                self._offer(Outcome(bound=root.piece.most(column, self._stop)))
+            if values is None:
+                return
+            self._gap = self._floor_tolerance(root.piece.worth(values)) / _FLOOR_GAIN
+            walk = self._walk(_SHARES[1])
+            tally = walk.tally(values)
+            if tally and not tally.shortfalls(others):
+                self._offer(Outcome(tally, tally.floor_reached(kind, limits.confidence)))
+            if not walk.learnt:
+                tries += 1
+                if tries == _FLOOR_TRIES or self._best.tally is None:
+                    return
+                aim = (self._best.value + values[column]) / 2
+
+    def _floor_tolerance(self, optimum: float) -> float:
+        return 0.3 * _FLOOR_GAIN * max(self._stop.tolerance(optimum / _FLOOR_GAIN), 1e-3)
+
+    def _settle(self, share: float, report: Callable[[MipResult], None]) -> Floats | None:
+        values = self._root.settle(*self._tolerances(share), self._stop, report)
+        if values is not None:
+            self._untried = values
+            self._best = replace(self._best, untried=self._root.piece.stack.steps(values)[0])
+        return values
+
+    def _tolerances(self, share: float) -> tuple[Callable[[float], float], Callable[[float], float]]:
+        """What unfinished cuts, and rounding at the root, may each cost."""
+        if self._root.piece.outlook is None:
+            return self._stop.tolerance, lambda optimum: 0.3 * self._stop.tolerance(optimum)
+        return (lambda v: share * self._gap_at(v)), (lambda v: min(share / 2, _ROOT_SHARE) * self._gap_at(v))
+
+    def _gap_at(self, optimum: float) -> float:
+        self._gap = max(self._stop.tolerance(optimum), FINEST_GAP * abs(optimum), 1e-4)
+        return self._gap
+
+    def _walk(self, share: float) -> Walk:
+        years = max(self._pieces.tree.years, 1)
+        return Walk(self._trainer, self._stop, 0.5 * share * self._gap / years, int(100 / share))
+
+    def _prove(self, found: MipResult) -> None:
+        if self._root.piece.is_bounded or found.status == "infeasible":
+            self._offer(Outcome(bound=found.bound))
+
+    def _offer(self, outcome: Outcome) -> None:
+        self._best = self._best.merged(outcome)
+        if self._best.is_infeasible or self._stop.is_met(self._best.value, self._best.bound):
+            raise _GapMetError

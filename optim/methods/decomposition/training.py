@@ -1,0 +1,179 @@
+"""Learning cuts: forward along the tree to find states, and backward to cut at them."""
+
+import heapq
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from optim.methods.decomposition.cuts import Family, FutureValue
+from optim.methods.decomposition.piece import Piece
+from optim.methods.decomposition.splitting import Pieces
+from optim.methods.method import Stopping
+from optim.model.year import MILLION, Label
+from optim.program.problem import NO_FLOOR
+from optim.program.stack import Stack, whole_tree
+from optim.solver.highs import Floats, Solver
+
+_FIRST_PRICE = 4.0
+_HIGHEST_PRICE = 1e5
+_STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
+"""Irrational steps spread each year's samples evenly, without a random generator."""
+_UNLIKELY = 0.003
+_FEASIBILITY_CUTS = 8
+"""In one pass. They are dear, and those of the worst children mostly settle the others."""
+
+
+class Trainer:
+    """Floors start out priced, not firm, so that every child gives an optimality cut in every round.
+
+    While `strict`, a child that oversteps is also asked for a feasibility cut. A CVaR floor is not strict
+    at first: most children overstep their first allowances, and the price soon settles that.
+    """
+
+    def __init__(self, pieces: Pieces) -> None:
+        self.pieces = pieces
+        self.strict = pieces.formulation.tracking.cvar_until is None
+        self.overstepped = self.has_ruled_out = self._underpriced = False
+        self.samples = pieces.tree.is_lattice and pieces.tree.years > 1
+        self._passes = 0
+        self.tolerance = 1.0
+
+    def begin(self, stop: Stopping) -> None:
+        """In a tree, make each family's first round at the state of the mean-value plan.
+
+        That spares the passes in which a root that knows nothing sells every ship and then buys every one.
+        A lattice's passes are too cheap to repay it.
+        """
+        pieces = self.pieces
+        if pieces[0].outlook is None or pieces[0].is_bounded or (pieces.follows_status and self.strict):
+            return
+        mean = pieces.formulation.on_mean_path()
+        stack = Stack(mean, whole_tree(mean.problem))
+        solver = Solver(stack.program(pieces.goal), relax=True, options={"presolve": "off"})
+        if solver.solve_lp() is None:
+            return
+        values = solver.values()
+        inherited = [
+            dict(zip(n.model.state, values[at], strict=False))
+            for n, at in zip(stack.numbers, stack.columns, strict=True)
+        ]
+        self._cut_all(inherited, {}, stop)
+        self._start_pricing()
+        # A cut that spans several years' thresholds lets the root trade one off against another.
+        for depth in range(1, len(inherited) if not self.strict else 0):
+            cash_flow = values[stack.columns[depth][mean.models[depth].columns.index(Label("cash_flow"))]]
+            self._cut_all(inherited[: depth + 1], {mean.problem.state.year + depth: cash_flow}, stop)
+
+    def _cut_all(
+        self, inherited: list[dict[Label, float]], thresholds: dict[int, float], stop: Stopping
+    ) -> None:
+        """Cut every family at one state for each year, with no allowances and only these CVaR thresholds."""
+        for family in reversed(self.pieces.families):
+            stack = self.pieces[family.children[0]].stack
+            if stack.depths[0] < len(inherited):
+                known = inherited[stack.depths[0]]
+                state = [
+                    thresholds.get(label.detail, NO_FLOOR / MILLION)
+                    if label.kind == "threshold"
+                    else known.get(label, 0.0)
+                    for label in stack.state
+                ]
+                self._cut_family(family, dict.fromkeys(family.children, np.array(state)), stop)
+
+    def refine(self, values: Floats, stop: Stopping) -> float:
+        """One pass from a solution of the root. Returns how much too high the later estimates were."""
+        self.overstepped = self._underpriced = False
+        self._passes += 1
+        error = self._refine(self.pieces[0], values, stop)
+        return math.inf if self._start_pricing() or (self._underpriced and self._raise_price()) else error
+
+    def insist(self) -> bool:
+        """Make the floors harder to overstep. False if they are as hard as can be."""
+        was_strict, self.strict = self.strict, self.strict or self.pieces.floor_price > 5 * _FIRST_PRICE
+        return self._raise_price() or not was_strict
+
+    def _raise_price(self) -> bool:
+        if self.pieces.floor_price >= _HIGHEST_PRICE:
+            return False
+        self.pieces.aim(self.pieces.goal, 5 * self.pieces.floor_price)
+        return True
+
+    def rule_out(self, child: int) -> bool:
+        """Keep the parents from passing on the child's present state again, if it cannot live with it."""
+        cut = self.pieces[child].feasibility_cut()
+        if cut is not None:
+            self.pieces.family_of(child).feasibility_cuts.append((child, cut))
+            self.has_ruled_out = True
+        return cut is not None
+
+    def _start_pricing(self) -> bool:
+        """The first cuts ignore the floors, which keeps the root's choice of allowances bounded."""
+        pieces = self.pieces
+        is_due = bool(pieces.formulation.tracking.dues) and not pieces.floor_price and pieces[0].is_bounded
+        if is_due:
+            pieces.aim(pieces.goal, _FIRST_PRICE)
+        return is_due
+
+    def _refine(self, piece: Piece, values: Floats, stop: Stopping) -> float:
+        outlook = piece.outlook
+        if outlook is None:
+            return 0.0
+        was_bounded, error = piece.is_bounded, 0.0
+        states = outlook.states(values)
+        for child, odds in self._sample(outlook):
+            follower = self.pieces[child]
+            follower.start_from(states[child])
+            if follower.outlook and (solved := follower.relax_and_borrow(self.tolerance)):
+                solution = solved[1]
+                error += odds * self._refine(follower, solution, stop)
+                error += odds * follower.outlook.overestimate(solution) if error < math.inf else 0.0
+        known = len(outlook.family.feasibility_cuts)
+        self._cut_family(outlook.family, states, stop)
+        return error if was_bounded and len(outlook.family.feasibility_cuts) == known else math.inf
+
+    def _cut_family(self, family: Family, states: dict[int, Floats], stop: Stopping) -> None:
+        """Solve the children at the states that a parent passes on."""
+        cuts, oversteps, sibling = {}, {}, None
+        is_routine = self._passes % 8 and not (self.pieces.floor_price or self.has_ruled_out)
+        resting = self._unlikely(family) if is_routine and family.rounds else ()
+        for child in family.children:
+            if child in resting:
+                continue
+            stop.check_clock()
+            piece = self.pieces[child]
+            piece.start_from(states[child], sibling=sibling)
+            optimum = piece.relax()
+            if optimum is not None and piece.is_bounded:
+                cuts[child] = piece.cut(optimum)
+            if optimum is None:
+                self.rule_out(child)
+            elif self.pieces.floor_price and (amount := piece.overstep()):
+                oversteps[child] = amount
+            sibling = piece
+        self.overstepped |= bool(oversteps)
+        for child in heapq.nlargest(
+            _FEASIBILITY_CUTS if self.strict else 0, oversteps, key=oversteps.__getitem__
+        ):
+            self._underpriced |= not self.rule_out(child)
+        family.add_round(cuts, states)
+
+    def _unlikely(self, family: Family) -> set[int]:
+        """The children that together are too unlikely to be worth a new cut in every pass."""
+        reach = np.array([self.pieces.tree.reach[child] for child in family.children])
+        rarest = np.argsort(reach)
+        return {family.children[at] for at in rarest[np.cumsum(reach[rarest]) < _UNLIKELY * reach.sum()]}
+
+    def _sample(self, outlook: FutureValue) -> list[tuple[int, float]]:
+        """One child for each family that follows, with the probability of all those that it stands for."""
+        by_family: dict[Family, list[int]] = defaultdict(list)
+        for child in outlook.odds:
+            if family := self.pieces.family_after(child):
+                by_family[family].append(child)
+        sample = []
+        for children in by_family.values():
+            totals = np.cumsum([outlook.odds[child] for child in children])
+            stride = _STRIDES[self.pieces.tree.nodes[children[0]].year % len(_STRIDES)]
+            quantile = (0.5 + self._passes * stride) % 1
+            sample.append((children[np.searchsorted(totals, quantile * totals[-1])], float(totals[-1])))
+        return sample

@@ -1,0 +1,96 @@
+"""Valuing today's decisions exactly: whole ships at every node of every scenario, equal states merged."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optim.methods.decomposition.piece import Piece
+from optim.methods.decomposition.training import Trainer
+from optim.methods.method import Stopping
+from optim.program.tally import Tally, Visits
+from optim.solver.highs import Floats
+
+MOST_VISITS = 200_000
+
+
+class TooManyStatesError(Exception):
+    """The plan reaches more distinct states than can be valued one by one."""
+
+
+@dataclass
+class Arrivals:
+    """The paths that bring one state to one piece."""
+
+    origins: list[int] = field(default_factory=list)
+    odds: list[float] = field(default_factory=list)
+
+
+class Walk:
+    """Each node is rounded to within `tolerance`, with `branches` to spend on each year, by probability."""
+
+    def __init__(self, trainer: Trainer, stop: Stopping, tolerance: float, branches: int) -> None:
+        self._trainer, self._pieces, self._stop = trainer, trainer.pieces, stop
+        self._tolerance, self._branches = tolerance, branches
+        self._visits = [Visits() for _ in range(self._pieces.tree.years + 1)]
+        self._waiting: dict[int, dict[bytes, Arrivals]] = defaultdict(lambda: defaultdict(Arrivals))
+        self.learnt = False
+        """Whether the walk met a state that the cuts should have ruled out, and now do."""
+
+    def tally(self, root_values: Floats) -> Tally | None:
+        """None if some node has no plan of whole ships."""
+        root = self._pieces[0]
+        self._record(root, root_values, Arrivals([0], [1.0]))
+        is_whole = True
+        while self._waiting:
+            first = min(self._waiting)
+            for state, arrivals in sorted(self._waiting.pop(first).items()):
+                values = self._round(first, np.frombuffer(state), sum(arrivals.odds))
+                if values is None:
+                    is_whole = False
+                else:
+                    self._record(self._pieces[first], values, arrivals)
+            if sum(map(len, self._waiting.values())) + sum(len(v.nodes) for v in self._visits) > MOST_VISITS:
+                raise TooManyStatesError
+        steps = root.stack.steps(root_values)
+        return Tally(self._pieces.formulation, self._visits, steps) if is_whole else None
+
+    def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
+        """Keep the floors if whole ships can; if not, go on, so that the miss can be measured."""
+        self._stop.check_clock()
+        piece = self._pieces[first]
+        for firm in (True, False) if self._pieces.formulation.tracking.dues else (True,):
+            piece.start_from(state, firm=firm)
+            found = piece.whole_ships(lambda _: self._tolerance, int(self._branches * probability))
+            if found.values is None and found.status == "stopped":
+                found = piece.search_fully(self._tolerance, self._stop, None)
+            if found.values is not None:
+                return found.values
+            if firm and self._trainer.strict:
+                self.learnt |= self._trainer.rule_out(first)
+        return None
+
+    def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
+        probability = sum(arrivals.odds)
+        for index, depth in enumerate(piece.stack.depths):
+            visit = self._visits[depth].add(piece.stack, index, values, arrivals.origins, arrivals.odds)
+            arrivals = Arrivals([visit], [probability])
+        if outlook := piece.outlook:
+            # Adding 0 turns −0 into 0, whose bytes differ.
+            states = [(state.round(8) + 0.0).tobytes() for state in values[piece.stack.exit_columns]]
+            for place, (child, chance) in enumerate(outlook.odds.items()):
+                following = self._waiting[child][states[place % len(states)]]
+                following.origins.append(visit)
+                following.odds.append(probability * chance)
+
+
+class IdleWalk(Walk):
+    """Makes no deal after today. That earns less, but leaves few states, so it is valued at once."""
+
+    def __init__(self, trainer: Trainer, stop: Stopping) -> None:
+        super().__init__(trainer, stop, 0.0, 0)
+
+    def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
+        self._stop.check_clock()
+        self._pieces[first].start_from(state)
+        return self._pieces[first].without_deals()

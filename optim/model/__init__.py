@@ -1,0 +1,1 @@
+"""One year of the renewal model: each feature's rows, users' rules, and the compiler."""

@@ -1,0 +1,189 @@
+"""A node's block, compiled once to matrices whose entries are linear in the market's figures.
+
+Pyomo takes tens of milliseconds to write a year. Filling in another market takes microseconds.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from pyomo.repn import generate_standard_repn
+from scipy.sparse import csr_array
+
+from optim.model.writing import figure_names, write_year
+from optim.model.year import Expression, Label, Shape, Year
+from optim.solver.highs import Floats, Indices
+from scenarios.case.terms import Terms
+
+CONSTANT = -1
+"""In place of a column or a symbol: the term has none."""
+Terms2D = dict[int, dict[int, float]]
+"""An expression's coefficients by column, then by symbol."""
+
+
+class Template:
+    """Columns are the inherited state, the state passed on, and then the rest.
+
+    Entries come in three blocks: rules, figures, and upper bounds on single columns.
+    """
+
+    def __init__(self, shape: Shape) -> None:
+        year = write_year(shape)
+        self.shape = shape
+        self.inherited, self.passed = len(year.inherited), len(year.passed)
+        # Sorted, so that a year passes the state on in the order in which the next one inherits it.
+        labelled = [*sorted(year.inherited.items()), *sorted(year.passed.items()), *year.variables.items()]
+        self.columns = [label for label, _ in labelled]
+        variables = [variable for _, variable in labelled]
+        self.integer = np.array([variable.is_integer() for variable in variables], dtype=bool)
+        self.lower = np.array([-math.inf if v.lb is None else v.lb for v in variables], dtype=float)
+        self.upper = np.array([math.inf if v.ub is None else v.ub for v in variables], dtype=float)
+        self._column_of = {id(variable): place for place, variable in enumerate(variables)}
+        self._symbol_of = {id(symbol): place for place, symbol in enumerate(year.block.symbols.values())}
+        self._readers = year.readers
+        self._symbols: dict[tuple[tuple[str, float], ...], Floats] = {}
+        rules, caps = self._split_rules(year)
+        figures = [self._terms(year.figures.get(name, 0)) for name in figure_names(shape.case)]
+        self.figure_count = len(figures)
+        self._lay_out([*rules, *figures, *caps])
+
+    def entries(self, terms: Terms) -> Floats:
+        """Every entry's value in one market."""
+        key = tuple(terms.multipliers.items())
+        symbols = self._symbols.get(key)
+        if symbols is None:
+            symbols = np.array([*(read(terms) for read in self._readers), 1.0])
+            if len(self._symbols) < 256:  # A lattice's markets recur; a sampled one never does.
+                self._symbols[key] = symbols
+        return np.asarray(self._weights @ symbols)
+
+    def _split_rules(self, year: Year) -> tuple[list[Terms2D], list[Terms2D]]:
+        """Bring each rule to `terms <= 0` or `terms == 0`, and set apart those that only cap one column."""
+        rules, caps, equal = [], [], []
+        self.rows: list[Label] = []
+        for label, constraint in zip(year.rule_labels, year.block.rules.values(), strict=True):
+            left, right = constraint.expr.args
+            terms = self._terms(left - right)
+            columns = [column for column in terms if column != CONSTANT]
+            is_cap = len(columns) == 1 and columns[0] >= self.inherited and terms[columns[0]] == {CONSTANT: 1}
+            if is_cap and not constraint.equality:
+                caps.append({columns[0]: terms.get(CONSTANT, {})})
+            else:
+                rules.append(terms)
+                equal.append(constraint.equality)
+                self.rows.append(label)
+        self.row_lower = np.where(equal, 0.0, -math.inf)
+        return rules, caps
+
+    def _terms(self, expression: Expression) -> Terms2D:
+        repn = generate_standard_repn(expression, quadratic=True)
+        terms: Terms2D = defaultdict(dict)
+        if repn.constant:
+            terms[CONSTANT][CONSTANT] = repn.constant
+        factors = [*((variable,) for variable in repn.linear_vars), *repn.quadratic_vars]
+        for variables, weight in zip(factors, [*repn.linear_coefs, *repn.quadratic_coefs], strict=True):
+            column = symbol = CONSTANT
+            for variable in variables:
+                column = self._column_of.get(id(variable), column)
+                symbol = self._symbol_of.get(id(variable), symbol)
+            terms[column][symbol] = terms[column].get(symbol, 0.0) + weight
+        return terms
+
+    def _lay_out(self, lines: list[Terms2D]) -> None:
+        self.entry_line = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        self.entry_column = np.array([column for line in lines for column in line], dtype=np.int32)
+        entries = [entry for line in lines for entry in line.values()]
+        width = len(self._readers) + 1
+        symbols = np.array([symbol % width for entry in entries for symbol in entry], dtype=np.int32)
+        weights = np.array([weight for entry in entries for weight in entry.values()], dtype=float)
+        starts = np.cumsum([0, *map(len, entries)])
+        self._weights = csr_array((weights, symbols, starts), shape=(len(entries), width))
+
+
+template = lru_cache(maxsize=256)(Template)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """One node's model in one market."""
+
+    model: "NodeModel"
+    matrix: Floats
+    row_lower: Floats
+    row_upper: Floats
+    upper: Floats
+    figure_entries: Floats
+    figure_constants: Floats
+
+    def figures(self, values: Floats) -> Floats:
+        """The node's figures, from the values of its columns."""
+        model = self.model
+        products = self.figure_entries * values[model.figure_columns]
+        return self.figure_constants + np.bincount(model.figure_rows, products, len(self.figure_constants))
+
+    def gains(self, weights: Floats) -> tuple[Floats, float]:
+        """A weighted sum of the figures, as a gain for each column and a constant."""
+        model = self.model
+        products = self.figure_entries * weights[model.figure_rows]
+        gains = np.bincount(model.figure_columns, products, len(model.columns))
+        return np.asarray(gains, dtype=float), float(weights @ self.figure_constants)
+
+
+class NodeModel:
+    """A template without the columns and rows that one plan can never use."""
+
+    def __init__(self, shape: Shape, is_needed: Callable[[Label], bool]) -> None:
+        self._template = source = template(shape)
+        kept = np.array([is_needed(label) for label in source.columns], dtype=bool)
+        kept_rows = np.array([is_needed(label) for label in source.rows], dtype=bool)
+        self.columns = [source.columns[place] for place in np.flatnonzero(kept).tolist()]
+        self.rows = [source.rows[place] for place in np.flatnonzero(kept_rows).tolist()]
+        self.inherited = int(kept[: source.inherited].sum())
+        self.passed = int(kept[source.inherited : source.inherited + source.passed].sum())
+        self.integer, self.lower, self._upper = source.integer[kept], source.lower[kept], source.upper[kept]
+        self._row_lower = source.row_lower[kept_rows]
+
+        line, first_figure = source.entry_line, len(source.rows)
+        first_cap = first_figure + source.figure_count
+        constant = source.entry_column == CONSTANT
+        live = np.append(kept, False)[source.entry_column]
+        column = np.append(np.cumsum(kept) - 1, 0)[source.entry_column].astype(np.int32)
+        in_rule = np.append(kept_rows, False)[np.minimum(line, first_figure)]
+        row = np.append(np.cumsum(kept_rows) - 1, 0)[np.minimum(line, first_figure)].astype(np.int32)
+        in_figure = (line >= first_figure) & (line < first_cap)
+
+        self._matrix = np.flatnonzero(in_rule & live)
+        self.matrix_rows: Indices = row[self._matrix]
+        self.matrix_columns: Indices = column[self._matrix]
+        self._sides = np.flatnonzero(in_rule & constant)
+        self._side_rows = row[self._sides]
+        self._figures = np.flatnonzero(in_figure & live)
+        self.figure_rows, self.figure_columns = line[self._figures] - first_figure, column[self._figures]
+        self._constants = np.flatnonzero(in_figure & constant)
+        self._constant_rows = line[self._constants] - first_figure
+        self._caps = np.flatnonzero((line >= first_cap) & live)
+        self._cap_columns = column[self._caps]
+
+    @property
+    def state(self) -> list[Label]:
+        """The parts of the inherited state, which are the first columns."""
+        return self.columns[: self.inherited]
+
+    def own_columns(self) -> list[tuple[int, Label]]:
+        """The columns that are no part of a state, with their places."""
+        first = self.inherited + self.passed
+        return list(enumerate(self.columns[first:], first))
+
+    def at(self, terms: Terms) -> Numbers:
+        entries = self._template.entries(terms)
+        sides = np.zeros(len(self.rows))
+        sides[self._side_rows] = -entries[self._sides]
+        upper = self._upper.copy()
+        np.minimum.at(upper, self._cap_columns, -entries[self._caps])
+        constants = np.zeros(self._template.figure_count)
+        constants[self._constant_rows] = entries[self._constants]
+        matrix, figures = entries[self._matrix], entries[self._figures]
+        return Numbers(self, matrix, self._row_lower + sides, sides, upper, figures, constants)

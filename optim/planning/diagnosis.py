@@ -1,0 +1,109 @@
+"""Why no plan exists, in the user's terms: which trade, which year, which market."""
+
+import numpy as np
+from scipy.sparse import csc_array, hstack
+
+from optim.model.loops import loops
+from optim.model.trades import SERVICE_RULES
+from optim.model.year import THOUSAND
+from optim.program.formulation import Formulation, Goal
+from optim.program.stack import Place, Stack, whole_tree
+from optim.solver.highs import Program, Solver
+from scenarios.case.schema import Case
+from scenarios.case.terms import Terms
+
+_REMEDY = "Allow more orders, purchases or charters, or price space charter and missed voyages."
+_MOST_PATHS = 200
+_MOST_NODES = 2000
+
+
+def why_infeasible(formulation: Formulation) -> str:
+    """Let each trade fall short at a price, and name those that still must."""
+    problem = formulation.problem
+    for places in _suspects(formulation):
+        shortages = _shortages(Stack(formulation, places))
+        if shortages is None and problem.proposal:
+            return "The proposed decisions break a limit or the budget, or concern ships that are not there."
+        if shortages:
+            return " ".join([*shortages, _REMEDY])
+    return f"No one plan of whole ships serves every contracted trade in every scenario. {_REMEDY}"
+
+
+def _suspects(formulation: Formulation) -> list[list[Place]]:
+    """The likeliest path to each of the nodes with the most demand, and then a small tree as a whole."""
+    problem, nodes = formulation.problem, formulation.problem.tree.nodes
+    parent: dict[int, tuple[float, int]] = {}
+    for index, node in enumerate(nodes):
+        for child, odds in zip(node.children, node.probabilities, strict=True):
+            parent[child] = max(parent.get(child, (0.0, 0)), (problem.tree.reach[index] * odds, index))
+    operating = range(0 if problem.operate_root else 1, len(nodes))
+    busiest = sorted(operating, key=lambda index: -_demand(problem.terms(nodes[index])))
+    by_year = [[i for i in busiest if nodes[i].year == year] for year in range(problem.tree.years + 1)]
+    suspects = []
+    for last in (index for layer in by_year for index in layer[: _MOST_PATHS // len(by_year) + 1]):
+        path = [last]
+        while path[-1] in parent:
+            path.append(parent[path[-1]][1])
+        suspects.append([Place(node, step - 1, 1.0) for step, node in enumerate(reversed(path))])
+    if problem.tree.scenarios > 1 and problem.tree.expanded_size <= _MOST_NODES:
+        suspects.append(whole_tree(problem))
+    return suspects
+
+
+def _demand(terms: Terms) -> float:
+    return sum(terms.demand(trade, cargo) for trade in terms.case.trades for cargo in trade.demands)
+
+
+def _shortages(stack: Stack) -> list[str] | None:
+    """A sentence for each trade that falls short in the first year that any does. None if that is no help."""
+    problem = stack.formulation.problem
+    rules = [
+        (stack.first_rows[index] + row, index, label)
+        for index, numbers in enumerate(stack.numbers)
+        for row, label in enumerate(numbers.model.rows)
+        if label.kind in SERVICE_RULES
+    ]
+    program = _with_slack(stack.program(Goal()), [row for row, _, _ in rules])
+    slack = Solver(program).solve_mip(0.01, 0.0, 10.0).values
+    if slack is None:
+        return None
+    short = [(i, label, n) for (_, i, label), n in zip(rules, slack[stack.width :], strict=True) if n > 1e-6]
+    first = min((index for index, _, _ in short), default=0)
+    sentences = {}
+    for _, label, amount in (entry for entry in short if entry[0] == first):
+        node = problem.tree.nodes[stack.places[first].node]
+        market = f" (at '{node.name}')" if problem.tree.scenarios > 1 else ""
+        lack = (
+            f"{amount * THOUSAND:,.0f} units of cargo" if label.kind == "cargo" else f"{amount:,.1f} voyages"
+        )
+        cause = _lasting_cause(problem.case, label.detail) or f"the fleet falls short by {lack}"
+        when = f"{problem.state.year + node.year}{market}"
+        sentences[label.detail] = f"Trade '{label.detail}' cannot be served in {when}: {cause}."
+    return list(sentences.values())
+
+
+def _lasting_cause(case: Case, name: str) -> str:
+    """Why no number of ships could serve the trade, or nothing if enough of them could."""
+    if not any(name in loop.names for loop in loops(case)):
+        return "no loop sails it, for want of a ballast distance"
+    trade = case.trade_named[name]
+    admitted = [ship_class for ship_class in case.classes if trade.admits(ship_class.name)]
+    for cargo, demand in trade.demands.items():
+        is_priced = cargo in trade.cargo_space_charter_cost or trade.space_charter_cost is not None
+        if demand and not is_priced and not any(ship_class.capacity_for(cargo) for ship_class in admitted):
+            return f"no class that may sail it has room for '{cargo}'"
+    return ""
+
+
+def _with_slack(program: Program, rows: list[int]) -> Program:
+    count = len(rows)
+    slack = csc_array((-np.ones(count), (rows, range(count))), shape=(program.matrix.shape[0], count))
+    return Program(
+        gain=np.concatenate([np.zeros_like(program.gain), -np.ones(count)]),
+        lower=np.concatenate([program.lower, np.zeros(count)]),
+        upper=np.concatenate([program.upper, np.full(count, np.inf)]),
+        integer=np.concatenate([program.integer, np.zeros(count, dtype=bool)]),
+        matrix=csc_array(hstack([program.matrix, slack])),
+        row_lower=program.row_lower,
+        row_upper=program.row_upper,
+    )

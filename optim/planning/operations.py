@@ -1,0 +1,58 @@
+"""One year sailed at its best, by the same block that the plans use."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from optim.errors import InfeasibleError
+from optim.model.writing import figure_names
+from optim.model.year import MILLION, THOUSAND
+from optim.planning.diagnosis import why_infeasible
+from optim.program.formulation import Formulation, Goal
+from optim.program.problem import Problem
+from optim.program.results import OPERATING_ACCOUNTS, LoopSailing, Operations
+from optim.program.stack import Stack, whole_tree
+from optim.solver.highs import Solver
+from scenarios.case.terms import Terms
+from scenarios.core.state import Cohort, State
+from scenarios.markets.tree import path_tree
+
+_NOISE = 1e-9
+
+
+def operate(terms: Terms, fleet: Mapping[Cohort, int], entered: Collection[str] = ()) -> Operations:
+    """Serve the contracted trades and the optional ones that are `entered`, or raise InfeasibleError."""
+    state = State(year=terms.year, status=0.0, fleet=fleet, entered=frozenset(entered))
+    problem = Problem(terms.case, path_tree("one year", [terms.multipliers]), state, operate_root=True)
+    formulation = Formulation(problem, may_enter=False)
+    stack = Stack(formulation, whole_tree(problem))
+    solver = Solver(stack.program(Goal()), relax=True, options={"presolve": "off"})
+    if solver.solve_lp() is None:
+        raise InfeasibleError(why_infeasible(formulation))
+    values = solver.values()
+    figures = dict(zip(figure_names(terms.case), stack.figures(values)[0].tolist(), strict=True))
+    columns = formulation.models[0].columns
+    used = [(columns[place], float(values[place])) for place in np.flatnonzero(values > _NOISE)]
+
+    def amounts(kind: str, unit: float = 1.0) -> dict[Any, float]:
+        return {label.cohort or label.detail: amount * unit for label, amount in used if label.kind == kind}
+
+    sailings = []
+    for label, rounds in used:
+        if label.kind == "rounds":
+            ship_class, trades, knots = label.detail
+            cohort = label.cohort or Cohort(ship_class, terms.year)
+            sailings.append(LoopSailing(cohort, trades, knots, rounds, chartered=label.cohort is None))
+    return Operations(
+        accounts={account: figures[account] * MILLION for account in OPERATING_ACCOUNTS},
+        fuel=figures["fuel_burnt"] * THOUSAND,
+        co2=figures["co2"] * THOUSAND,
+        sailings=tuple(sailings),
+        laid_up=amounts("lay_up"),
+        chartered_out=amounts("charter_out"),
+        chartered_in=amounts("charter_in"),
+        spot_cargo=amounts("spot_cargo", THOUSAND),
+        space_charter=amounts("space_charter", THOUSAND),
+        missed_voyages=amounts("missed_voyages"),
+    )

@@ -1,0 +1,90 @@
+"""From a search's outcome, in millions, to the plan that users get, in dollars."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Literal
+
+from optim.methods.method import Method, Outcome, Stopping
+from optim.methods.ratio import ratio
+from optim.model.year import MILLION
+from optim.processes.interrupt import is_interrupted
+from optim.program.formulation import Goal
+from optim.program.problem import Effort
+from optim.program.results import Plan, Step
+from optim.program.worst_cash import worst_cash
+from optim.solver.gaps import relative_gap
+
+NO_CAPITAL = "The plan employs next to no capital, so it has no ROCE."
+_SLACK = 1e-6
+"""A gap this small is the solver's tolerance, and meets a gap of 0."""
+
+
+def present(method: Method, effort: Effort, outcome: Outcome, started: float) -> Plan:
+    problem, tally = method.formulation.problem, outcome.tally
+    is_ratio = problem.objective != "profit" and problem.min_roce is None
+    unit = 1.0 if is_ratio else MILLION
+    step = (tally.steps[0] if tally else outcome.untried) if not problem.foresight else None
+    step = step or Step((), ())
+    result = Plan(
+        status="infeasible" if outcome.is_infeasible else "unknown",
+        method="charnes-cooper" if effort.method == "charnes-cooper" else method.name,
+        seconds=time.monotonic() - started,
+        decisions=step.decisions,
+        enter=step.enter,
+        bound=outcome.bound * unit + 0.0 if math.isfinite(outcome.bound) else None,
+        notes=outcome.notes,
+        timed_out=outcome.timed_out and not is_interrupted(),
+        interrupted=is_interrupted(),
+    )
+    if tally is None:
+        return replace(result, reason=_why_no_plan(outcome))
+    abs_gap = effort.abs_gap / MILLION / (tally.capital if is_ratio else 1.0)
+    is_met = Stopping(effort.gap + _SLACK * (not effort.gap), abs_gap).is_met(outcome.value, outcome.bound)
+    status: Literal["optimal", "feasible"] = "optimal" if is_met else "feasible"
+    is_path = problem.tree.scenarios == 1
+    return replace(
+        result,
+        status=status,
+        objective=outcome.value * unit,
+        gap=relative_gap(outcome.value, outcome.bound),
+        npv=tally.value(Goal()) * MILLION,
+        schedule=dict(enumerate(tally.steps, problem.state.year)) if is_path else {},
+    )
+
+
+def add_tables(result: Plan, outcome: Outcome) -> Plan:
+    tally = outcome.tally
+    if tally is None:
+        return result
+    years, roce = tally.years_table(), ratio(tally)
+    worst = worst_cash(tally)
+    years["lowest_cash_flow"], years["lowest_balance"] = worst.cash_flow * MILLION, worst.balance * MILLION
+    years["out_of_cash"] = worst.out_of_cash
+    no_capital = (NO_CAPITAL,) if roce is None else ()
+    return replace(
+        result,
+        roce=roce,
+        capital=tally.capital * MILLION,
+        sunset=tally.sunset * MILLION,
+        co2=float(years["co2"].sum()),
+        lowest_balance=float(years["lowest_balance"].min()),
+        out_of_cash=float(worst.out_of_cash[-1]),
+        out_of_cash_is_exact=worst.is_exact,
+        notes=result.notes + no_capital,
+        years=years,
+        fleet=tally.fleet_table(),
+        nodes=tally.nodes_table(),
+    )
+
+
+def _why_no_plan(outcome: Outcome) -> str:
+    if outcome.is_infeasible:
+        return "No plan meets every limit."
+    if outcome.untried:
+        return "Today's decisions were not valued over the whole tree, so their gap is unknown."
+    if is_interrupted():
+        return "The search was interrupted before a plan was found."
+    if outcome.timed_out:
+        return "The time limit came before a plan was found. Allow more time, or use a smaller tree."
+    return "No plan of whole ships was found, though one may exist. Use --method extensive or a smaller tree."

@@ -1,0 +1,122 @@
+"""The renewal model's front door: a problem goes in, a plan comes out."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from optim.errors import InfeasibleError
+from optim.methods.charnes_cooper import maximise_ratio_at_once
+from optim.methods.cut_pool import CutPool
+from optim.methods.decomposition.search import Decomposition
+from optim.methods.extensive import Extensive
+from optim.methods.method import Method, Outcome, Stopping
+from optim.methods.ratio import maximise_ratio
+from optim.planning.choice import choose_method
+from optim.planning.diagnosis import why_infeasible
+from optim.planning.floors import least_violation, with_best_floors
+from optim.planning.presenting import add_tables, present
+from optim.program.formulation import Formulation, Goal
+from optim.program.problem import Effort, Objective, Problem, RiskLimits
+from optim.program.problem import MethodName
+from optim.program.results import Plan
+from optim.program.tally import Tally
+from scenarios.case.load import load_case
+from scenarios.case.schema import Case
+from scenarios.core.state import State, opening_state
+from scenarios.futures.specs import build_tree
+from scenarios.markets.tree import Tree
+
+
+def plan(
+    case: Case | str | Path,
+    tree: Tree | str | Path,
+    *,
+    state: State | None = None,
+    method: MethodName = "auto",
+    objective: Objective = "profit",
+    cash_floor: float | None = None,
+    cvar_floor: float | None = None,
+    confidence: float = RiskLimits.confidence,
+    reserve_floor: float | None = None,
+    gap: float = Effort.gap,
+    abs_gap: float = 0.0,
+    time_limit: float | None = None,
+) -> Plan:
+    """What to order, buy, sell and scrap this year. Look at `status`: a case with no plan raises nothing."""
+    limits = RiskLimits(
+        cash_floor=cash_floor, cvar_floor=cvar_floor, confidence=confidence, reserve_floor=reserve_floor
+    )
+    effort = Effort(method=method, gap=gap, abs_gap=abs_gap, time_limit=time_limit)
+    case = load_case(case)
+    state = state or opening_state(case)
+    future = tree if isinstance(tree, Tree) else build_tree(case, tree, state.status)
+    return solve(Problem(case, future, state, objective, limits), effort)
+
+
+def solve(problem: Problem, effort: Effort) -> Plan:
+    return solve_in_full(problem, effort)[0]
+
+
+def solve_in_full(problem: Problem, effort: Effort) -> tuple[Plan, Tally | None]:
+    """The plan, and what it does in every node."""
+    started, stop = time.monotonic(), Stopping.of(effort)
+    method = choose_method(Formulation(problem), effort)
+    outcome, reachable = _optimise(method, effort, problem.limits, stop), None
+    if outcome.tally is None and problem.limits.floors and not outcome.timed_out:
+        reachable, known = least_violation(method.formulation, problem.limits, stop)
+        if reachable == problem.limits and not outcome.is_infeasible:
+            outcome = _optimise(method, effort, problem.limits, stop, known)
+    result = add_tables(present(method, effort, outcome, started), outcome)
+    if outcome.tally is None and reachable and reachable != problem.limits:
+        result = with_best_floors(result, problem.limits, reachable)
+    elif outcome.is_infeasible:
+        result = replace(result, reason=_why_none_exists(problem, effort))
+    return replace(result, seconds=time.monotonic() - started), outcome.tally
+
+
+def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, measure: bool = False) -> Plan:
+    """Today's decisions for a simulation, as fast as may be and without the tables.
+
+    Where a floor cannot be met, it is lowered as little as possible, by `shortfall`.
+    """
+    started, stop = time.monotonic(), Stopping.of(effort)
+    pool = pool if CutPool.serves(problem) else None
+    method = choose_method(Formulation(problem), effort, pool, in_simulation=True)
+    limits = problem.limits
+    if isinstance(method, Decomposition) and problem.objective == "profit" and not limits.floors:
+        outcome = method.decide(stop, measure)
+    else:
+        outcome = _optimise(method, effort, limits, stop)
+    if outcome.tally is None and limits.floors:
+        reachable, known = least_violation(method.formulation, limits, stop, is_hurried=effort.gap > 0)
+        if reachable:
+            limits, outcome = reachable, _optimise(method, effort, reachable, stop, known)
+    if outcome.is_infeasible:
+        raise InfeasibleError(_why_none_exists(problem, effort))
+    result = present(method, effort, outcome, started)
+    if outcome.tally is None and outcome.untried is None:
+        raise InfeasibleError(result.reason, proven=False)
+    lowered = [floor - limits.floors[kind] for kind, floor in problem.limits.floors.items()]
+    return replace(result, shortfall=max(lowered, default=0.0))
+
+
+def _optimise(
+    method: Method, effort: Effort, limits: RiskLimits, stop: Stopping, known: Tally | None = None
+) -> Outcome:
+    problem = method.formulation.problem
+    if problem.objective == "profit" or problem.min_roce is not None:
+        return method.maximise(Goal(), limits, stop, known)
+    if effort.method == "charnes-cooper" and isinstance(method, Extensive):
+        return maximise_ratio_at_once(method, limits, stop)
+    return maximise_ratio(method, limits, stop, known)
+
+
+def _why_none_exists(problem: Problem, effort: Effort) -> str:
+    plain = replace(problem, objective="profit", min_roce=None, limits=RiskLimits())
+    if plain == problem or solve(plain, Effort(gap=1.0, time_limit=effort.time_limit)).status == "infeasible":
+        return why_infeasible(Formulation(plain))
+    if problem.min_roce is not None:
+        return f"No plan has a ROCE of {problem.min_roce:.4g} or more within the limits."
+    if problem.limits.floors:
+        return "No plan meets the floors."
+    return "No plan keeps the capital employed at 0 or more in every year."

@@ -1,0 +1,1 @@
+"""Work in other threads and processes, and how it is stopped."""

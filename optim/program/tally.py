@@ -1,0 +1,211 @@
+"""What a whole-ship plan earns, added up from the figures of the nodes that it visits."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from optim.model.ship_trading import COUNTS
+from optim.model.year import MILLION, THOUSAND
+from optim.program.formulation import Formulation, Goal
+from optim.program.problem import FloorKind, RiskLimits
+from optim.program.results import OPERATING_ACCOUNTS, Step
+from optim.program.stack import Stack
+from optim.solver.highs import Floats
+from scenarios.case.terms import capital_employed, discount, instalment_shares
+from scenarios.core.risk import cvar
+from scenarios.core.state import ACTIONS, Action, Cohort
+
+FLOOR_TOLERANCE = 1e-5
+"""Ten dollars: what the solver's tolerances can leave of a floor."""
+
+
+@dataclass
+class Visits:
+    """The visits of one year: each one's node, figures and whole-number choices, and where they came from.
+
+    Path `k` leads from last year's visit `origins[k]` to visit `targets[k]` with probability `odds[k]`.
+    """
+
+    nodes: list[int] = field(default_factory=list)
+    rows: list[Floats] = field(default_factory=list)
+    choices: list[Floats] = field(default_factory=list)
+    targets: list[int] = field(default_factory=list)
+    origins: list[int] = field(default_factory=list)
+    odds: list[float] = field(default_factory=list)
+
+    def add(self, stack: Stack, index: int, values: Floats, origins: list[int], odds: list[float]) -> int:
+        """Record a visit to one place of a solved stack, and return its number."""
+        numbers, own, visit = stack.numbers[index], values[stack.columns[index]], len(self.nodes)
+        self.nodes.append(stack.places[index].node)
+        self.rows.append(numbers.figures(own))
+        self.choices.append(own[numbers.model.integer])
+        self.targets += [visit] * len(origins)
+        self.origins += origins
+        self.odds += odds
+        return visit
+
+    @cached_property
+    def figures(self) -> Floats:
+        return np.array(self.rows)
+
+    @cached_property
+    def probability(self) -> Floats:
+        return np.asarray(np.bincount(self.targets, self.odds, len(self.figures)), dtype=float)
+
+    def inherit(self, last_year: Floats) -> Floats:
+        """For each visit, the mean of last year's rows over the paths that lead to it."""
+        shares = np.array(self.odds) / np.maximum(self.probability[self.targets], np.finfo(float).tiny)
+        paths = csr_array((shares, (self.targets, self.origins)), shape=(len(self.figures), len(last_year)))
+        return np.asarray(paths @ last_year)
+
+
+@dataclass(frozen=True)
+class Money:
+    cash_flow: Floats
+    balance: Floats
+    capital: Floats
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Money is in millions, but in the tables for users. `steps` are today's, or a lone scenario's all."""
+
+    formulation: Formulation
+    visits: list[Visits]
+    steps: tuple[Step, ...]
+
+    def value(self, goal: Goal) -> float:
+        earning = Goal(0.0, goal.counts_newbuilds)
+        by_year = (
+            means @ self.formulation.weights(earning, depth) for depth, means in enumerate(self._means)
+        )
+        charge = goal.capital_price * self.capital if goal.capital_price else 0.0
+        return float(sum(by_year)) - self.formulation.old_debts - charge
+
+    @cached_property
+    def capital(self) -> float:
+        """The mean over the years of the expected, discounted capital employed."""
+        settings = self.formulation.problem.case.settings
+        expected = self._expected([money.capital for money in self._money])
+        return float(np.mean([discount(settings, depth) * capital for depth, capital in enumerate(expected)]))
+
+    @property
+    def sunset(self) -> float:
+        place, depth = self.formulation.figure_place["sunset"], len(self.visits) - 1
+        return float(self._means[depth, place] * self.formulation.weights(Goal(), depth)[place])
+
+    def floor_reached(self, kind: FloorKind, confidence: float) -> float:
+        """The tightest floor of this kind that the plan meets."""
+        if kind == "cvar_floor":
+            years = zip(self._money, self.visits, strict=True)
+            return min(cvar(money.cash_flow, visits.probability, confidence) for money, visits in years)
+        return min(float((m.balance if kind == "reserve_floor" else m.cash_flow).min()) for m in self._money)
+
+    def shortfalls(self, limits: RiskLimits) -> dict[FloorKind, float]:
+        """By how much the plan misses each floor that it does not meet."""
+        missed = {
+            kind: floor / MILLION - self.floor_reached(kind, limits.confidence)
+            for kind, floor in limits.floors.items()
+        }
+        return {kind: amount for kind, amount in missed.items() if amount > FLOOR_TOLERANCE}
+
+    def deals(self, depth: int, action: Action, cohorts: list[Cohort]) -> Floats:
+        """The ships of one action, with a row for each of a year's visits and a column for each cohort."""
+        model, choices = self.formulation.models[depth], np.array(self.visits[depth].choices)
+        labels = (label for label, is_whole in zip(model.columns, model.integer, strict=True) if is_whole)
+        places = {label.cohort: place for place, label in enumerate(labels) if label.kind == action}
+        return np.column_stack([choices, np.zeros(len(choices))])[:, [places.get(c, -1) for c in cohorts]]
+
+    def cash_effects(self) -> tuple[Floats, list[Floats]]:
+        """What the opening debts, and each visit of each year, add to the cash flow of every year."""
+        horizon, effects = len(self.visits), []
+        for depth, visits in enumerate(self.visits):
+            effect = np.zeros((len(visits.figures), horizon))
+            effect[:, depth:] = -self._costs(visits) @ self._shares[:, : horizon - depth]
+            effect[:, depth] += self._sum(visits.figures, OPERATING_ACCOUNTS)
+            effects.append(effect)
+        return -np.array(_padded(self.formulation.opening_dues, horizon)), effects
+
+    def years_table(self) -> pd.DataFrame:
+        means = pd.DataFrame(self._means, columns=list(self.formulation.figure_place))
+        counts = [*COUNTS.values(), "trades_entered", "chartered_in", "chartered_out", "laid_up"]
+        return pd.DataFrame(
+            {
+                "year": self._calendar,
+                "ships": self.fleet_table().sum(axis="columns").to_numpy(),
+                "capacity": means["capacity"] * THOUSAND,
+                **{name: means[name] for name in counts},
+                "operations": self._sum(self._means, OPERATING_ACCOUNTS) * MILLION,
+                "net_investment": self._sum(self._means, _COSTS) * MILLION,
+                "cash_flow": self._expected([money.cash_flow for money in self._money]) * MILLION,
+                "capital_employed": self._expected([money.capital for money in self._money]) * MILLION,
+                "co2": means["co2"] * THOUSAND,
+            }
+        )
+
+    def fleet_table(self) -> pd.DataFrame:
+        places, names = self.formulation.figure_place, self.formulation.problem.case.class_named
+        ships = {name: self._means[:, places[f"ships:{name}"]] for name in names}
+        return pd.DataFrame(ships, index=pd.Index(self._calendar, name="year"))
+
+    def nodes_table(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "year": np.repeat(self._calendar, [len(visits.figures) for visits in self.visits]),
+                "probability": np.concatenate([visits.probability for visits in self.visits]),
+                "cash_flow": np.concatenate([money.cash_flow for money in self._money]) * MILLION,
+                "balance": np.concatenate([money.balance for money in self._money]) * MILLION,
+            }
+        )
+
+    @property
+    def _calendar(self) -> list[int]:
+        return [self.formulation.problem.state.year + depth for depth in range(len(self.visits))]
+
+    @cached_property
+    def _means(self) -> Floats:
+        return self._expected([visits.figures for visits in self.visits])
+
+    @cached_property
+    def _money(self) -> list[Money]:
+        """Follow instalments, balance and capital down the paths, whether or not the model tracked them."""
+        formulation, horizon = self.formulation, len(self.visits)
+        settings = formulation.problem.case.settings
+        opening = [formulation.opening_balance, formulation.opening_capital]
+        carried = np.array([opening + _padded(formulation.opening_dues, horizon)])
+        years = []
+        for visits in self.visits:
+            carried = visits.inherit(carried)
+            costs = self._costs(visits)
+            dues = carried[:, 2:] + costs @ self._shares[:, : carried.shape[1] - 2]
+            cash_flow = self._sum(visits.figures, OPERATING_ACCOUNTS) - dues[:, 0]
+            money = Money(cash_flow, carried[:, 0] + cash_flow, carried[:, 1] + costs.sum(axis=1))
+            written_down = capital_employed(settings, money.capital, 0)  # type: ignore[arg-type]
+            carried = np.column_stack([money.balance, written_down, dues[:, 1:]])
+            years.append(money)
+        return years
+
+    @cached_property
+    def _shares(self) -> Floats:
+        """For each action, the share of its price that is paid after 0, 1, … years."""
+        settings = self.formulation.problem.case.settings
+        return np.array([_padded(list(instalment_shares(settings, a)), len(self.visits)) for a in ACTIONS])
+
+    def _costs(self, visits: Visits) -> Floats:
+        return visits.figures[:, [self.formulation.figure_place[name] for name in _COSTS]]
+
+    def _expected(self, by_year: list[Floats]) -> Floats:
+        return np.array([v.probability @ rows for v, rows in zip(self.visits, by_year, strict=True)])
+
+    def _sum(self, figures: Floats, names: tuple[str, ...]) -> Floats:
+        return np.asarray(figures[:, [self.formulation.figure_place[name] for name in names]].sum(axis=1))
+
+
+_COSTS = tuple(f"cost:{action}" for action in ACTIONS)
+
+
+def _padded(amounts: list[float], length: int) -> list[float]:
+    return (amounts + [0.0] * length)[:length]

@@ -1,1 +1,0 @@
-"""Fleet renewal: one year written once, solved whole or by decomposition."""

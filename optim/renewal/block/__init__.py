@@ -1,1 +1,0 @@
-"""The model of one node, as a Pyomo block: a state comes in, a year passes, a state goes on."""

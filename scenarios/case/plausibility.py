@@ -1,0 +1,161 @@
+"""Figures that are valid but look wrong, most often through their unit."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from scenarios.case.schema import Case, ShipClass, Trade
+from scenarios.case.terms import Engine
+from scenarios.tables.spelling import listed
+
+_CHEAPEST_SHIP = 500_000
+_LEAST_YEARLY_RATE = 100_000
+_MOST_IN_MILLIONS = 300
+"""No price in dollars is this small, and few in millions are larger."""
+_FUEL_PRICES = (50, 5_000)
+_SPEEDS = (4, 45)
+_MOST_FUEL_PER_DAY = 500
+_LONGEST_ORDER = 10
+_SHORTEST_LEG = 25
+_YEARLY_RATES = ("opex", "charter_in_rate", "charter_out_rate", "layup_saving")
+
+
+def implausible_figures(case: Case) -> list[str]:
+    return [
+        *_prices(case),
+        *_yearly_rates(case),
+        *engine_doubts(case.class_named, case.settings.fuel_price),
+        *_distances(case),
+        *_settings(case),
+        *_fleet(case),
+        *(doubt for ship_class in case.classes for doubt in _class(case, ship_class)),
+        *(doubt for trade in case.trades for doubt in _trade(case, trade)),
+    ]
+
+
+def small_figures(
+    column: str, figures: Iterable[tuple[str, float | None]], least: float, guess: str
+) -> Iterator[str]:
+    """One doubt for all the figures of a column that are above 0 and below `least`."""
+    small = [f"{value:,.6g} for {name}" for name, value in figures if value and abs(value) < least]
+    if small:
+        yield f"{column} is {listed(small, 3)}. {guess}"
+
+
+def engine_doubts(classes: Mapping[str, Engine], fuel_price: float) -> Iterator[str]:
+    if not _FUEL_PRICES[0] <= fuel_price <= _FUEL_PRICES[1]:
+        yield f"fuel_price is {fuel_price:,.6g}. It must be in dollars a tonne."
+    for name, engine in classes.items():
+        if not _SPEEDS[0] <= engine.speed <= _SPEEDS[1]:
+            yield f"speed is {engine.speed:g} for {name}. It must be in knots."
+        if engine.fuel_per_day > _MOST_FUEL_PER_DAY:
+            yield f"fuel_per_day is {engine.fuel_per_day:,.6g} for {name}. It must be in tonnes a day."
+
+
+def _column(case: Case, column: str) -> list[tuple[str, float | None]]:
+    return [(ship_class.name, getattr(ship_class, column)) for ship_class in case.classes]
+
+
+def _prices(case: Case) -> Iterator[str]:
+    guess = "Is that in millions or thousands? It must be in dollars."
+    yield from small_figures("newbuild_price", _column(case, "newbuild_price"), _CHEAPEST_SHIP, guess)
+    yield from small_figures("scrap_value", _column(case, "scrap_value"), _CHEAPEST_SHIP / 20, guess)
+    instalments = [(row.ship or f"{row.ship_class} {row.built}", row.instalment) for row in case.fleet]
+    yield from small_figures("instalment", instalments, _CHEAPEST_SHIP / 20, guess)
+    for column in ("port_cost", "missed_voyage_cost"):
+        yield from small_figures(column, [(t.name, getattr(t, column)) for t in case.trades], 100, guess)
+    settings = case.settings
+    budgets = [
+        ("the company", settings.budget),
+        *((str(year), cap) for year, cap in settings.budgets.items()),
+    ]
+    yield from small_figures("budget", budgets, _CHEAPEST_SHIP / 5, guess)
+    yield from small_figures("opening_cash", [("the company", settings.opening_cash)], 10_000, guess)
+
+
+def _yearly_rates(case: Case) -> Iterator[str]:
+    for column in _YEARLY_RATES:
+        rates = _column(case, column)
+        guess = "Is that in millions? It must be in dollars a year."
+        yield from small_figures(column, rates, _MOST_IN_MILLIONS, guess)
+        daily = [(name, rate) for name, rate in rates if rate and rate >= _MOST_IN_MILLIONS]
+        guess = "Is that a daily rate? It must be in dollars a year: multiply by 365."
+        yield from small_figures(column, daily, _LEAST_YEARLY_RATE, guess)
+
+
+def _distances(case: Case) -> Iterator[str]:
+    legs = [(f"{leg.origin} to {leg.destination}", leg.distance) for leg in case.distances]
+    legs += [(trade.name, trade.distance) for trade in case.trades]
+    guess = "Is the point a thousands separator? It must be in nautical miles."
+    return small_figures("distance", [leg for leg in legs if leg[1] % 1], _SHORTEST_LEG, guess)
+
+
+def _settings(case: Case) -> Iterator[str]:
+    settings = case.settings
+    if settings.sunset_factor > 1:
+        yield (
+            f"sunset_factor is {settings.sunset_factor:g}, so the final fleet counts for more than it is "
+            "worth, and plans will hoard ships. It is a share: write 0.9 for 90%."
+        )
+    for key in ("discount_rate", "interest_rate", "brokerage", "depreciation"):
+        if getattr(settings, key) >= 0.5:
+            yield f"{key} is {getattr(settings, key):.0%}. It is a share: write 0.01 for 1%."
+    for level in settings.charter_levels:
+        if level.price < 1:
+            yield f"A charter level costs {level.price:g} times the ordinary rate, so it is used first."
+
+
+def _fleet(case: Case) -> Iterator[str]:
+    last_delivery = case.settings.start_year + _LONGEST_ORDER
+    for row in case.fleet:
+        name = row.ship or f"{row.ship_class} {row.built}"
+        if bool(row.instalment) != bool(row.instalments_left):
+            yield f"{name} has only one of instalment and instalments_left, so it carries no debt."
+        if row.count and row.built > last_delivery:
+            yield f"{name} counts as on order and paid for, with delivery in {row.built}."
+
+
+def _class(case: Case, ship_class: ShipClass) -> Iterator[str]:
+    name = ship_class.name
+    if ship_class.scrap_value > ship_class.newbuild_price:
+        yield f"{name} brings more as scrap than it costs new: ordering and scrapping is a sure profit."
+    if ship_class.layup_saving > ship_class.opex:
+        yield f"{name} saves more in lay-up than its opex, so an idle ship earns money."
+    if ship_class.charter_in_rate is None and ship_class.max_charter_in:
+        yield f"{name} has a max_charter_in but no charter_in_rate, so it cannot be chartered in."
+    elif ship_class.charter_in_rate is not None and not can_be_chartered(case, ship_class):
+        yield f"{name} has a charter_in_rate, but max_charter_in is 0, so it cannot be chartered in."
+    if ship_class.max_charter_out and ship_class.charter_out_rate > (
+        ship_class.charter_in_rate or float("inf")
+    ):
+        yield f"{name} is chartered out for more than it is chartered in: swapping ships is a sure profit."
+    for column in ("opex_ageing", "fuel_ageing"):
+        if getattr(ship_class, column) >= 0.25:
+            yield f"{column} is {getattr(ship_class, column):.0%} a year for {name}. Write 0.02 for 2%."
+
+
+def can_be_chartered(case: Case, ship_class: ShipClass) -> bool:
+    on_offer = ship_class.max_charter_in or any(level.ships for level in case.settings.charter_levels)
+    return ship_class.charter_in_rate is not None and bool(on_offer)
+
+
+def _can_be_had(case: Case, ship_class: ShipClass) -> bool:
+    rows = [row for row in case.fleet if row.ship_class == ship_class.name]
+    owned_or_for_sale = any(row.count or ship_class.max_purchases for row in rows)
+    return owned_or_for_sale or bool(ship_class.max_newbuilds) or can_be_chartered(case, ship_class)
+
+
+def _trade(case: Case, trade: Trade) -> Iterator[str]:
+    classes = [c for c in case.classes if trade.admits(c.name) and _can_be_had(case, c)]
+    for cargo, demand in trade.demands.items():
+        if (demand or trade.frequency) and not any(c.capacity_for(cargo) or not demand for c in classes):
+            why = f"has room for {cargo}" if classes else "is owned, or can be ordered, bought or chartered"
+            yield f"No ship can serve {trade.name}: no class that may sail it {why}."
+            break
+    if trade.growth >= 0.5:
+        yield f"{trade.name} grows by {trade.growth:.0%} a year. It is a share: write 0.02 for 2%."
+    if trade.spot_demand and not trade.spot_rate:
+        yield f"{trade.name} has spot_demand but no spot_rate, so spot cargo earns nothing."
+    if trade.last_year and trade.last_year <= case.settings.start_year:
+        yield f"{trade.name} ends in {trade.last_year}, before the first year that is planned."
+    pays_elsewhere = any(other.freight_rate for other in case.trades)
+    if sum(trade.demands.values()) and not trade.freight_rate and pays_elsewhere:
+        yield f"{trade.name} has demand but no freight_rate, so its cargo earns nothing."

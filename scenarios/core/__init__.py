@@ -1,0 +1,1 @@
+"""What all else rests on: errors, records, cohorts, decisions and the company's state."""

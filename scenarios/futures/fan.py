@@ -1,0 +1,195 @@
+"""`fan:N`: a tree of sampled scenarios that match the case's factors and their correlations."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from scenarios.case.schema import Case
+from scenarios.core.errors import Fault, InputError
+from scenarios.markets import marginals, matching
+from scenarios.markets.factor_settings import FanSettings
+from scenarios.markets.factors import Variable, correlation_matrix, fan_faults, fan_settings, variables
+from scenarios.markets.marginals import Array
+from scenarios.markets.status import Multipliers
+from scenarios.markets.tree import Node, Tree
+
+MOST_SCENARIOS = 100_000
+_PLAIN_SAMPLES = 20
+
+
+def fan_sizes(spec: str) -> tuple[int, ...] | None:
+    """The branches of each draw in `fan:100` or `fan:20x20`, or None for another kind of tree."""
+    plain = re.sub(r"\s", "", spec).lower()
+    if not plain.startswith("fan:"):
+        return None
+    parts = re.split(r"[x×*,]", plain.removeprefix("fan:"))
+    if not all(re.fullmatch(r"0*[1-9]\d{0,17}", part, re.ASCII) for part in parts):
+        remedy = "Write fan:100 for two stages or fan:20x20 for three, with numbers of 1 or more."
+        raise InputError(Fault(f"'{spec}' is not a fan.", remedy))
+    return tuple(map(int, parts))
+
+
+def fan_tree(case: Case, spec: str, scenarios: int | Sequence[int], status: float | None = None) -> Tree:
+    """Equally likely scenarios; several sizes give as many draws, one after the other.
+
+    The factors multiply the market of `status`, and a draw holds until the next one.
+    """
+    sizes = (scenarios,) if isinstance(scenarios, int) else tuple(scenarios)
+    samples, settings, drawn = _samples(case, sizes), fan_settings(case), variables(case)
+    sample_of = dict(zip(_draw_years(settings, len(sizes)), samples, strict=True))
+    status = case.settings.market.status if status is None else status
+    today = case.settings.market.multipliers(status)
+    means = np.array([marginals.moments(variable.factor)[0] for variable in drawn])
+
+    nodes: list[Node] = []
+    levels, markets = means[np.newaxis], [today]
+    for year in range(settings.years + 1):
+        sample = sample_of.get(year + 1)
+        branches = 0 if year == settings.years else 1 if sample is None else len(sample)
+        odds = tuple(1 / branches for _ in range(branches))
+        first_child = len(nodes) + len(markets)
+        for place, market in enumerate(markets):
+            name = f"year {year}" if len(markets) == 1 else f"year {year}, scenario {place + 1}"
+            children = tuple(range(first_child + place * branches, first_child + (place + 1) * branches))
+            nodes.append(Node(name, year, market, children, odds, None if year else status))
+        if sample is not None:
+            relative = np.divide(levels, means, out=np.ones_like(levels), where=means > 0)
+            carried = 1 + settings.persistence * (relative - 1)
+            levels = (carried[:, np.newaxis] * sample).reshape(len(levels) * branches, len(drawn))
+            markets = [_market(today, drawn, row) for row in levels.tolist()]
+    return Tree(spec, tuple(nodes))
+
+
+def _market(today: Multipliers, drawn: list[Variable], levels: list[float]) -> Multipliers:
+    market = dict(today)
+    for variable, level in zip(drawn, levels, strict=True):
+        for name in variable.multipliers:
+            market[name] = market.get(name, 1.0) * level
+    return market
+
+
+def _draw_years(settings: FanSettings, draws: int) -> list[int]:
+    first, uncertain = settings.known_years + 1, settings.years - settings.known_years
+    if draws > uncertain:
+        message = f"The fan has {draws} draws, but only {uncertain} of its years are uncertain."
+        raise InputError(Fault(message, "Use fewer draws, raise fan.years or lower fan.known_years."))
+    if not settings.branch_years:
+        return [first + math.ceil(draw * uncertain / draws) for draw in range(draws)]
+    if draws > len(settings.branch_years) + 1:
+        message = (
+            f"The fan has {draws - 1} later draws, but fan.branch_years lists {len(settings.branch_years)}."
+        )
+        raise InputError(Fault(message, "List a year for each, or remove it to spread them evenly."))
+    return [first, *settings.branch_years][:draws]
+
+
+@lru_cache(maxsize=16)
+def _samples(case: Case, sizes: tuple[int, ...]) -> tuple[Array, ...]:
+    """For each draw, a row for each branch and a column for each variable."""
+    if faults := fan_faults(case):
+        raise InputError(*faults)
+    if min(sizes, default=0) < 1 or math.prod(sizes) > MOST_SCENARIOS:
+        raise InputError(
+            Fault(f"The fan has {math.prod(sizes):,} scenarios.", f"Use 1 to {MOST_SCENARIOS:,}.")
+        )
+    settings, drawn = fan_settings(case), variables(case)
+    if not drawn:
+        raise InputError(Fault("fan.factors: No trade has any demand to draw.", "Add another factor."))
+    target = correlation_matrix(settings, drawn)
+    return tuple(
+        matching.arrange(
+            np.column_stack([marginals.representatives(variable.factor, size) for variable in drawn]),
+            target,
+            np.random.default_rng([settings.seed, draw]),
+        )
+        for draw, size in enumerate(sizes)
+    )
+
+
+@dataclass(frozen=True)
+class SampleErrors:
+    """The largest errors over all variables or pairs.
+
+    `mean` and `deviation` are in the multiplier's own unit. `distribution` is the mean distance between the
+    sample's quantiles and the true ones (Wasserstein's), in that unit too.
+    """
+
+    mean: float
+    deviation: float
+    distribution: float
+    correlation: float
+
+
+@dataclass(frozen=True)
+class FanFit:
+    """How well a fan's worst draw matches the factors, and how well plain sampling does on average."""
+
+    variables: int
+    branches: int
+    default_factors: bool
+    matched: SampleErrors
+    plain: SampleErrors
+
+    @property
+    def summary(self) -> str:
+        matched, plain = self.matched, self.plain
+        text = (
+            f"Largest error over {self.variables} random variables (plain sampling in brackets): "
+            f"mean {matched.mean:.3f} ({plain.mean:.3f}), "
+            f"standard deviation {matched.deviation:.3f} ({plain.deviation:.3f}), "
+            f"correlation {matched.correlation:.3f} ({plain.correlation:.3f})."
+        )
+        if self.branches <= self.variables and matched.correlation > 0.05:
+            text += " Matching every correlation takes more branches than variables."
+        if self.default_factors:
+            text += (
+                " The case names no [fan] factors, so demand and the prices of ships, fuel and scrap"
+                " each vary by up to 50%."
+            )
+        return text
+
+
+def fan_fit(case: Case, spec: str) -> FanFit | None:
+    """Measure the fan `spec` against the case's factors. None for another kind of tree."""
+    sizes = fan_sizes(spec)
+    if sizes is None:
+        return None
+    samples, settings, drawn = _samples(case, sizes), fan_settings(case), variables(case)
+    target, random = correlation_matrix(settings, drawn), np.random.default_rng(settings.seed)
+
+    def plain_errors(size: int) -> Array:
+        shares = matching.correlated_shares(target, size, random)
+        columns = [marginals.quantiles(each.factor, shares[:, place]) for place, each in enumerate(drawn)]
+        return _errors(np.column_stack(columns), drawn, target)
+
+    matched = np.max([_errors(sample, drawn, target) for sample in samples], axis=0)
+    plain = np.mean([plain_errors(min(sizes)) for _ in range(_PLAIN_SAMPLES)], axis=0)
+    default_factors = not (case.settings.fan and case.settings.fan.factors)
+    return FanFit(
+        len(drawn),
+        min(sizes),
+        default_factors,
+        SampleErrors(*matched.tolist()),
+        SampleErrors(*plain.tolist()),
+    )
+
+
+def _errors(sample: Array, drawn: list[Variable], target: Array) -> Array:
+    """The fields of `SampleErrors`."""
+    means, deviations = np.array([marginals.moments(variable.factor) for variable in drawn]).T
+    repeats = math.ceil(2000 / len(sample))
+    shares = marginals.even_shares(repeats * len(sample))
+    true = np.column_stack([marginals.quantiles(variable.factor, shares) for variable in drawn])
+    varies = deviations > 1e-12
+    pairs = np.outer(varies, varies) & ~np.eye(len(drawn), dtype=bool)
+    errors = (
+        sample.mean(axis=0) - means,
+        sample.std(axis=0) - deviations,
+        np.abs(np.sort(sample, axis=0).repeat(repeats, axis=0) - true).mean(axis=0),
+        (matching.correlations(sample) - target)[pairs],
+    )
+    return np.array([np.abs(error).max(initial=0.0) for error in errors])

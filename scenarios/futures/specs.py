@@ -1,0 +1,58 @@
+"""From a tree as the user types it to the tree itself."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+from scenarios.case.schema import Case
+from scenarios.core.errors import Fault, InputError
+from scenarios.core.inputs import TABLE_SUFFIXES
+from scenarios.core.limits import MAX_BINS, MAX_BRANCHES, MAX_TREE_YEARS
+from scenarios.futures.fan import fan_sizes, fan_tree
+from scenarios.futures.tree_file import read_tree
+from scenarios.markets.tree import Tree, lattice, status_path
+from scenarios.tables.spelling import quoted
+
+_FORMS = "Use bins for each year (20,20), flat:N, mean:N, fan:N, or the path of a .csv file."
+
+
+def is_file_tree(spec: str | Path) -> bool:
+    """Whether the tree is read from a file or a sheet, and so is the same from every market status."""
+    text = str(spec).strip().lower()
+    return text == "tree" or text.endswith(TABLE_SUFFIXES)
+
+
+def build_tree(case: Case, spec: str | Path, status: float | None = None) -> Tree:
+    """The tree `spec` as seen from market `status`, which is the case's own unless given."""
+    market = case.settings.market
+    today = market.status if status is None else status
+    text = str(spec)
+    if is_file_tree(text):
+        return read_tree(text.strip(), case)
+    if (sizes := fan_sizes(text)) is not None:
+        return fan_tree(case, text, sizes, today)
+    plain = re.sub(r" ?([,:]) ?", r"\1", " ".join(text.lower().split()).strip("[] "))
+    if re.fullmatch(r"\d+(,\d+)*", plain, re.ASCII):
+        return lattice(text, market, today, _bins(text, plain.split(",")))
+    if match := re.fullmatch(r"(flat|mean):(\d+)", plain, re.ASCII):
+        statuses = [today]
+        for _ in range(_size(text, match[2], MAX_TREE_YEARS, "years")):
+            statuses.append(today if match[1] == "flat" else market.centre(statuses[-1]))
+        return status_path(text, market, statuses)
+    raise InputError(Fault(f"{quoted(text)} is not a tree.", _FORMS))
+
+
+def _bins(spec: str, parts: list[str]) -> list[int]:
+    _size(spec, str(len(parts)), MAX_TREE_YEARS, "years")
+    bins = [_size(spec, digits, MAX_BINS, "bins in a year") for digits in parts]
+    _size(spec, str(sum(a * b for a, b in pairwise([1, *bins]))), MAX_BRANCHES, "branches between bins")
+    return bins
+
+
+def _size(spec: str, digits: str, limit: int, noun: str) -> int:
+    if float(digits) < 1:
+        raise InputError(Fault(f"The tree {quoted(spec)} has a 0 in it.", "Every number must be 1 or more."))
+    if float(digits) > limit:
+        message = f"The tree {quoted(spec)} is over the limit of {limit:,} {noun}."
+        raise InputError(Fault(message, "Use a smaller one: 20 or 30 bins for a few years are plenty."))
+    return int(float(digits))

@@ -1,0 +1,1 @@
+"""How a market moves, and the trees that its moves make. Knows no case."""

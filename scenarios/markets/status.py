@@ -1,0 +1,75 @@
+"""The market: one status between 0 and 1 that reverts to its mean and moves every price."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+from scipy.special import ndtr, ndtri
+
+from scenarios.core.records import Amount, Positive, Record, Share, unit
+
+Multipliers = Mapping[str, float]
+"""Factors on the case's figures, by name. One that is not listed is 1."""
+
+LIMITS = ("max_newbuilds", "max_purchases", "max_sales", "max_charter_in", "max_charter_out")
+MULTIPLIERS = (
+    "demand",
+    "spot_demand",
+    "freight_rate",
+    "spot_rate",
+    "fuel_price",
+    "newbuild_price",
+    "secondhand_price",
+    "scrap_price",
+    "charter_rate",
+    "opex",
+    "space_charter_cost",
+    *LIMITS,
+)
+"""Besides these, `demand:<trade>` and `demand:<trade>:<cargo>`."""
+
+
+class Market(Record):
+    """The `[market]` block: next year's status is a truncated normal around this year's."""
+
+    status: Share = unit("0 to 1", "Today's market status.", 0.5)
+    mean: Share = unit("0 to 1", "The status that the market reverts to.", 0.5)
+    reversion: Share = unit("share a year", "How much of the way back to the mean it moves.", 0.2)
+    volatility: Positive = unit("status", "Standard deviation at the mean.", 0.1)
+    volatility_growth: Amount = unit("status", "Added for each squared unit away from the mean.", 0.3)
+    max_step: Annotated[float, Field(gt=0, le=1)] = unit("status", "Largest move in one year.", 0.82)
+    effects: dict[str, tuple[Amount, Amount]] = unit("×", "A multiplier at status 0 and at status 1.", {})
+
+    def multipliers(self, status: float) -> Multipliers:
+        return {name: low + status * (high - low) for name, (low, high) in self.effects.items()}
+
+    def centre(self, status: float) -> float:
+        """Next year's mean before truncation."""
+        return status + self.reversion * (self.mean - status)
+
+    def spread(self, status: float) -> float:
+        """Next year's standard deviation before truncation."""
+        return self.volatility + self.volatility_growth * (status - self.mean) ** 2
+
+    def reach(self, status: float) -> tuple[float, float]:
+        """The lowest and highest status that can follow."""
+        return max(0.0, status - self.max_step), min(1.0, status + self.max_step)
+
+    def bin_probabilities(self, status: float, bins: int) -> NDArray[np.float64]:
+        """The chance that next year's status falls in each of `bins` equal parts of 0 to 1."""
+        edges = np.clip(np.linspace(0, 1, bins + 1), *self.reach(status))
+        scores = (edges - self.centre(status)) / self.spread(status)
+        # Each tail is measured from its own side, or rounding would erase the upper one.
+        mass = np.where(scores[:-1] > 0, -np.diff(ndtr(-scores)), np.diff(ndtr(scores)))
+        if mass.sum() <= 0:
+            nearest = np.clip(self.centre(status), *self.reach(status))
+            mass[min(int(nearest * bins), bins - 1)] = 1.0
+        return mass / mass.sum()
+
+    def next_status(self, status: float, quantile: float) -> float:
+        """Next year's status at a quantile of its distribution; a uniform quantile gives a sample."""
+        centre, spread, reach = self.centre(status), self.spread(status), self.reach(status)
+        low, high = ndtr((np.array(reach) - centre) / spread)
+        return float(np.clip(centre + spread * ndtri(low + quantile * (high - low)), *reach))

@@ -1,0 +1,1 @@
+"""What a case holds and what looks wrong in it, before any solve."""

@@ -1,0 +1,142 @@
+"""Capacity against demand without a solve: each trade in its best loop, at the design speed."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from optim.model.loops import Loop, loops
+from scenarios.case.plausibility import can_be_chartered
+from scenarios.case.schema import Case
+from scenarios.case.terms import Terms, service_days
+from scenarios.core.state import Cohort, opening_state
+
+YEARS_AHEAD = 5
+_SHORT, _IDLE = 1.3, 0.25
+"""Ships needed for each ship at hand, past which the figures look wrong. The estimate is rough."""
+
+
+def _terms(case: Case, year: int) -> Terms:
+    market = case.settings.market
+    return Terms(case, year, market.multipliers(market.status))
+
+
+def _afloat(case: Case, year: int) -> dict[Cohort, int]:
+    return {
+        cohort: count
+        for cohort, count in opening_state(case).fleet.items()
+        if 0 <= year - cohort.built <= case.class_named[cohort.ship_class].lifetime
+    }
+
+
+def _least_ballast(case: Case) -> dict[str, float]:
+    """Each trade's part of the ballast in its best loop, shared out by laden miles."""
+    miles: dict[str, float] = {}
+    for loop in loops(case):
+        for trade in loop.trades:
+            part = loop.ballast_miles * trade.distance / loop.laden_miles
+            miles[trade.name] = min(part, miles.get(trade.name, part))
+    return miles
+
+
+def _ships_needed(terms: Terms, loop: Loop, fleet: Mapping[Cohort, int]) -> float:
+    """Ships like the fleet's average one, or else like a new one; NaN if none could do it."""
+    case, trade = terms.case, loop.trades[0]
+    new = {Cohort(ship_class.name, terms.year): 1 for ship_class in case.classes}
+    for ships in (fleet, new):
+        admitted = {cohort: count for cohort, count in ships.items() if trade.admits(cohort.ship_class)}
+        voyages: dict[str, float] = defaultdict(float)
+        for cohort, count in admitted.items():
+            ship_class = case.class_named[cohort.ship_class]
+            days = service_days(ship_class, terms.year - cohort.built)
+            voyages[ship_class.name] += count * days / loop.days(ship_class.speed)
+        demands = {cargo: terms.demand(trade, cargo) for cargo in trade.demands}
+        demands[""] = sum(demands.values())
+        needs = [(terms.frequency(trade), sum(voyages.values()))] + [
+            (demand, sum(n * case.class_named[name].capacity_for(cargo) for name, n in voyages.items()))
+            for cargo, demand in demands.items()
+        ]
+        if all(supply or not need for need, supply in needs):
+            return sum(admitted.values()) * max(
+                (need / supply for need, supply in needs if need), default=0.0
+            )
+    return float("nan")
+
+
+def by_trade(case: Case, year: int) -> pd.DataFrame:
+    """Columns: trade, optional, demand, frequency, freight_rate, least_cost, ships_needed."""
+    terms, fleet = _terms(case, year), _afloat(case, year)
+    ballast = _least_ballast(case)
+    rows = []
+    for trade in case.trades:
+        loop = Loop((trade,), ballast[trade.name])
+        rows.append(
+            {
+                "trade": trade.name,
+                "optional": trade.optional,
+                "demand": sum(terms.demand(trade, cargo) for cargo in trade.demands),
+                "frequency": terms.frequency(trade),
+                "freight_rate": terms.freight_rate(trade),
+                "least_cost": _least_cost(terms, loop),
+                "ships_needed": _ships_needed(terms, loop, fleet),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _least_cost(terms: Terms, loop: Loop) -> float:
+    """Fuel and port costs for a unit of cargo, on a full ship of the cheapest class."""
+    ratio = terms.case.settings.ballast_fuel_ratio
+    return min(
+        (loop.fuel(ship_class, ship_class.speed, ratio) * terms.fuel_price() + loop.port_cost)
+        / ship_class.capacity
+        for ship_class in terms.case.classes
+        if loop.trades[0].admits(ship_class.name)
+    )
+
+
+def by_year(case: Case) -> pd.DataFrame:
+    """The contracted trades, if nothing is decided. Columns: year, ships, capacity, demand, ships_needed."""
+    rows = []
+    for year in range(case.settings.start_year + 1, case.settings.start_year + YEARS_AHEAD + 1):
+        fleet, trades = _afloat(case, year), by_trade(case, year)
+        contracted = trades[~trades["optional"]]
+        rows.append(
+            {
+                "year": year,
+                "ships": sum(fleet.values()),
+                "capacity": sum(n * case.class_named[c.ship_class].capacity for c, n in fleet.items()),
+                "demand": contracted["demand"].sum(),
+                "ships_needed": contracted["ships_needed"].sum(),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def capacity_doubts(case: Case, years: pd.DataFrame, trades: pd.DataFrame) -> Iterator[str]:
+    year, ships, needed = int(years["year"][0]), int(years["ships"][0]), float(years["ships_needed"][0])
+    opening = f"The contracted trades need about {needed:,.1f} ships in {year}, and the company has {ships:,}"
+    units = "Are demand (a year) and capacity (a voyage) in the same unit?"
+    within_reach = ships + _can_be_added(case, year)
+    has_way_out = any(t.space_charter_cost is not None or t.cargo_space_charter_cost for t in case.trades)
+    if needed > _SHORT * within_reach and not has_way_out:
+        yield f"{opening}, or {within_reach:,.0f} with all that it may add. No plan may exist. {units}"
+    elif ships and (needed < _IDLE * ships or needed > ships / _IDLE):
+        yield f"{opening}. {units}"
+    for trade in trades.to_dict("records"):
+        if 0 < trade["freight_rate"] < trade["least_cost"] / 2:
+            yield (
+                f"{trade['trade']} earns {trade['freight_rate']:,.4g} a unit, but fuel and port costs "
+                f"are {trade['least_cost']:,.0f} on a full ship. Is freight_rate in dollars a unit?"
+            )
+
+
+def _can_be_added(case: Case, year: int) -> float:
+    terms = _terms(case, year)
+    premium = sum(level.ships for level in case.settings.charter_levels)
+    return sum(
+        terms.limit("max_purchases", ship_class)
+        + (terms.limit("max_newbuilds", ship_class) if ship_class.lead_time == 1 else 0)
+        + (terms.limit("max_charter_in", ship_class) + premium if can_be_chartered(case, ship_class) else 0)
+        for ship_class in case.classes
+    )

@@ -1,0 +1,1 @@
+"""Files, spreadsheets and the terminal. Knows no kind of result."""

@@ -1,0 +1,89 @@
+"""The rule of thumb that companies use: replace a ship at a given age, and follow demand."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from optim.model.loops import loops
+from scenarios.case.schema import ShipClass
+from scenarios.case.terms import LIMIT_OF, Terms, is_possible, sea_days
+from scenarios.core.state import Action, Cohort, Decision, State, opening_state
+from sim.world.policy import Policy
+
+
+@dataclass(frozen=True)
+class ReplaceAtAge(Policy):
+    """Retire ships at `age`, and order up to `cover` times the capacity that today's market would need.
+
+    It keeps the opening fleet's mix of classes, looks at no price, and enters no optional trade.
+    """
+
+    age: int = 25
+    cover: float = 1.0
+
+    def decide(self, state: State, terms: Terms) -> list[Decision]:
+        decisions: list[Decision] = []
+        for cohort, count in sorted(state.fleet.items(), key=lambda item: item[0].built):
+            if terms.year - cohort.built >= self._last_age(terms, cohort):
+                sold = min(count, _room("sell", cohort, terms, decisions))
+                decisions += [Decision("sell", *cohort, sold), Decision("scrap", *cohort, count - sold)]
+        while order := self._next_order(state, terms, decisions):
+            decisions.append(order)
+        return decisions
+
+    def _last_age(self, terms: Terms, cohort: Cohort) -> int:
+        return min(self.age, terms.case.class_named[cohort.ship_class].lifetime)
+
+    def _next_order(self, state: State, terms: Terms, decisions: list[Decision]) -> Decision | None:
+        """One ship of the class that is furthest below its share, if at least half of it would be needed."""
+        case = terms.case
+        fleet = Counter(state.fleet)
+        for decision in decisions:
+            fleet[decision.cohort] += decision.count * (decision.action == "order")
+        opening = _capacities(terms, opening_state(case).fleet)
+        wanted = []
+        for ship_class in case.classes:
+            order = Decision("order", ship_class.name, terms.year + ship_class.lead_time, 1)
+            left = {c: n for c, n in fleet.items() if order.built - c.built <= self._last_age(terms, c)}
+            have = _capacities(terms, left)
+            need = self.cover * _capacity_needed(replace(terms, year=order.built), ship_class)
+            share = opening[ship_class.name] / (sum(opening.values()) or 1)
+            if (
+                need - sum(have.values()) >= ship_class.capacity / 2
+                and _room("order", order.cohort, terms, decisions)
+                and terms.net_investment([*decisions, order]) <= terms.budget()
+            ):
+                wanted.append((share * need - have[ship_class.name], order))
+        return max(wanted, key=lambda entry: entry[0])[1] if wanted else None
+
+
+def _room(action: Action, cohort: Cohort, terms: Terms, decisions: list[Decision]) -> int:
+    """How many more ships this year's limits allow."""
+    if not is_possible(terms.case, terms.year, action, cohort):
+        return 0
+    taken = [decision for decision in decisions if decision.action == action]
+    in_class = sum(decision.count for decision in taken if decision.ship_class == cohort.ship_class)
+    for_class = terms.limit(LIMIT_OF[action], terms.case.class_named[cohort.ship_class]) - in_class
+    return int(min(for_class, terms.limit(LIMIT_OF[action]) - sum(decision.count for decision in taken)))
+
+
+def _capacities(terms: Terms, fleet: Mapping[Cohort, int]) -> dict[str, float]:
+    capacities = dict.fromkeys(terms.case.class_named, 0.0)
+    for (name, _), count in fleet.items():
+        capacities[name] += count * terms.case.class_named[name].capacity
+    return capacities
+
+
+def _capacity_needed(terms: Terms, ship_class: ShipClass) -> float:
+    """Capacity of this class's speed that would carry the contracted cargo, each trade on its best loop."""
+    ballast: dict[str, float] = {}
+    for loop in loops(terms.case):
+        for name in loop.names:
+            ballast[name] = min(ballast.get(name, math.inf), loop.ballast_miles / loop.laden_miles)
+    cargo_days = 0.0
+    for trade in terms.case.trades:
+        if not trade.optional and trade.name in ballast:
+            days = sea_days(trade.distance * (1 + ballast[trade.name]), ship_class.speed) + trade.port_days
+            cargo_days += days * sum(terms.demand(trade, cargo) for cargo in trade.demands)
+    return cargo_days / ship_class.available_days

@@ -1,0 +1,176 @@
+"""A plan together with the question that it answers, as frames and JSON fields. Money is in dollars."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
+from optim.planning.solve import solve
+from optim.processes.interrupt import is_interrupted
+from optim.program.problem import Effort, Problem
+from optim.program.results import Plan
+from scenarios.case.ships import ships_named
+from scenarios.case.terms import FLEET_CHANGE, instalment_shares, must_scrap
+from scenarios.core.risk import cvar
+from scenarios.core.state import ACTIONS, Decision
+from scenarios.futures.fan import fan_fit
+from sim.output.formats import records
+
+_DECISION_COLUMNS = [
+    "action",
+    "class",
+    "built",
+    "count",
+    "from_year",
+    "price",
+    "total",
+    "this_year",
+    "forced",
+    "ships",
+]
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """`profit_plan` is the most profitable plan under the same limits, to set beside a ROCE plan."""
+
+    problem: Problem
+    plan: Plan
+    profit_plan: Plan | None = None
+
+    @property
+    def is_valued(self) -> bool:
+        return self.plan.npv is not None
+
+    @property
+    def has_plan(self) -> bool:
+        """A search that was cut short may have decisions that it could not value."""
+        return self.is_valued or bool(self.plan.decisions)
+
+    @property
+    def dollar_gap(self) -> float | None:
+        """None for a ratio, whose gap is not a sum of money."""
+        plan = self.plan
+        if self.problem.objective != "profit" or plan.bound is None or plan.objective is None:
+            return None
+        return max(plan.bound - plan.objective, 0.0)
+
+    @property
+    def sunset_share(self) -> float | None:
+        """None unless the NPV is positive: a share of a loss means nothing."""
+        npv, sunset = self.plan.npv, self.plan.sunset
+        return sunset / npv if sunset is not None and npv is not None and npv > 0 else None
+
+    @property
+    def extra_capital(self) -> ExtraCapital | None:
+        if self.profit_plan is None:
+            return None
+        return extra_capital(self.plan, self.profit_plan, self.problem.tree.years)
+
+    def decisions(self) -> pd.DataFrame:
+        """Today's decisions. `price` is for one ship; `total` and `this_year` are negative if paid out."""
+        ordered = sorted(self.plan.decisions, key=lambda each: (ACTIONS.index(each.action), each.cohort))
+        names = ships_named(self.problem.case, ordered)
+        rows = [
+            (*self._priced(decision), list(ships)) for decision, ships in zip(ordered, names, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=_DECISION_COLUMNS)
+
+    def _priced(self, decision: Decision) -> tuple[Any, ...]:
+        case, year, action = self.problem.case, self.problem.state.year, decision.action
+        price = self.problem.terms(self.problem.tree.nodes[0]).price(action, decision.cohort)
+        total = -FLEET_CHANGE[action] * decision.count * price
+        from_year = decision.built if action == "order" else year + 1
+        this_year = total * instalment_shares(case.settings, action)[0]
+        forced = action == "scrap" and must_scrap(case, year, decision.cohort)
+        what = (action, decision.ship_class, decision.built, decision.count)
+        return (*what, from_year, price, total, this_year, forced)
+
+    def years(self) -> pd.DataFrame:
+        """The plan's expected figures for each year, and how bad the cash can get."""
+        years, nodes, limits = self.plan.years, self.plan.nodes, self.problem.limits
+        if years is None or nodes is None:
+            return pd.DataFrame()
+        return years.merge(_cash_by_year(nodes, limits.confidence), on="year")
+
+    def figures(self) -> dict[str, Any]:
+        """The plan's single figures."""
+        plan, problem = self.plan, self.problem
+        return {
+            "status": plan.status,
+            "objective": plan.objective,
+            "bound": plan.bound,
+            "gap": plan.gap,
+            "abs_gap": self.dollar_gap,
+            "npv": plan.npv,
+            "roce": plan.roce,
+            "yearly_growth": yearly_growth(plan.roce, problem.tree.years),
+            "capital": plan.capital,
+            "sunset": plan.sunset,
+            "sunset_share": self.sunset_share,
+            "co2": plan.co2,
+            "lowest_balance": plan.lowest_balance,
+            "out_of_cash": plan.out_of_cash,
+            "out_of_cash_is_exact": plan.out_of_cash_is_exact,
+            "seconds": plan.seconds,
+            "method": plan.method,
+            "timed_out": plan.timed_out,
+            "case": problem.case.name,
+            "tree": problem.tree.spec,
+            "scenarios": problem.tree.scenarios,
+            "maximised": problem.objective,
+            **asdict(problem.limits),
+        }
+
+    def fields(self) -> dict[str, Any]:
+        """The object of `--json`."""
+        plan = self.plan
+        fields = self.figures() | {
+            "decisions": records(self.decisions()),
+            "reason": plan.reason,
+            "notes": list(plan.notes),
+        }
+        if not self.has_plan:
+            return fields | {"proven": plan.status == "infeasible", "best_floors": dict(plan.best_floors)}
+        fleet = {} if plan.fleet is None else plan.fleet.to_dict(orient="index")
+        fields["years"] = [row | {"fleet": fleet.get(row["year"])} for row in records(self.years())]
+        if extra := self.extra_capital:
+            fields["extra_capital"] = asdict(extra)
+        if fit := fan_fit(self.problem.case, self.problem.tree.spec):
+            fields["fan_fit"] = asdict(fit)
+        return fields
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        """What a workbook of the plan holds."""
+        decisions = self.decisions()
+        return {
+            "decisions": decisions.assign(ships=decisions.ships.map(", ".join)),
+            "summary": pd.DataFrame(self.figures().items(), columns=["figure", "value"]),
+            "years": self.years(),
+            "fleet": pd.DataFrame() if self.plan.fleet is None else self.plan.fleet.rename_axis("year"),
+        }
+
+
+def brief(problem: Problem, effort: Effort, *, compare: bool = False) -> Briefing:
+    """Solve. With `compare`, a ROCE plan is followed by the profit plan, within the same time limit."""
+    briefing = Briefing(problem, solve(problem, effort))
+    time_left = effort.time_limit and effort.time_limit - briefing.plan.seconds
+    out_of_time = is_interrupted() or (time_left is not None and time_left <= 0)
+    if not compare or problem.objective == "profit" or not briefing.is_valued or out_of_time:
+        return briefing
+    method = "auto" if effort.method == "charnes-cooper" else effort.method
+    profit_effort = replace(effort, method=method, time_limit=time_left)
+    return replace(briefing, profit_plan=solve(replace(problem, objective="profit"), profit_effort))
+
+
+def _cash_by_year(nodes: pd.DataFrame, confidence: float) -> pd.DataFrame:
+    """From a plan's nodes: each year's CVaR and its expected balance."""
+    return pd.DataFrame(
+        {
+            "year": year,
+            "cvar": cvar(rows.cash_flow, rows.probability, confidence),
+            "balance": rows.balance @ rows.probability / rows.probability.sum(),
+        }
+        for year, rows in nodes.groupby("year")
+    )

@@ -1,0 +1,28 @@
+"""A plan in the terminal."""
+
+from sim.output.terminal import print_table, say, warn
+from sim.report.plan import tables as plan_tables
+from sim.report.plan import words as plan_words
+from sim.report.plan.briefing import Briefing
+
+
+def print_plan(briefing: Briefing) -> None:
+    say(plan_words.title(briefing), "bold")
+    say(plan_words.question(briefing))
+    say()
+    for table in plan_tables.decision_tables(briefing):
+        print_table(table)
+    if briefing.is_valued:
+        print_table(plan_tables.fleet_table(briefing))
+        print_table(plan_tables.cash_table(briefing))
+    if comparison := plan_tables.comparison_table(briefing):
+        print_table(comparison)
+    for note in plan_words.method_notes(briefing):
+        say(note, "dim")
+    say(plan_words.proof(briefing))
+    for warning in plan_words.shortcomings(briefing.plan):
+        warn(warning)
+    for describe in (plan_words.value, plan_words.cash, plan_words.returns, plan_words.extra_capital):
+        if sentence := describe(briefing):
+            say(sentence)
+    say(plan_words.advice(briefing), "bold")

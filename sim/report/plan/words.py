@@ -1,0 +1,173 @@
+"""A plan in sentences."""
+
+from optim.analysis.returns import full_roce
+from optim.planning.presenting import NO_CAPITAL
+from optim.program.problem import RiskLimits
+from optim.program.results import Plan
+from optim.program.tally import FLOOR_TOLERANCE
+from scenarios.core.state import ACTIONS
+from scenarios.futures.fan import fan_fit
+from sim.output import formats
+from sim.output.formats import listing, money, number, percent, plural
+from sim.report.plan.briefing import Briefing
+
+_METHODS = {"extensive": "the extensive form", "charnes-cooper": "the Charnes–Cooper model"}
+_GOALS = {"profit": "Most profit", "roce": "Highest ROCE", "roce-operating": "Highest operating ROCE"}
+_UNDER_A_DOLLAR = 0.5
+ROCE_MEANING = (
+    "ROCE here is the NPV of all the years, with the fleet's end value, over the mean capital employed. "
+    "It is no yearly return: it changes with the horizon, and can be positive where the company loses value. "
+    "Compare it only between plans on one tree."
+)
+CO2_SCOPE = (
+    "CO2 is that of the ships that the company sails. It leaves out ships chartered out, and space charters."
+)
+
+
+def title(briefing: Briefing) -> str:
+    return f"Plan for {briefing.problem.case.name} in {briefing.problem.state.year}"
+
+
+def question(briefing: Briefing) -> str:
+    problem, tree = briefing.problem, briefing.problem.tree
+    limits = floors(problem.limits)
+    return (
+        f"{_GOALS[problem.objective]} over {plural(tree.years, 'year')} and "
+        f"{plural(tree.scenarios, 'scenario')} (tree '{tree.spec}'){limits and ', with '}{limits}."
+    )
+
+
+def floors(limits: RiskLimits) -> str:
+    """Such as 'cash flow at least -$50.0M', or nothing."""
+    cvar = f"CVaR {100 * limits.confidence:g}%"
+    labels = {"cash_floor": "cash flow", "cvar_floor": cvar, "reserve_floor": "cash balance"}
+    return listing(f"{labels[kind]} at least {money(floor)}" for kind, floor in limits.floors.items())
+
+
+def today(plan: Plan) -> str:
+    """Such as 'order 2 ships, sell 1 and scrap 3'."""
+    counts = {action: sum(d.count for d in plan.decisions if d.action == action) for action in ACTIONS}
+    steps = [(action, count) for action, count in counts.items() if count]
+    return listing(
+        f"{action} {count if place else plural(count, 'ship')}" for place, (action, count) in enumerate(steps)
+    )
+
+
+def advice(briefing: Briefing) -> str:
+    steps = today(briefing.plan) or "order, buy, sell and scrap nothing"
+    return f"In {briefing.problem.state.year}, {steps}."
+
+
+def value(briefing: Briefing) -> str:
+    plan, share = briefing.plan, briefing.sunset_share
+    last_year = briefing.problem.state.year + briefing.problem.tree.years
+    sentence = f"The expected NPV is {money(plan.npv)}."
+    if not plan.sunset:
+        return sentence if briefing.is_valued else ""
+    part = "" if share is None else f", or {percent(share, 0)} of it"
+    return (
+        f"{sentence} The fleet left at the end of {last_year} (sunset) counts for {money(plan.sunset)}{part}."
+    )
+
+
+def cash(briefing: Briefing) -> str:
+    """The worst balance, and the chance of running out."""
+    plan, years = briefing.plan, briefing.plan.years
+    if years is None or plan.out_of_cash is None:
+        return ""
+    low = f"{money(plan.lowest_balance)} in {years.year.iloc[years.lowest_balance.argmin()]}"
+    start = f"From an opening_cash of {money(briefing.problem.case.settings.opening_cash)},"
+    if briefing.problem.tree.scenarios == 1:
+        return f"{start} the lowest balance is {low}{', so the cash runs out' if plan.out_of_cash else ''}."
+    if not is_below_zero(plan.lowest_balance):
+        return f"{start} the worst balance is {low}, so the cash runs out in no scenario."
+    about = "" if plan.out_of_cash_is_exact else "about "
+    return f"{start} the worst balance is {low}, and the chance of running out is {about}{chance(plan)}."
+
+
+def chance(plan: Plan) -> str:
+    return formats.chance(plan.out_of_cash, is_possible=is_below_zero(plan.lowest_balance))
+
+
+def is_below_zero(balance: float | None) -> bool:
+    return balance is not None and balance < -FLOOR_TOLERANCE * formats.MILLION
+
+
+def returns(briefing: Briefing) -> str:
+    """Only where ROCE is the objective."""
+    plan = briefing.plan
+    if briefing.problem.objective == "profit" or (roce := full_roce(plan)) is None:
+        return ""
+    sentence = f"ROCE is {_over_the_horizon(roce, briefing)}, on {money(plan.capital)} of capital employed."
+    if briefing.problem.objective == "roce-operating":
+        sentence += (
+            f" Before the cost of newbuilds, which is what was maximised, it is {percent(plan.objective)}."
+        )
+    return f"{sentence} {ROCE_MEANING}"
+
+
+def extra_capital(briefing: Briefing) -> str:
+    """What the profit plan gets for its extra capital, or nothing if there is no such plan."""
+    extra = briefing.extra_capital
+    if briefing.profit_plan is None:
+        return ""
+    if extra is None:
+        return f"No profit plan was found to compare with. {briefing.profit_plan.reason}"
+    if extra.npv_high is None:
+        limit = " The best one may earn more still, as its gap is unknown."
+    else:
+        is_exact = money(extra.npv_high) == money(max(extra.npv, 0.0))
+        limit = "" if is_exact else f" The best one earns at most {money(extra.npv_high)} more."
+    if extra.tie:
+        return f"The profit plan ties with this one in NPV, within the solver's gaps.{limit}"
+    if extra.roce is None:
+        return f"The profit plan earns {money(extra.npv)} more, and employs no more capital.{limit}"
+    return (
+        f"The profit plan earns {money(extra.npv)} more on {money(extra.capital)} more capital. "
+        f"That extra capital returns {_over_the_horizon(extra.roce, briefing)}.{limit}"
+    )
+
+
+def _over_the_horizon(roce: float, briefing: Briefing) -> str:
+    return f"{percent(roce)} over {plural(briefing.problem.tree.years, 'year')}"
+
+
+def proof(briefing: Briefing) -> str:
+    """How close to the best the plan is proven to be, and how it was found."""
+    plan = briefing.plan
+    how = f"Solved by {_METHODS.get(plan.method, plan.method)} in {number(plan.seconds)} s."
+    if plan.bound is None:
+        return f"{how} No bound was proven, so the gap is unknown."
+    if plan.objective is None:
+        show = money if briefing.problem.objective == "profit" else percent
+        return f"{how} No plan reaches more than {show(plan.bound)}."
+    if plan.gap == 0 or (briefing.dollar_gap is not None and briefing.dollar_gap < _UNDER_A_DOLLAR):
+        return f"{how} No plan does better."
+    if briefing.dollar_gap is None:
+        return f"{how} No plan has a ratio above {percent(plan.bound, 2)} (gap {formats.gap(plan.gap)})."
+    return (
+        f"{how} The best plan earns at most {money(briefing.dollar_gap)} more (gap {formats.gap(plan.gap)})."
+    )
+
+
+def method_notes(briefing: Briefing) -> list[str]:
+    case, tree = briefing.problem.case, briefing.problem.tree
+    notes = [note for note in briefing.plan.notes if note != NO_CAPITAL]
+    if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
+        notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
+    if fit := fan_fit(case, tree.spec):
+        notes.append(fit.summary)
+    return notes
+
+
+def shortcomings(plan: Plan) -> list[str]:
+    if plan.status != "feasible":
+        return [plan.reason] if plan.status == "unknown" else []
+    cause = "The time limit stopped the search" if plan.timed_out else "The search ended"
+    cause = "The search was interrupted" if plan.interrupted else cause
+    return [f"{cause} before the gap asked for was proven. The plan is feasible, but a better one may exist."]
+
+
+def why_no_plan(plan: Plan) -> str:
+    flags = [f"--{kind.replace('_', '-')} {floor:.0f}" for kind, floor in plan.best_floors.items()]
+    return f"{plan.reason} Try {' '.join(flags)}" if flags else plan.reason

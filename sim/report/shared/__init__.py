@@ -1,0 +1,1 @@
+"""Pages, charts and words that several kinds of report use."""

@@ -1,0 +1,193 @@
+"""A study's tables, for the terminal and the page alike."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from sim.output import formats
+from sim.output.formats import Columns, Table, millions, number, percent, tabulate, whole
+from sim.report.plan.words import CO2_SCOPE, ROCE_MEANING
+from sim.study.summary import YARDSTICK, Summary
+from sim.study.verdict import names
+
+_FEW_REPLICATIONS = 10
+_signed_millions = partial(millions, signed=True)
+
+
+def value_table(summary: Summary, *, wide: bool = False) -> Table:
+    """Each policy against the first. `wide` adds what 80 characters have no room for."""
+    table, ranking = summary.table, summary.ranking
+    starred = ranking.contenders if ranking and len(ranking.order) > 1 and len(summary.values) > 1 else ()
+    columns: Columns = {"value": ("Value $M", millions)}
+    if len(table) > 1:
+        columns["difference"] = ("Gain $M", _signed_millions)
+    if len(summary.values) > 1:
+        columns["interval"] = ("95% interval $M", str)
+    if wide and len(table) > 1:
+        columns["difference_deviation"] = ("Std dev of gain $M", millions)
+    columns["solve_seconds"] = ("Solve time s", formats.seconds)
+    columns["mean_gap"], columns["max_gap"] = ("Mean gap", formats.gap), ("Max gap", formats.gap)
+    if wide:
+        columns["more_replications"] = ("More replications to separate", whole)
+    shown = _by_policy(table.assign(interval=_intervals(table)), columns, dict.fromkeys(starred, " *"))
+    title = f"Value in {formats.plural(len(summary.values), 'market')}"
+    highlight = [summary.policies.index(policy) for policy in starred]
+    return replace(shown, title=title, caption=_value_caption(summary, bool(starred)), highlight=highlight)
+
+
+def _intervals(table: pd.DataFrame) -> list[str]:
+    if len(table) == 1:
+        return [f"{millions(table.value_low.iloc[0])} to {millions(table.value_high.iloc[0])}"]
+    bounds = list(zip(table.difference_low, table.difference_high, strict=True))
+    return ["", *(f"{_signed_millions(low)} to {_signed_millions(high)}" for low, high in bounds[1:])]
+
+
+def _value_caption(summary: Summary, has_stars: bool) -> str:
+    table = summary.table
+    sentences = [
+        "Value is the mean NPV of a simulation, with the fleet's end value. Today's fleet is not deducted."
+    ]
+    if len(table) > 1:
+        sentences.append(f"Gain is the difference from {names([summary.baseline])} in the same markets.")
+    if has_stars:
+        many = ", allowing for the many comparisons" if (table.kind != YARDSTICK).sum() > 2 else ""
+        sentences.append(f"* marks the best and any that cannot be told from it{many}.")
+    if has_stars and len(summary.values) < _FEW_REPLICATIONS:
+        sentences.append("Few markets can miss the rare bad ones, so the intervals may be too narrow.")
+    if (table.kind == YARDSTICK).any():
+        sentences.append("Hindsight knows the future, so it is not ranked.")
+    if (measured := table.gaps_measured.sum()) < (solves := table.solves.sum()):
+        sentences.append(f"Gaps were measured on {measured:,} of {solves:,} solves.")
+    return " ".join(sentences)
+
+
+def risk_table(summary: Summary) -> Table:
+    confidence, markets = summary.study.confidence, len(summary.values)
+    definitions = [summary.study.definitions[policy] for policy in summary.policies]
+    floored = [any(key.endswith("_floor") for key in definition) for definition in definitions]
+    table = summary.table.assign(shortfall_years=summary.table.shortfall_years.where(np.array(floored)))
+    if all(definition.get("objective", "profit") == "profit" for definition in definitions):
+        table = table.assign(roce=math.nan)
+    columns: Columns = {
+        "worst_cash_flow": ("Mean worst year $M", millions),
+        "cvar": (f"CVaR {100 * confidence:g}% $M", millions),
+        "lowest_balance": ("Lowest balance $M", millions),
+        "out_of_cash": ("Out of cash", lambda share: f"{round(share * markets):,} of {markets:,}"),
+        "breach_years": ("Years below floor", partial(number, decimals=2)),
+        "shortfall_years": ("Misses foreseen", partial(number, decimals=2)),
+        "roce": ("ROCE", percent),
+        "regret": ("Regret $M", millions),
+        "co2": ("CO2 Mt", partial(millions, decimals=2)),
+    }
+    meanings = {
+        "worst_cash_flow": "Mean worst year is a simulation's lowest yearly cash flow, on average.",
+        "cvar": (
+            f"CVaR is the mean of the worst {100 * (1 - confidence):.4g}% of cash flows in the riskiest year."
+        ),
+        "lowest_balance": "Lowest balance is the least in any market, with nothing paid out to owners.",
+        "out_of_cash": (
+            f"Out of cash counts the markets in which it fell below zero, {_opening_words(summary)}"
+        ),
+        "breach_years": "Years below floor are those in which the cash really was, in an average simulation.",
+        "shortfall_years": (
+            "Misses foreseen are the years in which the policy found no plan to meet its floors."
+        ),
+        "roce": ROCE_MEANING.replace("plans on one tree", "these policies"),
+        "regret": "Regret is at most this: it is the distance to the proven bound with hindsight.",
+        "co2": f"{CO2_SCOPE} It is a simulation's total.",
+    }
+    caption = " ".join(meaning for column, meaning in meanings.items() if table[column].notna().any())
+    return replace(_by_policy(table, columns), title="Cash and emissions", caption=caption)
+
+
+def _opening_words(summary: Summary) -> str:
+    study, yearly = summary.study, summary.study.yearly
+    stored = study.manifest.get("variants", {}).get(summary.variant)
+    cash = stored["case"]["settings"].get("opening_cash", 0.0) if stored else None
+    words = f"from an opening_cash of {formats.money(cash)}."
+    if (yearly.balance[yearly.year == study.start_year] < 0).any():
+        words += " Some policies are below zero from the first decisions on: check opening_cash."
+    return words
+
+
+def charter_table(summary: Summary) -> Table:
+    yearly = summary.compared(summary.study.yearly)
+    sailed = yearly[yearly.year > summary.study.start_year].groupby("policy")
+    deals = yearly.groupby("policy")[["orders", "purchases", "sales", "scrappings"]].sum() / len(
+        summary.values
+    )
+    columns: Columns = {
+        "ships": ("Ships owned", number),
+        "capacity": ("Capacity owned", whole),
+        "chartered_in": ("Chartered in", number),
+        "chartered_in_premium": ("of which at a premium", partial(number, decimals=2)),
+        "chartered_out": ("Chartered out", number),
+        "laid_up": ("Laid up", number),
+    }
+    means = sailed[list(columns)].mean().join(deals).loc[summary.policies]
+    columns |= {deal: (deal.capitalize(), number) for deal in deals.columns}
+    caption = "Ships in an average year. Orders, purchases, sales and scrappings are totals for a simulation."
+    return replace(_by_policy(means, columns), title="Fleet and charters", caption=caption)
+
+
+def fleet_mix(summary: Summary) -> pd.DataFrame:
+    """Each class's share of a policy's ships, over the years that were sailed."""
+    fleet = summary.compared(summary.study.fleet)
+    sailed = fleet[fleet.year > summary.study.start_year]
+    ships = sailed.pivot_table(index="policy", columns="ship_class", values="ships", aggfunc="sum")
+    ships = ships.reindex(index=summary.policies, columns=list(summary.study.capacities)).fillna(0.0)
+    return ships.div(ships.sum(axis=1), axis=0)
+
+
+def replication_table(summary: Summary, policy: str, replication: int) -> Table:
+    yearly = summary.study.yearly
+    rows = yearly[(yearly.policy == policy) & (yearly.replication == replication)]
+    columns: Columns = {
+        "year": ("Year", str),
+        "status": ("Market", partial(number, decimals=2)),
+        "ships": ("Ships", whole),
+        "capacity": ("Capacity", whole),
+        "orders": ("Order", _blank_if_zero),
+        "purchases": ("Buy", _blank_if_zero),
+        "sales": ("Sell", _blank_if_zero),
+        "scrappings": ("Scrap", _blank_if_zero),
+        "chartered_in": ("Charter in", number),
+        "chartered_out": ("Charter out", number),
+        "operations": ("Operations $M", millions),
+        "net_investment": ("Net investment $M", millions),
+        "cash_flow": ("Cash flow $M", millions),
+        "balance": ("Balance $M", millions),
+    }
+    if rows.shortfall.any():
+        columns["shortfall"] = ("Foreseen miss of floor $M", millions)
+    value = formats.money(summary.values[policy][replication])
+    return tabulate(rows, columns, caption=f"The value of this simulation is {value}.")
+
+
+def variants_table(summaries: list[Summary]) -> Table:
+    rows = []
+    for summary in summaries:
+        if summary.values.empty:
+            rows.append((summary.variant, formats.UNKNOWN, math.nan, ""))
+            continue
+        tied = summary.ranking.contenders[1:] if summary.ranking else ()
+        rows.append(
+            (summary.variant, summary.best, summary.table.value[summary.best], formats.listing(tied, 4))
+        )
+    frame = pd.DataFrame(rows, columns=["Variant", "Highest mean", "Value $M", "Cannot be told from it"])
+    return Table(frame, {"Value $M": millions}, "All variants")
+
+
+def _by_policy(frame: pd.DataFrame, columns: Columns, marks: Mapping[str, str] | None = None) -> Table:
+    """A column that is unknown for every policy is left out."""
+    known = {name: column for name, column in columns.items() if frame[name].notna().any()}
+    policies = [policy + (marks or {}).get(policy, "") for policy in frame.index]
+    return tabulate(frame.assign(name=policies), {"name": ("Policy", None), **known})
+
+
+def _blank_if_zero(count: float) -> str:
+    return whole(count) if count else ""

@@ -1,0 +1,185 @@
+"""A study in figures: each policy's means, on the replications that all the policies finished."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scenarios.core.risk import cvar
+from sim.study.result import StudyResult
+from sim.study.statistics import Ranking, differences, mean_interval, rank
+
+YARDSTICK = "hindsight"
+"""The kind of policy that knows the future. It is shown, but it is not in the race."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One variant of a study. `values` has a row for each replication compared and a column for each policy.
+
+    `table` is indexed by policy. `ranking` is None if no policy is in the race. Its contenders include
+    those `within_gaps`, which the markets tell from the best by less than the solves leave open.
+    """
+
+    variant: str
+    study: StudyResult
+    values: pd.DataFrame
+    table: pd.DataFrame
+    ranking: Ranking | None
+    within_gaps: tuple[str, ...] = ()
+
+    @property
+    def policies(self) -> list[str]:
+        return list(self.values.columns)
+
+    @property
+    def baseline(self) -> str:
+        return self.policies[0]
+
+    @property
+    def best(self) -> str:
+        return self.ranking.best if self.ranking else self.baseline
+
+    def compared(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The rows of one of the study's frames that the comparison rests on."""
+        return _compared(frame, self.values)
+
+
+def summarise(result: StudyResult) -> list[Summary]:
+    """A summary for each variant."""
+    return [_summarise(name, result.variant(name)) for name in result.variants]
+
+
+def summary_frame(result: StudyResult) -> pd.DataFrame:
+    """A row for each variant and policy, with money in dollars."""
+    tables = {summary.variant: summary.table for summary in summarise(result)}
+    return pd.concat(tables, names=["variant", "policy"]).reset_index()
+
+
+def study_sheets(result: StudyResult) -> dict[str, pd.DataFrame]:
+    """What a workbook of the study holds. The ledger is too long for one."""
+    frames = {"results": result.results, "yearly": result.yearly, "fleet": result.fleet}
+    return {"summary": summary_frame(result), **frames, "failures": result.failures}
+
+
+def _summarise(variant: str, study: StudyResult) -> Summary:
+    values = _shared_values(study)
+    racing = [policy for policy in values.columns if study.kinds[policy] != YARDSTICK]
+    ranking = rank(values[racing]) if racing else None
+    results, yearly = _compared(study.results, values), _compared(study.yearly, values)
+    solves = {policy: _solve_figures(results[results.policy == policy]) for policy in values.columns}
+    slack = {policy: solves[policy]["mean_gap"] * abs(values[policy].mean()) for policy in racing}
+    within_gaps = _within_gaps(ranking, slack) if ranking else ()
+    if ranking and within_gaps:
+        tied = (policy for policy in ranking.order if policy in (*ranking.contenders, *within_gaps))
+        ranking = replace(ranking, contenders=tuple(tied))
+    rows = [
+        {"kind": study.kinds[policy], "replications": len(values)}
+        | _value_figures(values, policy)
+        | _standing(ranking, policy)
+        | _cash_figures(results[results.policy == policy], yearly[yearly.policy == policy], study.confidence)
+        | solves[policy]
+        for policy in values.columns
+    ]
+    return Summary(
+        variant,
+        study,
+        values,
+        pd.DataFrame(rows, pd.Index(values.columns, name="policy")),
+        ranking,
+        within_gaps,
+    )
+
+
+def _within_gaps(ranking: Ranking, slack: dict[str, float]) -> tuple[str, ...]:
+    """`slack` is each policy's mean gap in dollars. One without solves has none, and NaN stands for that."""
+    return tuple(
+        policy
+        for policy in ranking.order
+        if policy not in ranking.contenders
+        and -ranking.behind[policy].mean <= np.nansum([slack[policy], slack[ranking.best]])
+    )
+
+
+def _shared_values(study: StudyResult) -> pd.DataFrame:
+    """Means over different markets cannot be compared, so only shared replications count.
+
+    Policies with the fewest results are set aside until the rest share half of what the fullest one has.
+    """
+    values = study.results.pivot(index="replication", columns="policy", values="value").astype(float)
+    values = values[[policy for policy in study.policies if policy in values.columns]]
+    while len(values.columns) and 2 * len(values.dropna()) < values.count().max():
+        values = values.drop(columns=values.count()[::-1].idxmin())
+    return values.dropna()
+
+
+def _compared(frame: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+    return frame[frame.policy.isin(values.columns) & frame.replication.isin(values.index)]
+
+
+def _value_figures(values: pd.DataFrame, policy: str) -> dict[str, object]:
+    gains = differences(values[policy], values.iloc[:, 0])
+    value, gain = mean_interval(values[policy]), mean_interval(gains)
+    return {
+        "value": value.mean,
+        "value_low": _or_nan(value.low),
+        "value_high": _or_nan(value.high),
+        "difference": gain.mean,
+        "difference_low": _or_nan(gain.low),
+        "difference_high": _or_nan(gain.high),
+        "difference_deviation": pd.Series(gains).std(),
+    }
+
+
+def _standing(ranking: Ranking | None, policy: str) -> dict[str, object]:
+    return {
+        "may_be_best": ranking is not None and policy in ranking.contenders,
+        "more_replications": _or_nan(ranking.more_replications.get(policy) if ranking else None),
+    }
+
+
+def _cash_figures(results: pd.DataFrame, yearly: pd.DataFrame, confidence: float) -> dict[str, object]:
+    """A figure that some replication lacks has no mean: the rest would be a biased sample."""
+    means = (
+        "worst_cash_flow",
+        "out_of_cash",
+        "shortfall_years",
+        "breach_years",
+        "roce",
+        "regret",
+        "sunset",
+        "co2",
+    )
+    figures = results.reindex(columns=means)
+    return {"cvar": worst_cvar(yearly, confidence), "lowest_balance": results.lowest_balance.min()} | {
+        column: figures[column].astype(float).mean(skipna=False) for column in means
+    }
+
+
+def worst_cvar(yearly: pd.DataFrame, confidence: float) -> float:
+    """That of the riskiest year, from one policy's rows."""
+    return min(
+        cvar(flows.to_numpy(), np.full(len(flows), 1 / len(flows)), confidence)
+        for _, flows in yearly.groupby("year").cash_flow
+    )
+
+
+def _solve_figures(results: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "solve_seconds": _weighted_mean(results.solve_seconds, results.solves),
+        "mean_gap": _weighted_mean(results.mean_gap, results.gaps_measured),
+        "max_gap": results.max_gap.astype(float).max(),
+        "solves": int(results.solves.sum()),
+        "gaps_measured": int(results.gaps_measured.sum()),
+        "timed_out": int(results.timed_out.sum()),
+    }
+
+
+def _weighted_mean(means: pd.Series, counts: pd.Series) -> float:
+    counted = counts > 0
+    return float(np.average(means[counted], weights=counts[counted])) if counted.any() else np.nan
+
+
+def _or_nan(figure: float | None) -> float:
+    return np.nan if figure is None else figure

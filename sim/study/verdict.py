@@ -1,0 +1,229 @@
+"""A study in sentences: which policies can be told apart, and what was left out."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from scenarios.futures.fan import fan_sizes
+from sim.output.formats import listing, money, plural, records
+from sim.study.result import StudyResult
+from sim.study.statistics import POWER, differences, paired_interval
+from sim.study.summary import Summary, summarise, summary_frame, worst_cvar
+
+_MOST_FAILURES_TOLD = 5
+
+
+def names(policies: Iterable[str], most: int = 5) -> str:
+    """In quotes, because many policies are named by numbers."""
+    return listing((f"'{policy}'" for policy in policies), most)
+
+
+def scope(result: StudyResult) -> str:
+    markets = "on a given market path" if result.manifest["market_path"] else f"seed {result.seed}"
+    name = "" if result.name == result.case_name else f" '{result.name}'"
+    return (
+        f"Study{name} of {result.case_name}: {plural(len(result.policies), 'policy', 'policies')}, "
+        f"{plural(result.replications, 'replication')} of {plural(result.years, 'year')} "
+        f"from {result.start_year}, {markets}"
+    )
+
+
+def verdict(result: StudyResult) -> str:
+    """One sentence on which policies can be told apart."""
+    return overall_verdict(summarise(result))
+
+
+def overall_verdict(summaries: list[Summary]) -> str:
+    if len(summaries) == 1:
+        return variant_verdict(summaries[0])
+    rankings = [summary.ranking for summary in summaries if summary.ranking and len(summary.values) > 1]
+    if not any(len(ranking.order) > 1 for ranking in rankings):
+        return "No variant has the two policies and two replications that a comparison needs."
+    variants = "every variant" + ("" if len(rankings) == len(summaries) else " that could be compared")
+    always = [name for name in rankings[0].contenders if all(name in each.contenders for each in rankings)]
+    if not always:
+        return "The best policy depends on the variant: each one is clearly beaten in at least one of them."
+    if all(len(ranking.contenders) == 1 for ranking in rankings):
+        return f"{names(always)} is clearly the best policy in {variants}."
+    if all(len(ranking.order) == len(always) for ranking in rankings):
+        return "No policy can be told apart from the best in any variant."
+    verb = "is the best, or cannot" if len(always) == 1 else "are the best, or cannot"
+    return f"In {variants}, {names(always)} {verb} be told apart from it."
+
+
+def variant_verdict(summary: Summary) -> str:
+    if summary.values.empty:
+        return "No replication has finished, so there is nothing to compare."
+    best, ranking = names([summary.best]), summary.ranking
+    if ranking is None or len(ranking.order) == 1:
+        return f"{best} {_earnings(summary)}, and there is no other policy to tell it from."
+    runner_up, lead = names(ranking.order[1:2]), -ranking.behind[ranking.order[1]].mean
+    if len(summary.values) == 1:
+        outcome = f"earns the most, {money(lead)} more than" if lead else "shares the lead with"
+        return (
+            f"On this one market path {best} {outcome} {runner_up}, but one path cannot tell policies apart."
+        )
+    tied = ranking.contenders[1:]
+    beaten = [policy for policy in ranking.order if policy not in ranking.contenders]
+    if not tied:
+        others = runner_up if len(beaten) == 1 else f"all the others, of which {runner_up} is the closest"
+        return (
+            f"{best} is the best policy: it can be told apart from {others}, {money(lead)} behind "
+            f"({_lead_range(summary)})."
+        )
+    opening = f"{best} has the highest mean value but cannot be told apart from"
+    if not beaten:
+        return f"{opening} {names(tied) if len(tied) < 4 else 'any other policy'}."
+    losers = names(beaten) if len(beaten) < 4 else f"the other {len(beaten)}"
+    return f"{opening} {names(tied)}, while {losers} {'is' if len(beaten) == 1 else 'are'} clearly worse."
+
+
+def _lead_range(summary: Summary) -> str:
+    assert summary.ranking is not None
+    lead = paired_interval(summary.values[summary.best], summary.values[summary.ranking.order[1]])
+    return f"95% interval {money(lead.low)} to {money(lead.high)}"
+
+
+def _earnings(summary: Summary) -> str:
+    row = summary.table.loc[summary.best].to_dict()
+    if len(summary.values) == 1:
+        return f"earns {money(row['value'])} on this one market path"
+    interval = f"{money(row['value_low'])} to {money(row['value_high'])}"
+    return f"earns {money(row['value'])} on average (95% interval {interval})"
+
+
+def gain_over_baseline(summary: Summary) -> str:
+    if len(summary.values) < 2 or summary.best == summary.baseline:
+        return ""
+    row = summary.table.loc[summary.best].to_dict()
+    if row["difference"] <= 0:
+        return ""
+    ahead = int((differences(summary.values[summary.best], summary.values[summary.baseline]) > 0).sum())
+    return (
+        f"{names([summary.best])} earns {money(row['difference'])} more than {names([summary.baseline])} "
+        f"over {plural(summary.study.years, 'year')} (95% interval {money(row['difference_low'])} to "
+        f"{money(row['difference_high'])}), and is ahead in {ahead} of {len(summary.values)} markets."
+    )
+
+
+def what_would_separate(summary: Summary) -> str:
+    """How many more replications would settle the ties, or nothing if there are none."""
+    if summary.ranking is None or len(summary.values) < 2:
+        return ""
+    best, more = names([summary.best]), summary.ranking.more_replications
+    sentences = []
+    if reachable := sorted((count, policy) for policy, count in more.items() if count is not None):
+        (fewest, easiest), (most, hardest) = reachable[0], reachable[-1]
+        rest = f", and about {most:,} from {names([hardest])}" if most > fewest else ""
+        sentences.append(
+            f"If the differences hold, about {plural(fewest, 'more replication')} would separate {best} "
+            f"from {names([easiest])}{rest} (with a chance of {POWER:.0%})."
+        )
+    if hopeless := [policy for policy, count in more.items() if count is None]:
+        sentences.append(f"No practical number of replications would separate {best} from {names(hopeless)}.")
+    return " ".join(sentences)
+
+
+def study_warnings(result: StudyResult) -> list[str]:
+    warnings = []
+    if result.missing:
+        warnings.append(
+            f"The study is not complete: {plural(result.missing, 'simulation')} still to run. "
+            "The same command resumes it."
+        )
+    return warnings + fan_warnings(result.definitions)
+
+
+def fan_warnings(definitions: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    fans = [name for name, each in definitions.items() if fan_sizes(each.get("policy", "")) is not None]
+    if not fans:
+        return []
+    return [
+        f"{names(fans)} {'plans' if len(fans) == 1 else 'plan'} on a fan, drawn from the factors of [fan], "
+        "while "
+        "the simulation draws a different market: the status of [market]. A floor that holds on the fan can "
+        "break here, and a poor result may be that mismatch. A lattice such as 20,20 plans on the "
+        "simulated market."
+    ]
+
+
+def _missed_cvar(summary: Summary) -> list[str]:
+    """A floor on CVaR can be broken only by the markets together."""
+    warnings = []
+    for policy in summary.policies if len(summary.values) else ():
+        definition = summary.study.definitions[policy]
+        if "cvar_floor" in definition:
+            yearly = summary.compared(summary.study.yearly)
+            floor, reached = (
+                definition["cvar_floor"],
+                worst_cvar(yearly[yearly.policy == policy], definition["confidence"]),
+            )
+            if round(reached - floor, -1) < 0:
+                warnings.append(
+                    f"{names([policy])} plans for a CVaR of {money(floor)}, but in these markets it was "
+                    f"{money(reached)}."
+                )
+    return warnings
+
+
+def _within_gaps(summary: Summary) -> list[str]:
+    if not summary.within_gaps:
+        return []
+    return [
+        f"{names([summary.best])} leads {names(summary.within_gaps)} by less than the solver's gaps, which "
+        "is a tie. A smaller --gap may tell them apart."
+    ]
+
+
+def variant_warnings(summary: Summary) -> list[str]:
+    """All that keeps the figures from being those of the whole study, solved as asked."""
+    warnings = _failures(summary) + _left_out(summary) + _missed_cvar(summary) + _within_gaps(summary)
+    if not summary.values.empty and (stopped := int(summary.table.timed_out.sum())):
+        warnings.append(
+            f"A time limit stopped {plural(stopped, 'solve')}, so a new run may give other values."
+        )
+    return warnings
+
+
+def _failures(summary: Summary) -> list[str]:
+    failures = summary.study.failures
+    told = [
+        f"{names([str(policy)])} failed in {plural(len(rows), 'replication')} "
+        f"({listing(map(str, rows.replication))}). The first error: {rows.error.iloc[0]}"
+        for policy, rows in failures.groupby("policy", sort=False)
+    ]
+    if len(told) > _MOST_FAILURES_TOLD:
+        rest = failures.policy.unique()[_MOST_FAILURES_TOLD - 1 :]
+        told[_MOST_FAILURES_TOLD - 1 :] = [f"{names(rest, len(rest))} also failed in some replications."]
+    return told
+
+
+def _left_out(summary: Summary) -> list[str]:
+    if summary.values.empty:
+        return []
+    study, warnings = summary.study, []
+    if absent := [policy for policy in study.policies if policy not in summary.policies]:
+        warnings.append(f"Not compared, as too few replications finished: {names(absent, len(absent))}.")
+    tried = {*study.results.replication, *study.failures.replication}
+    if dropped := len(tried) - len(summary.values):
+        bias = "" if study.failures.empty else " If those were the hardest markets, the means flatter."
+        warnings.append(
+            f"The figures rest on the {plural(len(summary.values), 'replication')} that every policy shown "
+            f"finished, and leave out {dropped}.{bias}"
+        )
+    return warnings
+
+
+def summary_fields(result: StudyResult) -> dict[str, Any]:
+    """The summary for `--json`, with money in dollars."""
+    summaries = summarise(result)
+    return {
+        "verdict": overall_verdict(summaries),
+        "variants": [
+            {"variant": each.variant, "verdict": variant_verdict(each), "warnings": variant_warnings(each)}
+            for each in summaries
+        ],
+        "policies": records(summary_frame(result)),
+        "failures": records(result.failures),
+        "missing": result.missing,
+        "warnings": study_warnings(result),
+    }

@@ -1,0 +1,50 @@
+"""The answers of a separate implementation of the model."""
+
+import pytest
+
+from optim.planning.solve import plan
+from tests.known import expected, folder
+
+SMALL = ("tiny", "basic-1", "basic-2", "full-1", "full-2")
+OPTIONS = ("cash_floor", "cvar_floor", "confidence", "objective")
+
+
+def answers(*names):
+    return [
+        pytest.param(
+            name, answer, id=f"{name}-{'-'.join(str(answer[k]) for k in ('tree', *OPTIONS) if k in answer)}"
+        )
+        for name in names
+        for answer in expected(name)["plans"]
+    ]
+
+
+def solve(name, answer, **effort):
+    return plan(folder(name), answer["tree"], **{k: answer[k] for k in OPTIONS if k in answer}, **effort)
+
+
+@pytest.mark.parametrize(("name", "answer"), answers(*SMALL))
+def test_a_gap_of_zero_gives_the_exact_answer(name, answer):
+    result = solve(name, answer, gap=0)
+    assert result.status == answer.get("status", "optimal")
+    if result.status == "optimal":
+        assert result.objective == pytest.approx(answer.get("npv") or answer["roce"], rel=1e-6)
+        assert result.bound == pytest.approx(result.objective, rel=1e-6)
+
+
+@pytest.mark.parametrize(("name", "answer"), [p for p in answers(*SMALL) if "status" not in p.values[1]])
+def test_the_decomposition_brackets_the_exact_answer(name, answer):
+    result = solve(name, answer, method="decomposition", gap=0.01)
+    optimum = answer.get("npv") or answer["roce"]
+    assert optimum * 0.9 <= result.objective <= optimum * (1 + 1e-6)
+    assert result.bound >= optimum * (1 - 1e-6)
+
+
+@pytest.mark.parametrize(("name", "answer"), answers("liner", "roro"))
+def test_large_cases_stay_within_the_known_brackets(name, answer):
+    gap = 0.001 if name == "liner" else 0.01
+    result = solve(name, answer, gap=gap)
+    assert (result.status, result.method) == ("optimal", "decomposition")
+    assert result.objective <= answer["upper_bound"] * (1 + 1e-8)
+    assert result.bound >= answer["best_known_npv"] * (1 - 1e-8)
+    assert result.gap <= gap
