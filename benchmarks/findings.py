@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from optim.analysis.curves import Measure
 from optim.analysis.frontiers import frontier
 from optim.analysis.plan_figures import totals
-from optim.analysis.solving import PlanOptions, difference
+from optim.analysis.solving import difference
+from optim.options import PlanOptions
 from optim.planning.solve import plan
 from optim.program.results import Plan
 from scenarios.case.change import change

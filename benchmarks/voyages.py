@@ -10,15 +10,16 @@ from functools import partial
 
 import pandas as pd
 
-from optim.program.results import OPERATING_ACCOUNTS
 from scenarios.case.change import change
 from scenarios.case.load import load_case
+from scenarios.features import catalogue
 from sim.api.simulating import simulate
 from sim.policies.replace_at_age import ReplaceAtAge
 from sim.voyages.operator import VoyageOperator
+from sim.world.draws import replayed_path
 from sim.world.simulation import simulate_path
 
-ACCOUNTS = (*OPERATING_ACCOUNTS, "spot_ships")
+ACCOUNTS = (*catalogue.ACCOUNTS, "spot_ships")
 COMPARISONS = (
     ("design", 90, [0.3]),
     ("design", 90, [0.5]),
@@ -72,7 +73,8 @@ def agreement(name: str) -> None:
     rows = []
     for speeds, start_window, statuses in COMPARISONS:
         operator = partial(VoyageOperator, speeds=speeds, start_window=start_window)
-        history = simulate_path(case, ReplaceAtAge(), statuses, operator=operator)
+        path = replayed_path(case.settings.market, statuses)
+        history = simulate_path(case, ReplaceAtAge(), path, operator=operator)
         years = pd.DataFrame(history.yearly()[1:])
         plans = pd.DataFrame([year.plan.accounts for year in history.years if year.plan])
         planned = plans.sum().reindex(ACCOUNTS, fill_value=0) / 1e6

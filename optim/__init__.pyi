@@ -5,8 +5,12 @@ from .analysis.sweeps import Sweep, sweep
 from .deployment.deploying import deploy
 from .deployment.schedule import Schedule
 from .errors import InfeasibleError, SolverError
+from .model.year import Year
+from .planning.export import pyomo_model
 from .planning.solve import plan
 from .program.results import Plan
+
+_imported_at: float
 
 __all__ = [
     "Evaluation",
@@ -16,9 +20,11 @@ __all__ = [
     "Schedule",
     "SolverError",
     "Sweep",
+    "Year",
     "deploy",
     "evaluate",
     "frontier",
     "plan",
+    "pyomo_model",
     "sweep",
 ]

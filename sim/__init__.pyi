@@ -5,8 +5,6 @@ from .checks.renewal import check
 from .study.result import StudyResult, load_study
 from .world.policy import Choice, Policy
 
-_imported_at: float
-
 __all__ = [
     "Choice",
     "Policy",

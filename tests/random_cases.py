@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from scenarios.case.schema import Case, CharterLevel, FleetRow, Settings, ShipClass, Trade
+from scenarios.case.schema import Case
+from scenarios.features.catalogue import FleetRow, Settings, ShipClass, Trade
+from scenarios.features.chartering import CharterLevel
 from scenarios.markets.status import Market
 
 PLACES = ("North", "South", "East")

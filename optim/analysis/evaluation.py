@@ -12,17 +12,17 @@ from optim.analysis.plan_figures import describe_decisions
 from optim.analysis.proposals import read_proposal
 from optim.analysis.solving import (
     CaseSource,
-    PlanOptions,
     Progress,
     SolveQueue,
     TreeSource,
     best_of,
     committed_to,
-    pose,
     same_decisions,
 )
 from optim.analysis.stability import Trial, run_trials, stability_table, trial_table, trial_trees
-from optim.program.problem import Effort, Problem
+from optim.options import Effort, OptionKeywords, takes_options
+from optim.planning.solve import pose
+from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.core.errors import Fault, InputError
 
@@ -142,6 +142,7 @@ def _row(
     }
 
 
+@takes_options
 def evaluate(
     case: CaseSource,
     tree: TreeSource,
@@ -154,7 +155,7 @@ def evaluate(
     seed: int = 0,
     jobs: int | None = 1,
     progress: Progress | None = None,
-    **options: Unpack[PlanOptions],
+    **options: Unpack[OptionKeywords],
 ) -> Evaluation:
     """Measure VSS and EVPI on `tree`, the cost of each plan in `propose`, and the `stability` of other trees.
 

@@ -11,11 +11,12 @@ from optim.analysis.paths import Average
 from optim.analysis.solving import SolveQueue
 from optim.methods.method import Stopping
 from optim.methods.ratio import earnings
-from optim.model.year import MILLION
+from optim.options import Effort
 from optim.planning.choice import choose_method
 from optim.program.formulation import Formulation
-from optim.program.problem import Effort, Problem
+from optim.program.problem import Problem
 from optim.program.results import Plan
+from scenarios.features.feature import MILLION
 
 _FINEST = 2e-7
 _MOST_ROUNDS = 12

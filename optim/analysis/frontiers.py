@@ -9,14 +9,16 @@ from typing import Unpack, get_args
 import numpy as np
 
 from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
-from optim.analysis.solving import CaseSource, PlanOptions, Progress, SolveQueue, TreeSource, best_of, pose
+from optim.analysis.solving import CaseSource, Progress, SolveQueue, TreeSource, best_of
 from optim.errors import InfeasibleError
 from optim.methods.extensive import entry_count
+from optim.options import Effort, OptionKeywords, RiskLimits, takes_options
 from optim.planning.floor_search import FloorSearch
 from optim.planning.least_return import sweep_returns
+from optim.planning.solve import pose
 from optim.processes.interrupt import is_interrupted
 from optim.program.formulation import Formulation
-from optim.program.problem import Effort, Problem, RiskLimits
+from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.core.errors import Fault, InputError, suggest
 
@@ -27,6 +29,7 @@ _SMALL = 5_000
 """Entries in the extensive form's matrix."""
 
 
+@takes_options
 def frontier(
     case: CaseSource,
     tree: TreeSource,
@@ -37,7 +40,7 @@ def frontier(
     floors: Sequence[float] = (),
     jobs: int | None = 1,
     progress: Progress | None = None,
-    **options: Unpack[PlanOptions],
+    **options: Unpack[OptionKeywords],
 ) -> Frontier:
     """Trace the most profit at `points` floors, from none to the tightest that can be met, or at `floors`.
 

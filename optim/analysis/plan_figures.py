@@ -3,9 +3,9 @@
 from collections import Counter
 
 from optim.program.results import Plan
-from scenarios.core.state import ACTIONS, Action
+from scenarios.features.catalogue import ACTIONS
 
-_COLUMNS = ("orders", "purchases", "sales", "scrappings")
+_COLUMNS = [action.count for action in ACTIONS.values()]
 
 
 def totals(plan: Plan) -> dict[str, float | None]:
@@ -17,10 +17,10 @@ def totals(plan: Plan) -> dict[str, float | None]:
     return {**ships, "trades_entered": float(plan.years["trades_entered"].iloc[-1])}
 
 
-def ships_today(plan: Plan) -> Counter[tuple[Action, str]]:
+def ships_today(plan: Plan) -> Counter[tuple[str, str]]:
     """Today's ships by action and class, whatever their build year."""
-    ships: Counter[tuple[Action, str]] = Counter()
-    for decision in sorted(plan.decisions, key=lambda d: (ACTIONS.index(d.action), d.ship_class)):
+    ships: Counter[tuple[str, str]] = Counter()
+    for decision in sorted(plan.decisions, key=lambda d: (list(ACTIONS).index(d.action), d.ship_class)):
         ships[decision.action, decision.ship_class] += decision.count
     return ships
 
@@ -32,7 +32,7 @@ def describe_decisions(plan: Plan) -> str:
     phrases = []
     for action in ACTIONS:
         ships = [
-            f"{d.count} {d.ship_class}" + ("" if action == "order" else f" ({d.built})")
+            f"{d.count} {d.ship_class}" + ("" if ACTIONS[action].new else f" ({d.built})")
             for d in sorted(plan.decisions, key=lambda d: d.cohort)
             if d.action == action
         ]

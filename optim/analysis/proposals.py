@@ -7,9 +7,9 @@ from difflib import get_close_matches
 
 from optim.program.problem import Problem, Proposal
 from scenarios.case.ships import take_ships
-from scenarios.case.terms import is_possible, must_scrap
 from scenarios.core.errors import Fault, InputError, suggest
-from scenarios.core.state import ACTIONS, Action, Cohort, Decision
+from scenarios.core.state import Cohort, Decision
+from scenarios.features.catalogue import ACTIONS
 from scenarios.tables.ship_names import ship_labels
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
@@ -28,38 +28,38 @@ def read_proposal(text: str, problem: Problem) -> Proposal:
     """
     plain = " ".join(text.split()).rstrip(".;")
     if plain.casefold() in ("nothing", "do nothing"):
-        return Proposal(_forced_scrappings(problem, ()))
+        return Proposal(_forced(problem, ()))
     complete = plain.casefold().startswith("only ")
     steps = _NEXT_STEP.split(plain[len("only ") :] if complete else plain)
     read = [_read_step(step, problem) for step in steps]
     counted, named = [d for lots, _ in read for d in lots], [ship for _, ships in read for ship in ships]
     decisions = _with_named(counted, named, problem)
-    return Proposal(decisions + _forced_scrappings(problem, decisions) if complete else decisions, complete)
+    return Proposal(decisions + _forced(problem, decisions) if complete else decisions, complete)
 
 
-def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[tuple[Action, int]]]:
+def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[tuple[str, int]]]:
     """One action, as in 'sell Alder, 2 A and 1 B': its counted lots, and the rows of its named ships."""
     word, _, lots = step.partition(" ")
     action = next((action for action in ACTIONS if action == word.casefold()), None)
     if action is None:
         raise InputError(Fault(f"'{step}' does not start with order, buy, sell or scrap.", _FORM))
-    rows, lots = take_ships(problem.case, lots) if action in ("sell", "scrap") else ([], lots)
+    rows, lots = take_ships(problem.case, lots) if ACTIONS[action].change < 0 else ([], lots)
     next_lot = rf"(?:, ?| and )(?=(?:\d{{1,3}}|{'|'.join(_COUNTS)}) )"
     counted = re.split(next_lot, lots, flags=re.IGNORECASE) if lots or not rows else []
     return [_read_lot(action, lot, problem) for lot in counted], [(action, row) for row in rows]
 
 
 def _with_named(
-    counted: list[Decision], named: list[tuple[Action, int]], problem: Problem
+    counted: list[Decision], named: list[tuple[str, int]], problem: Problem
 ) -> tuple[Decision, ...]:
     """Ships of one cohort are alike, so named ones add to its count, and to any total that takes it in."""
     fleet, labels, year = problem.case.fleet, ship_labels(problem.case.fleet), problem.state.year
-    ships: Counter[tuple[Action, Cohort]] = Counter()
+    ships: Counter[tuple[str, Cohort]] = Counter()
     for place, (action, row) in enumerate(named):
         cohort = Cohort(fleet[row].ship_class, fleet[row].built)
         if row in (earlier for _, earlier in named[:place]):
             raise InputError(Fault(f"'{labels[row]}' is named twice.", "Name each ship once."))
-        if not is_possible(problem.case, year, action, cohort):
+        if not ACTIONS[action].is_possible(problem.case, year, cohort):
             why = "It is still on order." if cohort.built > year else "It has reached its lifetime: scrap it."
             raise InputError(Fault(f"To {action} '{labels[row]}' is not possible in {year}.", why))
         ships[action, cohort] += fleet[row].count
@@ -74,17 +74,17 @@ def _with_named(
     )
 
 
-def _covers(decision: Decision, action: Action, cohort: Cohort) -> bool:
+def _covers(decision: Decision, action: str, cohort: Cohort) -> bool:
     is_class = decision.ship_class in ("", cohort.ship_class)
     return decision.action == action and is_class and decision.built in (0, cohort.built)
 
 
-def _read_lot(action: Action, lot: str, problem: Problem) -> Decision:
+def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
     word, _, ships = lot.partition(" ")
     count = int(word) if re.fullmatch(r"[0-9]{1,6}", word) else _COUNTS.get(word.casefold())
     if count is None:
         close = get_close_matches(lot, list(filter(None, ship_labels(problem.case.fleet))), n=1)
-        remedy = f"Did you mean '{close[0]}'?" if close and action in ("sell", "scrap") else _FORM
+        remedy = f"Did you mean '{close[0]}'?" if close and ACTIONS[action].change < 0 else _FORM
         raise InputError(Fault(f"'{action} {lot}' does not say how many whole ships, or which.", remedy))
     classes = {name.casefold(): name for name in problem.case.class_named}
     names = {"": "", "ship": "", "ships": ""} | classes
@@ -97,16 +97,18 @@ def _read_lot(action: Action, lot: str, problem: Problem) -> Decision:
     decision = Decision(action, names[ships.casefold()], built, count)
     matched = [decision.ship_class] if decision.ship_class else classes.values()
     year = problem.state.year
-    if built and not any(is_possible(problem.case, year, action, Cohort(name, built)) for name in matched):
+    if built and not any(
+        ACTIONS[action].is_possible(problem.case, year, Cohort(name, built)) for name in matched
+    ):
         remedy = "Check the year against the fleet table. An order's year is that of its delivery."
         raise InputError(Fault(f"'{action} {lot}' is not possible in {year}.", remedy))
     return decision
 
 
-def _forced_scrappings(problem: Problem, stated: tuple[Decision, ...]) -> tuple[Decision, ...]:
+def _forced(problem: Problem, stated: tuple[Decision, ...]) -> tuple[Decision, ...]:
+    terms = problem.terms(problem.tree.nodes[0])
     return tuple(
-        Decision("scrap", cohort.ship_class, cohort.built, count)
+        Decision(action, *cohort, count)
         for cohort, count in problem.state.fleet.items()
-        if must_scrap(problem.case, problem.state.year, cohort)
-        and not any(_covers(d, "scrap", cohort) for d in stated)
+        if (action := terms.forced(cohort)) and not any(_covers(d, action, cohort) for d in stated)
     )

@@ -9,10 +9,10 @@ import numpy as np
 
 from optim.program.tally import Tally
 from scenarios.case.schema import Case
-from scenarios.case.terms import discount
-from scenarios.core.state import Action
+from scenarios.features.catalogue import ACTIONS
+from scenarios.features.fleet import discount
 
-_LEAVING: tuple[Action, ...] = ("sell", "scrap")
+_LEAVING = [name for name, action in ACTIONS.items() if action.change < 0]
 
 
 def revalues_fleet(case: Case, base: Case) -> bool:

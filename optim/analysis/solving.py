@@ -4,24 +4,23 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, TypedDict, TypeVar
+from typing import Any, Literal, TypeVar
 
 from joblib import effective_n_jobs
 
 from optim.errors import InfeasibleError, SolverError
+from optim.options import Effort
 from optim.planning.solve import solve
 from optim.processes.interrupt import heeding, marker
 from optim.processes.workers import LocalWorkers, Lost
-from optim.program.problem import Effort, MethodName, Objective, Problem, Proposal, RiskLimits
+from optim.program.problem import Problem, Proposal
 from optim.program.results import Plan
 from optim.solver.gaps import relative_gap
-from scenarios.case.load import load_case
 from scenarios.case.schema import Case
-from scenarios.core.state import Decision, opening_state
-from scenarios.futures.specs import build_tree
+from scenarios.core.state import Decision
 from scenarios.markets.tree import Tree
 
 CaseSource = Case | str | Path
@@ -33,34 +32,6 @@ _WORTH_WORKERS = 6.0
 """Seconds of work left that repay starting other processes."""
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
-_Group = TypeVar("_Group", RiskLimits, Effort)
-
-
-class PlanOptions(TypedDict, total=False):
-    """The keywords of `plan`, with the same meanings."""
-
-    objective: Objective
-    cash_floor: float | None
-    cvar_floor: float | None
-    confidence: float
-    reserve_floor: float | None
-    method: MethodName
-    gap: float
-    abs_gap: float
-    time_limit: float | None
-
-
-def pose(case: CaseSource, tree: TreeSource, options: PlanOptions) -> tuple[Problem, Effort]:
-    if unknown := sorted(set(options) - PlanOptions.__optional_keys__):
-        raise TypeError(f"Unexpected keyword argument '{unknown[0]}'.")
-    loaded = load_case(case)
-    built = tree if isinstance(tree, Tree) else build_tree(loaded, tree)
-    objective, limits = options.get("objective", "profit"), _gather(RiskLimits, options)
-    return Problem(loaded, built, opening_state(loaded), objective, limits), _gather(Effort, options)
-
-
-def _gather(group: type[_Group], options: Any) -> _Group:
-    return group(**{field.name: options[field.name] for field in fields(group) if field.name in options})
 
 
 @dataclass(frozen=True)

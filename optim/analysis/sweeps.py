@@ -14,18 +14,17 @@ from optim.analysis.plan_figures import describe_decisions, totals
 from optim.analysis.revaluation import revaluation, revalues_fleet
 from optim.analysis.solving import (
     CaseSource,
-    PlanOptions,
     Progress,
     SolveQueue,
     TreeSource,
     best_of,
     committed_to,
-    pose,
     same_decisions,
     status_of,
 )
-from optim.planning.solve import solve_in_full
-from optim.program.problem import Effort, Problem
+from optim.options import Effort, OptionKeywords, takes_options
+from optim.planning.solve import pose, solve_in_full
+from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.case.change import change
 from scenarios.case.schema import Case
@@ -112,6 +111,7 @@ class Sweep:
         return f"<Sweep of '{self.problem.case.name}' on '{self.problem.tree.spec}': {keys}>"
 
 
+@takes_options
 def sweep(
     case: CaseSource,
     tree: TreeSource,
@@ -119,7 +119,7 @@ def sweep(
     *,
     jobs: int | None = 1,
     progress: Progress | None = None,
-    **options: Unpack[PlanOptions],
+    **options: Unpack[OptionKeywords],
 ) -> Sweep:
     """Plan for each value of each key in `vary`, such as {"fuel_price": [400, 600]}, the rest unchanged.
 
@@ -192,7 +192,7 @@ def _is_whim(regret: Difference, plan: Plan) -> bool:
 
 
 def _changed_problems(
-    problem: Problem, tree: TreeSource, vary: Mapping[str, Sequence[float]], options: PlanOptions
+    problem: Problem, tree: TreeSource, vary: Mapping[str, Sequence[float]], options: OptionKeywords
 ) -> dict[_Place, Problem]:
     """All of them before any is solved, so that every bad value is reported at once."""
     faults = [] if vary else [Fault("There is nothing to vary.", "Name a key and its values.")]
@@ -204,7 +204,7 @@ def _changed_problems(
         for value in sorted(set(map(float, values))):
             try:
                 changed = change(problem.case, {key: int(value) if value.is_integer() else value})
-                problems[key, value], _ = pose(changed, tree, options)
+                problems[key, value], _ = pose(changed, tree, options | {"rules": problem.rules})
             except InputError as error:
                 faults += error.faults
     if faults:

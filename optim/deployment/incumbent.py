@@ -1,5 +1,6 @@
 """The best schedule found so far, and what is proven about better ones."""
 
+import logging
 import math
 from dataclasses import dataclass, field
 
@@ -11,6 +12,7 @@ from optim.deployment.timing import time_itinerary
 
 _PRECISION = 2e-7
 """The share of the span of profits within which the linear programs cannot tell two schedules apart."""
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -65,4 +67,5 @@ class Incumbent:
             profit = self._tried[itinerary] = schedule.profit if schedule else -math.inf
             if profit > self.profit:
                 self.schedule, self.itinerary, self.profit = schedule, itinerary, profit
+                _log.info("Deployment: best schedule $%.0f, bound $%.0f", profit, self.bound)
         return self._tried[itinerary]

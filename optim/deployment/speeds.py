@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from optim.solver.highs import Floats
-from scenarios.case.terms import burn_price, fuel_tonnes, sea_days
 from scenarios.deployment.schema import Instance, Ship
+from scenarios.features.voyages import burn_price, fuel_tonnes, sea_days
 
 _TINY = 1e-200
 _MILES_A_DAY_AT_ONE_KNOT = 1 / sea_days(1.0, 1.0)

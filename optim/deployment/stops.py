@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from scenarios.case.terms import sea_days
 from scenarios.deployment.schema import Instance, Ship, Voyage
+from scenarios.features.voyages import sea_days
 
 TIME_SLACK = 1e-9
 """Days by which a sum of rounded numbers may miss a window that it meets exactly."""

@@ -13,8 +13,8 @@ from optim.deployment.speeds import Passages, passages_of
 from optim.deployment.stops import TIME_SLACK, Itinerary, Stops
 from optim.errors import SolverError
 from optim.solver.highs import Floats, Program, Solver
-from scenarios.case.terms import fuel_tonnes, sea_days
 from scenarios.deployment.schema import SPOT, Ship
+from scenarios.features.voyages import fuel_tonnes, sea_days
 
 _DEAREST_PASSAGE = 1000.0
 """What the dearest passage costs inside the program."""

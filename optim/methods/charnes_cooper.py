@@ -15,15 +15,16 @@ from scipy.sparse import csr_array
 from optim.methods.extensive import Extensive
 from optim.methods.method import Outcome, Stopping
 from optim.methods.ratio import earnings, required_ratio
-from optim.model.year import Label
+from optim.options import RiskLimits
 from optim.program.formulation import Goal
-from optim.program.problem import RiskLimits
 from optim.program.stack import Stack
 from optim.solver.highs import Floats, Program, Solver
 from optim.solver.standard_form import compile_model
-from scenarios.case.terms import LIMIT_OF
 from scenarios.core.errors import Fault, InputError
-from scenarios.core.state import Action
+from scenarios.features.catalogue import ACTIONS
+from scenarios.features.feature import Action, Label
+
+_MOST_STEPS = 100
 
 
 def maximise_ratio_at_once(extensive: Extensive, limits: RiskLimits, stop: Stopping) -> Outcome:
@@ -62,21 +63,31 @@ def _most_ships(stack: Stack) -> dict[int, int]:
 
     @cache
     def limit(action: Action, class_name: str) -> int:
-        return int(
-            max(terms.limit(LIMIT_OF[action], problem.case.class_named[class_name]) for terms in markets)
-        )
+        ship_class = problem.case.class_named[class_name]
+        return int(max(terms.limit(action.limit or "", ship_class) for terms in markets))
 
-    def most(label: Label, depth: int) -> int:
+    def most(label: Label, depth: int, least: float, bound: float) -> int:
         if label.cohort is None:
-            return 1
-        class_name = label.cohort.ship_class
-        if label.kind != "scrap":
-            return limit(label.kind, class_name)
-        ordered = limit("order", class_name) if label.cohort.built > problem.state.year else 0
-        return problem.state.fleet.get(label.cohort, 0) + ordered + depth * limit("buy", class_name)
+            if least < 0 or bound > _MOST_STEPS:
+                message = (
+                    f"The Charnes–Cooper model needs the whole variable {label.detail} to lie from 0 to "
+                    f"{_MOST_STEPS}."
+                )
+                raise InputError(Fault(message, "Bound it, or use --method auto."))
+            return int(bound)
+        action, class_name = ACTIONS[label.kind], label.cohort.ship_class
+        if action.limit:
+            return limit(action, class_name)
+        is_new = label.cohort.built > problem.state.year
+        gains = (
+            (is_new if each.new else depth) * limit(each, class_name)
+            for each in ACTIONS.values()
+            if each.change > 0
+        )
+        return problem.state.fleet.get(label.cohort, 0) + sum(gains)
 
     return {
-        int(columns[at]): most(label, depth)
+        int(columns[at]): most(label, depth, numbers.model.lower[at], numbers.upper[at])
         for numbers, columns, depth in zip(stack.numbers, stack.columns, stack.depths, strict=True)
         for at, label in numbers.model.own_columns()
         if numbers.model.integer[at]

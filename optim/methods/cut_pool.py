@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.model.year import Label
 from optim.program.formulation import Formulation
 from optim.program.problem import Problem
 from optim.solver.highs import Floats
+from scenarios.features.feature import Label
 
 
 @dataclass(frozen=True)
@@ -74,4 +74,4 @@ class CutPool:
 
 def _key(problem: Problem, depth: int) -> Hashable:
     lattice = (problem.tree.spec, problem.tree.years, problem.late_orders)
-    return problem.case.fingerprint, problem.state.year, lattice, depth
+    return problem.case.fingerprint, problem.rules, problem.state.year, lattice, depth

@@ -1,5 +1,6 @@
 """The extensive form: the whole tree as one mixed-integer program."""
 
+import logging
 import math
 import os
 from collections import Counter
@@ -9,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optim.methods.method import GRACE, Outcome, Stopping
-from optim.model.year import MILLION
+from optim.options import FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import FloorKind, RiskLimits
 from optim.program.stack import NO_PARENT, Stack, whole_tree
 from optim.program.tally import Tally, Visits
 from optim.solver.highs import Floats, HighsOptions, MipResult, Program, Solver
 from scenarios.core.errors import Fault, InputError
+from scenarios.features.feature import MILLION
 
 _BYTES_PER_ENTRY = 500
 """What HiGHS was seen to need for each matrix entry, some minutes into a search."""
@@ -31,6 +32,7 @@ _NEGLIGIBLE = 1e-5
 _UNMENDED = (
     "The plan is rough in its least likely scenarios, so its lowest cash may be far worse than need be."
 )
+_log = logging.getLogger(__name__)
 
 
 def entry_count(formulation: Formulation) -> int:
@@ -133,7 +135,12 @@ class Extensive:
         start = self._start(known) if known and not self.formulation.problem.foresight else None
         limit = {} if stop.nodes is None else {"mip_max_nodes": stop.nodes}
         solver = Solver(replace(program, integer=integer), options={**limit, **options})
-        return solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left(), start)
+        _log.info("Extensive form: %d rows, %d columns, %d whole", *program.matrix.shape, integer.sum())
+        found = solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left(), start)
+        _log.info(
+            "Extensive form: %s, best plan %.3f, bound %.3f", found.status, found.objective, found.bound
+        )
+        return found
 
     def _fleet_columns(self) -> NDArray[np.bool_]:
         is_fleet = np.zeros(self.stack.width, dtype=bool)

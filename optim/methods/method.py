@@ -5,12 +5,12 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from optim.model.year import MILLION
+from optim.options import Effort, FloorKind, RiskLimits
 from optim.processes.interrupt import is_interrupted
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import Effort, FloorKind, RiskLimits
 from optim.program.results import Step
 from optim.program.tally import Tally
+from scenarios.features.feature import MILLION
 
 GRACE = 3.0
 """Seconds past the time limit in which a search may value a simple plan, or finish the one that it has."""

@@ -8,11 +8,12 @@ import math
 from dataclasses import replace
 
 from optim.methods.method import Method, Outcome, Stopping
-from optim.model.year import MILLION
+from optim.options import RiskLimits
 from optim.program.formulation import Goal
-from optim.program.problem import Problem, RiskLimits
+from optim.program.problem import Problem
 from optim.program.tally import Tally
 from scenarios.core.errors import Fault, InputError
+from scenarios.features.feature import MILLION
 
 _FINEST = 2e-7
 _FIRST_GAP = 0.03

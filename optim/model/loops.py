@@ -7,11 +7,12 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from scenarios.case.schema import Case, ShipClass, Trade
-from scenarios.case.terms import fuel_tonnes, sea_days
+from scenarios.case.schema import Case
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.limits import MAX_LOOPS
+from scenarios.features.catalogue import ShipClass, Trade
+from scenarios.features.voyages import fuel_tonnes, sea_days
 
 
 @dataclass(frozen=True)

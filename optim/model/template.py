@@ -10,18 +10,28 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from pyomo.core.expr import EqualityExpression
 from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
-from optim.model.writing import figure_names, write_year
-from optim.model.year import Expression, Label, Shape, Year
+from optim.errors import ModelError
+from optim.model.block import Expression
+from optim.model.shape import Shape
+from optim.model.writing import rule_fault, write_year
+from optim.model.year import CARRIED, RULE, Year
 from optim.solver.highs import Floats, Indices
 from scenarios.case.terms import Terms
+from scenarios.features.feature import Label
 
 CONSTANT = -1
 """In place of a column or a symbol: the term has none."""
 Terms2D = dict[int, dict[int, float]]
 """An expression's coefficients by column, then by symbol."""
+_WHY_NOT = {
+    (True, False): "it multiplies two decisions",
+    (False, True): "it multiplies two market figures. Take their product in year.market(lambda terms: …)",
+    (False, False): "it uses a variable from another year or model",
+}
 
 
 class Template:
@@ -35,18 +45,20 @@ class Template:
         self.shape = shape
         self.inherited, self.passed = len(year.inherited), len(year.passed)
         # Sorted, so that a year passes the state on in the order in which the next one inherits it.
-        labelled = [*sorted(year.inherited.items()), *sorted(year.passed.items()), *year.variables.items()]
+        labelled = [*sorted(year.inherited.items()), *sorted(year.passed.items()), *year.columns.items()]
         self.columns = [label for label, _ in labelled]
         variables = [variable for _, variable in labelled]
         self.integer = np.array([variable.is_integer() for variable in variables], dtype=bool)
         self.lower = np.array([-math.inf if v.lb is None else v.lb for v in variables], dtype=float)
         self.upper = np.array([math.inf if v.ub is None else v.ub for v in variables], dtype=float)
         self._column_of = {id(variable): place for place, variable in enumerate(variables)}
-        self._symbol_of = {id(symbol): place for place, symbol in enumerate(year.block.symbols.values())}
-        self._readers = year.readers
+        self._symbol_of = {id(symbol): place for place, (symbol, _) in enumerate(year.symbols)}
+        self._readers = [read for _, read in year.symbols]
         self._symbols: dict[tuple[tuple[str, float], ...], Floats] = {}
-        rules, caps = self._split_rules(year)
-        figures = [self._terms(year.figures.get(name, 0)) for name in figure_names(shape.case)]
+        self.carried, self.charging, self.reads_sailing = year.carried, year.charging, year.reads_sailing
+        rules, caps = self._split_rows(year)
+        figures = [self._terms(value, _label_of(name)) for name, value in year.figures.items()]
+        self.figure_names = list(year.figures)
         self.figure_count = len(figures)
         self._lay_out([*rules, *figures, *caps])
 
@@ -60,26 +72,32 @@ class Template:
                 self._symbols[key] = symbols
         return np.asarray(self._weights @ symbols)
 
-    def _split_rules(self, year: Year) -> tuple[list[Terms2D], list[Terms2D]]:
-        """Bring each rule to `terms <= 0` or `terms == 0`, and set apart those that only cap one column."""
+    def _split_rows(self, year: Year) -> tuple[list[Terms2D], list[Terms2D]]:
+        """Bring each row to `terms <= 0` or `terms == 0`, and set apart those that only cap one column."""
         rules, caps, equal = [], [], []
         self.rows: list[Label] = []
-        for label, constraint in zip(year.rule_labels, year.block.rules.values(), strict=True):
-            left, right = constraint.expr.args
-            terms = self._terms(left - right)
+        for label, relation in year.rows:
+            left, right = relation.args
+            terms, is_equality = self._terms(left - right, label), isinstance(relation, EqualityExpression)
             columns = [column for column in terms if column != CONSTANT]
             is_cap = len(columns) == 1 and columns[0] >= self.inherited and terms[columns[0]] == {CONSTANT: 1}
-            if is_cap and not constraint.equality:
+            if is_cap and not is_equality and label.kind != RULE:
                 caps.append({columns[0]: terms.get(CONSTANT, {})})
             else:
-                rules.append(terms)
-                equal.append(constraint.equality)
+                rules.append(
+                    self._evened(terms, year.usual_terms) if label.kind in (RULE, CARRIED) else terms
+                )
+                equal.append(is_equality)
                 self.rows.append(label)
         self.row_lower = np.where(equal, 0.0, -math.inf)
         return rules, caps
 
-    def _terms(self, expression: Expression) -> Terms2D:
+    def _terms(self, expression: Expression, label: Label) -> Terms2D:
         repn = generate_standard_repn(expression, quadratic=True)
+        if repn.nonlinear_expr is not None:
+            raise self._not_linear(
+                label, "a decision may only be multiplied by a number, or by one market figure"
+            )
         terms: Terms2D = defaultdict(dict)
         if repn.constant:
             terms[CONSTANT][CONSTANT] = repn.constant
@@ -89,8 +107,30 @@ class Template:
             for variable in variables:
                 column = self._column_of.get(id(variable), column)
                 symbol = self._symbol_of.get(id(variable), symbol)
+            if (column != CONSTANT) + (symbol != CONSTANT) < len(variables):
+                raise self._not_linear(label, _WHY_NOT[column != CONSTANT, symbol != CONSTANT])
             terms[column][symbol] = terms[column].get(symbol, 0.0) + weight
         return terms
+
+    def _not_linear(self, label: Label, why: str) -> Exception:
+        if label.kind not in (RULE, CARRIED):
+            return ModelError(f"'{label.kind}' is not linear: {why}.")
+        rule = label.detail[0] if label.kind == RULE else self.carried[label.detail].rule
+        return rule_fault(rule, self.shape.year, f"It is not linear: {why}.")
+
+    def _evened(self, terms: Terms2D, usual: Terms) -> Terms2D:
+        """A row in dollars or tonnes, scaled to entries near 1, as the solver's tolerances assume."""
+        entries = (
+            sum(
+                weight * (1.0 if symbol == CONSTANT else self._readers[symbol](usual))
+                for symbol, weight in entry.items()
+            )
+            for column, entry in terms.items()
+            if column != CONSTANT
+        )
+        sizes = [abs(entry) for entry in entries if 0 < abs(entry) < math.inf] or [1.0]
+        scale = 2.0 ** -round(math.log2(max(sizes) * min(sizes)) / 2)
+        return {column: {s: scale * weight for s, weight in entry.items()} for column, entry in terms.items()}
 
     def _lay_out(self, lines: list[Terms2D]) -> None:
         self.entry_line = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
@@ -101,6 +141,11 @@ class Template:
         weights = np.array([weight for entry in entries for weight in entry.values()], dtype=float)
         starts = np.cumsum([0, *map(len, entries)])
         self._weights = csr_array((weights, symbols, starts), shape=(len(entries), width))
+
+
+def _label_of(figure: str) -> Label:
+    kind, _, name = figure.partition(":")
+    return Label(kind, detail=(name,) if kind == RULE else name) if kind in (RULE, CARRIED) else Label(figure)
 
 
 template = lru_cache(maxsize=256)(Template)
@@ -136,7 +181,7 @@ class NodeModel:
     """A template without the columns and rows that one plan can never use."""
 
     def __init__(self, shape: Shape, is_needed: Callable[[Label], bool]) -> None:
-        self._template = source = template(shape)
+        self.template = source = template(shape)
         kept = np.array([is_needed(label) for label in source.columns], dtype=bool)
         kept_rows = np.array([is_needed(label) for label in source.rows], dtype=bool)
         self.columns = [source.columns[place] for place in np.flatnonzero(kept).tolist()]
@@ -178,12 +223,12 @@ class NodeModel:
         return list(enumerate(self.columns[first:], first))
 
     def at(self, terms: Terms) -> Numbers:
-        entries = self._template.entries(terms)
+        entries = self.template.entries(terms)
         sides = np.zeros(len(self.rows))
         sides[self._side_rows] = -entries[self._sides]
         upper = self._upper.copy()
         np.minimum.at(upper, self._cap_columns, -entries[self._caps])
-        constants = np.zeros(self._template.figure_count)
+        constants = np.zeros(self.template.figure_count)
         constants[self._constant_rows] = entries[self._constants]
         matrix, figures = entries[self._matrix], entries[self._figures]
         return Numbers(self, matrix, self._row_lower + sides, sides, upper, figures, constants)

@@ -1,36 +1,53 @@
-"""One node's whole model, and the figures that can be read from it."""
+"""One node's whole model: each feature's rows in turn, and the user's rules."""
 
-from optim.model.cash_floors import track_money
-from optim.model.employment import employ_ships
-from optim.model.ship_trading import COUNTS, decide_fleet, inherit_fleet, value_fleet_at_sunset
-from optim.model.trades import enter_trades, serve_trades
-from optim.model.year import Shape, Year
-from optim.program.results import OPERATING_ACCOUNTS
-from scenarios.case.schema import Case
-from scenarios.core.state import ACTIONS
+import importlib
+import traceback
+
+from pyomo.common.errors import PyomoException
+
+from optim.errors import ModelError
+from optim.model.shape import Shape
+from optim.model.year import Year
+from optim.user_code.rules import Rule
+from scenarios.core.errors import Fault, InputError
+from scenarios.features.catalogue import FEATURES, FIRST_AFTER_RULES
+
+_WRITERS = {each.name: importlib.import_module(f"optim.model.{each.name}").write for each in FEATURES}
 
 
 def write_year(shape: Shape) -> Year:
     year = Year(shape)
-    afloat = inherit_fleet(year)
-    served = enter_trades(year)
-    if shape.operates:
-        serve_trades(year, employ_ships(year, afloat), served)
-    if shape.decides:
-        decide_fleet(year)
-    else:
-        value_fleet_at_sunset(year)
-    track_money(year)
+    for name, write in _WRITERS.items():
+        if name == FIRST_AFTER_RULES:
+            for rule in shape.rules:
+                _write_rule(year, rule)
+        write(year)
     return year
 
 
-def figure_names(case: Case) -> list[str]:
-    """The order in which every node reports its figures. One that a node lacks is 0."""
-    return [
-        *OPERATING_ACCOUNTS,
-        *(f"cost:{action}" for action in ACTIONS),
-        *COUNTS.values(),
-        *("sunset", "capital", "fuel_burnt", "co2", "capacity"),
-        *("trades_entered", "chartered_in", "chartered_out", "laid_up"),
-        *(f"ships:{name}" for name in case.class_named),
-    ]
+def rule_fault(name: str, year: int, message: str) -> InputError:
+    return InputError(Fault(f"The rule '{name}' cannot be used in {year}. {message}"))
+
+
+def _write_rule(year: Year, rule: Rule) -> None:
+    try:
+        year._write_rule(rule.name, rule)
+    except ModelError as error:
+        raise rule_fault(rule.name, year.calendar_year, str(error)) from None
+    except Exception as error:
+        if isinstance(error, PyomoException | TypeError) and any(
+            w in str(error) for w in ("Pyomo", "Expression", "VarData")
+        ):
+            message = (
+                "It is not linear: it uses a decision or the market in an if, max, min or the like. "
+                "Use a variable and year.require, or put what depends on the market in "
+                "year.market(lambda terms: …)."
+            )
+        else:
+            lines = [
+                frame.lineno
+                for frame in traceback.extract_tb(error.__traceback__)
+                if rule.wrote(frame.filename)
+            ]
+            message = f"{type(error).__name__}: {error}{f' (line {lines[-1]})' if lines else ''}."
+        raise rule_fault(rule.name, year.calendar_year, message) from error

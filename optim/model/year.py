@@ -1,122 +1,232 @@
-"""What the rules of one year are written on. Money is in millions and cargo in thousands."""
+"""One year of the model, on which the features and users' own rules alike are written."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.core as pyo
+from pyomo.core.expr import EqualityExpression, InequalityExpression
 
-from scenarios.case.schema import Case
-from scenarios.case.terms import Terms, must_scrap
+from optim.errors import ModelError
+from optim.model.block import Block, Expression
+from optim.model.loops import Loop
+from optim.model.shape import Shape
+from optim.user_code.rules import Rule
+from scenarios.case.terms import Terms
+from scenarios.core.errors import suggest
 from scenarios.core.state import Cohort
+from scenarios.features.catalogue import ACCOUNTS, ACTIONS, FIGURES, ShipClass, multiplier_names
+from scenarios.features.feature import MILLION, Label
 
-MILLION = 1e6
-THOUSAND = 1e3
-
-Expression = Any
-
-
-class Label(NamedTuple):
-    """Names a variable, a row, or a part of the state. It lapses in a plan that never has its `cohort`."""
-
-    kind: str
-    cohort: Cohort | None = None
-    detail: Any = None
+RULE, CARRIED = "rule", "carried"
+"""The kinds of label of a user's rows and variables, and of a user's states."""
+MOST_CARRIED = 1e10
+"""In a state's own unit. Without a bound, an early cut can make hoarding look worth any price."""
+_TAKEN = (
+    "year status ships demand operations net_investment cash_flow balance debt gap instalment policy "
+    "replication variant deals credit cvar shortfall on_order out_of_cash"
+)
 
 
 @dataclass(frozen=True)
-class Tracking:
-    """The parts of the state that only some questions need. Each one makes equal states rarer."""
+class Rounds:
+    """How often some ships sail one loop at one speed, and the tonnes that each round burns."""
 
-    dues: int = 0
-    cash_floor: bool = False
-    reserve_floor: bool = False
-    cvar_until: int | None = None
-    capital: bool = False
-
-
-@dataclass(frozen=True)
-class Shape:
-    """All that one node's model depends on, but for its market.
-
-    `unlisted` are owned cohorts that the case neither lists nor could have ordered.
-    """
-
-    case: Case
-    year: int
-    operates: bool
-    decides: bool
-    tracking: Tracking = Tracking()
-    unlisted: frozenset[Cohort] = frozenset()
-
-    def cohorts(self) -> list[Cohort]:
-        """Every cohort that the company could own, or have on order, as this year begins."""
-        case, first_year = self.case, self.case.settings.start_year
-        known = {Cohort(row.ship_class, row.built) for row in case.fleet} | self.unlisted
-        for ship_class in case.classes:
-            if ship_class.max_newbuilds:
-                deliveries = range(first_year + ship_class.lead_time, self.year + ship_class.lead_time)
-                known |= {Cohort(ship_class.name, built) for built in deliveries}
-        return sorted(c for c in known if self.year == first_year or not must_scrap(case, self.year - 1, c))
-
-    def next_cohorts(self) -> list[Cohort]:
-        return replace(self, year=self.year + 1).cohorts()
+    ship_class: ShipClass
+    loop: Loop
+    fuel: float
+    count: Expression
 
 
-class Year:
-    """A Pyomo block, with a label for each variable and row.
+class CarriedState(NamedTuple):
+    rule: str
+    opening: float
+    unit: float
 
-    A figure that depends on the market enters as a symbol, so that one compiled block serves every market.
-    `figures` are the expressions that objectives and reports read.
+
+class Year(Block):
+    """What a rule is given: one year of the plan, in dollars, ships and tonnes.
+
+    Its quantities are linear expressions, to be added up and compared, since one year's model serves every
+    market of that year. A mapping is empty where the year has no such decision, and gives 0 for any other
+    key.
     """
 
     def __init__(self, shape: Shape) -> None:
-        self.shape = shape
-        self.case = shape.case
-        self.usual_terms = Terms(shape.case, shape.year, {})
-        self.block = pyo.ConcreteModel()
-        self.block.variables = pyo.VarList()
-        self.block.symbols = pyo.VarList()
-        self.block.rules = pyo.ConstraintList()
-        self.variables: dict[Label, Expression] = {}
-        self.inherited: dict[Label, Expression] = {}
-        self.passed: dict[Label, Expression] = {}
-        self.rule_labels: list[Label] = []
-        self.readers: list[Callable[[Terms], float]] = []
-        self.figures: dict[str, Expression] = {}
+        super().__init__(shape)
+        self.owned: dict[Cohort, Expression] = {}
+        self.deals: dict[tuple[str, Cohort], Expression] = {}
+        self.rounds: list[Rounds] = []
+        self.served: dict[str, Expression] = {}
+        self.carried: dict[str, CarriedState] = {}
+        self.charging: list[str] = []
+        self.reads_sailing = False
+        self._rule = ""
+        self._next: dict[str, Expression] = {}
 
-    def variable(self, label: Label, domain: Any = pyo.NonNegativeReals) -> Expression:
-        self.variables[label] = self._new(domain)
-        return self.variables[label]
+    @property
+    def calendar_year(self) -> int:
+        return self.shape.year
 
-    def inherit(self, label: Label) -> Expression:
-        """A part of the state as last year left it."""
-        self.inherited[label] = self._new(pyo.Reals)
-        return self.inherited[label]
+    @property
+    def sails(self) -> bool:
+        """False in the first year, which has decisions only."""
+        return self.shape.operates
 
-    def pass_on(self, label: Label, value: Expression, domain: Any = pyo.Reals) -> None:
-        """A part of the state as next year will find it. The last year passes nothing on."""
-        if self.shape.decides:
-            self.passed[label] = self._new(domain)
-            self.require(label, self.passed[label] == value)
+    @property
+    def decides(self) -> bool:
+        """False in the last year, which is sailed and decides nothing."""
+        return self.shape.decides
 
-    def require(self, label: Label, rule: Expression) -> None:
-        self.block.rules.add(rule)
-        self.rule_labels.append(label)
+    @property
+    def ships(self) -> Mapping[Cohort, Expression]:
+        """The ships afloat, by cohort, before this year's decisions."""
+        return _Ships(
+            {cohort: ships for cohort, ships in self.owned.items() if cohort.built <= self.shape.year}
+        )
 
-    def market(self, read: Callable[..., float | None], *arguments: Any, unit: float = 1.0) -> Expression:
-        """A symbol for `read(terms, *arguments) / unit`, where `read` is a method of `Terms`."""
-        self.readers.append(lambda terms: (read(terms, *arguments) or 0.0) / unit)
-        return self.block.symbols.add()
+    @property
+    def on_order(self) -> Mapping[Cohort, Expression]:
+        """The ships ordered in earlier years and not yet delivered, by cohort."""
+        return _Ships(
+            {cohort: ships for cohort, ships in self.owned.items() if cohort.built > self.shape.year}
+        )
 
-    def money(self, read: Callable[..., float | None], *arguments: Any) -> Expression:
-        return self.market(read, *arguments, unit=MILLION)
+    @property
+    def orders(self) -> Mapping[str, Expression]:
+        """By the name of the class."""
+        return _Ships({cohort.ship_class: ships for cohort, ships in self._taken("order").items()})
 
-    def ships(self, cohort: Cohort) -> Expression:
-        """Ships of the cohort that are owned or on order, before this year's decisions."""
-        return self.inherited.get(Label("ships", cohort), 0)
+    @property
+    def purchases(self) -> Mapping[Cohort, Expression]:
+        """By cohort."""
+        return self._taken("buy")
 
-    def _new(self, domain: Any) -> Expression:
-        variable = self.block.variables.add()
-        variable.domain = domain
-        return variable
+    @property
+    def sales(self) -> Mapping[Cohort, Expression]:
+        """By cohort."""
+        return self._taken("sell")
+
+    @property
+    def scrappings(self) -> Mapping[Cohort, Expression]:
+        """By cohort."""
+        return self._taken("scrap")
+
+    @property
+    def net_investment(self) -> Expression:
+        """Orders + purchases − sales − scrap income, at full prices."""
+        return MILLION * self.investment
+
+    @property
+    def investment(self) -> Expression:
+        return sum(self.figures[action.cost] for action in ACTIONS.values())
+
+    @property
+    def co2(self) -> Expression:
+        """The tonnes that the ships sailed emit."""
+        return self.figure("co2")
+
+    def figure(self, name: str) -> Expression:
+        """A column of the yearly table, such as `chartered_in`, or an account, such as `fuel`."""
+        units = dict.fromkeys(ACCOUNTS, MILLION) | {figure.name: figure.unit for figure in FIGURES}
+        del units["capital"]  # It is known only after the rules, and only to some questions.
+        if name not in units:
+            raise ModelError(f"There is no figure '{name}'. {suggest(name, units)}")
+        self.reads_sailing |= name not in ("capacity", *(action.count for action in ACTIONS.values()))
+        return units[name] * self.figures[name]
+
+    def market(self, read: str | Callable[[Terms], float]) -> Expression:
+        """A number that depends on the market: a multiplier by its name, or a function of the terms."""
+        if isinstance(read, str):
+            if read not in (names := multiplier_names(self.case.trades)):
+                raise ModelError(f"There is no multiplier '{read}'. {suggest(read, names)}")
+            return self.symbol(Terms.multiplier, read)
+        return self.symbol(read)
+
+    def require(self, condition: Any) -> None:
+        """Hold a linear `<=`, `>=` or `==` in every scenario. A plain True or False will do."""
+        if isinstance(condition, bool | np.bool_):
+            condition = None if condition else InequalityExpression((1, 0), False)
+        elif not isinstance(condition, EqualityExpression | InequalityExpression):
+            raise ModelError("require takes one comparison, such as sum(year.orders.values()) <= 2.")
+        elif getattr(condition, "strict", False):
+            raise ModelError("require takes <=, >= or ==. For whole ships, write n < 3 as n <= 2.")
+        if condition is not None:
+            self.row(Label(RULE, detail=(self._rule, len(self.rows))), condition)
+
+    def charge(self, dollars: Expression) -> None:
+        """Pay this much this year, under the rule's name. A negative charge is income."""
+        if self._rule not in self.charging:
+            self._claim(self._rule, "It charges under its name")
+            self.charging.append(self._rule)
+        self.book(f"{RULE}:{self._rule}", -dollars / MILLION)
+
+    def variable(
+        self, name: str, least: float = 0.0, most: float = math.inf, *, whole: bool = False, unit: float = 1.0
+    ) -> Expression:
+        """A number that the plan chooses in each scenario. For a sum of money, give `unit=1e6`."""
+        if (label := Label(RULE, detail=(self._rule, str(name)))) in self.columns:
+            raise ModelError(f"It has two variables called '{name}'.")
+        if not (least <= most and 0 < unit < math.inf) or (whole and unit != 1):
+            raise ModelError(
+                f"The variable '{name}' needs least <= most, and a unit above 0 that is 1 if whole."
+            )
+        column = self.column(label, pyo.Integers if whole else pyo.Reals)
+        column.bounds = least / unit, most / unit
+        return unit * column
+
+    def state(self, name: str, opening: float, *, unit: float = 1.0) -> Expression:
+        """A number as last year left it, and `opening` in the first year. Ask for it in every year."""
+        if not (isinstance(opening, Real) and math.isfinite(opening) and 0 < unit < math.inf):
+            raise ModelError(
+                f"The state '{name}' needs a plain number as its opening value, and a unit above 0."
+            )
+        self._claim(name, "It has a state")
+        self.carried[name] = CarriedState(self._rule, float(opening), unit)
+        self.inherited[Label(CARRIED, detail=name)] = column = self._new(pyo.Reals)
+        self._next[name] = unit * column
+        return self._next[name]
+
+    def carry(self, name: str, value: Expression) -> None:
+        """What a state is at the end of this year. Without this it stays as it was."""
+        if name not in self.carried:
+            raise ModelError(f"It carries '{name}', which has no opening value. Call year.state first.")
+        self._next[name] = value
+
+    def _write_rule(self, name: str, rule: Callable[["Year"], object]) -> None:
+        self._rule, self._next = name, {}
+        self._figures[f"{RULE}:{name}"] = 0
+        if isinstance(answer := rule(self), Real) or hasattr(answer, "is_expression_type"):
+            raise ModelError(
+                "It returns something. Pass a condition to year.require, and a cost to year.charge."
+            )
+        for state, value in self._next.items():
+            label = Label(CARRIED, detail=state)
+            self._figures[f"{CARRIED}:{state}"] = value
+            self.pass_on(label, value / self.carried[state].unit)
+            if self.decides:
+                self.passed[label].bounds = -MOST_CARRIED, MOST_CARRIED
+
+    def _claim(self, name: str, use: str) -> None:
+        """Charges and states become columns of the yearly tables."""
+        if name in (*self._figures, *self.carried, *self.charging, *_TAKEN.split()):
+            raise ModelError(f"{use}, '{name}', which the tables use already. Choose another name.")
+
+    def _taken(self, action: str) -> "_Ships":
+        last = self.shape.last_delivery or math.inf
+        return _Ships(
+            {c: ships for (name, c), ships in self.deals.items() if name == action and c.built <= last}
+        )
+
+
+class _Ships(dict[Any, Expression]):
+    def __missing__(self, key: Any) -> int:
+        return 0
+
+
+def account_names(rules: Iterable[Rule]) -> tuple[str, ...]:
+    """The figures that are operating cash."""
+    return (*ACCOUNTS, *(f"{RULE}:{rule.name}" for rule in rules))

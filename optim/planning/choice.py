@@ -7,8 +7,8 @@ from optim.methods.cut_pool import CutPool
 from optim.methods.decomposition.search import FINEST_GAP, Decomposition
 from optim.methods.extensive import Extensive, entry_count, fits_in_memory
 from optim.methods.method import Method, Outcome, Stopping
+from optim.options import Effort, FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import Effort, FloorKind, RiskLimits
 from optim.program.tally import Tally
 from scenarios.core.errors import Fault, InputError
 

@@ -5,12 +5,12 @@ from scipy.sparse import csc_array, hstack
 
 from optim.model.loops import loops
 from optim.model.trades import SERVICE_RULES
-from optim.model.year import THOUSAND
 from optim.program.formulation import Formulation, Goal
 from optim.program.stack import Place, Stack, whole_tree
 from optim.solver.highs import Program, Solver
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
+from scenarios.features.feature import THOUSAND
 
 _REMEDY = "Allow more orders, purchases or charters, or price space charter and missed voyages."
 _MOST_PATHS = 200

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optim.methods.method import Stopping
+from optim.options import NO_FLOOR, Effort, FloorKind
 from optim.planning.choice import choose_method
 from optim.planning.floors import in_whole_dollars, tighten
 from optim.planning.presenting import add_tables, present
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import NO_FLOOR, Effort, FloorKind, Problem
+from optim.program.problem import Problem
 from optim.program.results import Plan
 from optim.program.tally import Tally
 

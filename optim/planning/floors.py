@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 
 from optim.methods.method import Method, Outcome, Stopping
-from optim.model.year import MILLION
+from optim.options import NO_FLOOR, FloorKind, RiskLimits
 from optim.planning.choice import Auto
 from optim.program.formulation import Formulation
-from optim.program.problem import NO_FLOOR, FloorKind, RiskLimits
 from optim.program.results import Plan
 from optim.program.tally import Tally
+from scenarios.features.feature import MILLION
 
 _FINEST_GAP = 1e-4
 _NAMES = {"cash_floor": "cash floor", "cvar_floor": "CVaR floor", "reserve_floor": "reserve floor"}

@@ -14,11 +14,12 @@ import numpy as np
 from optim.methods.decomposition.search import Decomposition
 from optim.methods.method import Outcome, Stopping
 from optim.methods.ratio import ratio
-from optim.model.year import MILLION
+from optim.options import Effort
 from optim.planning.presenting import add_tables, present
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import Effort, Problem
+from optim.program.problem import Problem
 from optim.program.results import Plan
+from scenarios.features.feature import MILLION
 
 _PRICES = 16
 

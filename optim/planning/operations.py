@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from optim.errors import InfeasibleError
-from optim.model.writing import figure_names
-from optim.model.year import MILLION, THOUSAND
 from optim.planning.diagnosis import why_infeasible
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Problem
-from optim.program.results import OPERATING_ACCOUNTS, LoopSailing, Operations
+from optim.program.results import LoopSailing, Operations
 from optim.program.stack import Stack, whole_tree
-from optim.solver.highs import Solver
+from optim.solver.highs import Floats, Solver
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, State
+from scenarios.features.catalogue import ACCOUNTS, SAILED_FIGURES
+from scenarios.features.feature import MILLION, THOUSAND
 from scenarios.markets.tree import path_tree
 
 _NOISE = 1e-9
@@ -30,8 +30,13 @@ def operate(terms: Terms, fleet: Mapping[Cohort, int], entered: Collection[str] 
     solver = Solver(stack.program(Goal()), relax=True, options={"presolve": "off"})
     if solver.solve_lp() is None:
         raise InfeasibleError(why_infeasible(formulation))
-    values = solver.values()
-    figures = dict(zip(figure_names(terms.case), stack.figures(values)[0].tolist(), strict=True))
+    return operations_of(stack, solver.values())
+
+
+def operations_of(stack: Stack, values: Floats) -> Operations:
+    """What a solution does in the stack's first year."""
+    formulation = stack.formulation
+    figures = dict(zip(formulation.figure_place, stack.figures(values)[0].tolist(), strict=True))
     columns = formulation.models[0].columns
     used = [(columns[place], float(values[place])) for place in np.flatnonzero(values > _NOISE)]
 
@@ -42,10 +47,11 @@ def operate(terms: Terms, fleet: Mapping[Cohort, int], entered: Collection[str] 
     for label, rounds in used:
         if label.kind == "rounds":
             ship_class, trades, knots = label.detail
-            cohort = label.cohort or Cohort(ship_class, terms.year)
+            cohort = label.cohort or Cohort(ship_class, formulation.problem.state.year)
             sailings.append(LoopSailing(cohort, trades, knots, rounds, chartered=label.cohort is None))
     return Operations(
-        accounts={account: figures[account] * MILLION for account in OPERATING_ACCOUNTS},
+        accounts={account: figures[account] * MILLION for account in ACCOUNTS},
+        figures={figure.name: figures[figure.name] * figure.unit for figure in SAILED_FIGURES},
         fuel=figures["fuel_burnt"] * THOUSAND,
         co2=figures["co2"] * THOUSAND,
         sailings=tuple(sailings),

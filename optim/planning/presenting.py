@@ -7,13 +7,16 @@ from typing import Literal
 
 from optim.methods.method import Method, Outcome, Stopping
 from optim.methods.ratio import ratio
-from optim.model.year import MILLION
+from optim.model.year import CARRIED, MOST_CARRIED
+from optim.options import Effort
 from optim.processes.interrupt import is_interrupted
 from optim.program.formulation import Goal
-from optim.program.problem import Effort
 from optim.program.results import Plan, Step
+from optim.program.tally import Tally
 from optim.program.worst_cash import worst_cash
 from optim.solver.gaps import relative_gap
+from scenarios.core.errors import Fault, InputError
+from scenarios.features.feature import MILLION
 
 NO_CAPITAL = "The plan employs next to no capital, so it has no ROCE."
 _SLACK = 1e-6
@@ -32,6 +35,7 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
         seconds=time.monotonic() - started,
         decisions=step.decisions,
         enter=step.enter,
+        carried=step.carried,
         bound=outcome.bound * unit + 0.0 if math.isfinite(outcome.bound) else None,
         notes=outcome.notes,
         timed_out=outcome.timed_out and not is_interrupted(),
@@ -39,6 +43,7 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
     )
     if tally is None:
         return replace(result, reason=_why_no_plan(outcome))
+    _refuse_unbounded_states(tally)
     abs_gap = effort.abs_gap / MILLION / (tally.capital if is_ratio else 1.0)
     is_met = Stopping(effort.gap + _SLACK * (not effort.gap), abs_gap).is_met(outcome.value, outcome.bound)
     status: Literal["optimal", "feasible"] = "optimal" if is_met else "feasible"
@@ -75,6 +80,8 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
         years=years,
         fleet=tally.fleet_table(),
         nodes=tally.nodes_table(),
+        charging=tally.formulation.charging,
+        node_decisions=tally.decisions_table(),
     )
 
 
@@ -88,3 +95,18 @@ def _why_no_plan(outcome: Outcome) -> str:
     if outcome.timed_out:
         return "The time limit came before a plan was found. Allow more time, or use a smaller tree."
     return "No plan of whole ships was found, though one may exist. Use --method extensive or a smaller tree."
+
+
+def _refuse_unbounded_states(tally: Tally) -> None:
+    for name, state in tally.formulation.carried.items():
+        place = tally.formulation.figure_place[f"{CARRIED}:{name}"]
+        if any(
+            abs(visits.figures[:, place]).max() >= 0.999 * MOST_CARRIED * state.unit
+            for visits in tally.visits
+        ):
+            message = (
+                f"The state '{name}' of the rule '{state.rule}' reaches {MOST_CARRIED:g} times its unit."
+            )
+            raise InputError(
+                Fault(message, "If it pays without end, bound it. If it is money, give it unit=1e6.")
+            )

@@ -1,8 +1,10 @@
 """The renewal model's front door: a problem goes in, a plan comes out."""
 
+import logging
 import time
 from dataclasses import replace
 from pathlib import Path
+from typing import Unpack
 
 from optim.errors import InfeasibleError
 from optim.methods.charnes_cooper import maximise_ratio_at_once
@@ -11,46 +13,46 @@ from optim.methods.decomposition.search import Decomposition
 from optim.methods.extensive import Extensive
 from optim.methods.method import Method, Outcome, Stopping
 from optim.methods.ratio import maximise_ratio
+from optim.options import Effort, OptionKeywords, Options, RiskLimits, takes_options
 from optim.planning.choice import choose_method
 from optim.planning.diagnosis import why_infeasible
 from optim.planning.floors import least_violation, with_best_floors
 from optim.planning.presenting import add_tables, present
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import Effort, Objective, Problem, RiskLimits
-from optim.program.problem import MethodName
+from optim.program.problem import Problem
 from optim.program.results import Plan
 from optim.program.tally import Tally
+from optim.user_code.rules import read_rules
 from scenarios.case.load import load_case
-from scenarios.case.schema import Case
-from scenarios.core.state import State, opening_state
+from scenarios.case.schema import Case, opening_state
+from scenarios.core.state import State
 from scenarios.futures.specs import build_tree
 from scenarios.markets.tree import Tree
 
+_log = logging.getLogger(__name__)
 
+
+@takes_options
 def plan(
     case: Case | str | Path,
     tree: Tree | str | Path,
     *,
     state: State | None = None,
-    method: MethodName = "auto",
-    objective: Objective = "profit",
-    cash_floor: float | None = None,
-    cvar_floor: float | None = None,
-    confidence: float = RiskLimits.confidence,
-    reserve_floor: float | None = None,
-    gap: float = Effort.gap,
-    abs_gap: float = 0.0,
-    time_limit: float | None = None,
+    **options: Unpack[OptionKeywords],
 ) -> Plan:
     """What to order, buy, sell and scrap this year. Look at `status`: a case with no plan raises nothing."""
-    limits = RiskLimits(
-        cash_floor=cash_floor, cvar_floor=cvar_floor, confidence=confidence, reserve_floor=reserve_floor
-    )
-    effort = Effort(method=method, gap=gap, abs_gap=abs_gap, time_limit=time_limit)
-    case = load_case(case)
+    return solve(*pose(case, tree, options, state))
+
+
+def pose(
+    case: Case | str | Path, tree: Tree | str | Path, keywords: OptionKeywords, state: State | None = None
+) -> tuple[Problem, Effort]:
+    """The question that a user's arguments ask, and how hard to work on it."""
+    options, case = Options(**keywords), load_case(case)
     state = state or opening_state(case)
     future = tree if isinstance(tree, Tree) else build_tree(case, tree, state.status)
-    return solve(Problem(case, future, state, objective, limits), effort)
+    problem = Problem(case, future, state, options.objective, options.limits, rules=read_rules(options.rules))
+    return problem, options.effort
 
 
 def solve(problem: Problem, effort: Effort) -> Plan:
@@ -60,6 +62,12 @@ def solve(problem: Problem, effort: Effort) -> Plan:
 def solve_in_full(problem: Problem, effort: Effort) -> tuple[Plan, Tally | None]:
     """The plan, and what it does in every node."""
     started, stop = time.monotonic(), Stopping.of(effort)
+    _log.info(
+        "Planning '%s' on %r for %s. Money is in millions.",
+        problem.case.name,
+        problem.tree,
+        problem.objective,
+    )
     method = choose_method(Formulation(problem), effort)
     outcome, reachable = _optimise(method, effort, problem.limits, stop), None
     if outcome.tally is None and problem.limits.floors and not outcome.timed_out:
@@ -71,6 +79,7 @@ def solve_in_full(problem: Problem, effort: Effort) -> tuple[Plan, Tally | None]
         result = with_best_floors(result, problem.limits, reachable)
     elif outcome.is_infeasible:
         result = replace(result, reason=_why_none_exists(problem, effort))
+    _log.info("%r, by %s in %.1f s", result, result.method, time.monotonic() - started)
     return replace(result, seconds=time.monotonic() - started), outcome.tally
 
 
@@ -96,6 +105,7 @@ def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, mea
     result = present(method, effort, outcome, started)
     if outcome.tally is None and outcome.untried is None:
         raise InfeasibleError(result.reason, proven=False)
+    _log.info("%d on '%s': %r", problem.state.year, problem.tree.spec, result)
     lowered = [floor - limits.floors[kind] for kind, floor in problem.limits.floors.items()]
     return replace(result, shortfall=max(lowered, default=0.0))
 
@@ -112,9 +122,17 @@ def _optimise(
 
 
 def _why_none_exists(problem: Problem, effort: Effort) -> str:
-    plain = replace(problem, objective="profit", min_roce=None, limits=RiskLimits())
-    if plain == problem or solve(plain, Effort(gap=1.0, time_limit=effort.time_limit)).status == "infeasible":
+    def has_none(easier: Problem) -> bool:
+        any_plan = Effort(gap=1.0, time_limit=effort.time_limit)
+        return easier == problem or solve(easier, any_plan).status == "infeasible"
+
+    plain = replace(problem, objective="profit", min_roce=None, limits=RiskLimits(), rules=())
+    if has_none(plain):
         return why_infeasible(Formulation(plain))
+    if problem.rules and has_none(replace(plain, rules=problem.rules)):
+        alone = [rule for rule in problem.rules if has_none(replace(plain, rules=(rule,)))]
+        names = ", ".join(f"'{rule.name}'" for rule in alone[:1] or problem.rules)
+        return f"No plan serves the trades and keeps {'the rule' if alone else 'all of the rules'} {names}."
     if problem.min_roce is not None:
         return f"No plan has a ROCE of {problem.min_roce:.4g} or more within the limits."
     if problem.limits.floors:

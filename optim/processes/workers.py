@@ -1,5 +1,6 @@
 """Running tasks on this machine's cores with joblib, so that a worker that dies costs only its own work."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -15,6 +16,8 @@ from typing import Any, Protocol, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
 from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+from optim.processes.log import show_log
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -87,7 +90,7 @@ class LocalWorkers:
             batch_size=1,
             max_nbytes=None,
             initializer=_serve,
-            initargs=(os.getpid(),),
+            initargs=(os.getpid(), logging.getLogger("optim").isEnabledFor(logging.INFO)),
         )
         with ExitStack() as stack:
             with _ctrl_c_held_back():
@@ -127,7 +130,7 @@ def _ctrl_c_held_back() -> Iterator[None]:
         signal.raise_signal(signal.SIGINT)
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, is_verbose: bool) -> None:
     """A worker leaves Ctrl-C to its parent, and ends with it even if the parent is killed."""
 
     def watch() -> None:
@@ -135,6 +138,8 @@ def _serve(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
+    if is_verbose:
+        show_log(f"worker {os.getpid()}: ")
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # Elsewhere a process keeps its dead parent's number.
         threading.Thread(target=watch, daemon=True).start()

@@ -2,17 +2,23 @@
 
 import copy
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
+from optim.errors import ModelError
+from optim.model.shape import Shape, Tracking
 from optim.model.template import NodeModel, Numbers
-from optim.model.writing import figure_names
-from optim.model.year import MILLION, Label, Shape, Tracking
-from optim.program.problem import NO_FLOOR, Problem
-from optim.program.results import OPERATING_ACCOUNTS
+from optim.model.writing import rule_fault
+from optim.model.year import CARRIED, account_names
+from optim.options import NO_FLOOR
+from optim.program.problem import Problem
 from optim.solver.highs import Floats
-from scenarios.case.terms import discount, instalment_shares, present_value
-from scenarios.core.state import ACTIONS, Cohort
+from scenarios.core.state import Cohort
+from scenarios.features.catalogue import ACTIONS, END_VALUES, STATES
+from scenarios.features.feature import MILLION, Label, Opening
+from scenarios.features.fleet import discount, present_value
+from scenarios.features.instalments import payment_shares
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,8 @@ class Formulation:
     def __init__(self, problem: Problem, *, may_enter: bool = True) -> None:
         self.problem = problem
         self.may_enter = may_enter
-        self.figure_place = {name: place for place, name in enumerate(figure_names(problem.case))}
+        self.accounts = account_names(problem.rules)
+        self.opening = Opening(problem.state, problem.terms(problem.tree.nodes[0]), problem.limits.floors)
         self.tracking = _tracking(problem)
         self._owned = {cohort for cohort, count in problem.state.fleet.items() if count}
         case, today, years = problem.case, problem.state.year, problem.tree.years
@@ -39,11 +46,27 @@ class Formulation:
             if case.class_named[row.ship_class].max_purchases
         }
         unlisted = frozenset(self._owned.difference(Shape(case, today, False, False).cohorts()))
-        self.models = []
+        last_delivery = today + years if problem.rules and not problem.late_orders else None
+        self.models: list[NodeModel] = []
         for depth in range(years + 1):
             operates = depth > 0 or problem.operate_root
-            shape = Shape(case, today + depth, operates, depth < years, self.tracking, unlisted)
+            shape = Shape(
+                case,
+                today + depth,
+                operates,
+                depth < years,
+                self.tracking,
+                unlisted,
+                problem.rules,
+                last_delivery,
+            )
             self.models.append(NodeModel(shape, self._is_needed))
+        self.figure_place = {name: place for place, name in enumerate(self.models[0].template.figure_names)}
+        self.carried = self.models[0].template.carried
+        self.charging = tuple(
+            dict.fromkeys(name for model in self.models for name in model.template.charging)
+        )
+        self._check_states()
         self._numbers: dict[int, Numbers] = {}
         self._weights: dict[tuple[Goal, int], Floats] = {}
 
@@ -65,10 +88,10 @@ class Formulation:
         """What a unit of each figure in year `depth` adds to the goal."""
         if (goal, depth) not in self._weights:
             settings = self.problem.case.settings
-            worth = dict.fromkeys((*OPERATING_ACCOUNTS, "sunset"), 1.0)
-            for action in ACTIONS:
-                if action != "order" or goal.counts_newbuilds:
-                    worth[f"cost:{action}"] = -present_value(settings, instalment_shares(settings, action))
+            worth = dict.fromkeys((*self.accounts, *END_VALUES), 1.0)
+            for action in ACTIONS.values():
+                if goal.counts_newbuilds or not action.new:
+                    worth[action.cost] = -present_value(settings, payment_shares(settings, action))
             worth["capital"] = -goal.capital_price / (self.problem.tree.years + 1)
             weights = np.array([worth.get(name, 0.0) for name in self.figure_place])
             self._weights[goal, depth] = discount(settings, depth) * weights
@@ -79,37 +102,25 @@ class Formulation:
         """Today's value of the instalments owed already, which no decision changes."""
         return present_value(self.problem.case.settings, self.problem.state.debts, 1) / MILLION
 
-    @property
-    def opening_capital(self) -> float:
-        problem = self.problem
-        return problem.terms(problem.tree.nodes[0]).fleet_value(problem.state.fleet) / MILLION
-
-    @property
-    def opening_dues(self) -> list[float]:
-        """What falls due this year and in each later one. This year's cash so far counts against it."""
-        state = self.problem.state
-        return [due / MILLION for due in (-state.cash_flow, *state.debts)]
-
-    @property
-    def opening_balance(self) -> float:
-        """The balance before this year's cash flow."""
-        return (self.problem.state.balance - self.problem.state.cash_flow) / MILLION
-
     def today(self, label: Label) -> float | None:
         """One part of the state that the root inherits. None where the plan chooses it."""
-        state = self.problem.state
-        if label.cohort:
-            return state.fleet.get(label.cohort, 0)
-        if label.kind == "entered":
-            return label.detail in state.entered
-        if label.kind == "due":
-            return dict(enumerate(self.opening_dues)).get(label.detail, 0.0)
-        if label.kind == "balance":
-            return self.opening_balance
-        if label.kind == "written down":
-            return self.opening_capital
-        floors = self.problem.limits.floors
-        return next((floor / MILLION for kind, floor in floors.items() if kind == label.kind), None)
+        if label.kind == CARRIED:
+            state = self.carried[label.detail]
+            return self.problem.state.carried.get(label.detail, state.opening) / state.unit
+        return STATES[label.kind].opening(self.opening, label)
+
+    def _check_states(self) -> None:
+        """Each year must take over just what the one before passes on."""
+        for before, after in pairwise(self.models):
+            ours, theirs = before.template.carried, after.template.carried
+            if list(ours) != list(theirs) or any(ours[name].unit != theirs[name].unit for name in ours):
+                name = min(ours.keys() ^ theirs.keys() or ours)
+                message = f"Its state '{name}' is not the same in every year. Call year.state before any if."
+                raise rule_fault((ours | theirs)[name].rule, after.template.shape.year, message)
+            if before.columns[before.inherited : before.inherited + before.passed] != after.state:
+                raise ModelError(
+                    f"The state that {before.template.shape.year} passes on is not the next year's."
+                )
 
     def _is_needed(self, label: Label) -> bool:
         cohort, problem = label.cohort, self.problem
@@ -118,14 +129,16 @@ class Formulation:
         today, last_year = problem.state.year, problem.state.year + problem.tree.years
         ordered = cohort.built - problem.case.class_named[cohort.ship_class].lead_time
         can_order = today <= ordered < last_year and (cohort.built <= last_year or problem.late_orders)
-        if label.kind == "order":
+        if label.kind in ACTIONS and ACTIONS[label.kind].new:
             return can_order
         return can_order or cohort in self._owned or (cohort in self._for_sale and cohort.built < last_year)
 
 
 def _tracking(problem: Problem) -> Tracking:
     settings, limits, years = problem.case.settings, problem.limits, problem.tree.years
-    longest_debt = max(settings.instalments, settings.purchase_instalments, len(problem.state.debts) + 1)
+    longest_debt = max(
+        len(problem.state.debts) + 1, *(len(payment_shares(settings, a)) for a in ACTIONS.values())
+    )
     return Tracking(
         dues=min(longest_debt, years + 1) if limits.floors else 0,
         cash_floor=limits.cash_floor is not None,

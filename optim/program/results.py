@@ -6,30 +6,17 @@ from typing import Literal
 
 import pandas as pd
 
-from optim.program.problem import FloorKind
+from optim.options import FloorKind
 from scenarios.core.state import Cohort, Decision
-
-OPERATING_ACCOUNTS = (
-    "freight",
-    "spot_cargo",
-    "charter_out",
-    "layup_saving",
-    "opex",
-    "charter_in",
-    "fuel",
-    "carbon",
-    "port_costs",
-    "space_charter",
-    "missed_voyages",
-)
 
 
 @dataclass(frozen=True)
 class Step:
-    """One year of a plan: the optional trades that it enters, and the decisions at its end."""
+    """One year of a plan: the optional trades that it enters, and its closing decisions and states."""
 
     decisions: tuple[Decision, ...]
     enter: tuple[str, ...]
+    carried: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -42,8 +29,11 @@ class Plan:
 
     `years` has expected figures for each calendar year, `fleet` the expected ships by year and class, and
     `nodes` each node's `year`, `probability`, `cash_flow` and `balance`. Paths that reach a node of a lattice
-    in the same state share one row, with their mean cash. On a tree of one scenario, `schedule` has the
-    step of every calendar year.
+    in the same state share one row, with their mean cash. On a tree of one scenario, `schedule` has the step
+    of every calendar year.
+
+    `node_decisions` has what the plan does in each row of `nodes`, and `carried` the states of the user's
+    rules at the end of this year. `years` has a column for each of those, and for each rule in `charging`.
 
     `lowest_balance` is the least on any path, and `out_of_cash` the chance that the balance falls below 0 in
     some year. `years` has both by year. On a very large lattice the chance is estimated from a sample.
@@ -75,6 +65,9 @@ class Plan:
     years: pd.DataFrame | None = field(default=None, compare=False)
     fleet: pd.DataFrame | None = field(default=None, compare=False)
     nodes: pd.DataFrame | None = field(default=None, compare=False)
+    node_decisions: pd.DataFrame | None = field(default=None, compare=False)
+    carried: Mapping[str, float] = field(default_factory=dict)
+    charging: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         if self.npv is None and not self.decisions:
@@ -100,10 +93,11 @@ class LoopSailing:
 class Operations:
     """One year sailed at its best. Ships are in ship-years, and only what is not zero is listed.
 
-    `accounts` has each of `OPERATING_ACCOUNTS`, income positive and costs negative.
+    `accounts` has each operating account, income positive and costs negative.
     """
 
     accounts: Mapping[str, float]
+    figures: Mapping[str, float]
     fuel: float
     co2: float
     sailings: tuple[LoopSailing, ...]

@@ -11,13 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from optim.model.year import MILLION, Label
+from optim.model.year import CARRIED
+from optim.options import FloorKind
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import FloorKind, Problem, Proposal
+from optim.program.problem import Problem, Proposal
 from optim.program.results import Step
 from optim.solver.highs import Floats, Indices, Program
-from scenarios.case.terms import must_scrap
-from scenarios.core.state import ACTIONS, Decision
+from scenarios.core.state import Decision
+from scenarios.features.catalogue import ACTIONS
+from scenarios.features.feature import MILLION, Label
 
 NO_PARENT = -1
 
@@ -121,7 +123,7 @@ class Stack:
             for at, label in numbers.model.own_columns()
             if label.kind in ACTIONS
             and label.cohort
-            and not must_scrap(problem.case, problem.state.year + depth, label.cohort)
+            and not ACTIONS[label.kind].is_forced(problem.case, problem.state.year + depth, label.cohort)
         ]
 
     def add_row(self, columns: ArrayLike, entries: ArrayLike, lower: float, upper: float) -> None:
@@ -145,7 +147,10 @@ class Stack:
             if label.kind == action and label.cohort
         )
         served = (label.detail for label, _ in taken if label.kind == "serve")
-        return Step(decisions, tuple(trade for trade in served if trade not in before))
+        figures = self.numbers[index].figures(values[self.columns[index]]) if self.formulation.carried else ()
+        places = self.formulation.figure_place
+        carried = {name: float(figures[places[f"{CARRIED}:{name}"]]) for name in self.formulation.carried}
+        return Step(decisions, tuple(trade for trade in served if trade not in before), carried)
 
     def _add_columns(self, count: int, lower: float, upper: float = math.inf) -> Indices:
         self._bounds.append((np.full(count, lower), np.full(count, upper), np.zeros(count, dtype=bool)))
@@ -239,6 +244,8 @@ class Stack:
             ]
             self.add_row(columns, [1.0] * len(columns), entry.count, entry.count)
             mentioned.update(columns)
-        for column, _, cohort in decisions if proposal.complete else ():
-            if column not in mentioned and not must_scrap(problem.case, problem.state.year, cohort):
+        for column, action, cohort in decisions if proposal.complete else ():
+            if column not in mentioned and not ACTIONS[action].is_forced(
+                problem.case, problem.state.year, cohort
+            ):
                 self._settled[column] = (0.0, 0.0)

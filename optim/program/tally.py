@@ -7,16 +7,20 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from optim.model.ship_trading import COUNTS
-from optim.model.year import MILLION, THOUSAND
+from optim.model.year import CARRIED, RULE
+from optim.options import FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import FloorKind, RiskLimits
-from optim.program.results import OPERATING_ACCOUNTS, Step
+from optim.program.results import Step
 from optim.program.stack import Stack
 from optim.solver.highs import Floats
-from scenarios.case.terms import capital_employed, discount, instalment_shares
 from scenarios.core.risk import cvar
-from scenarios.core.state import ACTIONS, Action, Cohort
+from scenarios.core.state import Cohort
+from scenarios.features.capital import capital_employed, opening_capital
+from scenarios.features.cash_floors import opening_balance
+from scenarios.features.catalogue import ACTIONS, END_VALUES, FIGURES
+from scenarios.features.feature import MILLION
+from scenarios.features.fleet import discount
+from scenarios.features.instalments import opening_dues, payment_shares
 
 FLOOR_TOLERANCE = 1e-5
 """Ten dollars: what the solver's tolerances can leave of a floor."""
@@ -94,8 +98,9 @@ class Tally:
 
     @property
     def sunset(self) -> float:
-        place, depth = self.formulation.figure_place["sunset"], len(self.visits) - 1
-        return float(self._means[depth, place] * self.formulation.weights(Goal(), depth)[place])
+        """What the end values add to the NPV."""
+        weights = self.formulation.weights(Goal(), len(self.visits) - 1)
+        return float(self._sum(self._means[-1:] * weights, tuple(END_VALUES))[0])
 
     def floor_reached(self, kind: FloorKind, confidence: float) -> float:
         """The tightest floor of this kind that the plan meets."""
@@ -112,7 +117,7 @@ class Tally:
         }
         return {kind: amount for kind, amount in missed.items() if amount > FLOOR_TOLERANCE}
 
-    def deals(self, depth: int, action: Action, cohorts: list[Cohort]) -> Floats:
+    def deals(self, depth: int, action: str, cohorts: list[Cohort]) -> Floats:
         """The ships of one action, with a row for each of a year's visits and a column for each cohort."""
         model, choices = self.formulation.models[depth], np.array(self.visits[depth].choices)
         labels = (label for label, is_whole in zip(model.columns, model.integer, strict=True) if is_whole)
@@ -125,24 +130,23 @@ class Tally:
         for depth, visits in enumerate(self.visits):
             effect = np.zeros((len(visits.figures), horizon))
             effect[:, depth:] = -self._costs(visits) @ self._shares[:, : horizon - depth]
-            effect[:, depth] += self._sum(visits.figures, OPERATING_ACCOUNTS)
+            effect[:, depth] += self._sum(visits.figures, self.formulation.accounts)
             effects.append(effect)
-        return -np.array(_padded(self.formulation.opening_dues, horizon)), effects
+        return -np.array(_padded(opening_dues(self.formulation.problem.state), horizon)), effects
 
     def years_table(self) -> pd.DataFrame:
         means = pd.DataFrame(self._means, columns=list(self.formulation.figure_place))
-        counts = [*COUNTS.values(), "trades_entered", "chartered_in", "chartered_out", "laid_up"]
         return pd.DataFrame(
             {
                 "year": self._calendar,
                 "ships": self.fleet_table().sum(axis="columns").to_numpy(),
-                "capacity": means["capacity"] * THOUSAND,
-                **{name: means[name] for name in counts},
-                "operations": self._sum(self._means, OPERATING_ACCOUNTS) * MILLION,
+                **{figure.name: means[figure.name] * figure.unit for figure in FIGURES if figure.heading},
+                "operations": self._sum(self._means, self.formulation.accounts) * MILLION,
                 "net_investment": self._sum(self._means, _COSTS) * MILLION,
                 "cash_flow": self._expected([money.cash_flow for money in self._money]) * MILLION,
                 "capital_employed": self._expected([money.capital for money in self._money]) * MILLION,
-                "co2": means["co2"] * THOUSAND,
+                **{name: means[f"{RULE}:{name}"] * MILLION for name in self.formulation.charging},
+                **{name: means[f"{CARRIED}:{name}"] for name in self.formulation.carried},
             }
         )
 
@@ -150,6 +154,22 @@ class Tally:
         places, names = self.formulation.figure_place, self.formulation.problem.case.class_named
         ships = {name: self._means[:, places[f"ships:{name}"]] for name in names}
         return pd.DataFrame(ships, index=pd.Index(self._calendar, name="year"))
+
+    def decisions_table(self) -> pd.DataFrame:
+        """A row for each deal. `node` is the row of `nodes_table`, and `market` the tree's name for it."""
+        rows, first, tree = [], 0, self.formulation.problem.tree
+        for year, model, visits in zip(self._calendar, self.formulation.models, self.visits, strict=True):
+            labels = [label for label, is_whole in zip(model.columns, model.integer, strict=True) if is_whole]
+            counts = np.rint(visits.choices) * [label.kind in ACTIONS for label in labels]
+            for visit, place in np.argwhere(counts).tolist():
+                where = first + visit, year, tree.nodes[visits.nodes[visit]].name, visits.probability[visit]
+                rows.append(
+                    (*where, labels[place].kind, *(labels[place].cohort or ()), int(counts[visit, place]))
+                )
+            first += len(visits.nodes)
+        return pd.DataFrame(
+            rows, columns=["node", "year", "market", "probability", "action", "class", "built", "count"]
+        )
 
     def nodes_table(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -174,16 +194,17 @@ class Tally:
         """Follow instalments, balance and capital down the paths, whether or not the model tracked them."""
         formulation, horizon = self.formulation, len(self.visits)
         settings = formulation.problem.case.settings
-        opening = [formulation.opening_balance, formulation.opening_capital]
-        carried = np.array([opening + _padded(formulation.opening_dues, horizon)])
+        state = formulation.problem.state
+        opening = [opening_balance(state), opening_capital(formulation.opening)]
+        carried = np.array([opening + _padded(opening_dues(state), horizon)])
         years = []
         for visits in self.visits:
             carried = visits.inherit(carried)
             costs = self._costs(visits)
             dues = carried[:, 2:] + costs @ self._shares[:, : carried.shape[1] - 2]
-            cash_flow = self._sum(visits.figures, OPERATING_ACCOUNTS) - dues[:, 0]
+            cash_flow = self._sum(visits.figures, self.formulation.accounts) - dues[:, 0]
             money = Money(cash_flow, carried[:, 0] + cash_flow, carried[:, 1] + costs.sum(axis=1))
-            written_down = capital_employed(settings, money.capital, 0)  # type: ignore[arg-type]
+            written_down = capital_employed(settings, money.capital, 0)
             carried = np.column_stack([money.balance, written_down, dues[:, 1:]])
             years.append(money)
         return years
@@ -192,7 +213,9 @@ class Tally:
     def _shares(self) -> Floats:
         """For each action, the share of its price that is paid after 0, 1, … years."""
         settings = self.formulation.problem.case.settings
-        return np.array([_padded(list(instalment_shares(settings, a)), len(self.visits)) for a in ACTIONS])
+        return np.array(
+            [_padded(list(payment_shares(settings, a)), len(self.visits)) for a in ACTIONS.values()]
+        )
 
     def _costs(self, visits: Visits) -> Floats:
         return visits.figures[:, [self.formulation.figure_place[name] for name in _COSTS]]
@@ -204,7 +227,7 @@ class Tally:
         return np.asarray(figures[:, [self.formulation.figure_place[name] for name in names]].sum(axis=1))
 
 
-_COSTS = tuple(f"cost:{action}" for action in ACTIONS)
+_COSTS = tuple(action.cost for action in ACTIONS.values())
 
 
 def _padded(amounts: list[float], length: int) -> list[float]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from optim.program.tally import FLOOR_TOLERANCE, Tally, Visits
 from optim.solver.highs import Floats
+from scenarios.features.cash_floors import opening_balance
 
 _MOST_PATHS = 400_000
 """Followed into one year. Of more, an even sample is followed."""
@@ -27,7 +28,7 @@ class WorstCash:
 
 def worst_cash(tally: Tally) -> WorstCash:
     opening, flows = tally.cash_effects()
-    start = tally.formulation.opening_balance + np.cumsum(opening)
+    start = opening_balance(tally.formulation.problem.state) + np.cumsum(opening)
     balances = [np.cumsum(flow, axis=1) for flow in flows]
     lowest = _lowest(tally.visits, start, balances)
     chances, is_exact = np.zeros(len(flows)), True

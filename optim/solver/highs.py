@@ -1,9 +1,11 @@
 """The only module that talks to HiGHS. Every program is maximised."""
 
+import logging
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 import highspy
@@ -26,6 +28,7 @@ _STOPPED = (*_OUT_OF_TIME, _Status.kIterationLimit, _Status.kSolutionLimit, _Sta
 _RETRIES: tuple[HighsOptions, ...] = ({}, {"presolve": "off", "simplex_strategy": 4}, {"solver": "ipm"})
 _LONG_LP_ENTRIES = 100_000
 _FEASIBLE_SOLUTION = 2
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,15 @@ class Program:
     row_lower: Floats
     row_upper: Floats
     offset: float = 0.0
+
+    def write(self, path: Path, columns: Sequence[str] = (), rows: Sequence[str] = ()) -> None:
+        """As an .lp or .mps file, by its ending, with these names."""
+        highs = Solver(self)._highs
+        for names, give in ((columns, highs.passColName), (rows, highs.passRowName)):
+            for place, name in enumerate(names):
+                _check(give(place, name))
+        if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+            raise OSError(0, "The model could not be written", str(path))
 
 
 @dataclass(frozen=True)
@@ -103,6 +115,14 @@ class Solver:
 
     def with_integers(self, columns: Indices, offset: float = 0.0) -> "Solver":
         """A copy of this linear program as it stands, in which `columns` are whole numbers."""
+        return Solver(self._as_it_stands(columns, offset))
+
+    def _failure(self, work: str, status: Any) -> SolverError:
+        error = SolverError(f"HiGHS ended {work} with '{self._highs.modelStatusToString(status)}'.")
+        error.program = self._as_it_stands(np.flatnonzero(self._integer), self._highs.getLp().offset_)
+        return error
+
+    def _as_it_stands(self, columns: NDArray[np.integer], offset: float) -> Program:
         lp = self._highs.getLp()
         matrix, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
         layout = csc_array if matrix.format_ == highspy.MatrixFormat.kColwise else csr_array
@@ -113,7 +133,7 @@ class Solver:
             for part in (lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_)
         )
         entries = layout((matrix.value_, matrix.index_, matrix.start_), shape=shape)
-        return Solver(Program(gain, lower, upper, integer, entries, row_lower, row_upper, offset))
+        return Program(gain, lower, upper, integer, entries, row_lower, row_upper, offset)
 
     def add_columns(self, matrix: csc_array, gain: Floats, lower: Floats, upper: Floats) -> None:
         """Add continuous columns."""
@@ -158,7 +178,7 @@ class Solver:
             return None
         if status in _OUT_OF_TIME:
             raise TimeoutError("The time limit ended a linear program.")
-        raise SolverError(f"HiGHS ended a linear program with '{highs.modelStatusToString(status)}'.")
+        raise self._failure("a linear program", status)
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)
@@ -197,7 +217,7 @@ class Solver:
         if status == _Status.kInfeasible:
             return MipResult("infeasible", None, -math.inf, -math.inf)
         if status != _Status.kOptimal and status not in _STOPPED:
-            raise SolverError(f"HiGHS ended a search with '{highs.modelStatusToString(status)}'.")
+            raise self._failure("a search", status)
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else math.inf
         if info.primal_solution_status != _FEASIBLE_SOLUTION:
             if status == _Status.kOptimal:
@@ -251,6 +271,7 @@ class Solver:
             nonlocal best, objective, bound
             if kind == int(_Callback.kCallbackMipImprovingSolution):
                 best, objective = np.array(output.mip_solution), output.objective_function_value
+                _log.info("HiGHS: best plan %.3f, bound %.3f", objective, bound)
             else:
                 reply.user_interrupt = stop.is_set()
                 bound = output.mip_dual_bound if math.isfinite(output.mip_dual_bound) else bound

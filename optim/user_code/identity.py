@@ -1,4 +1,5 @@
-"""A digest of all that a user's policy can reach: its code, its data, and the user's code that it calls.
+"""A digest of all that a user's policy or rule can reach: its code, its data, and the user's code that it
+calls.
 
 It is made from the objects in memory, as those are what runs. Comments and addresses are left out.
 """

@@ -1,7 +1,8 @@
-"""Finding a user's policy by `module:object`, so that two files of one name stay two policies."""
+"""Finding a user's policy or rule by `module:object`, so that two files of one name stay two."""
 
 import importlib
 import importlib.util
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,11 +10,23 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from optim import _imported_at
+from scenarios.core.amounts import typed_value
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.core.inputs import protect
-from sim import _imported_at
 
 _OWN_PACKAGES = ("sim", "optim", "scenarios")
+REFERENCE = re.compile(r"(?!(flat|mean|fan):)(.+\.py|[A-Za-z_][\w.]*):[A-Za-z_]\w*", re.IGNORECASE)
+_OPTION = re.compile(r"\s+(?:--)?([A-Za-z_][\w-]*)\s*=\s*(\S+)$")
+
+
+def split_options(text: str) -> tuple[str, dict[str, Any]]:
+    """`20,20 cash_floor=-50M` is `20,20`, and one option."""
+    text, options = text.strip(), dict[str, Any]()
+    while match := _OPTION.search(text):
+        options.setdefault(match[1].replace("-", "_"), typed_value(match[2]))
+        text = text[: match.start()]
+    return text, options
 
 
 def is_users_file(file: object, name: str) -> bool:
@@ -31,7 +44,7 @@ def is_users(module: ModuleType) -> bool:
 
 
 @contextmanager
-def found_object(reference: str, folders: Sequence[Path]) -> Iterator[Any]:
+def found_object(reference: str, folders: Sequence[Path], noun: str) -> Iterator[Any]:
     """What `module:object` or `path/to/module.py:object` names. This runs the module's code.
 
     Its modules are loaded for this block alone, so that the next policy or call reads its own files.
@@ -39,7 +52,7 @@ def found_object(reference: str, folders: Sequence[Path]) -> Iterator[Any]:
     place, _, name = reference.rpartition(":")
     files = [folder / place for folder in folders] if place.endswith(".py") else []
     if files and not (files := [file for file in files if file.is_file()][:1]):
-        message = f"The policy '{reference}' cannot be loaded: there is no such file."
+        message = f"The {noun} '{reference}' cannot be loaded: there is no such file."
         raise InputError(Fault(message, "Give its path from the working folder or from the study file."))
     with importing_from([folder.resolve() for folder in (*(file.parent for file in files), *folders)]):
         try:
@@ -47,7 +60,7 @@ def found_object(reference: str, folders: Sequence[Path]) -> Iterator[Any]:
         except Exception as error:
             absent = isinstance(error, ModuleNotFoundError) and place.startswith(error.name or "")
             remedy = "Put the module in the working folder or beside the study file." if absent else ""
-            message = f"The policy '{reference}' cannot be loaded: {type(error).__name__}: {error}."
+            message = f"The {noun} '{reference}' cannot be loaded: {type(error).__name__}: {error}."
             raise InputError(Fault(message, remedy)) from None
         if not hasattr(module, name):
             names = [known for known, value in vars(module).items() if callable(value) and known[0] != "_"]

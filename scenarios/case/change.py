@@ -5,12 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.case.consistency import CaseTables, check_fan, reconcile
+from scenarios.case.consistency import check_fan, reconcile, standing_warnings
 from scenarios.case.load import load_case
-from scenarios.case.oddities import oddities
-from scenarios.case.schema import TABLES, Case, Settings
+from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.core.records import Record
+from scenarios.features.catalogue import TABLES, Settings
+from scenarios.features.feature import Reading
 from scenarios.markets.factors import fan_settings
 from scenarios.tables.cells import CellReader
 from scenarios.tables.columns import columns_of
@@ -39,18 +40,18 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     the old one, and None empties a cell.
     """
     case = load_case(case)
-    about_files = [notice for notice in case.notices if notice not in oddities(case)]
+    about_files = [notice for notice in case.notices if notice not in standing_warnings(case)]
     source = Source(Path(case.name))
     for key, value in _leaves(changes):
         with source.collecting():
             case = _change_rows(case, key, value) if _table_of(key) else _change_setting(case, key, value)
-    tables = CaseTables(**{name: RecordTable(name, getattr(case, name)) for name in TABLES})
-    settings, tables = reconcile(source, Document(""), case.settings, tables)
-    records = {name: table.records for name, table in tables._asdict().items()}
-    case = replace(case, settings=settings or case.settings, **records)
+    tables = {name: RecordTable(name, getattr(case, name)) for name in TABLES}
+    reconcile(reading := Reading(source, Document(""), case.settings, tables))
+    records: dict[str, Any] = {name: table.records for name, table in tables.items()}
+    case = replace(case, settings=reading.settings, **records)
     check_fan(source, case, None)
     source.raise_faults()
-    return replace(case, notices=(*about_files, *oddities(case)))
+    return replace(case, notices=(*about_files, *standing_warnings(case)))
 
 
 def current(case: Case, key: str) -> Any:

@@ -4,16 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.case.consistency import CaseTables, check_fan, reconcile
-from scenarios.case.oddities import oddities
-from scenarios.case.schema import TABLES, Case, Settings
+from scenarios.case.consistency import check_fan, reconcile, standing_warnings
+from scenarios.case.schema import Case
 from scenarios.core.bundled import locate
 from scenarios.core.errors import Fault, InputError
+from scenarios.features.catalogue import OPTIONAL_TABLES, TABLES, Settings
+from scenarios.features.feature import Reading
 from scenarios.tables.records import read_records
 from scenarios.tables.settings import Document, make_settings, read_document
 from scenarios.tables.source import Source, open_source
-
-_OPTIONAL = ("distances", "trade_changes")
 
 
 def load_case(case: str | Path | Case) -> Case:
@@ -43,19 +42,20 @@ def _read_case(source: Source) -> Case | None:
         )
         raise InputError(Fault("There is no case here.", remedy, str(source.path)))
     settings = make_settings(source, document, Settings) if document else None
-    read: dict[str, Any] = {
-        name: read_records(source, name, record, required=name not in _OPTIONAL)
+    tables = {
+        name: read_records(source, name, record, required=name not in OPTIONAL_TABLES)
         for name, record in TABLES.items()
     }
-    settings, tables = reconcile(source, document or Document(""), settings, CaseTables(**read))
-    if settings is None or not all(table.complete for table in tables):
+    reconcile(reading := Reading(source, document or Document(""), settings, tables))
+    if reading.settings is None or not all(table.complete for table in tables.values()):
         return None
+    records: dict[str, Any] = {name: table.records for name, table in tables.items()}
     path = source.path.resolve()
     case = Case(
         name=path.name if path.is_dir() else path.stem,
-        settings=settings,
+        settings=reading.settings,
         source=path,
-        **{name: table.records for name, table in tables._asdict().items()},
+        **records,
     )
     check_fan(source, case, document.file if document else None)
-    return None if source.faults else replace(case, notices=(*source.notices, *oddities(case)))
+    return None if source.faults else replace(case, notices=(*source.notices, *standing_warnings(case)))

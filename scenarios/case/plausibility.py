@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from scenarios.case.schema import Case, ShipClass, Trade
-from scenarios.case.terms import Engine
+from scenarios.case.schema import Case
+from scenarios.features.catalogue import ShipClass, Trade
+from scenarios.features.voyages import Engine
 from scenarios.tables.spelling import listed
 
 _CHEAPEST_SHIP = 500_000

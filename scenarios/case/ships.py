@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.state import Cohort, Decision
+from scenarios.features.catalogue import ACTIONS
 from scenarios.tables.ship_names import imo_of, name_of, ship_labels
 from scenarios.tables.spelling import fold, listed
 
@@ -22,7 +23,7 @@ def ships_named(case: Case, decisions: Iterable[Decision]) -> list[tuple[str, ..
             waiting[Cohort(row.ship_class, row.built)].append(label)
     named = []
     for decision in decisions:
-        leaving = decision.count if decision.action in ("sell", "scrap") else 0
+        leaving = decision.count if ACTIONS[decision.action].change < 0 else 0
         named.append(tuple(waiting[decision.cohort][:leaving]))
         del waiting[decision.cohort][:leaving]
     return named

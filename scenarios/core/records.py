@@ -1,6 +1,7 @@
 """The base of every typed input, and the kinds of value that inputs hold."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Protocol
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -21,3 +22,20 @@ class Record(BaseModel):
 def unit(name: str, meaning: str, default: Any = ..., *, alias: str | None = None, code: bool = False) -> Any:
     """A field with the unit and the note that workbooks and error messages show."""
     return Field(default, alias=alias, description=meaning, json_schema_extra={"unit": name, "code": code})
+
+
+class CaseLike(Protocol):
+    """A case, for the modules that it is put together from."""
+
+    @property
+    def settings(self) -> Any: ...
+    @property
+    def classes(self) -> Sequence[Any]: ...
+    @property
+    def class_named(self) -> Mapping[str, Any]: ...
+    @property
+    def fleet(self) -> Sequence[Any]: ...
+    @property
+    def trades(self) -> Sequence[Any]: ...
+    @property
+    def trade_changes(self) -> Sequence[Any]: ...

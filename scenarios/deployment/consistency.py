@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from scenarios.case.consistency import check_distances, check_speeds
-from scenarios.case.schema import Distance
 from scenarios.deployment.schema import SPOT, Ship, SpeedClass, TradeRoute, Voyage
+from scenarios.features.trades import Distance, check_distances
+from scenarios.features.voyages import check_speeds
 from scenarios.tables.names import Names, check_unique, names_in, respell
 from scenarios.tables.records import RecordTable
 from scenarios.tables.source import Source

@@ -4,9 +4,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from scenarios.case.schema import HEAVY_FUEL_OIL_CO2, Distance
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.records import Amount, Name, Positive, Record, Share, unit
+from scenarios.features.trades import Distance
+from scenarios.features.voyages import HEAVY_FUEL_OIL_CO2
 
 SPOT = "spot"
 """Stands in a schedule for a ship hired for one voyage, so no own ship may have this name."""

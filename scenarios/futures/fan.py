@@ -10,12 +10,14 @@ import numpy as np
 
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError
+from scenarios.features.catalogue import multiplier_names
 from scenarios.markets import marginals, matching
 from scenarios.markets.factor_settings import FanSettings
 from scenarios.markets.factors import Variable, correlation_matrix, fan_faults, fan_settings, variables
 from scenarios.markets.marginals import Array
+from scenarios.markets.process import Branches, MarketState
 from scenarios.markets.status import Multipliers
-from scenarios.markets.tree import Node, Tree
+from scenarios.markets.tree import Tree, grow_tree
 
 MOST_SCENARIOS = 100_000
 _PLAIN_SAMPLES = 20
@@ -34,34 +36,36 @@ def fan_sizes(spec: str) -> tuple[int, ...] | None:
 
 
 def fan_tree(case: Case, spec: str, scenarios: int | Sequence[int], status: float | None = None) -> Tree:
-    """Equally likely scenarios; several sizes give as many draws, one after the other.
-
-    The factors multiply the market of `status`, and a draw holds until the next one.
-    """
+    """Equally likely scenarios; several sizes give as many draws, one after the other."""
     sizes = (scenarios,) if isinstance(scenarios, int) else tuple(scenarios)
-    samples, settings, drawn = _samples(case, sizes), fan_settings(case), variables(case)
-    sample_of = dict(zip(_draw_years(settings, len(sizes)), samples, strict=True))
-    status = case.settings.market.status if status is None else status
-    today = case.settings.market.multipliers(status)
-    means = np.array([marginals.moments(variable.factor)[0] for variable in drawn])
+    process = FactorProcess(case, sizes, case.settings.market.status if status is None else status)
+    return grow_tree(spec, process, fan_settings(case).years)
 
-    nodes: list[Node] = []
-    levels, markets = means[np.newaxis], [today]
-    for year in range(settings.years + 1):
-        sample = sample_of.get(year + 1)
-        branches = 0 if year == settings.years else 1 if sample is None else len(sample)
-        odds = tuple(1 / branches for _ in range(branches))
-        first_child = len(nodes) + len(markets)
-        for place, market in enumerate(markets):
-            name = f"year {year}" if len(markets) == 1 else f"year {year}, scenario {place + 1}"
-            children = tuple(range(first_child + place * branches, first_child + (place + 1) * branches))
-            nodes.append(Node(name, year, market, children, odds, None if year else status))
-        if sample is not None:
-            relative = np.divide(levels, means, out=np.ones_like(levels), where=means > 0)
-            carried = 1 + settings.persistence * (relative - 1)
-            levels = (carried[:, np.newaxis] * sample).reshape(len(levels) * branches, len(drawn))
-            markets = [_market(today, drawn, row) for row in levels.tolist()]
-    return Tree(spec, tuple(nodes))
+
+class FactorProcess:
+    """The factors of `[fan]`, which multiply the market of `status`. A draw holds until the next one."""
+
+    recombines = False
+
+    def __init__(self, case: Case, sizes: tuple[int, ...], status: float) -> None:
+        samples, self._settings, self._drawn = _samples(case, sizes), fan_settings(case), variables(case)
+        self._sample_of = dict(zip(_draw_years(self._settings, len(sizes)), samples, strict=True))
+        self._means = np.array([marginals.moments(variable.factor)[0] for variable in self._drawn])
+        self.today = MarketState(case.settings.market.multipliers(status), status, self._means)
+
+    def branches(self, now: MarketState, year: int) -> Branches:
+        if (sample := self._sample_of.get(year)) is None:
+            return [(MarketState(now.multipliers, None, now.memory), 1.0)]
+        relative = np.divide(now.memory, self._means, out=np.ones_like(self._means), where=self._means > 0)
+        levels = ((1 + self._settings.persistence * (relative - 1)) * sample).tolist()
+        markets = (
+            MarketState(_market(self.today.multipliers, self._drawn, row), None, row) for row in levels
+        )
+        return [(market, 1 / len(sample)) for market in markets]
+
+    def draw(self, now: MarketState, year: int, quantile: float) -> MarketState:
+        branches = self.branches(now, year)
+        return branches[min(int(quantile * len(branches)), len(branches) - 1)][0]
 
 
 def _market(today: Multipliers, drawn: list[Variable], levels: list[float]) -> Multipliers:
@@ -90,7 +94,7 @@ def _draw_years(settings: FanSettings, draws: int) -> list[int]:
 @lru_cache(maxsize=16)
 def _samples(case: Case, sizes: tuple[int, ...]) -> tuple[Array, ...]:
     """For each draw, a row for each branch and a column for each variable."""
-    if faults := fan_faults(case):
+    if faults := fan_faults(case, multiplier_names(case.trades)):
         raise InputError(*faults)
     if min(sizes, default=0) < 1 or math.prod(sizes) > MOST_SCENARIOS:
         raise InputError(

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from itertools import islice
 
-from scenarios.case.consistency import multiplier_names
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault
 from scenarios.core.limits import MAX_FAULTS, MAX_TREE_YEARS
+from scenarios.features.catalogue import multiplier_names
 from scenarios.futures.lookup import find_table
 from scenarios.markets.tree import Node, Tree
 from scenarios.tables.columns import Column

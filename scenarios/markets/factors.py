@@ -6,11 +6,10 @@ from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 
-from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, suggest
+from scenarios.core.records import CaseLike
 from scenarios.markets.factor_settings import Factor, FanSettings
 from scenarios.markets.marginals import KEYS_OF, Array
-from scenarios.markets.status import MULTIPLIERS
 
 DEFAULT_FACTORS = {
     "demand": Factor(),
@@ -37,7 +36,7 @@ class Variable:
     multipliers: tuple[str, ...]
 
 
-def fan_settings(case: Case) -> FanSettings:
+def fan_settings(case: CaseLike) -> FanSettings:
     """The case's `[fan]` block, with the default factors where it names none."""
     settings = case.settings.fan or FanSettings()
     if settings.factors:
@@ -47,7 +46,7 @@ def fan_settings(case: Case) -> FanSettings:
     return settings.model_copy(update={"factors": DEFAULT_FACTORS, "correlations": correlations})
 
 
-def variables(case: Case) -> list[Variable]:
+def variables(case: CaseLike) -> list[Variable]:
     return [
         Variable(name, factor, multipliers)
         for name, factor in fan_settings(case).factors.items()
@@ -55,7 +54,7 @@ def variables(case: Case) -> list[Variable]:
     ]
 
 
-def _parts(case: Case, name: str, factor: Factor) -> list[tuple[str, ...]]:
+def _parts(case: CaseLike, name: str, factor: Factor) -> list[tuple[str, ...]]:
     if factor.per == "case":
         return [factor.multipliers or (name,)]
     if factor.per == "trade":
@@ -82,12 +81,12 @@ def _correlation(settings: FanSettings, first: str, second: str) -> float:
     return settings.correlations.get(first, {}).get(second, mirrored)
 
 
-def fan_faults(case: Case) -> list[Fault]:
+def fan_faults(case: CaseLike, multipliers: list[str]) -> list[Fault]:
     """Everything that is wrong with the `[fan]` block."""
     settings = fan_settings(case)
     found = [*_year_faults(settings), *_pair_faults(settings)]
     for name, factor in settings.factors.items():
-        found += [*_distribution_faults(name, factor), *_multiplier_faults(case, name, factor)]
+        found += [*_distribution_faults(name, factor), *_multiplier_faults(multipliers, name, factor)]
     return found or list(_matrix_faults(settings, variables(case)))
 
 
@@ -121,17 +120,12 @@ def _distribution_faults(name: str, factor: Factor) -> Iterator[Fault]:
         yield _fault(key, "An observed distribution needs values.", "Add values = [0.8, 1.0, 1.3], say.")
 
 
-def _multiplier_faults(case: Case, name: str, factor: Factor) -> Iterator[Fault]:
+def _multiplier_faults(valid: list[str], name: str, factor: Factor) -> Iterator[Fault]:
     key, moved = f"factors.{name}", factor.multipliers or (name,)
     if factor.per != "case" and moved != ("demand",):
         remedy = "Remove 'per', or set multipliers = [\"demand\"]."
         yield _fault(key, f"Only demand can be drawn per {factor.per}.", remedy)
         return
-    valid = [
-        *MULTIPLIERS,
-        *(f"demand:{trade.name}" for trade in case.trades),
-        *(f"demand:{trade.name}:{cargo}" for trade in case.trades for cargo in trade.cargo_demand),
-    ]
     for multiplier in dict.fromkeys(moved):
         if multiplier not in valid:
             hint = "" if factor.multipliers else " Or list what the factor moves under 'multipliers'."

@@ -13,23 +13,6 @@ from scenarios.core.records import Amount, Positive, Record, Share, unit
 Multipliers = Mapping[str, float]
 """Factors on the case's figures, by name. One that is not listed is 1."""
 
-LIMITS = ("max_newbuilds", "max_purchases", "max_sales", "max_charter_in", "max_charter_out")
-MULTIPLIERS = (
-    "demand",
-    "spot_demand",
-    "freight_rate",
-    "spot_rate",
-    "fuel_price",
-    "newbuild_price",
-    "secondhand_price",
-    "scrap_price",
-    "charter_rate",
-    "opex",
-    "space_charter_cost",
-    *LIMITS,
-)
-"""Besides these, `demand:<trade>` and `demand:<trade>:<cargo>`."""
-
 
 class Market(Record):
     """The `[market]` block: next year's status is a truncated normal around this year's."""

@@ -1,9 +1,12 @@
 """Scenario trees, and lattices: trees whose equal nodes are stored once."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count, islice
 
+from scenarios.markets.process import GivenPath, MarketProcess, MarketState, StatusProcess
 from scenarios.markets.status import Market, Multipliers
 
 
@@ -54,7 +57,7 @@ class Tree:
     @property
     def scenarios(self) -> int:
         return sum(
-            count for count, node in zip(self.path_counts, self.nodes, strict=True) if not node.children
+            paths for paths, node in zip(self.path_counts, self.nodes, strict=True) if not node.children
         )
 
     @property
@@ -90,37 +93,41 @@ class Tree:
         return f"<Tree '{self.spec}': {self.years} years, {size}>"
 
 
-def path_tree(spec: str, years: list[Multipliers], statuses: list[float] | None = None) -> Tree:
-    """One scenario, from the multipliers of year 0 on."""
-    nodes = []
-    for year, multipliers in enumerate(years):
-        children = (year + 1,) if year + 1 < len(years) else ()
-        status = statuses[year] if statuses else None
-        nodes.append(Node(f"year {year}", year, multipliers, children, (1.0,) * len(children), status))
+def grow_tree(spec: str, process: MarketProcess, years: int) -> Tree:
+    """The process's branches, year by year. Where it recombines, a year's nodes are in order of status."""
+    nodes: list[Node] = []
+    layer = [process.today]
+    for year in range(years + 1):
+        branches = [process.branches(market, year + 1) if year < years else () for market in layer]
+        following = [market for own in branches for market, _ in own]
+        first_child = len(nodes) + len(layer)
+        places: Iterator[int] = count(first_child)
+        if process.recombines:
+            merged = dict(sorted({market.status or 0.0: market for market in following}.items()))
+            place_of = dict(zip(merged, places, strict=False))
+            places, following = (
+                iter([place_of[market.status or 0.0] for market in following]),
+                [*merged.values()],
+            )
+        for number, (market, own) in enumerate(zip(layer, branches, strict=True), 1):
+            name = f"year {year}, scenario {number}" if len(layer) > 1 else f"year {year}"
+            name = f"year {year}, status {market.status:.3f}" if process.recombines else name
+            children, odds = tuple(islice(places, len(own))), tuple(chance for _, chance in own)
+            nodes.append(Node(name, year, market.multipliers, children, odds, market.status))
+        layer = following
     return Tree(spec, tuple(nodes))
+
+
+def path_tree(spec: str, years: list[Multipliers]) -> Tree:
+    """One scenario, from the multipliers of year 0 on."""
+    return grow_tree(spec, GivenPath(list(map(MarketState, years))), len(years) - 1)
 
 
 def status_path(spec: str, market: Market, statuses: list[float]) -> Tree:
     """One scenario, from the status of year 0 on."""
-    return path_tree(spec, [market.multipliers(status) for status in statuses], statuses)
+    return grow_tree(spec, GivenPath.of_statuses(market, statuses), len(statuses) - 1)
 
 
 def lattice(spec: str, market: Market, status: float, bins: list[int]) -> Tree:
     """Each year's status is the midpoint of one of that year's equal bins."""
-    nodes: list[Node] = []
-    layer = [status]
-    for year, count in enumerate([*bins, 0]):
-        odds: list[list[float]] = [
-            market.bin_probabilities(parent, count).tolist() if count else [] for parent in layer
-        ]
-        reached = [index for index in range(count) if any(row[index] > 0 for row in odds)]
-        first_child = len(nodes) + len(layer)
-        for parent, row in zip(layer, odds, strict=True):
-            branches = {
-                first_child + place: row[index] for place, index in enumerate(reached) if row[index] > 0
-            }
-            name = f"year {year}, status {parent:.3f}"
-            multipliers = market.multipliers(parent)
-            nodes.append(Node(name, year, multipliers, tuple(branches), tuple(branches.values()), parent))
-        layer = [(index + 0.5) / count for index in reached]
-    return Tree(spec, tuple(nodes))
+    return grow_tree(spec, StatusProcess(market, status, bins), len(bins))

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from scenarios.case.schema import FleetRow
 from scenarios.tables.records import RecordTable
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, listed, quoted, words
@@ -14,7 +14,7 @@ _NO_NAME = re.compile(r"t\.?b\.?[nacd]\.?|tobenamed|unnamed|noname|unknown|n/?a|
 _IMO = re.compile(r"(?:imo)?\W*(\d{7})")
 
 
-def name_of(row: FleetRow) -> str | None:
+def name_of(row: Any) -> str | None:
     """None for a placeholder such as TBN."""
     return (
         row.ship
@@ -23,13 +23,13 @@ def name_of(row: FleetRow) -> str | None:
     )
 
 
-def imo_of(row: FleetRow) -> str | None:
+def imo_of(row: Any) -> str | None:
     """None for a placeholder such as TBA or 0000000."""
     match = _IMO.fullmatch(re.sub(r"\.0$|[ ,.']", "", (row.imo or "").casefold()))
     return match[1] if match and len(set(match[1])) > 1 else None
 
 
-def ship_labels(fleet: Sequence[FleetRow]) -> list[str | None]:
+def ship_labels(fleet: Sequence[Any]) -> list[str | None]:
     """What to call each row's ship: its name, with what tells it from a namesake, or else its IMO number."""
     uses = Counter(fold(name) for row in fleet if (name := name_of(row)))
     labels = []
@@ -42,7 +42,7 @@ def ship_labels(fleet: Sequence[FleetRow]) -> list[str | None]:
     return labels
 
 
-def each_ship_once(source: Source, fleet: RecordTable[FleetRow]) -> RecordTable[FleetRow]:
+def each_ship_once(source: Source, fleet: RecordTable[Any]) -> RecordTable[Any]:
     """The list without the rows that repeat a ship. Rows that might, or that disagree on one, are faults."""
     repeats = _repeated_numbers(source, fleet)
     kept = [index for index in range(len(fleet.records)) if index not in repeats]
@@ -55,11 +55,11 @@ def each_ship_once(source: Source, fleet: RecordTable[FleetRow]) -> RecordTable[
     return fleet
 
 
-def _row(fleet: RecordTable[FleetRow], index: int) -> int:
+def _row(fleet: RecordTable[Any], index: int) -> int:
     return fleet.rows[index] if fleet.rows else index + 1
 
 
-def _repeated_numbers(source: Source, fleet: RecordTable[FleetRow]) -> set[int]:
+def _repeated_numbers(source: Source, fleet: RecordTable[Any]) -> set[int]:
     first: dict[str, int] = {}
     repeats = {}
     for index, row in enumerate(fleet.records):
@@ -80,7 +80,7 @@ def _repeated_numbers(source: Source, fleet: RecordTable[FleetRow]) -> set[int]:
     return set(repeats)
 
 
-def _check_namesakes(source: Source, fleet: RecordTable[FleetRow]) -> None:
+def _check_namesakes(source: Source, fleet: RecordTable[Any]) -> None:
     namesakes: dict[str, list[int]] = {}
     for index, row in enumerate(fleet.records):
         if name := name_of(row):

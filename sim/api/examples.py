@@ -9,10 +9,10 @@ import pandas as pd
 from pydantic import BaseModel
 
 from scenarios.case.load import is_deployment, load_case
-from scenarios.case.schema import TABLES, Settings
 from scenarios.core.bundled import EXAMPLES, example_names
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.deployment import schema as deployment
+from scenarios.features.catalogue import TABLES, Settings
 from scenarios.futures.tree_file import NODE_COLUMNS, tree_columns
 from scenarios.tables.columns import Column, columns_of
 from scenarios.tables.headings import ColumnMapping, Vocabulary

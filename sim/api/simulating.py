@@ -21,7 +21,7 @@ from sim.study.result import StudyResult, result_of
 from sim.study.running import complete, open_workers
 from sim.study.sameness import Claims
 from sim.study.settings import DEFAULT_POLICIES, read_settings
-from sim.study.store import Store, claim, joined_store
+from sim.study.store import REPORT, Store, claim, joined_store
 from sim.study.tables import write_tables
 
 RESULTS_FOLDER = Path("runs", "out")
@@ -44,7 +44,7 @@ def simulate(
 
     A policy is a tree or a name as on the command line, a Tree, or your own function or class. Give one, a
     list, or a mapping from names to policies. `settings` are the keys of a study file, such as `years`,
-    `replications`, `seed`, `gap` and `market_path`. With `out` the study is saved there and can be resumed.
+    `replications`, `seed`, `gap` and `rules`. With `out` the study is saved there and can be resumed.
     `same_policies` vouches that your own policies decide as they did when their results were saved.
     """
     study = load_design(case=case, policies=_listed(policies), **settings)
@@ -117,10 +117,13 @@ def run_design(
 def _run_and_write(
     study: Study, store: Store, workers: Workers, reporter: Reporter, overwrite: bool
 ) -> StudyResult:
+    from sim.report.study.page import study_page  # Plotly is slow to import.
+
     try:
         complete(study, store, workers, reporter)
         result = result_of(store)
         write_tables(result)
+        study_page(result).write(result.folder / REPORT)
     except (KeyboardInterrupt, OSError):
         command = "The same command without --overwrite" if overwrite else "The same command"
         reporter.notify(f"What has finished is saved in {store.folder}. {command} resumes from there.")

@@ -7,9 +7,10 @@ import pandas as pd
 
 from optim.model.loops import Loop, loops
 from scenarios.case.plausibility import can_be_chartered
-from scenarios.case.schema import Case
-from scenarios.case.terms import Terms, service_days
-from scenarios.core.state import Cohort, opening_state
+from scenarios.case.schema import Case, opening_state
+from scenarios.case.terms import Terms
+from scenarios.core.state import Cohort
+from scenarios.features.voyages import service_days
 
 YEARS_AHEAD = 5
 _SHORT, _IDLE = 1.3, 0.25

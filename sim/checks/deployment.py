@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from scenarios.case.plausibility import engine_doubts, small_figures
-from scenarios.case.terms import sea_days
 from scenarios.deployment.load import load_instance
 from scenarios.deployment.schema import Instance, TradeRoute
+from scenarios.features.voyages import sea_days
 
 _LEAST_VOYAGE_SUM = 5_000
 

@@ -6,13 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from optim.model.loops import loops
+from scenarios.case.consistency import standing_warnings
 from scenarios.case.load import is_deployment, load_case
-from scenarios.case.oddities import oddities
 from scenarios.case.plausibility import implausible_figures
-from scenarios.case.schema import Case
+from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms
 from scenarios.core.bundled import locate
-from scenarios.core.state import opening_state
 from scenarios.deployment.schema import Instance
 from scenarios.futures.specs import build_tree
 from scenarios.markets.tree import Tree
@@ -58,7 +57,7 @@ def check_case(case: Case | str | Path) -> CaseCheck:
     tree = build_tree(case, "tree") if has_tree else None
     loop_count = len(loops(case))
     trades, years = capacity.by_trade(case, case.settings.start_year + 1), capacity.by_year(case)
-    standing = oddities(case)
+    standing = standing_warnings(case)
     warnings = [*standing, *implausible_figures(case), *capacity.capacity_doubts(case, years, trades)]
     if not case.settings.market.effects and not case.settings.fan and not tree:
         warnings.append("There are no [market.effects], so every future of a tree such as 20,20 is the same.")

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from sim.cli import commands
+from sim.cli.shared.flags import with_verbose
 from sim.cli.shared.shell import guarded
 
 _FIRST_STEPS = ["init", "check", "fit", "tree", "plan", "replicate", "report"]
@@ -26,7 +27,9 @@ def build_app(*names: str) -> typer.Typer:
         app.callback(epilog="Try: fleethorizon plan liner --tree 20,20")(_program)
     for name in names or _all_commands():
         command = importlib.import_module(f"{commands.__name__}.{name}").command
-        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(guarded(command))
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(
+            with_verbose(guarded(command))
+        )
     return app
 
 

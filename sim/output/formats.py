@@ -82,6 +82,12 @@ def listing(names: Iterable[str], most: int = 6) -> str:
     return " and ".join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
 
 
+def rule_words(names: Iterable[str]) -> str:
+    """Such as "the rule 'yard_fee'", or nothing."""
+    quoted = [f"'{name}'" for name in names]
+    return f"the rule{'s' * (len(quoted) > 1)} {listing(quoted)}" if quoted else ""
+
+
 @dataclass(frozen=True)
 class Table:
     """A frame whose column names are its headings. The index is not shown.

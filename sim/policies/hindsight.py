@@ -4,26 +4,33 @@ import time
 from collections.abc import Sequence
 
 from optim.errors import InfeasibleError
+from optim.options import Effort
 from optim.planning.solve import solve
-from optim.program.problem import Effort, Problem
-from scenarios.case.schema import Case
+from optim.program.problem import Problem
+from optim.user_code.rules import Rule
+from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms
-from scenarios.core.state import State, opening_state
-from scenarios.markets.tree import status_path
+from scenarios.core.state import State
+from scenarios.markets.process import GivenPath, MarketState, at_status
+from scenarios.markets.tree import grow_tree
 from sim.world.policy import Choice, Policy
 
 
 class Hindsight(Policy):
     """Plans years 1 … T once, and lives out that plan. No policy can earn more than `plan.bound`."""
 
-    def __init__(self, case: Case, statuses: Sequence[float], effort: Effort) -> None:
+    def __init__(
+        self, case: Case, path: Sequence[MarketState], effort: Effort, rules: tuple[Rule, ...] = ()
+    ) -> None:
         started, state = time.perf_counter(), opening_state(case)
-        tree = status_path("hindsight", case.settings.market, [state.status, *statuses])
+        tree = grow_tree(
+            "hindsight", GivenPath([at_status(case.settings.market, state.status), *path]), len(path)
+        )
         # A simulated policy may order ships that arrive after the last year, so the bound must allow it too.
-        self.plan = solve(Problem(case, tree, state, late_orders=True), effort)
+        self.plan = solve(Problem(case, tree, state, late_orders=True, rules=rules), effort)
         if self.plan.objective is None:
             raise InfeasibleError(self.plan.reason, proven=self.plan.status == "infeasible")
-        self._seconds_a_year = (time.perf_counter() - started) / len(statuses)
+        self._seconds_a_year = (time.perf_counter() - started) / len(path)
 
     def enter(self, state: State, terms: Terms) -> tuple[str, ...]:
         return self.plan.schedule[state.year].enter
@@ -31,5 +38,9 @@ class Hindsight(Policy):
     def decide(self, state: State, terms: Terms) -> Choice:
         plan = self.plan
         timed_out = plan.timed_out and state.year == terms.case.settings.start_year
-        decisions = plan.schedule[state.year].decisions
-        return Choice(decisions, plan.gap, timed_out=timed_out, seconds=self._seconds_a_year)
+        step = plan.schedule[state.year]
+        return Choice(
+            step.decisions, plan.gap, timed_out=timed_out, seconds=self._seconds_a_year, carried=step.carried
+        )
+
+    intend = decide

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from optim.methods.cut_pool import CutPool
+from optim.options import Options
 from optim.planning.solve import decide
-from optim.program.problem import Effort, Objective, Problem, RiskLimits
+from optim.program.problem import Problem
 from optim.program.results import Plan
+from optim.user_code.rules import Rule
 from scenarios.case.terms import Terms
 from scenarios.core.state import State
 from sim.policies.outlooks import Outlook
@@ -17,16 +19,16 @@ class Strategy:
     """What a planner looks at, what it aims for, and how hard it works."""
 
     outlook: Outlook
-    effort: Effort
-    objective: Objective
-    limits: RiskLimits
+    options: Options
+    rules: tuple[Rule, ...] = ()
 
     def problem(self, state: State, terms: Terms, *, operate_root: bool = False) -> Problem:
         # A tree from a file, or a wrong belief about the market, would misprice today's deals.
         tree = self.outlook.tree(terms.case, state).with_root(terms.multipliers)
         late = self.outlook.ends_with_simulation
+        question = self.options.objective, self.options.limits
         return Problem(
-            terms.case, tree, state, self.objective, self.limits, operate_root=operate_root, late_orders=late
+            terms.case, tree, state, *question, operate_root=operate_root, late_orders=late, rules=self.rules
         )
 
 
@@ -47,9 +49,18 @@ class Planner(Policy):
     def enter(self, state: State, terms: Terms) -> tuple[str, ...]:
         plan = self._plan(self._strategy.problem(state, terms, operate_root=True))
         # For profit without floors, how the year goes has no bearing on its deals: one solve serves both.
-        if self._strategy.objective == "profit" and not self._strategy.limits.floors:
+        options = self._strategy.options
+        if self._strategy.rules or (options.objective == "profit" and not options.floors):
             self._ready = self._choice(plan, state)
         return plan.enter
+
+    def intend(self, state: State, terms: Terms) -> Choice:
+        """A rule is written on a whole year, so the year's one solve comes before it is sailed."""
+        if self._ready is None:
+            self._ready = self._choice(
+                self._plan(self._strategy.problem(state, terms, operate_root=True)), state
+            )
+        return self._ready
 
     def decide(self, state: State, terms: Terms) -> Choice:
         ready, self._ready = self._ready, None
@@ -57,8 +68,8 @@ class Planner(Policy):
 
     def _plan(self, problem: Problem) -> Plan:
         measure = problem.state.year == self._measured_year
-        return decide(problem, self._strategy.effort, pool=self._pool, measure=measure)
+        return decide(problem, self._strategy.options.effort, pool=self._pool, measure=measure)
 
     def _choice(self, plan: Plan, state: State) -> Choice:
         sampled = state.year == self._measured_year
-        return Choice(plan.decisions, plan.gap, sampled, plan.shortfall, plan.timed_out)
+        return Choice(plan.decisions, plan.gap, sampled, plan.shortfall, plan.timed_out, carried=plan.carried)

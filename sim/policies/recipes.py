@@ -8,10 +8,9 @@ from typing import Any, Literal
 
 from optim.errors import InfeasibleError
 from optim.methods.cut_pool import CutPool
-from optim.program.problem import Effort
-from scenarios.case.schema import Case
+from optim.options import Effort
+from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms
-from scenarios.core.state import opening_state
 from sim.policies.custom import unpack
 from sim.policies.evidence import Evidence
 from sim.policies.planner import Planner, Strategy
@@ -53,7 +52,7 @@ class PlannerRecipe:
             path = sample_path(case.settings.market, years, generator(_TRAINING_SEED, index, Stream.TRAINING))
             # A training path that cannot be served is no result, and the cuts up to there still hold.
             with suppress(InfeasibleError):
-                simulate_path(case, Planner(self.strategy, pool=pool), path)
+                simulate_path(case, Planner(self.strategy, pool=pool), path, rules=self.strategy.rules)
         return pool.frozen()
 
 

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from optim.model.loops import loops
-from scenarios.case.schema import ShipClass
-from scenarios.case.terms import LIMIT_OF, Terms, is_possible, sea_days
-from scenarios.core.state import Action, Cohort, Decision, State, opening_state
+from scenarios.case.schema import opening_state
+from scenarios.case.terms import Terms
+from scenarios.core.state import Cohort, Decision, State
+from scenarios.features.catalogue import ACTIONS, ShipClass
+from scenarios.features.voyages import sea_days
 from sim.world.policy import Policy
 
 
@@ -58,14 +60,15 @@ class ReplaceAtAge(Policy):
         return max(wanted, key=lambda entry: entry[0])[1] if wanted else None
 
 
-def _room(action: Action, cohort: Cohort, terms: Terms, decisions: list[Decision]) -> int:
+def _room(action: str, cohort: Cohort, terms: Terms, decisions: list[Decision]) -> int:
     """How many more ships this year's limits allow."""
-    if not is_possible(terms.case, terms.year, action, cohort):
+    limit = ACTIONS[action].limit or ""
+    if not ACTIONS[action].is_possible(terms.case, terms.year, cohort):
         return 0
     taken = [decision for decision in decisions if decision.action == action]
     in_class = sum(decision.count for decision in taken if decision.ship_class == cohort.ship_class)
-    for_class = terms.limit(LIMIT_OF[action], terms.case.class_named[cohort.ship_class]) - in_class
-    return int(min(for_class, terms.limit(LIMIT_OF[action]) - sum(decision.count for decision in taken)))
+    for_class = terms.limit(limit, terms.case.class_named[cohort.ship_class]) - in_class
+    return int(min(for_class, terms.limit(limit) - sum(decision.count for decision in taken)))
 
 
 def _capacities(terms: Terms, fleet: Mapping[Cohort, int]) -> dict[str, float]:

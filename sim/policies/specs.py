@@ -3,22 +3,22 @@
 import hashlib
 import re
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, get_origin
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, create_model
 
 from optim.methods.cut_pool import CutPool
-from optim.program.problem import Effort, Problem, RiskLimits
-from optim.user_code.modules import found_object
-from scenarios.case.schema import Case
-from scenarios.core.amounts import dollars, share
+from optim.options import Effort, Options
+from optim.program.problem import Problem
+from optim.user_code.modules import REFERENCE, found_object, split_options
+from optim.user_code.rules import Rule
+from scenarios.case.schema import Case, opening_state
+from scenarios.core.amounts import typed_value
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.core.limits import MAX_BINS
 from scenarios.core.records import Amount, Record
-from scenarios.core.state import opening_state
 from scenarios.futures.specs import build_tree, is_file_tree
 from scenarios.markets.tree import Tree
 from sim.policies.custom import pack
@@ -30,37 +30,32 @@ from sim.policies.replace_at_age import ReplaceAtAge
 
 NAMED_POLICIES = ("hindsight", "to-end", "replace-at-age")
 
-_OPTION = re.compile(r"\s+(?:--)?([A-Za-z_][\w-]*)\s*=\s*(\S+)$")
-_REFERENCE = re.compile(r"(?!(flat|mean|fan):)(.+\.py|[A-Za-z_][\w.]*):[A-Za-z_]\w*", re.IGNORECASE)
 _WORD = re.compile(r"[A-Za-z][A-Za-z_ -]*")
 
 
-class SolverOptions(Record):
-    gap: float
-    abs_gap: float = 0.0
-    time_limit: float | None = None
-    method: str = "auto"
+_STORED_ALWAYS = ("gap", "abs_gap", "method", "objective", "confidence", "training", "bins", "age", "cover")
+"""In a policy's definition even at their defaults. Others are left out then, so old studies match."""
 
 
-class PlannerOptions(SolverOptions):
-    objective: str = "profit"
-    cash_floor: float | None = None
-    cvar_floor: float | None = None
-    confidence: float = 0.95
-    reserve_floor: float | None = None
-    training: Annotated[int, Field(ge=0, le=1000)] = 4
+def _record_of(group: type[Effort], **more: Any) -> Any:
+    """A policy's options, from those of a solve. Rules hold for a whole study, and so are not among them."""
+    own = {
+        f.name: (str if get_origin(f.type) is Literal else f.type, f.default)
+        for f in fields(group)
+        if f.name != "rules"
+    }
+    return create_model(f"Policy{group.__name__}", __base__=Record, **own, **more)  # type: ignore[call-overload]
 
 
-class ToEndOptions(PlannerOptions):
-    bins: Annotated[int, Field(ge=1, le=MAX_BINS)] = 5
+_TRAINING = (Annotated[int, Field(ge=0, le=1000)], 4)
+HindsightOptions = _record_of(Effort)
+PlannerOptions = _record_of(Options, training=_TRAINING)
+ToEndOptions = _record_of(Options, training=_TRAINING, bins=(Annotated[int, Field(ge=1, le=MAX_BINS)], 5))
 
 
-class RuleOptions(Record):
+class AgeOptions(Record):
     age: Annotated[int, Field(ge=1)] = ReplaceAtAge.age
     cover: Amount = ReplaceAtAge.cover
-
-
-Options = TypeVar("Options", bound=Record)
 
 
 @dataclass(frozen=True)
@@ -71,6 +66,7 @@ class Setting:
     years: int
     gap: float
     folder: Path
+    rules: tuple[Rule, ...] = ()
 
 
 def read_policy(entry: Any, setting: Setting) -> Contender:
@@ -87,27 +83,25 @@ def read_policy(entry: Any, setting: Setting) -> Contender:
         return _planner(name, policy, options, setting)
     if not isinstance(policy, str):
         return _custom(name, policy, options)
-    policy = policy.strip()
-    while match := _OPTION.search(policy):
-        options.setdefault(match[1].replace("-", "_"), _value(match[2]))
-        policy = policy[: match.start()]
+    policy, written = split_options(policy)
+    options = written | options
     return _from_text(name, policy, options, setting)
 
 
 def _from_text(name: str, policy: str, options: dict[str, Any], setting: Setting) -> Contender:
     keyword = policy.lower().replace("_", "-")
     if keyword == "hindsight":
-        solver = _checked(name, SolverOptions, {"gap": setting.gap, **options})
+        solver = _checked(name, HindsightOptions, {"gap": setting.gap, **options})
         recipe = HindsightRecipe(Effort(**solver.model_dump()))
         return Contender(name, "hindsight", _definition(keyword, solver), recipe, setting.years**2)
     if keyword == "replace-at-age":
-        rule = _checked(name, RuleOptions, options)
+        rule = _checked(name, AgeOptions, options)
         return Contender(name, "rule", _definition(keyword, rule), ReplaceAtAge(rule.age, rule.cover))
     if keyword == "to-end":
         chosen = _checked(name, ToEndOptions, {"gap": setting.gap, **options})
         return _planning_on(name, keyword, ToEnd(chosen.bins, setting.years), chosen, setting)
-    if _REFERENCE.fullmatch(policy):
-        with found_object(policy, [setting.folder, Path()]) as source:
+    if REFERENCE.fullmatch(policy):
+        with found_object(policy, [setting.folder, Path()], "policy") as source:
             return _custom(name, source, options)
     if _WORD.fullmatch(policy):
         remedy = f"{suggest(policy, NAMED_POLICIES)} A tree, such as 20,20, and module:object work too."
@@ -129,24 +123,21 @@ def _planner(name: str, tree: str | Tree, options: dict[str, Any], setting: Sett
     return _planning_on(name, f"fixed tree {digest}", Fixed(tree), chosen, setting)
 
 
-def _planning_on(
-    name: str, spec: str, outlook: Outlook, options: PlannerOptions, setting: Setting
-) -> Contender:
-    effort = Effort(**options.model_dump(include=set(SolverOptions.model_fields)))
-    limits = RiskLimits(**options.model_dump(include=set(RiskLimits.__dataclass_fields__)))
-    state = opening_state(setting.case)
+def _planning_on(name: str, spec: str, outlook: Outlook, chosen: Any, setting: Setting) -> Contender:
+    options = Options(**chosen.model_dump(include=set(Options.__dataclass_fields__)))
+    strategy, state = Strategy(outlook, options, setting.rules), opening_state(setting.case)
     tree = outlook.tree(setting.case, state)
-    problem = Problem(setting.case, tree, state, options.objective, limits)  # type: ignore[arg-type]
-    is_exact = effort.method == "auto" and not (effort.gap or effort.abs_gap)
-    uses_cuts = effort.method in ("auto", "decomposition") and not is_exact
+    problem = Problem(setting.case, tree, state, options.objective, options.limits)
+    is_exact = options.method == "auto" and not (options.gap or options.abs_gap)
+    uses_cuts = options.method in ("auto", "decomposition") and not is_exact
     training = (
-        options.training
+        chosen.training
         if uses_cuts and isinstance(outlook, Rolling | ToEnd) and CutPool.serves(problem)
         else 0
     )
-    recipe = PlannerRecipe(Strategy(outlook, effort, problem.objective, limits), training)
+    recipe = PlannerRecipe(strategy, training)
     kind: Kind = "stochastic" if tree.scenarios > 1 else "deterministic"
-    return Contender(name, kind, _definition(spec, options), recipe, len(tree.nodes) * tree.years)
+    return Contender(name, kind, _definition(spec, chosen), recipe, len(tree.nodes) * tree.years)
 
 
 def _custom(name: str, source: Any, options: dict[str, Any]) -> Contender:
@@ -156,7 +147,8 @@ def _custom(name: str, source: Any, options: dict[str, Any]) -> Contender:
 
 
 def _definition(spec: str, options: Record) -> dict[str, Any]:
-    return {"policy": spec, **options.model_dump(exclude_none=True)}
+    usual = options.model_dump(include=set(_STORED_ALWAYS))
+    return {"policy": spec, **usual, **options.model_dump(exclude_defaults=True)}
 
 
 def _name_of(policy: Any) -> str:
@@ -165,19 +157,9 @@ def _name_of(policy: Any) -> str:
     return policy.spec if isinstance(policy, Tree) else getattr(policy, "__name__", type(policy).__name__)
 
 
-def _value(text: Any) -> Any:
-    """A whole number, a sum such as -50M, a share such as 95%, or else the text itself."""
-    if not isinstance(text, str):
-        return text
-    for parse in (int, dollars, share):
-        with suppress(ValueError):
-            return parse(text)
-    return {"true": True, "false": False}.get(text.lower(), text)
-
-
-def _checked(name: str, record: type[Options], options: Mapping[str, Any]) -> Options:
+def _checked(name: str, record: type[Record], options: Mapping[str, Any]) -> Any:
     try:
-        return record.model_validate({key: _value(value) for key, value in options.items()})
+        return record.model_validate({key: typed_value(value) for key, value in options.items()})
     except ValidationError as error:
         faults = []
         for detail in error.errors():

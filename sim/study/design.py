@@ -10,11 +10,15 @@ from typing import Any
 
 import simpy
 
+from optim.program.formulation import Formulation
+from optim.program.problem import Problem
+from optim.user_code.rules import Rule, read_rules
 from scenarios.case.change import change
 from scenarios.case.load import load_case
-from scenarios.case.schema import Case
+from scenarios.case.schema import Case, opening_state
 from scenarios.core.errors import Fault, InputError
 from scenarios.futures.market_path import read_market_path
+from scenarios.futures.specs import build_tree
 from sim.policies.recipes import Contender
 from sim.policies.specs import Setting, read_policy
 from sim.study.settings import BASE, DEFAULT_REPLICATIONS, DEFAULT_YEARS, StudySettings, VariantSettings
@@ -41,6 +45,7 @@ class Conditions:
     operations: str
     voyage: Mapping[str, Any]
     measure_every: int
+    rules: tuple[Rule, ...] = ()
 
     def operator(self) -> OperatorFactory:
         if self.operations == "aggregate":
@@ -75,14 +80,20 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
             path = tuple(read_market_path(settings.market_path, case, settings.years))
     years = settings.years or (len(path) if path else DEFAULT_YEARS)
     voyage = settings.voyage if settings.operations == "voyage" else {}
-    conditions = Conditions(years, settings.seed, path, settings.operations, voyage, settings.measure_every)
+    rules: tuple[Rule, ...] = ()
+    with _collecting(faults):
+        rules = read_rules(settings.rules, [folder, Path()])
+        _check_rules(rules, case, settings.operations)
+    conditions = Conditions(
+        years, settings.seed, path, settings.operations, voyage, settings.measure_every, rules
+    )
     with _collecting(faults):
         _check_operator(conditions, case)
 
     contenders, variants = [], []
     for entry in settings.policies:
         with _collecting(faults):
-            contenders.append(read_policy(entry, Setting(case, years, settings.gap, folder)))
+            contenders.append(read_policy(entry, Setting(case, years, settings.gap, folder, rules)))
     for variant in settings.variants or [VariantSettings(name=BASE)]:
         with _collecting(faults):
             variants.append(_variant(case, variant, settings.true_market))
@@ -100,6 +111,18 @@ def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, An
     for truth in filter(None, (true_market, settings.true_market)):
         actual = change(actual, {f"market.{key}": value for key, value in truth.items()})
     return CaseVariant(settings.name, assumed, actual)
+
+
+def _check_rules(rules: tuple[Rule, ...], case: Case, operations: str) -> None:
+    """Write them on the first years, so that a fault is told once and not by every replication."""
+    if not rules:
+        return
+    trial = Formulation(
+        Problem(case, build_tree(case, "flat:2"), opening_state(case), late_orders=True, rules=rules)
+    )
+    if operations == "voyage" and any(model.template.reads_sailing for model in trial.models):
+        message = "A rule reads how the fleet sails, which voyage operations would not keep to."
+        raise InputError(Fault(message, "Use aggregate operations."))
 
 
 def _check_operator(conditions: Conditions, case: Case) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterator
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Literal
 
+from pydantic import Field
+
 from scenarios.case.schema import Case
 from scenarios.core.records import Count, Record
 from sim.policies.recipes import Contender, Kind
@@ -60,12 +62,12 @@ class Manifest(Record):
     arms: tuple[StoredArm, ...]
     versions: dict[str, str]
     variants: dict[str, StoredVariant]
+    rules: dict[str, str] = Field(default_factory=dict)
 
     def conditions(self) -> dict[str, Any]:
         """All that a value depends on, besides its policy and its variant."""
-        return self.model_dump(
-            include={"years", "seed", "market_path", "operations", "voyage", "measure_every"}
-        )
+        keys = {"years", "seed", "market_path", "operations", "voyage", "measure_every"}
+        return self.model_dump(include=keys | ({"rules"} if self.rules else set()))
 
     def arm_digest(self, variant: str, policy: str) -> str:
         """Names the folder of an arm's replications: no name becomes a path, and no stale file is read."""
@@ -83,8 +85,10 @@ class Manifest(Record):
     def conflicts(self, stored: "Manifest") -> Iterator[str]:
         """The ways in which this is not the same study as `stored`, or more of it."""
         theirs = stored.conditions()
+        if changed := sorted({name for name, _ in self.rules.items() ^ stored.rules.items()}):
+            yield f"other rules, or other code or data in them ({', '.join(changed)})"
         for key, ours in self.conditions().items():
-            if ours != theirs[key]:
+            if key != "rules" and ours != theirs[key]:
                 yield "another market path" if key == "market_path" else f"{key} = {theirs[key]}, not {ours}"
         shared = [name for name in self.variants if name in stored.variants]
         if not shared and not any(v.assumed in stored.cases() for v in self.variants.values()):
@@ -133,6 +137,8 @@ def manifest_of(study: Study) -> Manifest:
     arms = [
         StoredArm(variant=v, policy=p, replications=study.replications) for v in variants for p in policies
     ]
+    rules = {rule.name: rule.identity for rule in study.conditions.rules}
+    conditions: dict[str, Any] = {**vars(study.conditions), "rules": rules}
     manifest = Manifest(
         name=study.name,
         case_name=study.case.name,
@@ -143,7 +149,7 @@ def manifest_of(study: Study) -> Manifest:
         arms=tuple(arms),
         versions=installed_versions(),
         variants=variants,
-        **vars(study.conditions),
+        **conditions,
     )
     return Manifest.model_validate_json(manifest.model_dump_json())  # So that it equals its stored self.
 

@@ -30,6 +30,7 @@ class StudySettings(Record):
     name: str | None = unit("", "Title of the report.", None)
     case: Any = unit("", "A folder, a workbook or a bundled case.", "liner")
     policies: tuple[Any, ...] = unit("", "Trees and policies; the first is the baseline.", ())
+    rules: tuple[Any, ...] = unit("", "Your own rules, as module:function. They hold for every policy.", ())
     years: Annotated[int, Field(ge=1, le=100)] | None = unit("years", "Length of a simulation.", None)
     replications: Annotated[int, Field(ge=1, le=100_000)] | None = unit("paths", "Sampled markets.", None)
     seed: Count = unit("", "Seed of the market paths.", 0)
@@ -44,11 +45,17 @@ class StudySettings(Record):
 
 
 def read_settings(file: str | Path | None, overrides: Mapping[str, Any]) -> StudySettings:
-    """An override replaces the file's key, unless it is None. Policies are added to the file's."""
+    """An override replaces the file's key, unless it is None. Policies and rules add to the file's."""
     stated = _from_file(Path(file)) if file is not None else {}
     given = {key: value for key, value in overrides.items() if value is not None}
     added = [policy for policy in given.pop("policies", ()) if policy not in stated.get("policies", ())]
     policies = (*stated.get("policies", ()), *added)
+    rules = given.get("rules", ())
+    rules = [rules] if isinstance(rules, str) or callable(rules) else rules
+    given["rules"] = (
+        *stated.get("rules", ()),
+        *(rule for rule in rules if rule not in stated.get("rules", ())),
+    )
     if "market_path" in given:
         stated.pop("replications", None)  # They would all be the same.
     try:

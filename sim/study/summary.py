@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.core.risk import cvar
-from sim.study.result import StudyResult
+from sim.study.frames import StudyFrames
 from sim.study.statistics import Ranking, differences, mean_interval, rank
 
 YARDSTICK = "hindsight"
@@ -23,7 +23,7 @@ class Summary:
     """
 
     variant: str
-    study: StudyResult
+    study: StudyFrames
     values: pd.DataFrame
     table: pd.DataFrame
     ranking: Ranking | None
@@ -46,24 +46,24 @@ class Summary:
         return _compared(frame, self.values)
 
 
-def summarise(result: StudyResult) -> list[Summary]:
+def summarise(result: StudyFrames) -> list[Summary]:
     """A summary for each variant."""
     return [_summarise(name, result.variant(name)) for name in result.variants]
 
 
-def summary_frame(result: StudyResult) -> pd.DataFrame:
+def summary_frame(result: StudyFrames) -> pd.DataFrame:
     """A row for each variant and policy, with money in dollars."""
     tables = {summary.variant: summary.table for summary in summarise(result)}
     return pd.concat(tables, names=["variant", "policy"]).reset_index()
 
 
-def study_sheets(result: StudyResult) -> dict[str, pd.DataFrame]:
+def study_sheets(result: StudyFrames) -> dict[str, pd.DataFrame]:
     """What a workbook of the study holds. The ledger is too long for one."""
     frames = {"results": result.results, "yearly": result.yearly, "fleet": result.fleet}
     return {"summary": summary_frame(result), **frames, "failures": result.failures}
 
 
-def _summarise(variant: str, study: StudyResult) -> Summary:
+def _summarise(variant: str, study: StudyFrames) -> Summary:
     values = _shared_values(study)
     racing = [policy for policy in values.columns if study.kinds[policy] != YARDSTICK]
     ranking = rank(values[racing]) if racing else None
@@ -102,7 +102,7 @@ def _within_gaps(ranking: Ranking, slack: dict[str, float]) -> tuple[str, ...]:
     )
 
 
-def _shared_values(study: StudyResult) -> pd.DataFrame:
+def _shared_values(study: StudyFrames) -> pd.DataFrame:
     """Means over different markets cannot be compared, so only shared replications count.
 
     Policies with the fewest results are set aside until the rest share half of what the fullest one has.

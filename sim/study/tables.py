@@ -1,4 +1,4 @@
-"""The files that a study leaves for people: CSV tables and the report."""
+"""The files that a study leaves for people: its CSV tables."""
 
 import csv
 
@@ -6,15 +6,12 @@ import pandas as pd
 
 from scenarios.tables.formulas import escape_formula
 from sim.output.spreadsheets import write_csv, writing_csv
-from sim.study.result import KEYS, StudyResult
-from sim.study.store import REPORT
+from sim.study.frames import KEYS, StudyFrames
 from sim.world.ledger import Entry
 
 
-def write_tables(result: StudyResult) -> None:
+def write_tables(result: StudyFrames) -> None:
     """`results.csv` has the failed replications too, with their error and no value."""
-    from sim.report.study.page import study_page  # Plotly is slow to import.
-
     failed = result.failures.drop(columns=["infeasible", "unknown"])
     results = result.results.assign(error="")
     if len(failed):
@@ -23,14 +20,13 @@ def write_tables(result: StudyResult) -> None:
     write_csv(result.folder / "yearly.csv", _variant_last(result.yearly))
     write_csv(result.folder / "fleet_mix.csv", _variant_last(result.fleet))
     _write_ledger(result)
-    study_page(result).write(result.folder / REPORT)
 
 
 def _variant_last(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[[*frame.columns.drop("variant"), "variant"]]
 
 
-def _write_ledger(result: StudyResult) -> None:
+def _write_ledger(result: StudyFrames) -> None:
     """One replication at a time, as all the ledgers of a large study need not fit in memory."""
     with writing_csv(result.folder / "ledger.csv") as file:
         writer = csv.writer(file)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from optim.errors import InfeasibleError, SolverError
 from scenarios.core.errors import InputError
+from scenarios.markets.process import MarketState
 from sim.policies.hindsight import Hindsight
 from sim.policies.recipes import CustomRecipe, HindsightRecipe, PlannerRecipe, Recipe
 from sim.study.design import CaseVariant, Conditions
 from sim.study.outcome import Failure, pack_failure, pack_history
-from sim.world.draws import Stream, generator, sample_path
+from sim.world.draws import Stream, generator, replayed_path, sample_path
 from sim.world.history import History
 from sim.world.policy import Policy, PolicyError
 from sim.world.simulation import simulate_path
@@ -35,10 +36,10 @@ class Replication:
     arm: Arm
     number: int
 
-    def statuses(self) -> list[float]:
+    def path(self) -> list[MarketState]:
         conditions, market = self.arm.conditions, self.arm.variant.actual.settings.market
         if conditions.market_path is not None:
-            return list(conditions.market_path)
+            return replayed_path(market, conditions.market_path)
         return sample_path(market, conditions.years, generator(conditions.seed, self.number, Stream.MARKET))
 
     def policy(self) -> Policy:
@@ -47,13 +48,18 @@ class Replication:
             year, first = self._measured_year(), self.arm.variant.actual.settings.start_year
             return recipe.start(year, reuse_opening=year != first)
         if isinstance(recipe, HindsightRecipe):
-            return Hindsight(self.arm.variant.actual, self.statuses(), recipe.effort)
+            return Hindsight(self.arm.variant.actual, self.path(), recipe.effort, self.arm.conditions.rules)
         return recipe.start() if isinstance(recipe, CustomRecipe) else recipe
 
     def live(self, policy: Policy) -> History:
         variant, operator = self.arm.variant, self.arm.conditions.operator()
         return simulate_path(
-            variant.actual, policy, self.statuses(), operator=operator, assumed=variant.assumed
+            variant.actual,
+            policy,
+            self.path(),
+            operator=operator,
+            assumed=variant.assumed,
+            rules=self.arm.conditions.rules,
         )
 
     def _measured_year(self) -> int | None:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from scenarios.futures.fan import fan_sizes
-from sim.output.formats import listing, money, plural, records
-from sim.study.result import StudyResult
+from sim.output.formats import listing, money, plural, records, rule_words
+from sim.study.frames import StudyFrames
 from sim.study.statistics import POWER, differences, paired_interval
 from sim.study.summary import Summary, summarise, summary_frame, worst_cvar
 
@@ -17,17 +17,18 @@ def names(policies: Iterable[str], most: int = 5) -> str:
     return listing((f"'{policy}'" for policy in policies), most)
 
 
-def scope(result: StudyResult) -> str:
+def scope(result: StudyFrames) -> str:
     markets = "on a given market path" if result.manifest["market_path"] else f"seed {result.seed}"
+    rules = rule_words(result.manifest.get("rules", ()))
     name = "" if result.name == result.case_name else f" '{result.name}'"
     return (
         f"Study{name} of {result.case_name}: {plural(len(result.policies), 'policy', 'policies')}, "
         f"{plural(result.replications, 'replication')} of {plural(result.years, 'year')} "
-        f"from {result.start_year}, {markets}"
+        f"from {result.start_year}, {markets}{rules and ', under '}{rules}"
     )
 
 
-def verdict(result: StudyResult) -> str:
+def verdict(result: StudyFrames) -> str:
     """One sentence on which policies can be told apart."""
     return overall_verdict(summarise(result))
 
@@ -123,7 +124,7 @@ def what_would_separate(summary: Summary) -> str:
     return " ".join(sentences)
 
 
-def study_warnings(result: StudyResult) -> list[str]:
+def study_warnings(result: StudyFrames) -> list[str]:
     warnings = []
     if result.missing:
         warnings.append(
@@ -213,7 +214,7 @@ def _left_out(summary: Summary) -> list[str]:
     return warnings
 
 
-def summary_fields(result: StudyResult) -> dict[str, Any]:
+def summary_fields(result: StudyFrames) -> dict[str, Any]:
     """The summary for `--json`, with money in dollars."""
     summaries = summarise(result)
     return {

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from optim.program.results import Operations
-from scenarios.case.schema import ShipClass
-from scenarios.case.terms import Terms, service_days
+from scenarios.case.terms import Terms
+from scenarios.features.catalogue import ShipClass
+from scenarios.features.voyages import service_days
 
 _SHIP_NOISE = 1e-6
 """A solver's count of ships this near to a whole number is whole."""

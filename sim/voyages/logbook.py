@@ -3,9 +3,10 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from scenarios.case.schema import ShipClass
-from scenarios.case.terms import Terms, fuel_tonnes, fuel_wear
+from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort
+from scenarios.features.catalogue import ShipClass
+from scenarios.features.voyages import fuel_tonnes, fuel_wear
 from sim.voyages.orders import Leg, Order, Stay
 from sim.voyages.programme import DatedVoyage
 from sim.world.ledger import Ledger

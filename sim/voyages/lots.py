@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from optim.program.results import LoopSailing, Operations
-from scenarios.case.schema import Case, ShipClass, Trade
-from scenarios.case.terms import Terms, burn_price, fuel_tonnes, sea_days
+from scenarios.case.schema import Case
+from scenarios.case.terms import Terms
 from scenarios.core.ballast import BallastDistances
+from scenarios.features.catalogue import ShipClass, Trade
+from scenarios.features.voyages import burn_price, fuel_tonnes, sea_days
 from sim.voyages.charters import Charters
 
 _CARGO_NOISE = 1e-6

@@ -10,9 +10,9 @@ import simpy
 
 from optim.deployment.schedule import Sailing, Schedule
 from scenarios.case.schema import Case
-from scenarios.case.terms import sea_days
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.state import Cohort
+from scenarios.features.voyages import sea_days
 from sim.output.formats import gap
 from sim.voyages.charters import split_charters
 from sim.voyages.logbook import Logbook

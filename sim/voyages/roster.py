@@ -9,8 +9,8 @@ from operator import attrgetter
 import simpy
 
 from scenarios.case.schema import Case
-from scenarios.case.terms import service_days
 from scenarios.core.state import Cohort
+from scenarios.features.voyages import service_days
 from sim.voyages.charters import Charters, whole_and_fraction
 from sim.voyages.logbook import Hull, Logbook
 from sim.voyages.orders import Reason

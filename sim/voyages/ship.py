@@ -6,7 +6,7 @@ from typing import Any
 
 import simpy
 
-from scenarios.case.terms import sea_days
+from scenarios.features.voyages import sea_days
 from sim.voyages.logbook import Hull, Logbook
 from sim.voyages.orders import Leg, Order, Reason, Stay
 

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from scenarios.case.schema import ShipClass
-from scenarios.case.terms import sea_days
 from scenarios.core.ballast import BallastDistances
+from scenarios.features.catalogue import ShipClass
+from scenarios.features.voyages import sea_days
 from sim.voyages.lots import Lot
 from sim.voyages.programme import DatedVoyage
 from sim.voyages.ship import SimulatedShip

@@ -8,9 +8,11 @@ from statistics import fmean
 
 from optim.deployment.deploying import deploy
 from optim.deployment.schedule import Schedule
-from scenarios.case.schema import Case, ShipClass
-from scenarios.case.terms import Terms, fuel_wear
+from scenarios.case.schema import Case
+from scenarios.case.terms import Terms
 from scenarios.deployment import schema
+from scenarios.features.catalogue import ShipClass
+from scenarios.features.voyages import fuel_wear
 from sim.voyages.programme import DatedVoyage
 from sim.voyages.settings import VoyageSettings
 from sim.voyages.ship import SimulatedShip

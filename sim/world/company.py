@@ -6,21 +6,17 @@ from typing import NamedTuple
 
 import simpy
 
-from scenarios.case.schema import Case
-from scenarios.case.terms import FLEET_CHANGE, Terms, instalment_shares, must_scrap
-from scenarios.core.state import Action, Cohort, Decision, State, opening_state
+from scenarios.case.schema import Case, opening_state
+from scenarios.case.terms import Terms
+from scenarios.core.state import Cohort, Decision, State
+from scenarios.features.catalogue import ACTIONS, END_VALUES
+from scenarios.features.fleet import is_last_year
+from scenarios.features.instalments import payment_shares
 from sim.world.clock import Moment, Phase
 from sim.world.ledger import Ledger
 from sim.world.operator import Operator
 
 Process = Generator[simpy.Event, None, None]
-
-DEAL_ACCOUNTS: dict[Action, str] = {
-    "order": "order_payment",
-    "buy": "purchase_payment",
-    "sell": "sale_income",
-    "scrap": "scrap_income",
-}
 
 
 class Instalment(NamedTuple):
@@ -40,6 +36,7 @@ class Company:
         self.owned = Counter(opening.fleet)
         self.afloat: Counter[Cohort] = Counter()
         self.entered = opening.entered
+        self.carried: dict[str, float] = {}
         self._unpaid: list[Instalment] = []
         for cohort, count in sorted(opening.fleet.items()):
             ledger.ships("opening_fleet", cohort, count)
@@ -67,22 +64,21 @@ class Company:
             entered=self.entered,
             cash_flow=self._ledger.cash_flow,
             balance=self._ledger.balance,
+            carried=dict(self.carried),
         )
 
     def carry_out(self, terms: Terms, decision: Decision) -> None:
         """Strike the deal at today's price. The ships come or go in a later year."""
-        action, cohort, count = decision.action, decision.cohort, decision.count
-        price = terms.price(action, cohort)
-        self.owned[cohort] += FLEET_CHANGE[action] * count
-        self._ledger.ships(action, cohort, FLEET_CHANGE[action] * count, f"${price:,.0f} a ship.")
-        now, *later = (share * count * price for share in instalment_shares(self._case.settings, action))
-        self._ledger.book(DEAL_ACCOUNTS[action], -FLEET_CHANGE[action] * now, cohort)
+        action, cohort, count = ACTIONS[decision.action], decision.cohort, decision.count
+        price = terms.price(action.name, cohort)
+        self.owned[cohort] += action.change * count
+        self._ledger.ships(action.name, cohort, action.change * count, f"${price:,.0f} a ship.")
+        now, *later = (share * count * price for share in payment_shares(self._case.settings, action))
+        self._ledger.book(action.account, -action.change * now, cohort)
         for year, amount in enumerate(later, terms.year + 1):
-            self._owe(Instalment(year, amount, cohort))
-        if FLEET_CHANGE[action] > 0:
-            self._env.process(self._await_delivery(max(cohort.built, terms.year + 1), cohort, count))
-        else:
-            self._env.process(self._await_departure(terms.year + 1, cohort, count))
+            self._owe(Instalment(year, action.change * amount, cohort))
+        move = self._await_delivery if action.change > 0 else self._await_departure
+        self._env.process(move(action.first_year(terms.year, cohort), cohort, count))
 
     def enter(self, trades: frozenset[str]) -> None:
         for trade in sorted(trades - self.entered):
@@ -93,13 +89,14 @@ class Company:
         """Open the next year. Age is the calendar year minus the build year."""
         self._ledger.year += 1
         for cohort, count in sorted((+self.owned).items()):
-            if must_scrap(self._case, self._ledger.year, cohort):
+            if is_last_year(self._case, self._ledger.year, cohort):
                 self._ledger.note("last_year", f"{count} {cohort.ship_class} of {cohort.built}.")
 
     def wind_up(self, terms: Terms) -> None:
         """Count the fleet at its sunset value, and each unpaid instalment at its own date."""
         for cohort, count in sorted((+self.owned).items()):
-            self._ledger.appraise("sunset", count * terms.sunset_value(cohort), cohort)
+            for name, worth in END_VALUES.items():
+                self._ledger.appraise(name, count * worth(terms, cohort), cohort)
         for due in sorted(self._unpaid, key=lambda due: due.year):
             self._ledger.book_later(due.year, "instalment", -due.amount, due.cohort)
 

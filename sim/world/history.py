@@ -6,29 +6,29 @@ from statistics import fmean
 from typing import Any
 
 from optim.program.results import Operations
-from scenarios.case.terms import Terms, capital_employed, discount
-from scenarios.core.state import Action, Cohort, Decision, State, opening_state
-from sim.world.company import DEAL_ACCOUNTS
+from scenarios.case.schema import opening_state
+from scenarios.case.terms import Terms
+from scenarios.core.state import Cohort, Decision, State
+from scenarios.features.capital import capital_employed
+from scenarios.features.catalogue import ACTIONS, SAILED_FIGURES
+from scenarios.features.fleet import discount
 from sim.world.ledger import Entry
 from sim.world.operator import Sailed
 from sim.world.policy import Choice
 
 Row = dict[str, Any]
 
-_COUNTED_AS: dict[Action, str] = {
-    "order": "orders",
-    "buy": "purchases",
-    "sell": "sales",
-    "scrap": "scrappings",
-}
-_NOT_OPERATIONS = {"opening_cash", "instalment", *DEAL_ACCOUNTS.values()}
+_NOT_OPERATIONS = {"opening_cash", "instalment", *(action.account for action in ACTIONS.values())}
 _LEAST_CAPITAL = 1e-3
 """Of the largest capital or investment seen. Below it, the return would be a huge and empty number."""
 
 
 @dataclass(frozen=True)
 class ClosedYear:
-    """One closed year. `state` is the company after its decisions, and `entries` its part of the ledger."""
+    """One closed year. `state` is the company after its decisions, and `entries` its part of the ledger.
+
+    `charges` has the cash of each of the user's rules.
+    """
 
     terms: Terms
     state: State
@@ -38,6 +38,7 @@ class ClosedYear:
     choice: Choice | None
     plan: Operations | None
     sailed: Sailed | None
+    charges: Mapping[str, float]
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,12 +86,14 @@ class History:
         }
 
     def yearly(self) -> list[Row]:
+        charging = dict.fromkeys(name for year in self.years for name in year.charges)
         return [
             {
                 "year": year.terms.year,
                 "status": year.state.status,
                 **_ships(year),
-                **_charters(year.plan),
+                **_sailing(year.plan),
+                "trades_entered": len(year.state.entered),
                 **_money(year),
                 "capital_employed": capital,
                 "fuel": year.sailed.fuel if year.sailed else 0.0,
@@ -99,6 +102,8 @@ class History:
                 "solve_seconds": year.choice and year.choice.seconds,
                 "gap": year.choice and year.choice.gap,
                 **(year.sailed.figures if year.sailed else {}),
+                **{name: year.charges.get(name, 0.0) for name in charging},
+                **year.state.carried,
             }
             for year, capital in zip(self.years, self.capital(), strict=True)
         ]
@@ -139,20 +144,16 @@ def _ships(year: ClosedYear) -> Row:
         "capacity": sum(n * case.class_named[name].capacity for (name, _), n in year.afloat.items()),
         "on_order": sum(n for cohort, n in year.state.fleet.items() if cohort.built > terms.year),
         **{
-            column: sum(decision.count for decision in year.decisions if decision.action == action)
-            for action, column in _COUNTED_AS.items()
+            action.count: sum(decision.count for decision in year.decisions if decision.action == name)
+            for name, action in ACTIONS.items()
         },
-        "trades_entered": len(year.state.entered),
     }
 
 
-def _charters(plan: Operations | None) -> Row:
-    hired = plan.chartered_in if plan else {}
+def _sailing(plan: Operations | None) -> Row:
+    """The solver leaves billionths, which would make a count look like a fraction."""
     return {
-        "chartered_in": float(sum(hired.values())),
-        "chartered_in_premium": float(sum(ships for (_, level), ships in hired.items() if level)),
-        "chartered_out": float(sum(plan.chartered_out.values())) if plan else 0.0,
-        "laid_up": float(sum(plan.laid_up.values())) if plan else 0.0,
+        figure.name: round(plan.figures[figure.name], 9) + 0.0 if plan else 0.0 for figure in SAILED_FIGURES
     }
 
 

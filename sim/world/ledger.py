@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import simpy
 
-from scenarios.case.schema import Settings
-from scenarios.case.terms import discount
 from scenarios.core.state import Cohort
+from scenarios.features.catalogue import Settings
+from scenarios.features.fleet import discount
 from sim.world.clock import first_day
 
 Kind = Literal["cash", "valuation", "ship", "note"]

@@ -1,8 +1,8 @@
 """What the world asks of a policy, and what it gets back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 from scenarios.case.terms import Terms
 from scenarios.core.state import Decision, State
@@ -18,6 +18,7 @@ class Choice:
 
     `shortfall` is the dollars by which a risk limit is missed. `sampled` marks a solve that was drawn to have
     its gap measured. `seconds` is given for a solve that was made earlier; the world times the others.
+    `carried` is where the policy wants the states of the user's rules to be at the end of the year.
     """
 
     decisions: tuple[Decision, ...]
@@ -26,6 +27,7 @@ class Choice:
     shortfall: float = 0.0
     timed_out: bool = False
     seconds: float | None = None
+    carried: Mapping[str, float] = field(default_factory=dict)
 
 
 class Policy(ABC):
@@ -41,3 +43,7 @@ class Policy(ABC):
     def enter(self, state: State, terms: Terms) -> Iterable[str]:
         """The optional trades to enter now, before the year is sailed. Asked only while some are left."""
         return ()
+
+    def intend(self, state: State, terms: Terms) -> Choice | None:
+        """What it means to decide this year, if it knows before the sailing. Asked only under rules."""
+        return None

@@ -1,34 +1,61 @@
-"""What a policy may decide. The world checks it, so that no policy wins by breaking a limit."""
+"""What a policy may decide. The world holds it to the model's limits, so none wins by breaking one."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from numbers import Real
 
-from scenarios.case.terms import FLEET_CHANGE, LIMIT_OF, Terms, is_possible, must_scrap
+from scenarios.case.terms import Terms
 from scenarios.core.errors import suggest
-from scenarios.core.state import ACTIONS, Action, Cohort, Decision
+from scenarios.core.state import Cohort, Decision
+from scenarios.features.catalogue import ACTIONS, LIMITS
+from scenarios.features.feature import MILLION
 from sim.world.policy import PolicyError
 
-_BUDGET_TOLERANCE = 10.0
-"""Dollars. A solver that counts in millions keeps a limit to about one dollar."""
+_TOLERANCE = 1e-5
+"""Ten dollars. A solver that counts in millions keeps a limit to about one."""
+
+
+@dataclass(frozen=True)
+class _Decided:
+    """A year's deals as numbers, for the limits to be written on."""
+
+    usual_terms: Terms
+    owned: Mapping[Cohort, int]
+    deals: Mapping[tuple[str, Cohort], int]
+    investment: float
+
+    def symbol(self, read: Callable[[Terms], float], *, unit: float = 1.0) -> float:
+        return read(self.usual_terms) / unit
 
 
 def checked_decisions(
     terms: Terms, fleet: Mapping[Cohort, int], decisions: Iterable[Decision]
 ) -> list[Decision]:
-    """One decision for each action and cohort, forced scrappings included. Raises PolicyError."""
-    counts: Counter[tuple[Action, Cohort]] = Counter()
+    """One decision for each action and cohort, forced ones included. Raises PolicyError."""
+    counts: Counter[tuple[str, Cohort]] = Counter()
     for decision in decisions:
         _check_form(terms, decision)
         counts[decision.action, Cohort(decision.ship_class, int(decision.built))] += int(decision.count)
     for cohort, owned in fleet.items():
-        if must_scrap(terms.case, terms.year, cohort):
-            counts["scrap", cohort] = max(counts["scrap", cohort], owned)
+        if action := terms.forced(cohort):
+            counts[action, cohort] = max(counts[action, cohort], owned)
     merged = [Decision(action, *cohort, count) for (action, cohort), count in sorted(counts.items()) if count]
-    breaches = [*_impossible(terms, fleet, merged), *_over_limits(terms, merged)]
-    if breaches:
+    if breaches := list(breaches_of(terms, fleet, merged)):
         raise PolicyError(f"In {terms.year} the policy {'; it '.join(breaches)}.")
     return merged
+
+
+def breaches_of(terms: Terms, fleet: Mapping[Cohort, int], decisions: list[Decision]) -> Iterator[str]:
+    deals: Counter[tuple[str, Cohort]] = Counter()
+    for decision in decisions:
+        deals[decision.action, decision.cohort] += decision.count
+        if why := ACTIONS[decision.action].why_not(terms.case, terms.year, decision.cohort):
+            yield f"{decision.action}s {decision.ship_class} of {decision.built}, but {why}"
+    year = _Decided(terms, fleet, deals, terms.net_investment(decisions) / MILLION)
+    for limit in (limit for limits in LIMITS for limit in limits(year)):
+        if limit.amount > limit.most + _TOLERANCE:
+            yield limit.breach(limit.amount, limit.most)
 
 
 def checked_entries(terms: Terms, trades: Iterable[str]) -> frozenset[str]:
@@ -58,36 +85,3 @@ def _check_form(terms: Terms, decision: Decision) -> None:
 
 def _is_whole(number: float) -> bool:
     return isinstance(number, Real) and number >= 0 and float(number).is_integer()
-
-
-def _impossible(terms: Terms, fleet: Mapping[Cohort, int], decisions: list[Decision]) -> Iterator[str]:
-    leaving: Counter[Cohort] = Counter()
-    for decision in decisions:
-        name, built = cohort = decision.cohort
-        if FLEET_CHANGE[decision.action] < 0:
-            leaving[cohort] += decision.count
-        if is_possible(terms.case, terms.year, decision.action, cohort):
-            continue
-        if decision.action == "order":
-            arrival = terms.year + terms.case.class_named[name].lead_time
-            yield f"orders {name} for {built}, but an order placed now is built in {arrival}"
-        else:
-            yield f"{decision.action}s {name} of {built}, which is not on the market this year"
-    for cohort, count in leaving.items():
-        if count > (owned := fleet.get(cohort, 0)):
-            yield f"disposes of {count} {cohort.ship_class} of {cohort.built}, but owns {owned}"
-
-
-def _over_limits(terms: Terms, decisions: list[Decision]) -> Iterator[str]:
-    for action, limit in LIMIT_OF.items():
-        by_class: Counter[str] = Counter()
-        for decision in decisions:
-            if decision.action == action:
-                by_class[decision.ship_class] += decision.count
-        for name, count in by_class.items():
-            if count > (most := terms.limit(limit, terms.case.class_named[name])):
-                yield f"{action}s {count} {name}, but {limit} allows {most:g}"
-        if by_class.total() > (most := terms.limit(limit)):
-            yield f"{action}s {by_class.total()} ships, but the fleet's {limit} allows {most:g}"
-    if (spent := terms.net_investment(decisions)) > terms.budget() + _BUDGET_TOLERANCE:
-        yield f"invests ${spent:,.0f}, but the budget is ${terms.budget():,.0f}"

@@ -1,45 +1,55 @@
 """One policy on one market path: plan, act, move on a year, learn the market, sail."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import simpy
 
 from optim.planning.operations import operate
+from optim.planning.ruled_year import RuledYear
 from optim.program.results import Operations
+from optim.user_code.rules import Rule
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
-from scenarios.core.state import Decision
+from scenarios.core.state import Cohort, Decision
+from scenarios.markets.process import MarketState, at_status
 from sim.world.clock import Moment, Phase, first_day, last_day
 from sim.world.company import Company, Process
 from sim.world.history import ClosedYear, History
 from sim.world.ledger import Ledger
 from sim.world.operator import AggregateOperator, OperatorFactory, Sailed, Season
-from sim.world.policy import Choice, Policy
+from sim.world.policy import Choice, Policy, PolicyError
 from sim.world.referee import checked_decisions, checked_entries
 
 
 def simulate_path(
     case: Case,
     policy: Policy,
-    statuses: Sequence[float],
+    path: Sequence[MarketState],
     *,
     operator: OperatorFactory = AggregateOperator,
     assumed: Case | None = None,
+    rules: tuple[Rule, ...] = (),
 ) -> History:
-    """Live through the market `statuses` of years 1 … T.
+    """Live through the markets of years 1 … T, under the user's `rules`.
 
     `case` is how things are, and `assumed` how the planner thinks they are, if that differs.
     """
-    return _World(case, assumed or case, policy, operator, len(statuses)).run(statuses)
+    return _World(case, assumed or case, policy, operator, len(path), rules).run(path)
 
 
 class _World:
     """Only the market's own process holds the path, so nothing that a policy is given leads to it."""
 
     def __init__(
-        self, case: Case, assumed: Case, policy: Policy, operator: OperatorFactory, years: int
+        self,
+        case: Case,
+        assumed: Case,
+        policy: Policy,
+        operator: OperatorFactory,
+        years: int,
+        rules: tuple[Rule, ...],
     ) -> None:
         self._case, self._assumed, self._policy, self._last = case, assumed, policy, years
         self._env = simpy.Environment()
@@ -48,7 +58,9 @@ class _World:
         self._company = Company(self._env, case, self._ledger, self._operator)
         self._years: list[ClosedYear] = []
         self._closed_entries = 0
-        self._reveal(case.settings.market.status)
+        self._status = case.settings.market.status
+        self._reveal(at_status(case.settings.market, self._status))
+        self._rules, self._ruled, self._charges = rules, self._under(rules, sails=False), dict[str, float]()
 
         self._plan: Operations | None = None
         self._sailed: Sailed | None = None
@@ -56,8 +68,8 @@ class _World:
         self._decisions: list[Decision] = []
         self._entry_seconds = 0.0
 
-    def run(self, statuses: Sequence[float]) -> History:
-        for process in (self._calendar(), self._market(statuses), self._operations(), self._board()):
+    def run(self, path: Sequence[MarketState]) -> History:
+        for process in (self._calendar(), self._market(path), self._operations(), self._board()):
             self._env.process(process)
         self._env.run(until=self._env.process(self._accounts()))
         return History(self._ledger.value, self._years, self._ledger.entries)
@@ -67,16 +79,16 @@ class _World:
             yield Moment(self._env, year, Phase.NEW_YEAR)
             self._company.grow_older()
 
-    def _market(self, statuses: Sequence[float]) -> Process:
-        for year, status in enumerate(statuses, 1):
+    def _market(self, path: Sequence[MarketState]) -> Process:
+        for year, market in enumerate(path, 1):
             yield Moment(self._env, year, Phase.MARKET)
-            self._reveal(status)
+            self._reveal(market)
 
     def _operations(self) -> Process:
         for year in range(1, self._last + 1):
             yield Moment(self._env, year, Phase.SAILING)
             fleet, entered = dict(sorted((+self._company.afloat).items())), self._company.entered
-            self._plan = operate(self._terms, fleet, entered)
+            self._plan = self._plan_sailing(fleet)
             days = first_day(year), last_day(year)
             season = Season(self._terms, fleet, entered, self._plan, *days, is_last=year == self._last)
             sailing = self._env.process(self._operator.sail(season))
@@ -95,14 +107,45 @@ class _World:
     def _accounts(self) -> Process:
         for year in range(self._last + 1):
             yield Moment(self._env, year, Phase.CLOSE)
+            if self._ruled:
+                self._settle_rules(self._ruled)
             if year == self._last:
                 self._company.wind_up(self._terms)
             self._close_year()
 
-    def _reveal(self, status: float) -> None:
-        self._status = float(status)
-        self._terms = Terms(self._case, self._ledger.year, self._case.settings.market.multipliers(status))
-        self._ledger.note("market", f"Status {status:.3f}.")
+    def _reveal(self, market: MarketState) -> None:
+        self._status = self._status if market.status is None else market.status
+        self._terms = Terms(self._case, self._ledger.year, market.multipliers)
+        self._ledger.note("market", f"Status {self._status:.3f}.")
+
+    @property
+    def _is_last_year(self) -> bool:
+        return self._terms.year == self._case.settings.start_year + self._last
+
+    def _under(self, rules: tuple[Rule, ...], *, sails: bool) -> RuledYear | None:
+        if not rules:
+            return None
+        return RuledYear(
+            self._terms, self._company.state(self._status), rules, sails=sails, decides=not self._is_last_year
+        )
+
+    def _plan_sailing(self, fleet: Mapping[Cohort, int]) -> Operations:
+        """Under rules, a year's sailing bears on its deals and on later years, so the policy has a say."""
+        self._ruled = self._under(self._rules, sails=True)
+        if self._ruled is None:
+            return operate(self._terms, fleet, self._company.entered)
+        started, state = time.perf_counter(), self._company.state(self._status)
+        intent = None if self._is_last_year else self._policy.intend(state, self._known_terms())
+        self._entry_seconds += time.perf_counter() - started
+        return self._ruled.sail(intent.decisions, intent.carried) if intent else self._ruled.sail(None, {})
+
+    def _settle_rules(self, ruled: RuledYear) -> None:
+        settled = ruled.settle(self._decisions, self._choice.carried if self._choice else {})
+        if isinstance(settled, str):
+            raise PolicyError(f"In {self._terms.year} the policy's decisions break {settled}.")
+        self._charges, self._company.carried = settled
+        for name, amount in self._charges.items():
+            self._ledger.book(name, amount)
 
     def _known_terms(self) -> Terms:
         """The planner sees today's true prices, whatever it assumes about how they move."""
@@ -136,7 +179,15 @@ class _World:
         state, afloat = self._company.state(self._status), +self._company.afloat
         self._years.append(
             ClosedYear(
-                self._terms, state, afloat, self._decisions, entries, self._choice, self._plan, self._sailed
+                self._terms,
+                state,
+                afloat,
+                self._decisions,
+                entries,
+                self._choice,
+                self._plan,
+                self._sailed,
+                self._charges,
             )
         )
         self._closed_entries += len(entries)

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from optim.analysis.solving import Solver as Solves
 from optim.errors import SolverError
-from optim.program.problem import Effort
+from optim.options import Effort
 from optim.solver.highs import Program, Solver
 from tests import known
 

@@ -87,7 +87,9 @@ class FutureValue:
 
     @property
     def is_up_to_date(self) -> bool:
-        return self._rounds == len(self.family.rounds) and self._ruled_out == len(self.family.feasibility_cuts)
+        return self._rounds == len(self.family.rounds) and self._ruled_out == len(
+            self.family.feasibility_cuts
+        )
 
     def catch_up(self, solver: Solver) -> None:
         """Add the cuts made since the last call."""

@@ -13,10 +13,11 @@ from optim.program.formulation import Formulation, Goal
 from optim.program.stack import Place, Stack
 from optim.solver.branching import branch
 from optim.solver.highs import Floats, HighsOptions, Indices, MipResult, Solver
+from scenarios.features.catalogue import STATES
 
 _WARM: HighsOptions = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
-_EASIER = {"cash_floor": -1.0, "reserve_floor": -1.0, "allowance": 1.0}
-"""The parts of the state that a piece may overstep at a price, and the direction that eases each."""
+_EASIER = {name: state.eases for name, state in STATES.items()}
+"""A piece may overstep a part of the state that is a limit, at a price."""
 _NOISE = 1e-7
 
 

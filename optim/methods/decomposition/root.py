@@ -8,7 +8,7 @@ import numpy as np
 
 from optim.methods.decomposition.training import Trainer
 from optim.methods.method import Stopping
-from optim.program.problem import FloorKind
+from optim.options import FloorKind
 from optim.solver.highs import Floats, MipResult
 
 Tolerance = Callable[[float], float]

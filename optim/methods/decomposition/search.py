@@ -1,5 +1,6 @@
 """The decomposition's main loop: train cuts, choose whole ships at the root, value them, and tighten."""
 
+import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,11 +12,11 @@ from optim.methods.decomposition.splitting import Pieces
 from optim.methods.decomposition.training import Trainer
 from optim.methods.decomposition.walk import MOST_VISITS, IdleWalk, TooManyStatesError, Walk
 from optim.methods.method import GRACE, Outcome, Stopping
-from optim.model.year import MILLION
+from optim.options import FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import FloorKind, RiskLimits
 from optim.program.tally import Tally
 from optim.solver.highs import Floats, MipResult
+from scenarios.features.feature import MILLION
 
 FINEST_GAP = 2e-5
 """Cuts from fractional ships rarely prove a gap below this, so training aims no finer."""
@@ -29,6 +30,7 @@ _FLOOR_TRIES = 3
 _MOST_WALKS = 20
 _FLOOR_GAIN = 1000.0
 """When a floor is maximised, a million of it counts as this many millions of NPV."""
+_log = logging.getLogger(__name__)
 
 
 class _GapMetError(Exception):
@@ -217,6 +219,8 @@ class Decomposition:
             self._offer(Outcome(bound=found.bound))
 
     def _offer(self, outcome: Outcome) -> None:
-        self._best = self._best.merged(outcome)
+        before, self._best = self._best, self._best.merged(outcome)
+        if (before.value, before.bound) != (self._best.value, self._best.bound):
+            _log.info("Decomposition: best plan %.3f, bound %.3f", self._best.value, self._best.bound)
         if self._best.is_infeasible or self._stop.is_met(self._best.value, self._best.bound):
             raise _GapMetError

@@ -10,10 +10,10 @@ from optim.methods.decomposition.cuts import Family, FutureValue
 from optim.methods.decomposition.piece import Piece
 from optim.methods.decomposition.splitting import Pieces
 from optim.methods.method import Stopping
-from optim.model.year import MILLION, Label
-from optim.program.problem import NO_FLOOR
+from optim.options import NO_FLOOR
 from optim.program.stack import Stack, whole_tree
 from optim.solver.highs import Floats, Solver
+from scenarios.features.feature import MILLION, Label
 
 _FIRST_PRICE = 4.0
 _HIGHEST_PRICE = 1e5

@@ -1,14 +1,19 @@
 """`fleethorizon deploy`."""
 
 import time
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from sim.cli.shared import options
+from sim.cli.shared.flags import flag_of, writes_failed_model
 from sim.cli.shared.shell import Interruption, print_json, tell
 
+GapFlag: Any = flag_of("gap")
+TimeLimitFlag: Any = flag_of("time_limit")
 
+
+@writes_failed_model
 def command(
     instance: Annotated[
         str,
@@ -18,8 +23,8 @@ def command(
         str,
         typer.Option("--method", metavar="NAME", help="auto, or the arc or path model of Borander et al."),
     ] = "auto",
-    gap: options.GapOption = 1e-4,
-    time_limit: options.TimeLimitOption = 60.0,
+    gap: GapFlag = 1e-4,
+    time_limit: TimeLimitFlag = 60.0,
     node_limit: Annotated[
         int | None,
         typer.Option(

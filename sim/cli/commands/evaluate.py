@@ -1,17 +1,18 @@
 """`fleethorizon evaluate`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from sim.cli.shared import options
+from sim.cli.shared.flags import with_options
 from sim.cli.shared.shell import print_json, tell
 
 
+@with_options()
 def command(
     case: options.CaseArgument,
     tree: options.TreeOption = options.DEFAULT_TREE,
-    objective: options.ObjectiveOption = "profit",
     propose: Annotated[
         list[str] | None,
         typer.Option(
@@ -30,15 +31,9 @@ def command(
         int, typer.Option(metavar="N", help="Estimate EVPI from this many scenarios if there are more.")
     ] = 400,
     seed: options.SeedOption = 0,
-    cash_floor: options.CashFloorOption = None,
-    cvar_floor: options.CvarFloorOption = None,
-    confidence: options.ConfidenceOption = options.DEFAULT_CONFIDENCE,
-    reserve_floor: options.ReserveFloorOption = None,
-    method: options.MethodOption = "auto",
-    gap: options.GapOption = options.DEFAULT_GAP,
-    abs_gap: options.AbsGapOption = 0.0,
-    time_limit: options.TimeLimitOption = None,
     jobs: options.JobsOption = None,
+    *,
+    chosen: Any,
     as_json: options.JsonOption = False,
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
@@ -55,23 +50,15 @@ def command(
         result = evaluate(
             company,
             tree,
-            objective=objective,  # type: ignore[arg-type]
             propose=propose or (),
             stability=stability or (),
             seeds=seeds,
             evpi=evpi,
             samples=samples,
             seed=seed,
-            confidence=confidence,
-            cash_floor=cash_floor,
-            cvar_floor=cvar_floor,
-            reserve_floor=reserve_floor,
-            method=method,  # type: ignore[arg-type]
-            gap=gap,
-            abs_gap=abs_gap,
-            time_limit=time_limit,
             jobs=jobs,
             progress=progress,
+            **chosen,
         )
     if as_json:
         print_json(evaluation_fields(result))

@@ -1,13 +1,15 @@
 """`fleethorizon frontier`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from sim.cli.shared import options
+from sim.cli.shared.flags import with_options
 from sim.cli.shared.shell import INFEASIBLE, Interruption, print_json, tell
 
 
+@with_options(without=("objective", "confidence"))
 def command(
     case: options.CaseArgument,
     tree: options.TreeOption = options.DEFAULT_TREE,
@@ -32,14 +34,9 @@ def command(
         list[str] | None,
         typer.Option(metavar="LEVEL", help="A floor to try instead, such as -20M or 150%. May be repeated."),
     ] = None,
-    cash_floor: options.CashFloorOption = None,
-    cvar_floor: options.CvarFloorOption = None,
-    reserve_floor: options.ReserveFloorOption = None,
-    method: options.MethodOption = "auto",
-    gap: options.GapOption = options.DEFAULT_GAP,
-    abs_gap: options.AbsGapOption = 0.0,
-    time_limit: options.TimeLimitOption = None,
     jobs: options.JobsOption = None,
+    *,
+    chosen: Any,
     as_json: options.JsonOption = False,
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
@@ -48,7 +45,8 @@ def command(
     options.check_out(out, overwrite, case, tree)
     read_floor = options.share if against == ["roce"] else options.dollars
     floors, levels = [read_floor(text) for text in floor or ()], confidence or []
-    held_level = levels.pop(0) if levels and cvar_floor is not None else options.DEFAULT_CONFIDENCE
+    if levels and "cvar_floor" in chosen:
+        chosen["confidence"] = levels.pop(0)
 
     from optim.analysis.frontiers import frontier
     from sim.cli.shared.solving import open_case, progress_line
@@ -63,16 +61,9 @@ def command(
             confidences=levels,
             points=points,
             floors=floors,
-            confidence=held_level,
-            cash_floor=cash_floor,
-            cvar_floor=cvar_floor,
-            reserve_floor=reserve_floor,
-            method=method,  # type: ignore[arg-type]
-            gap=gap,
-            abs_gap=abs_gap,
-            time_limit=time_limit,
             jobs=jobs,
             progress=progress,
+            **chosen,
         )
     if as_json:
         print_json(frontier_fields(result) | {"interrupted": interruption.happened})

@@ -1,17 +1,20 @@
 """`fleethorizon plan`."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from sim.cli.shared import options
+from sim.cli.shared.flags import with_options
 from sim.cli.shared.shell import INFEASIBLE, Interruption, print_json, tell, tell_of_no_plan
+from sim.output.files import replacing
 
 
+@with_options()
 def command(
     case: options.CaseArgument,
     tree: options.TreeOption = options.DEFAULT_TREE,
-    objective: options.ObjectiveOption = "profit",
     compare: Annotated[
         bool | None,
         typer.Option(
@@ -19,24 +22,21 @@ def command(
             show_default="on, unless --json",
         ),
     ] = None,
-    cash_floor: options.CashFloorOption = None,
-    cvar_floor: options.CvarFloorOption = None,
-    confidence: options.ConfidenceOption = options.DEFAULT_CONFIDENCE,
-    reserve_floor: options.ReserveFloorOption = None,
-    method: options.MethodOption = "auto",
-    gap: options.GapOption = options.DEFAULT_GAP,
-    abs_gap: options.AbsGapOption = 0.0,
-    time_limit: options.TimeLimitOption = None,
+    *,
+    chosen: Any,
+    write_model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="First write the extensive form as .lp or .mps, in millions."),
+    ] = None,
     as_json: options.JsonOption = False,
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Say what to order, buy, sell and scrap this year, with the expected fleet and cash."""
     options.check_out(out, overwrite, case, tree)
+    options.check_out(write_model, overwrite, kinds=options.MODEL_KINDS)
 
-    from optim.program.problem import Effort, Problem, RiskLimits
-    from scenarios.core.state import opening_state
-    from scenarios.futures.specs import build_tree
+    from optim.planning.solve import pose
     from sim.cli.shared.solving import open_case
     from sim.output.formats import plural
     from sim.output.terminal import working
@@ -44,12 +44,14 @@ def command(
     from sim.report.plan.terminal import print_plan
     from sim.report.plan.words import why_no_plan
 
-    effort = Effort(method=method, gap=gap, abs_gap=abs_gap, time_limit=time_limit)  # type: ignore[arg-type]
-    limits = RiskLimits(
-        cash_floor=cash_floor, cvar_floor=cvar_floor, confidence=confidence, reserve_floor=reserve_floor
-    )
     company = open_case(case)
-    problem = Problem(company, build_tree(company, tree), opening_state(company), objective, limits)  # type: ignore[arg-type]
+    problem, effort = pose(company, tree, chosen)
+    if write_model:
+        from optim.planning import export
+
+        with replacing(write_model) as scratch:
+            export.write_model(problem, scratch)
+        tell(f"Wrote {write_model}")
     warnings = list(company.notices)
 
     scenarios = plural(problem.tree.scenarios, "scenario")

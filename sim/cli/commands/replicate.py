@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sim.cli.shared import options
+from sim.cli.shared.flags import flag_of
 from sim.cli.shared.shell import FAILED, INFEASIBLE, print_json, tell
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ _TREE = _option(
     ' Options follow in the same quotes: "20,20 cash_floor=-50M".',
 )
 _POLICY = _option("--policy", "NAME", "hindsight, to-end, replace-at-age, module:object, or a tree.")
+RulesFlag: Any = flag_of("rules")
 _YEARS = _option("--years", "N", "Years to simulate. Default: 15.")
 _REPLICATIONS = _option("--replications", "N", "Market paths to sample. Default: 40.")
 _SEED = _option("--seed", "N", "Seed of the market paths. Default: 0.")
@@ -47,6 +49,7 @@ def command(
     case: Annotated[str | None, _CASE] = None,
     trees: Annotated[list[str] | None, _TREE] = None,
     policies: Annotated[list[str] | None, _POLICY] = None,
+    rules: RulesFlag = None,
     years: Annotated[int | None, _YEARS] = None,
     replications: Annotated[int | None, _REPLICATIONS] = None,
     seed: Annotated[int | None, _SEED] = None,
@@ -67,7 +70,7 @@ def command(
     from sim.api.simulating import default_folder, load_design, run_design, try_design
 
     flags: dict[str, Any] = {"case": case, "years": years, "seed": seed, "gap": gap}
-    flags |= {"market_path": market_path, "operations": operations}
+    flags |= {"market_path": market_path, "operations": operations, "rules": rules or None}
     study = load_design(
         file, policies=[*(trees or ()), *(policies or ())], replications=replications, **flags
     )

@@ -1,13 +1,15 @@
 """`fleethorizon sweep`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from sim.cli.shared import options
+from sim.cli.shared.flags import with_options
 from sim.cli.shared.shell import INFEASIBLE, print_json, tell
 
 
+@with_options()
 def command(
     case: options.CaseArgument,
     vary: Annotated[
@@ -19,16 +21,9 @@ def command(
         ),
     ],
     tree: options.TreeOption = options.DEFAULT_TREE,
-    objective: options.ObjectiveOption = "profit",
-    cash_floor: options.CashFloorOption = None,
-    cvar_floor: options.CvarFloorOption = None,
-    confidence: options.ConfidenceOption = options.DEFAULT_CONFIDENCE,
-    reserve_floor: options.ReserveFloorOption = None,
-    method: options.MethodOption = "auto",
-    gap: options.GapOption = options.DEFAULT_GAP,
-    abs_gap: options.AbsGapOption = 0.0,
-    time_limit: options.TimeLimitOption = None,
     jobs: options.JobsOption = None,
+    *,
+    chosen: Any,
     as_json: options.JsonOption = False,
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
@@ -47,17 +42,9 @@ def command(
             company,
             tree,
             read_values(company, vary),
-            objective=objective,  # type: ignore[arg-type]
-            confidence=confidence,
-            cash_floor=cash_floor,
-            cvar_floor=cvar_floor,
-            reserve_floor=reserve_floor,
-            method=method,  # type: ignore[arg-type]
-            gap=gap,
-            abs_gap=abs_gap,
-            time_limit=time_limit,
             jobs=jobs,
             progress=progress,
+            **chosen,
         )
     if as_json:
         print_json(sweep_fields(result))

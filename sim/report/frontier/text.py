@@ -9,10 +9,10 @@ from optim.analysis.curves import Curve, Frontier, Point, yearly_spread
 from optim.analysis.plan_figures import describe_decisions, ships_today, totals
 from optim.analysis.returns import ExtraCapital, extra_capital
 from optim.program.results import Plan
+from scenarios.features.catalogue import ACTIONS
 from sim.output import formats
 from sim.output.formats import Table, millions, money, number, percent, records
 from sim.output.terminal import print_table, say
-from sim.report.plan.words import ROCE_MEANING
 from sim.report.shared.analyses import (
     TIE_CAPTION,
     Unit,
@@ -21,6 +21,7 @@ from sim.report.shared.analyses import (
     time_limit_notices,
     without_empty,
 )
+from sim.report.shared.wording import ROCE_MEANING
 
 _CHEAP = 0.01
 _DOLLARS = Unit(is_ratio=False)
@@ -160,11 +161,8 @@ def _end(plan: Plan, with_roce: bool) -> dict[str, str]:
         "NPV $M": millions(plan.npv),
         **({"ROCE over the horizon": percent(plan.roce)} if with_roce else {}),
         "Capital employed $M": millions(plan.capital),
-        "Ships ordered today": str(sum(ships for (action, _), ships in today.items() if action == "order")),
-        "Ships ordered": number(counts["orders"]),
-        "Ships bought": number(counts["purchases"]),
-        "Ships sold": number(counts["sales"]),
-        "Ships scrapped": number(counts["scrappings"]),
+        "Ships ordered today": str(sum(ships for (action, _), ships in today.items() if ACTIONS[action].new)),
+        **{f"Ships {action.past}": number(counts[action.count]) for action in ACTIONS.values()},
         "Trades entered": number(counts["trades_entered"]),
         "Ships in the last year": number(plan.years["ships"].iloc[-1]),
     }

@@ -6,14 +6,16 @@ from typing import Any
 import pandas as pd
 
 from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
+from optim.options import Effort
 from optim.planning.solve import solve
 from optim.processes.interrupt import is_interrupted
-from optim.program.problem import Effort, Problem
+from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.case.ships import ships_named
-from scenarios.case.terms import FLEET_CHANGE, instalment_shares, must_scrap
 from scenarios.core.risk import cvar
-from scenarios.core.state import ACTIONS, Decision
+from scenarios.core.state import Decision
+from scenarios.features.catalogue import ACTIONS
+from scenarios.features.instalments import payment_shares
 from scenarios.futures.fan import fan_fit
 from sim.output.formats import records
 
@@ -70,7 +72,9 @@ class Briefing:
 
     def decisions(self) -> pd.DataFrame:
         """Today's decisions. `price` is for one ship; `total` and `this_year` are negative if paid out."""
-        ordered = sorted(self.plan.decisions, key=lambda each: (ACTIONS.index(each.action), each.cohort))
+        ordered = sorted(
+            self.plan.decisions, key=lambda each: (list(ACTIONS).index(each.action), each.cohort)
+        )
         names = ships_named(self.problem.case, ordered)
         rows = [
             (*self._priced(decision), list(ships)) for decision, ships in zip(ordered, names, strict=True)
@@ -78,13 +82,12 @@ class Briefing:
         return pd.DataFrame(rows, columns=_DECISION_COLUMNS)
 
     def _priced(self, decision: Decision) -> tuple[Any, ...]:
-        case, year, action = self.problem.case, self.problem.state.year, decision.action
-        price = self.problem.terms(self.problem.tree.nodes[0]).price(action, decision.cohort)
-        total = -FLEET_CHANGE[action] * decision.count * price
-        from_year = decision.built if action == "order" else year + 1
-        this_year = total * instalment_shares(case.settings, action)[0]
-        forced = action == "scrap" and must_scrap(case, year, decision.cohort)
-        what = (action, decision.ship_class, decision.built, decision.count)
+        case, year, action = self.problem.case, self.problem.state.year, ACTIONS[decision.action]
+        price = self.problem.terms(self.problem.tree.nodes[0]).price(action.name, decision.cohort)
+        total, from_year = -action.change * decision.count * price, action.first_year(year, decision.cohort)
+        this_year = total * payment_shares(case.settings, action)[0]
+        forced = action.is_forced(case, year, decision.cohort)
+        what = (action.name, decision.ship_class, decision.built, decision.count)
         return (*what, from_year, price, total, this_year, forced)
 
     def years(self) -> pd.DataFrame:
@@ -130,6 +133,7 @@ class Briefing:
             "decisions": records(self.decisions()),
             "reason": plan.reason,
             "notes": list(plan.notes),
+            "rules": [rule.name for rule in self.problem.rules],
         }
         if not self.has_plan:
             return fields | {"proven": plan.status == "infeasible", "best_floors": dict(plan.best_floors)}
@@ -149,6 +153,9 @@ class Briefing:
             "summary": pd.DataFrame(self.figures().items(), columns=["figure", "value"]),
             "years": self.years(),
             "fleet": pd.DataFrame() if self.plan.fleet is None else self.plan.fleet.rename_axis("year"),
+            "node decisions": pd.DataFrame()
+            if self.plan.node_decisions is None
+            else self.plan.node_decisions,
         }
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from optim.analysis.returns import full_roce
 from optim.program.results import Plan
+from scenarios.features.catalogue import ACTIONS, FIGURES
 from sim.output.formats import (
     Columns,
     Table,
@@ -19,22 +20,13 @@ from sim.output.formats import (
     whole,
 )
 from sim.report.plan.briefing import Briefing
-from sim.report.plan.words import CO2_SCOPE, is_below_zero, today
+from sim.report.plan.words import is_below_zero, today
+from sim.report.shared.wording import CO2_SCOPE, figure_text
 
 _YEARS_IN_HALF_A_PAGE = 4
 _SHOWS_AS_ZERO = 0.05
-_FLEET_ROWS = {
-    "ships": ("Ships owned", number),
-    "capacity": ("Capacity owned", whole),
-    "chartered_in": ("Chartered in", number),
-    "chartered_out": ("Chartered out", number),
-    "laid_up": ("Laid up", number),
-    "orders": ("Orders", number),
-    "purchases": ("Purchases", number),
-    "sales": ("Sales", number),
-    "scrappings": ("Scrappings", number),
-    "trades_entered": ("Optional trades served", number),
-    "co2": ("CO2, 1,000 t", lambda tonnes: whole(tonnes / 1000)),
+_FLEET_ROWS = {"ships": ("Ships owned", number)} | {
+    figure.name: (figure.heading, figure_text(figure)) for figure in FIGURES if figure.heading
 }
 
 
@@ -77,7 +69,7 @@ def _priced_table(decisions: pd.DataFrame, year: int) -> Table:
     shown = decisions.assign(
         action=decisions.action.mask(decisions.forced.astype(bool), decisions.action + " *"),
         when=[
-            f"{'gone by' if action in ('sell', 'scrap') else 'joins'} {first_year}"
+            f"{'gone by' if ACTIONS[action].change < 0 else 'joins'} {first_year}"
             for action, first_year in zip(decisions.action, decisions.from_year, strict=True)
         ],
     )
@@ -92,6 +84,7 @@ def fleet_table(briefing: Briefing) -> Table:
         for column, (heading, show) in _FLEET_ROWS.items()
         if column == "ships" or years[column].abs().max() >= _SHOWS_AS_ZERO
     ]
+    rows += [(name, *map(number, years[name])) for name in briefing.plan.carried]
     if fleet is not None and len(fleet.columns) > 1:
         rows[1:1] = [(f"  {name}", *map(number, ships)) for name, ships in fleet.items() if ships.any()]
     caption = "Means over all scenarios. Only this year's decisions are firm: later ones follow the market."
@@ -103,7 +96,8 @@ def cash_table(briefing: Briefing) -> Table:
     years, problem = briefing.years(), briefing.problem
     years["deals"] = -years.net_investment
     years["credit"] = years.cash_flow - years.operations - years.deals
-    headings = {"operations": "Operations", "deals": "Ships bought and sold"}
+    charges = {name: f"  of which {name}" for name in briefing.plan.charging}
+    headings = {"operations": "Operations", **charges, "deals": "Ships bought and sold"}
     if years.credit.abs().max() >= 1:
         headings["credit"] = "Credit and opening cash"
     headings["cash_flow"] = "Cash flow"

@@ -2,26 +2,18 @@
 
 from optim.analysis.returns import full_roce
 from optim.planning.presenting import NO_CAPITAL
-from optim.program.problem import RiskLimits
 from optim.program.results import Plan
 from optim.program.tally import FLOOR_TOLERANCE
-from scenarios.core.state import ACTIONS
+from scenarios.features.catalogue import ACTIONS
 from scenarios.futures.fan import fan_fit
 from sim.output import formats
-from sim.output.formats import listing, money, number, percent, plural
+from sim.output.formats import listing, money, number, percent, plural, rule_words
 from sim.report.plan.briefing import Briefing
+from sim.report.shared.wording import ROCE_MEANING, floors
 
 _METHODS = {"extensive": "the extensive form", "charnes-cooper": "the Charnes–Cooper model"}
 _GOALS = {"profit": "Most profit", "roce": "Highest ROCE", "roce-operating": "Highest operating ROCE"}
 _UNDER_A_DOLLAR = 0.5
-ROCE_MEANING = (
-    "ROCE here is the NPV of all the years, with the fleet's end value, over the mean capital employed. "
-    "It is no yearly return: it changes with the horizon, and can be positive where the company loses value. "
-    "Compare it only between plans on one tree."
-)
-CO2_SCOPE = (
-    "CO2 is that of the ships that the company sails. It leaves out ships chartered out, and space charters."
-)
 
 
 def title(briefing: Briefing) -> str:
@@ -30,18 +22,12 @@ def title(briefing: Briefing) -> str:
 
 def question(briefing: Briefing) -> str:
     problem, tree = briefing.problem, briefing.problem.tree
-    limits = floors(problem.limits)
+    limits, rules = floors(problem.limits), rule_words(rule.name for rule in problem.rules)
     return (
         f"{_GOALS[problem.objective]} over {plural(tree.years, 'year')} and "
-        f"{plural(tree.scenarios, 'scenario')} (tree '{tree.spec}'){limits and ', with '}{limits}."
+        f"{plural(tree.scenarios, 'scenario')} (tree '{tree.spec}'){limits and ', with '}{limits}"
+        f"{rules and ', under '}{rules}."
     )
-
-
-def floors(limits: RiskLimits) -> str:
-    """Such as 'cash flow at least -$50.0M', or nothing."""
-    cvar = f"CVaR {100 * limits.confidence:g}%"
-    labels = {"cash_floor": "cash flow", "cvar_floor": cvar, "reserve_floor": "cash balance"}
-    return listing(f"{labels[kind]} at least {money(floor)}" for kind, floor in limits.floors.items())
 
 
 def today(plan: Plan) -> str:

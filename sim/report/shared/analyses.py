@@ -10,7 +10,7 @@ from optim.analysis.differences import Difference
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from sim.output import formats
-from sim.report.plan.words import ROCE_MEANING, floors
+from sim.report.shared.wording import ROCE_MEANING, floors
 
 _OBJECTIVE_NAMES = {"profit": "NPV", "roce": "ROCE", "roce-operating": "Operating ROCE"}
 
@@ -85,7 +85,17 @@ def objective_name(problem: Problem) -> str:
 def subtitle(problem: Problem) -> str:
     tree = problem.tree
     size = f"{formats.plural(tree.years, 'year')}, {formats.plural(tree.scenarios, 'scenario')}"
-    return "; ".join(filter(None, [f"{problem.case.name}, tree {tree.spec}", size, floors(problem.limits)]))
+    return "; ".join(
+        filter(
+            None,
+            [
+                f"{problem.case.name}, tree {tree.spec}",
+                size,
+                floors(problem.limits),
+                formats.rule_words(rule.name for rule in problem.rules),
+            ],
+        )
+    )
 
 
 def time_limit_notices(plans: Iterable[Plan | None]) -> list[str]:

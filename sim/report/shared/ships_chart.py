@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from optim.analysis.plan_figures import ships_today
 from optim.program.results import Plan
-from scenarios.case.terms import FLEET_CHANGE
+from scenarios.features.catalogue import ACTIONS
 from sim.report.shared import charts
 
 
@@ -19,7 +19,7 @@ def ships_chart(x_title: str, names: Sequence[str], plans: Sequence[Plan]) -> go
     for position, (action, ship_class) in enumerate(
         dict.fromkeys(kind for count in counts for kind in count)
     ):
-        ships = [FLEET_CHANGE[action] * count[action, ship_class] for count in counts]
+        ships = [ACTIONS[action].change * count[action, ship_class] for count in counts]
         name = charts.label(f"{action} {ship_class}")
         chart.add_bar(x=places, y=ships, name=name, marker_color=charts.colour(position))
     for place, plan in enumerate(plans):

@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from scenarios.features.catalogue import ACTIONS, SAILED_FIGURES
 from sim.output import formats
 from sim.output.formats import Columns, Table, millions, number, percent, tabulate, whole
-from sim.report.plan.words import CO2_SCOPE, ROCE_MEANING
+from sim.report.shared.wording import CO2_SCOPE, ROCE_MEANING
 from sim.study.summary import YARDSTICK, Summary
 from sim.study.verdict import names
 
@@ -117,16 +118,17 @@ def _opening_words(summary: Summary) -> str:
 def charter_table(summary: Summary) -> Table:
     yearly = summary.compared(summary.study.yearly)
     sailed = yearly[yearly.year > summary.study.start_year].groupby("policy")
-    deals = yearly.groupby("policy")[["orders", "purchases", "sales", "scrappings"]].sum() / len(
+    deals = yearly.groupby("policy")[[action.count for action in ACTIONS.values()]].sum() / len(
         summary.values
     )
     columns: Columns = {
         "ships": ("Ships owned", number),
         "capacity": ("Capacity owned", whole),
-        "chartered_in": ("Chartered in", number),
-        "chartered_in_premium": ("of which at a premium", partial(number, decimals=2)),
-        "chartered_out": ("Chartered out", number),
-        "laid_up": ("Laid up", number),
+        **{
+            figure.name: (figure.heading.strip().capitalize(), number)
+            for figure in SAILED_FIGURES
+            if figure.name in yearly
+        },
     }
     means = sailed[list(columns)].mean().join(deals).loc[summary.policies]
     columns |= {deal: (deal.capitalize(), number) for deal in deals.columns}
@@ -151,12 +153,12 @@ def replication_table(summary: Summary, policy: str, replication: int) -> Table:
         "status": ("Market", partial(number, decimals=2)),
         "ships": ("Ships", whole),
         "capacity": ("Capacity", whole),
-        "orders": ("Order", _blank_if_zero),
-        "purchases": ("Buy", _blank_if_zero),
-        "sales": ("Sell", _blank_if_zero),
-        "scrappings": ("Scrap", _blank_if_zero),
-        "chartered_in": ("Charter in", number),
-        "chartered_out": ("Charter out", number),
+        **{action.count: (name.capitalize(), _blank_if_zero) for name, action in ACTIONS.items()},
+        **{
+            f.name: (f.heading.strip().capitalize(), number)
+            for f in SAILED_FIGURES
+            if f.name in rows and rows[f.name].any()
+        },
         "operations": ("Operations $M", millions),
         "net_investment": ("Net investment $M", millions),
         "cash_flow": ("Cash flow $M", millions),

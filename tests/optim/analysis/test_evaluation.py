@@ -6,8 +6,7 @@ import pytest
 from optim.analysis.evaluation import evaluate
 from optim.analysis.paths import Average, all_paths, luck, sample_paths
 from optim.analysis.proposals import read_proposal
-from optim.analysis.solving import pose
-from optim.planning.solve import plan, solve
+from optim.planning.solve import plan, pose, solve
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.core.errors import InputError

@@ -3,8 +3,8 @@
 import random
 from itertools import combinations
 
-from scenarios.case.schema import Distance
 from scenarios.deployment.schema import Instance, Prices, Ship, SpeedClass, TradeRoute, Voyage
+from scenarios.features.trades import Distance
 
 CLASS = SpeedClass(name="Handy", speed=12, min_speed=10, max_speed=15, fuel_per_day=24)
 

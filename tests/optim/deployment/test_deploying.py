@@ -7,8 +7,8 @@ from optim.deployment.deploying import deploy
 from optim.deployment.fixed_speed import at_design_speed, speed_saving
 from optim.errors import InfeasibleError, SolverError
 from optim.solver.highs import Solver
-from scenarios.case.schema import Distance
 from scenarios.core.errors import InputError
+from scenarios.features.trades import Distance
 from tests import known
 from tests.optim.deployment.brute_force import best_profit
 from tests.optim.deployment.instances import CLASS, docking, instance, random_instance, ship, trade, voyage

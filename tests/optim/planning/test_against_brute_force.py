@@ -1,12 +1,13 @@
 import pytest
 
+from optim.options import Effort
 from optim.planning.floor_search import FloorSearch
 from optim.planning.least_return import sweep_returns
 from optim.planning.operations import operate
 from optim.planning.solve import plan
-from optim.program.problem import Effort, Problem
+from optim.program.problem import Problem
+from scenarios.case.schema import opening_state
 from scenarios.case.terms import Terms
-from scenarios.core.state import opening_state
 from scenarios.futures.specs import build_tree
 from tests.brute_force import best_year, every_plan
 from tests.random_cases import random_case

@@ -4,12 +4,14 @@ import pytest
 
 from optim.methods.cut_pool import CutPool
 from optim.methods.decomposition import walk
+from optim.options import Effort
 from optim.planning.solve import decide, plan, solve
-from optim.program.problem import Effort, Problem, Proposal
+from optim.program.problem import Problem, Proposal
 from scenarios.case.change import change
 from scenarios.case.load import load_case
+from scenarios.case.schema import opening_state
 from scenarios.core.errors import InputError
-from scenarios.core.state import Cohort, opening_state
+from scenarios.core.state import Cohort
 from scenarios.futures.specs import build_tree
 from tests.known import folder
 from tests.random_cases import random_case

@@ -2,13 +2,14 @@ from dataclasses import replace
 
 import pytest
 
+from optim.options import Effort, RiskLimits
 from optim.planning.floor_search import FloorSearch
 from optim.planning.solve import decide, plan
-from optim.program.problem import Effort, Problem, RiskLimits
+from optim.program.problem import Problem
 from scenarios.case.change import change
 from scenarios.case.load import load_case
+from scenarios.case.schema import opening_state
 from scenarios.core.risk import cvar
-from scenarios.core.state import opening_state
 from scenarios.futures.specs import build_tree
 from tests.known import folder
 from tests.random_cases import random_case

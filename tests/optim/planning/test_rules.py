@@ -9,14 +9,17 @@ import pytest
 
 from optim.errors import InfeasibleError
 from optim.model.loops import loops, speeds
+from optim.options import Effort
 from optim.planning.operations import operate
 from optim.planning.solve import plan, solve
-from optim.program.problem import Effort, Problem, Proposal
+from optim.program.problem import Problem, Proposal
 from scenarios.case.load import load_case
-from scenarios.case.schema import FleetLimits, TradeChange
+from scenarios.case.schema import opening_state
 from scenarios.case.terms import Terms
 from scenarios.core.errors import InputError
-from scenarios.core.state import Cohort, Decision, opening_state
+from scenarios.core.state import Cohort, Decision
+from scenarios.features.catalogue import FleetLimits
+from scenarios.features.trades import TradeChange
 from scenarios.futures.specs import build_tree
 
 OWNED = Cohort("Coaster", 2016)

@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
 
-from optim.analysis.solving import pose
 from optim.methods.extensive import Extensive
 from optim.methods.method import Stopping
-from optim.planning.solve import plan, solve_in_full
+from optim.planning.solve import plan, pose, solve_in_full
 from optim.program import worst_cash as module
 from scenarios.case.change import change
-from scenarios.case.terms import FLEET_CHANGE, instalment_shares
-from scenarios.core.state import ACTIONS
+from scenarios.features.catalogue import ACTIONS
+from scenarios.features.instalments import payment_shares
 
 
 def test_the_cash_of_tiny_is_that_worked_out_by_hand():
@@ -47,8 +46,8 @@ def every_path(tally):
                 price = sum(
                     n * terms.price(action, c) for c, n in zip(cohorts, deals[action][target], strict=True)
                 )
-                for wait, share in enumerate(instalment_shares(problem.case.settings, action)):
-                    cash[depth + wait] -= FLEET_CHANGE[action] * price * share
+                for wait, share in enumerate(payment_shares(problem.case.settings, ACTIONS[action])):
+                    cash[depth + wait] -= ACTIONS[action].change * price * share
             longer += [
                 (target, p * odds / before[origin], past + cash) for at, p, past in paths if at == origin
             ]

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from scenarios.case.load import load_case
-from scenarios.case.schema import TABLES, Settings
 from scenarios.case.ships import ships_named
 from scenarios.core import limits
 from scenarios.core.state import Decision
+from scenarios.features.catalogue import TABLES, Settings
 from scenarios.markets.status import Market
 from scenarios.tables.columns import columns_of
 from tests import known

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from optim.options import Effort
 from optim.planning.solve import plan
-from optim.program.problem import Effort
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.core.errors import InputError
@@ -13,8 +13,9 @@ from sim.policies.hindsight import Hindsight
 from sim.policies.outlooks import ToEnd
 from sim.policies.replace_at_age import ReplaceAtAge
 from sim.policies.specs import Setting, read_policy
-from sim.world.simulation import simulate_path
+from sim.world.draws import replayed_path
 from tests import known
+from tests.simulating import live_through
 
 TINY = load_case("tiny")
 FULL = load_case(known.folder("full-1"))
@@ -45,8 +46,8 @@ def test_known_simulations(name, answer):
 @pytest.mark.parametrize("name", ["basic-2", "full-1", "full-2"])
 def test_the_ledger_and_the_model_agree_on_what_a_plan_earns(name):
     case, statuses = load_case(known.folder(name)), [0.7, 0.8, 0.4, 0.6]
-    hindsight = Hindsight(case, statuses, Effort(gap=0.01))
-    history = simulate_path(case, hindsight, statuses)
+    hindsight = Hindsight(case, replayed_path(case.settings.market, statuses), Effort(gap=0.01))
+    history = live_through(case, hindsight, statuses)
     assert history.value == pytest.approx(hindsight.plan.npv, rel=1e-8)
     assert history.roce() == pytest.approx(hindsight.plan.roce, rel=1e-6)
     cash_flows = [year.state.cash_flow for year in history.years]
@@ -72,7 +73,7 @@ def test_the_hindsight_bound_allows_orders_that_arrive_after_the_last_year():
 
 def test_a_planner_decides_the_same_on_two_paths_until_they_part(tmp_path):
     recipe = read("3,2 training=1 gap=1%", tmp_path, FULL).recipe.prepared(FULL, FULL, 2)
-    boom, bust = (simulate_path(FULL, recipe.start(), [0.6, last, last]) for last in (0.95, 0.05))
+    boom, bust = (live_through(FULL, recipe.start(), [0.6, last, last]) for last in (0.95, 0.05))
     decisions = [[(year.decisions, year.state.entered) for year in h.years] for h in (boom, bust)]
     assert decisions[0][:2] == decisions[1][:2]
     assert decisions[0][2] != decisions[1][2]
@@ -111,12 +112,12 @@ def test_a_fan_is_a_policy():
 
 
 def test_the_tree_of_to_end_shrinks_with_the_years_left():
-    years = simulate_path(TINY, ReplaceAtAge(), [0.5] * 3).years
+    years = live_through(TINY, ReplaceAtAge(), [0.5] * 3).years
     assert [ToEnd(4, 3).tree(TINY, year.state).years for year in years] == [3, 2, 1, 0]
 
 
 def test_the_rule_of_thumb_follows_demand_and_replaces_in_time():
-    history = simulate_path(TINY, ReplaceAtAge(age=12), [0.5] * 4)
+    history = live_through(TINY, ReplaceAtAge(age=12), [0.5] * 4)
     assert history.years[0].decisions == [Decision("order", "Coaster", 2027, 1)]
     assert history.years[2].decisions == [
         Decision("order", "Coaster", 2029, 1),

@@ -139,7 +139,7 @@ from pathlib import Path
 from sim.policies.evidence import evidence_of
 from optim.user_code.modules import found_object
 for number in range({len(POLICIES)}):
-    with found_object(f"{{number}}/rules.py:policy", [Path()]) as policy:
+    with found_object(f"{{number}}/rules.py:policy", [Path()], "policy") as policy:
         print(evidence_of(policy, {{}}).identity)
 """
     environment = os.environ | {"PYTHONHASHSEED": "7", "PYTHONPATH": str(known.ROOT)}
@@ -148,7 +148,7 @@ for number in range({len(POLICIES)}):
     ).stdout
     ours = []
     for number in range(len(POLICIES)):
-        with found_object(f"{number}/rules.py:policy", [tmp_path]) as policy:
+        with found_object(f"{number}/rules.py:policy", [tmp_path], "policy") as policy:
             ours.append(evidence_of(policy, {}).identity)
     assert (theirs.split(), "unknown" in ours) == (ours, False)
 

@@ -3,12 +3,13 @@
 import random
 from functools import partial
 
-from scenarios.case.schema import Case, Distance, FleetRow, Settings, ShipClass, Trade
-from scenarios.case.terms import is_possible
+from scenarios.case.schema import Case
 from scenarios.core.state import Cohort, Decision
+from scenarios.features.catalogue import ACTIONS, FleetRow, Settings, ShipClass, Trade
+from scenarios.features.trades import Distance
 from sim.voyages.operator import VoyageOperator
 from sim.world.policy import Policy
-from sim.world.simulation import simulate_path
+from tests.simulating import live_through
 
 
 class KeepFleet(Policy):
@@ -28,7 +29,7 @@ class Whims(Policy):
         wishes = [("order", Cohort(ship_class.name, terms.year + ship_class.lead_time))]
         wishes += [("buy", Cohort(row.ship_class, row.built)) for row in [pick(case.fleet)]]
         wishes += [(pick(["sell", "scrap"]), pick(sorted(state.fleet)))] if state.fleet else []
-        possible = [(action, c) for action, c in wishes if is_possible(case, terms.year, action, c)]
+        possible = [(action, c) for action, c in wishes if ACTIONS[action].is_possible(case, terms.year, c)]
         return [Decision(action, *cohort, 1) for action, cohort in possible if self.draws.random() < 0.6]
 
     def enter(self, state, terms):
@@ -36,7 +37,7 @@ class Whims(Policy):
 
 
 def sail(case, statuses, policy=None, **settings):
-    return simulate_path(case, policy or KeepFleet(), statuses, operator=partial(VoyageOperator, **settings))
+    return live_through(case, policy or KeepFleet(), statuses, operator=partial(VoyageOperator, **settings))
 
 
 def random_company(seed):

@@ -8,14 +8,14 @@ from pytest import approx
 
 from scenarios.case.change import change
 from scenarios.case.load import load_case
-from scenarios.case.schema import FleetRow
 from scenarios.core.errors import InputError
 from scenarios.core.state import Decision
+from scenarios.features.catalogue import FleetRow
 from sim.api.simulating import simulate
-from sim.world.simulation import simulate_path
 from tests.known import folder
 from tests.sim.voyages.audit import audit
 from tests.sim.voyages.companies import KeepFleet, sail
+from tests.simulating import live_through
 
 
 def tiny(demand=24_000, ships=1, **changes):
@@ -37,7 +37,7 @@ def figures(history, name):
 def test_whole_ships_on_whole_voyages_earn_what_the_plan_does():
     case, statuses = tiny(), [0.5] * 3
     history = sail(case, statuses)
-    assert history.value == approx(simulate_path(case, KeepFleet(), statuses).value)
+    assert history.value == approx(live_through(case, KeepFleet(), statuses).value)
     assert figures(history, "spot_voyages") == [0, 0, 0]
 
 

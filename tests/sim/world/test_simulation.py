@@ -15,8 +15,8 @@ from sim.world.draws import Stream, generator, sample_path
 from sim.world.operator import AggregateOperator, Sailed
 from sim.world.policy import Policy, PolicyError
 from sim.world.referee import checked_decisions
-from sim.world.simulation import simulate_path
 from tests import known
+from tests.simulating import live_through
 
 TINY = load_case("tiny")
 FULL = change(load_case(known.folder("full-1")), {"purchase_instalments": 2, "budget": 150e6})
@@ -56,7 +56,7 @@ class Whim(Policy):
 
 
 def test_the_value_of_a_year_of_tiny_is_as_worked_out_on_paper():
-    history = simulate_path(TINY, Script({2026: [Decision("order", "Coaster", 2027, 1)]}), [0.5])
+    history = live_through(TINY, Script({2026: [Decision("order", "Coaster", 2027, 1)]}), [0.5])
     # Freight 12, fuel 4.8, opex 2, the order 20, and a sunset of 0.9 × (9 + 20).
     assert history.value == pytest.approx((12 - 4.8 - 2 - 20 + 26.1) * 1e6)
     assert history.totals()["co2"] == pytest.approx(4.8e6 / 500 * 3.114)
@@ -66,7 +66,7 @@ def test_every_instalment_counts_at_its_own_date_even_after_the_last_year():
     changes = {"discount_rate": 0.1, "instalments": 4, "interest_rate": 0.05, "opening_cash": 3e6}
     changes |= {"fleet.Coaster.instalment": 1e6, "fleet.Coaster.instalments_left": 3}
     policy = Script({2026: [Decision("order", "Coaster", 2027, 1)]})
-    history = simulate_path(change(TINY, changes), policy, [0.5, 0.5])
+    history = live_through(change(TINY, changes), policy, [0.5, 0.5])
     payment = 20e6 / (1 + 1.05**-1 + 1.05**-2 + 1.05**-3)
     sunset = 0.9 * (8e6 + 19e6)
     flows = [-payment, 5.2e6 - payment - 1e6, 5.2e6 - payment - 1e6 + sunset, -payment - 1e6]
@@ -82,12 +82,12 @@ def test_every_instalment_counts_at_its_own_date_even_after_the_last_year():
 
 
 def test_the_realised_roce_is_as_worked_out_on_paper():
-    history = simulate_path(TINY, Script({2026: [Decision("order", "Coaster", 2027, 1)]}), [0.5])
+    history = live_through(TINY, Script({2026: [Decision("order", "Coaster", 2027, 1)]}), [0.5])
     assert history.roce() == pytest.approx(11.3 / ((30 + 0.95 * 30) / 2))
 
 
 def test_a_company_without_capital_has_no_roce():
-    assert simulate_path(change(TINY, {"fleet.Coaster.count": 0}), Script(), [0.5]).roce() is None
+    assert live_through(change(TINY, {"fleet.Coaster.count": 0}), Script(), [0.5]).roce() is None
 
 
 def test_phases_order_one_instant_whenever_they_were_scheduled():
@@ -103,7 +103,7 @@ def test_phases_order_one_instant_whenever_they_were_scheduled():
 def test_the_turn_of_a_year_has_its_stated_order():
     deals = [Decision("sell", "Handy", 2020, 1), Decision("buy", "Large", 2013, 1)]
     policy = Script({2027: deals}, {2028: ["America - Asia"]})
-    ledger = simulate_path(FULL, policy, [0.5, 0.5]).ledger
+    ledger = live_through(FULL, policy, [0.5, 0.5]).ledger
     events = list(dict.fromkeys(entry.event for entry in ledger if entry.day == 365))
     assert events.index("freight") < events.index("buy")
     assert events[events.index("buy") :] == [
@@ -114,7 +114,7 @@ def test_the_turn_of_a_year_has_its_stated_order():
 
 def test_an_entered_trade_is_served_from_then_on():
     case = change(FULL, {"classes.*.max_charter_in": 30})
-    yearly = pd.DataFrame(simulate_path(case, Script(entries={2028: ["America - Asia"]}), [0.5] * 3).yearly())
+    yearly = pd.DataFrame(live_through(case, Script(entries={2028: ["America - Asia"]}), [0.5] * 3).yearly())
     assert yearly.trades_entered.tolist() == [0, 0, 1, 1]
     assert (yearly.demand > 400_000).tolist() == [False, False, True, True]
 
@@ -122,7 +122,7 @@ def test_an_entered_trade_is_served_from_then_on():
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.lists(st.floats(0, 1), min_size=1, max_size=6))
 def test_ships_and_money_are_conserved(seed, statuses):
-    history = simulate_path(FULL, Whim(seed), statuses)
+    history = live_through(FULL, Whim(seed), statuses)
     ledger, yearly = pd.DataFrame(history.ledger), pd.DataFrame(history.yearly())
     deals = [(year.terms, deal) for year in history.years for deal in year.decisions]
 
@@ -155,8 +155,8 @@ def test_ships_and_money_are_conserved(seed, statuses):
 
 def test_a_policy_is_told_the_same_on_two_paths_until_they_part():
     boom, bust = Script(), Script()
-    simulate_path(FULL, boom, [0.4, 0.6, 0.9, 0.95])
-    simulate_path(FULL, bust, [0.4, 0.6, 0.1, 0.2, 0.3])
+    live_through(FULL, boom, [0.4, 0.6, 0.9, 0.95])
+    live_through(FULL, bust, [0.4, 0.6, 0.1, 0.2, 0.3])
     assert boom.seen[:3] == bust.seen[:3]
     assert [state.status for state, _ in boom.seen] == [0.52, 0.4, 0.6, 0.9]
 
@@ -167,7 +167,7 @@ def test_a_policy_cannot_change_the_world_through_what_it_is_given():
             state.fleet[Cohort("Handy", 2020)] = 99
             terms.multipliers["scrap_price"] = 1000.0
 
-    assert simulate_path(FULL, Meddler(), [0.5, 0.5]).value == simulate_path(FULL, Script(), [0.5, 0.5]).value
+    assert live_through(FULL, Meddler(), [0.5, 0.5]).value == live_through(FULL, Script(), [0.5, 0.5]).value
 
 
 @pytest.mark.parametrize(
@@ -190,17 +190,17 @@ def test_a_policy_cannot_change_the_world_through_what_it_is_given():
 )
 def test_a_decision_against_the_rules_is_refused(decisions, complaint):
     with pytest.raises(PolicyError, match=complaint):
-        simulate_path(FULL, Script({2026: decisions}), [0.5])
+        live_through(FULL, Script({2026: decisions}), [0.5])
 
 
 def test_a_ship_past_its_lifetime_is_scrapped_at_once():
-    history = simulate_path(change(TINY, {"fleet.Coaster.built": 2000}), Script(), [0.5])
+    history = live_through(change(TINY, {"fleet.Coaster.built": 2000}), Script(), [0.5])
     assert history.years[0].decisions == [Decision("scrap", "Coaster", 2000, 1)]
 
 
 def test_only_optional_trades_can_be_entered():
     with pytest.raises(PolicyError, match="not an optional trade"):
-        simulate_path(FULL, Script(entries={2027: ["Asia - Europe"]}), [0.5])
+        live_through(FULL, Script(entries={2027: ["Asia - Europe"]}), [0.5])
 
 
 def test_an_operator_sees_ships_come_and_go_and_must_end_with_its_year():
@@ -219,15 +219,16 @@ def test_an_operator_sees_ships_come_and_go_and_must_end_with_its_year():
             return Sailed(0, 0)
 
     deals = {2027: [Decision("order", "Coaster", 2028, 2), Decision("scrap", "Coaster", 2016, 1)]}
-    simulate_path(TINY, Script(deals), [0.5, 0.5], operator=Logger)
+    live_through(TINY, Script(deals), [0.5, 0.5], operator=Logger)
     assert seen == [(0, 2016, 1), (365, 2016, -1), (365, 2028, 2)]
     with pytest.raises(RuntimeError, match="still sailing 2027"):
-        simulate_path(TINY, Script(), [0.5], operator=Late)
+        live_through(TINY, Script(), [0.5], operator=Late)
 
 
 def test_a_longer_path_begins_with_the_shorter_and_streams_differ():
     def path(years, seed=0, replication=0, stream=Stream.MARKET):
-        return tuple(sample_path(FULL.settings.market, years, generator(seed, replication, stream)))
+        markets = sample_path(FULL.settings.market, years, generator(seed, replication, stream))
+        return tuple(market.status for market in markets)
 
     assert path(9)[:4] == path(4)
     assert len({path(4), path(4, seed=1), path(4, replication=1), path(4, stream=Stream.TRAINING)}) == 4

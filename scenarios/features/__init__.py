@@ -1,0 +1,1 @@
+"""What a company can do or must obey. Each file declares one feature, and `catalogue` lists them."""

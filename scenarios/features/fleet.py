@@ -1,0 +1,150 @@
+"""The company's ships: their classes, their cohorts, what they are worth and when their life ends."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from operator import methodcaller
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from scenarios.core.errors import Fault
+from scenarios.core.records import Amount, CalendarYear, CaseLike, Name, Positive, Record, Share, unit
+from scenarios.core.state import Cohort
+from scenarios.features.feature import (
+    THOUSAND,
+    BaseTerms,
+    Dealing,
+    Feature,
+    Figure,
+    Label,
+    Limit,
+    Quantity,
+    Reading,
+    StateKind,
+)
+from scenarios.tables.names import check_unique, names_in, respell
+from scenarios.tables.ship_names import each_ship_once
+from scenarios.tables.spelling import listed
+
+
+class FleetKeys(Record):
+    start_year: CalendarYear = unit("year", "Calendar year of year 0.")
+    discount_rate: Share = unit("share a year", "Cash in year t is divided by (1 + rate)^t.", 0.0)
+
+
+class ClassColumns(Record):
+    name: Name = unit("", "Name of the class.", alias="class")
+    capacity: Positive = unit("cargo units", "Cargo on one voyage, all types together.")
+    cargo_capacity: dict[str, Amount] = unit("cargo units", "Room for one cargo type.", {})
+    newbuild_price: Amount = unit("$", "Price of a new ship.")
+    lifetime: Annotated[int, Field(ge=1, le=200)] = unit("years", "Age of a ship's last year.")
+    scrap_value: Amount = unit("$", "Income from scrapping.", 0.0)
+
+    def capacity_for(self, cargo: str) -> float:
+        return self.cargo_capacity.get(cargo, self.capacity)
+
+
+class CohortColumns(Record):
+    ship_class: Name = unit("", "A class in the classes table.", alias="class")
+    built: CalendarYear = unit("year", "Build year. A future year means on order and paid for.")
+    count: Annotated[int, Field(ge=0, le=100_000)] = unit(
+        "ships", "0 lists a cohort for sale without owning it.", 1
+    )
+    ship: str | None = unit("", "Name of the ship, where a row is one ship.", None)
+    imo: str | None = unit("", "IMO number, which tells ships of one name apart.", None, code=True)
+
+
+class FleetTerms(BaseTerms):
+    def scrap_income(self, ship_class: Any) -> float:
+        return ship_class.scrap_value * self.multiplier("scrap_price")
+
+    def value(self, cohort: Cohort) -> float:
+        """A ship's second-hand value: written down in a straight line, but never below scrap."""
+        ship_class = self.case.class_named[cohort.ship_class]
+        life_left = 1 - max(self.year - cohort.built, 0) / ship_class.lifetime
+        afloat = ship_class.newbuild_price * life_left * self.multiplier("secondhand_price")
+        return max(afloat, self.scrap_income(ship_class))
+
+    def fleet_value(self, fleet: Mapping[Cohort, int]) -> float:
+        return sum(count * self.value(cohort) for cohort, count in fleet.items())
+
+    def limit(self, name: str, ship_class: Any = None) -> float:
+        """One of the `max_…` limits, for a class or else for the whole fleet."""
+        base = getattr(ship_class or self.case.settings.fleet_limits, name)
+        return math.inf if base is None else float(base * self.multiplier(name))
+
+
+def discount(settings: FleetKeys, years: float) -> float:
+    return float((1 + settings.discount_rate) ** -years)
+
+
+def present_value(settings: FleetKeys, payments: Iterable[float], first_wait: int = 0) -> float:
+    """Today's value of yearly payments, of which the first is `first_wait` years away."""
+    return sum(payment * discount(settings, wait) for wait, payment in enumerate(payments, first_wait))
+
+
+def is_last_year(case: CaseLike, year: int, cohort: Cohort) -> bool:
+    return year - cohort.built >= case.class_named[cohort.ship_class].lifetime
+
+
+def market_limits(
+    year: Dealing, name: str, verb: str, ships: list[tuple[Cohort, Quantity]]
+) -> Iterator[Limit]:
+    """Ships dealt in <= the market's limit `name`, for each class and for the whole fleet."""
+    by_class = defaultdict(list)
+    for cohort, count in ships:
+        by_class[cohort.ship_class].append(count)
+
+    def breach(what: str, whose: str) -> Callable[[float, float], str]:
+        return lambda count, most: f"{verb}s {count:g} {what}, but {whose}{name} allows {most:g}"
+
+    for class_name, counts in by_class.items():
+        most = year.symbol(methodcaller("limit", name, year.usual_terms.case.class_named[class_name]))
+        yield Limit(Label(name, detail=class_name), sum(counts), most, breach(class_name, ""))
+    if ships and math.isfinite(year.usual_terms.limit(name)):
+        total = sum(count for _, count in ships)
+        yield Limit(
+            Label(name), total, year.symbol(methodcaller("limit", name)), breach("ships", "the fleet's ")
+        )
+
+
+def _check(reading: Reading) -> None:
+    source, classes, fleet = reading.source, reading.tables["classes"], reading.tables["fleet"]
+    check_unique(source, classes, "name")
+    if classes.complete and not classes.records:
+        source.faults.append(Fault("The table has no rows.", "Add at least one.", classes.file))
+    if classes.values("name") and (class_names := names_in(classes)):
+        fleet = respell(source, fleet, "ship_class", class_names, "class")
+    if fleet.complete and not fleet.records:
+        source.note(f"{fleet.file}: There are no rows, so the company starts without ships.")
+    reading.tables["fleet"] = each_ship_once(source, fleet)
+
+
+def _past_lifetime(case: CaseLike) -> Iterator[str]:
+    year = case.settings.start_year
+    too_old = [
+        f"{row.ship or f'{row.count} × {row.ship_class}'} (built {row.built}, lifetime {lifetime})"
+        for row in case.fleet
+        if row.count and year - row.built > (lifetime := case.class_named[row.ship_class].lifetime)
+    ]
+    if too_old:
+        yield (
+            f"Some ships are past their lifetime in {year}, and every plan scraps them at once: "
+            f"{listed(too_old, 5)}. To keep them, raise their class's lifetime."
+        )
+
+
+FEATURE = Feature(
+    name="fleet",
+    figures=(Figure("capacity", "Capacity owned", THOUSAND, shown_in=1),),
+    states=(
+        StateKind(
+            "ships",
+            lambda today, label: today.state.fleet.get(label.cohort, 0),  # type: ignore[arg-type]
+        ),
+    ),
+    multipliers=("secondhand_price", "scrap_price"),
+    check=_check,
+    warnings=_past_lifetime,
+)

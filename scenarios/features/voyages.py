@@ -1,0 +1,86 @@
+"""What sailing takes and costs: days, speed, fuel, carbon and port dues."""
+
+from typing import Annotated, Any, Protocol
+
+from pydantic import Field
+
+from scenarios.core.records import Amount, Positive, Record, Share, unit
+from scenarios.features.feature import THOUSAND, BaseTerms, Feature, Figure
+from scenarios.tables.records import RecordTable
+from scenarios.tables.source import Source
+
+HEAVY_FUEL_OIL_CO2 = 3.114
+
+
+class VoyageKeys(Record):
+    fuel_price: Amount = unit("$/tonne", "Price of fuel.")
+    carbon_price: Amount = unit("$/tonne CO2", "Price of emissions.", 0.0)
+    max_loop: Annotated[int, Field(ge=1)] = unit("trades", "Most trades in one loop.", 1)
+    ballast_fuel_ratio: Share = unit("share", "Fuel in ballast relative to laden.", 1.0)
+    speed_points: Annotated[int, Field(ge=1, le=25)] = unit("speeds", "Speeds to choose among.", 1)
+
+
+class VoyageColumns(Record):
+    speed: Positive = unit("knots", "Design speed.")
+    min_speed: Positive | None = unit("knots", "Slowest speed; the design speed if empty.", None)
+    max_speed: Positive | None = unit("knots", "Fastest speed; the design speed if empty.", None)
+    fuel_per_day: Amount = unit("tonnes a day", "Fuel at the design speed, laden.")
+    co2_factor: Amount = unit("tonnes/tonne", "CO2 for each tonne of fuel.", HEAVY_FUEL_OIL_CO2)
+    available_days: Annotated[float, Field(gt=0, le=366)] = unit("days a year", "Days in service.", 365.0)
+    fuel_ageing: Amount = unit("share a year", "Rise in fuel with each year of age.", 0.0)
+    days_ageing: Amount = unit("days a year", "Days lost with each year of age.", 0.0)
+
+
+class VoyageTerms(BaseTerms):
+    def fuel_price(self) -> float:
+        return self.case.settings.fuel_price * self.multiplier("fuel_price")
+
+
+class Engine(Protocol):
+    """A class of ship, as far as its fuel goes."""
+
+    @property
+    def speed(self) -> float: ...
+    @property
+    def fuel_per_day(self) -> float: ...
+
+
+def sea_days(miles: float, knots: float) -> float:
+    return miles / (24 * knots)
+
+
+def fuel_tonnes(engine: Engine, miles: float, knots: float) -> float:
+    """Fuel for a laden leg of a new ship. The daily burn rises with the cube of the speed."""
+    return engine.fuel_per_day * (knots / engine.speed) ** 3 * sea_days(miles, knots)
+
+
+def burn_price(fuel_price: float, carbon_price: float, co2_factor: float) -> float:
+    """What it costs to burn a tonne of fuel, emissions included."""
+    return fuel_price + carbon_price * co2_factor
+
+
+def fuel_wear(ship_class: VoyageColumns, age: int) -> float:
+    """Fuel burnt relative to a new ship."""
+    return 1 + ship_class.fuel_ageing * age
+
+
+def service_days(ship_class: VoyageColumns, age: int) -> float:
+    return max(0.0, ship_class.available_days - ship_class.days_ageing * age)
+
+
+def check_speeds(source: Source, classes: RecordTable[Any]) -> None:
+    for index, ship_class in enumerate(classes.records):
+        slowest, fastest = ship_class.min_speed or ship_class.speed, ship_class.max_speed or ship_class.speed
+        if slowest > fastest:
+            message = f"The slowest speed, {slowest:g} knots, is above the fastest, {fastest:g}."
+            column = "min_speed" if ship_class.min_speed else "max_speed"
+            source.faults.append(classes.fault(index, column, message, "An empty one is the design speed."))
+
+
+FEATURE = Feature(
+    name="voyages",
+    accounts=("fuel", "carbon", "port_costs"),
+    figures=(Figure("fuel_burnt", unit=THOUSAND), Figure("co2", "CO2, 1,000 t", THOUSAND, shown_in=THOUSAND)),
+    multipliers=("fuel_price",),
+    check=lambda reading: check_speeds(reading.source, reading.tables["classes"]),
+)
