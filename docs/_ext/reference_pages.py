@@ -30,6 +30,11 @@ def directive(member):
     return "autofunction" if callable(member) else "autodata"
 
 
+def tidy_signature(app, kind, name, member, options, signature, returns):
+    """Sphinx cannot parse a default such as a data class's `<factory>`, and would show raw module paths."""
+    return (re.sub(r"<[^<>]*>", "...", signature), returns) if signature else None
+
+
 def commands():
     program = typer.main.get_command(build_app())
     yield from command_section("fleethorizon", program, " COMMAND")
@@ -135,5 +140,6 @@ def fill_in(app, page, source):
 
 def setup(app):
     app.connect("source-read", fill_in)
+    app.connect("autodoc-process-signature", tidy_signature)
     app.connect("env-get-outdated", lambda *_: list(WRITERS))  # The code may have changed.
     return {"parallel_read_safe": True}
