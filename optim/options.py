@@ -135,8 +135,8 @@ def takes_options(function: _Call) -> _Call:
         )
         for each in fields(Options)
     )
-    own = list(signature.parameters.values())[:-1]
-    function.__signature__ = signature.replace(parameters=[*own, *keywords])  # type: ignore[attr-defined]
+    *own, rest = signature.parameters.values()
+    function.__signature__ = signature.replace(parameters=[*own, *keywords, rest])  # type: ignore[attr-defined]
     return function
 
 

@@ -8,8 +8,8 @@ from typing import get_args, get_origin
 import typer
 from pydantic import BaseModel
 
-from scenarios.case import schema as renewal
 from scenarios.deployment import schema as deployment
+from scenarios.features import catalogue as renewal
 from scenarios.tables.columns import columns_of
 from sim.cli import build_app
 

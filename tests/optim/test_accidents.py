@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from optim.analysis.solving import Solver as Solves
+from optim.analysis.solving import SolveQueue
 from optim.errors import SolverError
 from optim.options import Effort
 from optim.solver.highs import Program, Solver
@@ -40,13 +40,13 @@ def double_or_die(marker, number):
 
 def test_the_work_of_a_dead_worker_is_done_again(tmp_path):
     task = partial(double_or_die, tmp_path / "died")
-    assert Solves(Effort(), jobs=2).map("", task, range(6)) == [0, 2, 4, 6, 8, 10]
+    assert SolveQueue(Effort(), jobs=2).map("", task, range(6)) == [0, 2, 4, 6, 8, 10]
     assert (tmp_path / "died").exists()
 
 
 def test_work_that_kills_every_worker_is_an_error_with_a_remedy():
     with pytest.raises(SolverError, match="--jobs 1"):
-        Solves(Effort(), jobs=2).map("", partial(double_or_die, None), range(6))
+        SolveQueue(Effort(), jobs=2).map("", partial(double_or_die, None), range(6))
 
 
 def test_our_solves_and_the_users_own_can_take_turns():

@@ -9,6 +9,7 @@ from scipy import stats
 
 from scenarios.case.load import load_case
 from scenarios.core.errors import InputError
+from scenarios.features.catalogue import multiplier_names
 from scenarios.futures.fan import fan_fit, fan_sizes, fan_tree
 from scenarios.futures.specs import build_tree
 from scenarios.markets.factor_settings import FanSettings
@@ -140,6 +141,10 @@ def test_a_case_without_factors_gets_the_default_and_is_told():
     assert fan_fit(case, "3,3") is None
 
 
+def faults_in(case):
+    return fan_faults(case, multiplier_names(case.trades))
+
+
 def test_contradicting_correlations_are_named_and_the_remedy_works():
     block = {
         "factors": {name: {} for name in ("demand", "opex", "fuel_price", "spot_rate")},
@@ -147,14 +152,14 @@ def test_contradicting_correlations_are_named_and_the_remedy_works():
     }
     with pytest.raises(InputError, match=r"among demand, opex, fuel_price contradict.*to 0\.55 or less"):
         fan_tree(with_fan(**block), "fan", 10)
-    assert not fan_faults(with_fan(**block, correlation_scale=0.55))
-    assert fan_faults(with_fan(**block, correlation_scale=0.56))
+    assert not faults_in(with_fan(**block, correlation_scale=0.55))
+    assert faults_in(with_fan(**block, correlation_scale=0.56))
 
 
 def test_many_trades_cannot_all_move_against_each_other():
     block = {"factors": {"demand": {"per": "trade"}}, "correlations": {"demand": {"demand": -0.2}}}
-    assert not fan_faults(with_fan("roro-small", **block))
-    assert "contradict" in str(fan_faults(with_fan("roro", **block))[0])
+    assert not faults_in(with_fan("roro-small", **block))
+    assert "contradict" in str(faults_in(with_fan("roro", **block))[0])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from optim.planning.solve import pose
 from optim.program.formulation import Formulation, Goal
 from optim.program.stack import Stack, whole_tree
 from scenarios import load_case
-from tests.known import CASES
+from tests.known import CASES, folder
 from tests.matrices import digest
 
 RELEASED = json.loads((CASES / "matrices.json").read_text())
@@ -23,8 +23,8 @@ QUESTIONS = {
 def test_the_matrices_are_the_released_ones_up_to_order(key):
     name, tree, question = key.split()
     options, goal = QUESTIONS[question]
-    problem, _ = pose(CASES / name, tree, options)
-    program = Stack(Formulation(problem), whole_tree(problem)).program(goal, problem.limits)
+    problem, _ = pose(folder(name), tree, options)
+    program = Stack(Formulation(problem), whole_tree(problem)).program(goal)
     assert digest(program) == RELEASED[key]
 
 
@@ -39,4 +39,4 @@ def test_the_matrices_are_the_released_ones_up_to_order(key):
     ],
 )
 def test_a_case_has_its_released_fingerprint(name, start):
-    assert load_case(CASES / name).fingerprint.startswith(start)
+    assert load_case(folder(name)).fingerprint.startswith(start)

@@ -65,8 +65,9 @@ def test_a_merged_cell_holds_for_each_of_its_rows(book):
 
 
 def test_a_fault_in_the_settings_has_its_row(book):
-    (fault,) = faults_of(load_case, edit(book, "case", A3="fuel_price", B3="cheap"))
-    assert (fault.row, fault.message) == (3, "'fuel_price': 'cheap' is not a number.")
+    (row,) = (cell.row for cell in load_workbook(book)["case"]["A"] if cell.value == "fuel_price")
+    (fault,) = faults_of(load_case, edit(book, "case", **{f"B{row}": "cheap"}))
+    assert (fault.row, fault.message) == (row, "'fuel_price': 'cheap' is not a number.")
 
 
 def test_of_two_likely_sheets_neither_is_guessed(tmp_path):

@@ -133,7 +133,7 @@ def test_options_mean_the_same_in_text_and_in_a_table(tmp_path):
     )
     assert (text.name, table.name) == ("3,3 cvar-floor=-50M confidence=90% gap=0.01", "safe")
     assert text.recipe == table.recipe
-    assert text.recipe.strategy.limits.floors == {"cvar_floor": -50e6}
+    assert text.recipe.strategy.options.limits.floors == {"cvar_floor": -50e6}
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import optim
 import sim
 from optim.analysis import solving
 from optim.analysis.proposals import read_proposal
+from optim.planning.solve import pose
 from scenarios import Decision, InputError
 from scenarios.case.change import change
 from scenarios.case.load import load_case
@@ -146,7 +147,7 @@ FLEET = "imo,ship,class,built\n" + "".join(
 
 
 def proposed(folder, text):
-    problem, _ = solving.pose(load_case(case_with(folder, fleet=FLEET)), "flat:1", {})
+    problem, _ = pose(load_case(case_with(folder, fleet=FLEET)), "flat:1", {})
     return read_proposal(text, problem).decisions
 
 
