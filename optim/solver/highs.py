@@ -271,7 +271,7 @@ class Solver:
             nonlocal best, objective, bound
             if kind == int(_Callback.kCallbackMipImprovingSolution):
                 best, objective = np.array(output.mip_solution), output.objective_function_value
-                _log.info("HiGHS: best plan %.3f, bound %.3f", objective, bound)
+                _log.info("HiGHS: a better solution, %.3f, with the bound at %.3f", objective, bound)
             else:
                 reply.user_interrupt = stop.is_set()
                 bound = output.mip_dual_bound if math.isfinite(output.mip_dual_bound) else bound

@@ -90,7 +90,7 @@ class Tree:
     def __repr__(self) -> str:
         kind = "lattice" if self.is_lattice else "tree"
         size = f"{self.scenarios:,} scenarios, a {kind} of {len(self.nodes):,} nodes"
-        return f"<Tree '{self.spec}': {self.years} years, {size}>"
+        return f"<Tree '{self.spec}': {self.years} year{'s' * (self.years != 1)}, {size}>"
 
 
 def grow_tree(spec: str, process: MarketProcess, years: int) -> Tree:

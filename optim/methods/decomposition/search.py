@@ -1,6 +1,7 @@
 """The decomposition's main loop: train cuts, choose whole ships at the root, value them, and tighten."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -221,6 +222,7 @@ class Decomposition:
     def _offer(self, outcome: Outcome) -> None:
         before, self._best = self._best, self._best.merged(outcome)
         if (before.value, before.bound) != (self._best.value, self._best.bound):
-            _log.info("Decomposition: best plan %.3f, bound %.3f", self._best.value, self._best.bound)
+            best = f"best plan {self._best.value:.3f}" if self._best.value > -math.inf else "no plan yet"
+            _log.info("Decomposition: %s, bound %.3f", best, self._best.bound)
         if self._best.is_infeasible or self._stop.is_met(self._best.value, self._best.bound):
             raise _GapMetError

@@ -1,0 +1,52 @@
+"""Trees and the simulator take any market process."""
+
+from collections import Counter
+
+import numpy as np
+from pytest import approx
+
+import optim
+from optim.options import Effort
+from scenarios import load_case
+from scenarios.futures.fan import FactorProcess
+from scenarios.markets.process import MarketState, StatusProcess, draw_path
+from scenarios.markets.tree import grow_tree
+from sim.policies.hindsight import Hindsight
+from sim.policies.replace_at_age import ReplaceAtAge
+from sim.world.simulation import simulate_path
+
+
+class Coin:
+    """The market of tiny's own tree."""
+
+    today, recombines = MarketState({}), False
+
+    def branches(self, now, year):
+        return [(MarketState({"demand": demand}), 0.5) for demand in (0.5, 1.5)]
+
+    def draw(self, now, year, quantile):
+        return self.branches(now, year)[quantile >= 0.5][0]
+
+
+def test_a_new_process_serves_a_plan_and_a_simulation():
+    case = load_case("tiny")
+    assert optim.plan(case, grow_tree("coin", Coin(), 1)).npv == approx(8.3e6)
+    paths = [draw_path(Coin(), [quantile]) for quantile in (0.1, 0.9)]
+    values = [simulate_path(case, Hindsight(case, path, Effort(gap=0)), path).value for path in paths]
+    assert np.mean(values) == approx(8.3e6 + 3e6)  # The plan's NPV and the EVPI.
+
+
+def test_the_status_is_drawn_with_the_odds_that_its_tree_shows():
+    process = StatusProcess(load_case("liner").settings.market, 0.3, [5])
+    draws = Counter(int(5 * process.draw(process.today, 1, q).status) for q in np.arange(0.5, 2000) / 2000)
+    for market, odds in process.branches(process.today, 1):
+        assert draws[int(5 * market.status)] / 2000 == approx(odds, abs=1e-3)
+
+
+def test_a_path_of_factors_is_a_scenario_of_their_fan_and_can_be_lived_through():
+    case = load_case("roro-small")
+    process, years = FactorProcess(case, (4,), case.settings.market.status), case.settings.fan.years
+    path = draw_path(process, [0.6] * years)
+    leaves = [node.multipliers for node in grow_tree("fan", process, years).nodes if not node.children]
+    assert leaves.index(path[-1].multipliers) == 2
+    assert simulate_path(case, ReplaceAtAge(), path).years[-1].terms.multipliers == path[-1].multipliers
