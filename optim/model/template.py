@@ -17,9 +17,10 @@ from scipy.sparse import csr_array
 from optim.errors import ModelError
 from optim.model.block import Expression
 from optim.model.shape import Shape
-from optim.model.writing import rule_fault, write_year
+from optim.model.writing import write_year
 from optim.model.year import CARRIED, RULE, Year
 from optim.solver.highs import Floats, Indices
+from optim.user_code.rules import rule_fault
 from scenarios.case.terms import Terms
 from scenarios.features.feature import Label
 
@@ -110,13 +111,20 @@ class Template:
             if (column != CONSTANT) + (symbol != CONSTANT) < len(variables):
                 raise self._not_linear(label, _WHY_NOT[column != CONSTANT, symbol != CONSTANT])
             terms[column][symbol] = terms[column].get(symbol, 0.0) + weight
+        if label.kind in (RULE, CARRIED) and not all(
+            math.isfinite(weight) for entry in terms.values() for weight in entry.values()
+        ):
+            raise self._fault(label, "It uses a number that is not finite.")
         return terms
 
     def _not_linear(self, label: Label, why: str) -> Exception:
         if label.kind not in (RULE, CARRIED):
             return ModelError(f"'{label.kind}' is not linear: {why}.")
+        return self._fault(label, f"It is not linear: {why}.")
+
+    def _fault(self, label: Label, message: str) -> Exception:
         rule = label.detail[0] if label.kind == RULE else self.carried[label.detail].rule
-        return rule_fault(rule, self.shape.year, f"It is not linear: {why}.")
+        return rule_fault(rule, self.shape.year, message)
 
     def _evened(self, terms: Terms2D, usual: Terms) -> Terms2D:
         """A row in dollars or tonnes, scaled to entries near 1, as the solver's tolerances assume."""

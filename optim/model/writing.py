@@ -8,8 +8,7 @@ from pyomo.common.errors import PyomoException
 from optim.errors import ModelError
 from optim.model.shape import Shape
 from optim.model.year import Year
-from optim.user_code.rules import Rule
-from scenarios.core.errors import Fault, InputError
+from optim.user_code.rules import Rule, rule_fault
 from scenarios.features.catalogue import FEATURES, FIRST_AFTER_RULES
 
 _WRITERS = {each.name: importlib.import_module(f"optim.model.{each.name}").write for each in FEATURES}
@@ -23,10 +22,6 @@ def write_year(shape: Shape) -> Year:
                 _write_rule(year, rule)
         write(year)
     return year
-
-
-def rule_fault(name: str, year: int, message: str) -> InputError:
-    return InputError(Fault(f"The rule '{name}' cannot be used in {year}. {message}"))
 
 
 def _write_rule(year: Year, rule: Rule) -> None:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Real
+from functools import partial
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from optim.errors import ModelError
 from optim.model.block import Block, Expression
 from optim.model.loops import Loop
 from optim.model.shape import Shape
-from optim.user_code.rules import Rule
+from optim.user_code.rules import Rule, rule_fault
 from scenarios.case.terms import Terms
 from scenarios.core.errors import suggest
 from scenarios.core.state import Cohort
@@ -51,8 +52,8 @@ class Year(Block):
     """What a rule is given: one year of the plan, in dollars, ships and tonnes.
 
     Its quantities are linear expressions, to be added up and compared, since one year's model serves every
-    market of that year. A mapping is empty where the year has no such decision, and gives 0 for any other
-    key.
+    market of that year. A mapping is empty where the year has no such decision, and gives 0 for a class or
+    cohort that it lacks.
     """
 
     def __init__(self, shape: Shape) -> None:
@@ -84,21 +85,18 @@ class Year(Block):
     @property
     def ships(self) -> Mapping[Cohort, Expression]:
         """The ships afloat, by cohort, before this year's decisions."""
-        return _Ships(
-            {cohort: ships for cohort, ships in self.owned.items() if cohort.built <= self.shape.year}
-        )
+        return self._by_cohort({c: ships for c, ships in self.owned.items() if c.built <= self.shape.year})
 
     @property
     def on_order(self) -> Mapping[Cohort, Expression]:
         """The ships ordered in earlier years and not yet delivered, by cohort."""
-        return _Ships(
-            {cohort: ships for cohort, ships in self.owned.items() if cohort.built > self.shape.year}
-        )
+        return self._by_cohort({c: ships for c, ships in self.owned.items() if c.built > self.shape.year})
 
     @property
     def orders(self) -> Mapping[str, Expression]:
         """By the name of the class."""
-        return _Ships({cohort.ship_class: ships for cohort, ships in self._taken("order").items()})
+        orders = {cohort.ship_class: ships for cohort, ships in self._taken("order").items()}
+        return _Ships(orders, self._check_class)
 
     @property
     def purchases(self) -> Mapping[Cohort, Expression]:
@@ -144,7 +142,7 @@ class Year(Block):
             if read not in (names := multiplier_names(self.case.trades)):
                 raise ModelError(f"There is no multiplier '{read}'. {suggest(read, names)}")
             return self.symbol(Terms.multiplier, read)
-        return self.symbol(read)
+        return self.symbol(partial(_read_market, self._rule, read))
 
     def require(self, condition: Any) -> None:
         """Hold a linear `<=`, `>=` or `==` in every scenario. A plain True or False will do."""
@@ -217,14 +215,54 @@ class Year(Block):
 
     def _taken(self, action: str) -> "_Ships":
         last = self.shape.last_delivery or math.inf
-        return _Ships(
+        return self._by_cohort(
             {c: ships for (name, c), ships in self.deals.items() if name == action and c.built <= last}
         )
 
+    def _by_cohort(self, ships: Mapping[Cohort, Expression]) -> "_Ships":
+        return _Ships(ships, self._check_cohort)
+
+    def _check_class(self, key: object) -> None:
+        names = self.case.class_named
+        if not isinstance(key, str):
+            raise ModelError(f"year.orders is by the name of a class, such as '{next(iter(names))}'.")
+        if key not in names:
+            raise ModelError(f"There is no class '{key}'. {suggest(key, names)}")
+
+    def _check_cohort(self, key: object) -> None:
+        if not (isinstance(key, tuple) and len(key) == 2 and isinstance(key[1], Integral)):
+            raise ModelError(
+                f"{key!r} is no cohort. Give (class, build year), or add up the items of one class."
+            )
+        self._check_class(key[0])
+
 
 class _Ships(dict[Any, Expression]):
+    """Gives 0 for a class or cohort that the year lacks, but not for a misspelt one."""
+
+    def __init__(self, ships: Mapping[Any, Expression], check: Callable[[object], None]) -> None:
+        super().__init__(ships)
+        self._check = check
+
     def __missing__(self, key: Any) -> int:
+        self._check(key)
         return 0
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        self._check(key)
+        return super().get(key, default)
+
+
+def _read_market(rule: str, read: Callable[[Terms], float], terms: Terms) -> float:
+    """This runs for each market, long after the rule was written."""
+    try:
+        value = float(read(terms))
+    except Exception as error:
+        message = f"Its function in year.market failed. {type(error).__name__}: {error}."
+        raise rule_fault(rule, terms.year, message) from error
+    if not math.isfinite(value):
+        raise rule_fault(rule, terms.year, f"Its function in year.market gave {value}, which is not finite.")
+    return value
 
 
 def account_names(rules: Iterable[Rule]) -> tuple[str, ...]:

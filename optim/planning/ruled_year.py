@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,8 @@ from scenarios.markets.tree import path_tree
 
 Fixed = dict[int, float]
 """Values for some columns."""
-_LEEWAY = 1e-7
+_LEEWAYS = (1e-7, 1e-5)
+"""Fixed values come from a solve that kept its rows only to 1e-6, so they may need the wider one."""
 
 
 class Settlement(NamedTuple):
@@ -111,10 +113,10 @@ class RuledYear:
         program = self._program
         row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
         row_lower[without_rows or []], row_upper[without_rows or []] = -np.inf, np.inf
-        for fixed in tries:
+        for fixed, share in product(tries, _LEEWAYS):
             lower, upper, columns = program.lower.copy(), program.upper.copy(), list(fixed)
-            values = np.array([fixed[column] for column in columns], dtype=float)
-            leeway = _LEEWAY * np.maximum(np.abs(values), 1.0) * ~program.integer[columns]
+            values = np.maximum([fixed[column] for column in columns], lower[columns])
+            leeway = share * np.maximum(np.abs(values), 1.0) * ~program.integer[columns]
             lower[columns], upper[columns] = np.maximum(lower[columns], values - leeway), values + leeway
             pinned = replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
             if (found := Solver(pinned).solve_mip().values) is not None:

@@ -9,11 +9,11 @@ import numpy as np
 from optim.errors import ModelError
 from optim.model.shape import Shape, Tracking
 from optim.model.template import NodeModel, Numbers
-from optim.model.writing import rule_fault
 from optim.model.year import CARRIED, account_names
 from optim.options import NO_FLOOR
 from optim.program.problem import Problem
 from optim.solver.highs import Floats
+from optim.user_code.rules import rule_fault
 from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ACTIONS, END_VALUES, STATES
 from scenarios.features.feature import MILLION, Label, Opening

@@ -13,7 +13,7 @@ import random
 import re
 import sys
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from types import BuiltinMethodType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
@@ -172,14 +172,19 @@ class Reach:
             text for text in sorted(self._texts - self._written) if 0 < len(text) < 1000 and "\0" not in text
         ]
         folders = [Path(), *sorted({file.parent for file in self.files})] if self._reads else []
+        listing = cache(_names_in)
+
+        def named(text: str) -> list[Path]:
+            """A large package has thousands of texts, so the disk is asked only about likely ones."""
+            first = re.split(r"[/\\]", text, maxsplit=1)[0].casefold()
+            is_rooted = first in ("", ".", "..") or first.endswith(":")
+            return [folder / text for folder in folders if is_rooted or first in listing(folder)]
+
         for _ in range(2):  # A path may be put together from the names of folders.
-            inner = (folder / text for folder in folders for text in texts if text.strip("./\\"))
+            inner = [path for text in texts if text.strip("./\\") for path in named(text)]
             folders = list(dict.fromkeys([*folders, *filter(os.path.isdir, inner)]))
         for text in texts:
-            for file in dict.fromkeys(
-                filter(os.path.isfile, (os.path.realpath(folder / text) for folder in folders))
-            ):
-                path = Path(file)
+            for path in dict.fromkeys(map(Path.resolve, filter(os.path.isfile, named(text)))):
                 if (
                     path.suffix != ".py"
                     and not _LOG.search(path.name)
@@ -198,6 +203,13 @@ class Reach:
             self.modules[module.__name__] = module
             self.files.add(Path(module.__file__ or ""))
         return is_own
+
+
+def _names_in(folder: Path) -> set[str]:
+    try:
+        return {entry.name.casefold() for entry in folder.iterdir()}
+    except OSError:
+        return set()
 
 
 def _hashed(*parts: str) -> str:

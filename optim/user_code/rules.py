@@ -47,6 +47,10 @@ def _received(name: str, identity: str, folders: tuple[Path, ...], packed: bytes
     return Rule(name, identity, cloudpickle.loads(packed), folders, packed)
 
 
+def rule_fault(name: str, year: int, message: str) -> InputError:
+    return InputError(Fault(f"The rule '{name}' cannot be used in {year}. {message}"))
+
+
 def read_rules(given: Any, folders: Sequence[Path] = (Path(),)) -> tuple[Rule, ...]:
     """From one or more functions, or texts such as `module:function cap=2M`.
 

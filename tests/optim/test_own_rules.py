@@ -106,9 +106,10 @@ def test_the_analyses_keep_the_rules(jobs):
     evaluation = optim.evaluate("tiny", "tree.csv", propose="order 2", **asked)
     assert evaluation.best.npv == approx(7.3e6)
     assert evaluation.proposals["order 2"].status == "infeasible"
-    assert evaluation.evpi == approx(2e6)
+    assert evaluation.evpi == approx(1.5e6)  # The one order loses $3M in the weak market.
     assert optim.frontier("tiny", "tree.csv", points=3, **asked).table.npv.max() == approx(7.3e6)
-    assert optim.sweep("tiny", "tree.csv", {"fuel_price": [500, 400]}, **asked).table.npv[0] == approx(7.3e6)
+    swept = optim.sweep("tiny", "tree.csv", {"fuel_price": [400, 500]}, **asked)
+    assert list(swept.table.npv) == approx([7.3e6 + 100 * 9600, 7.3e6])  # 9,600 tonnes are burnt on average.
 
 
 def test_the_rule_that_no_plan_keeps_is_named():
@@ -142,7 +143,12 @@ def a_state_in_one_year_only(year):
         (lambda y: y.charge(y.figure("fule")), "Did you mean 'fuel'"),
         (lambda y: y.charge(y.market("demnd")), "Did you mean 'demand'"),
         (lambda y: y.charge(y.orders["Coster"]), "Did you mean 'Coaster'"),
+        (lambda y: y.charge(y.orders.get("Coster", 0)), "Did you mean 'Coaster'"),
+        (lambda y: y.charge(y.sales["Coaster"]), "no cohort"),
+        (lambda y: y.charge(y.ships["Coster", 2016]), "Did you mean 'Coaster'"),
         (lambda y: y.charge(float("nan")), "finite"),
+        (lambda y: y.charge(y.market(lambda terms: float("inf"))), "finite"),
+        (lambda y: y.charge(y.market(lambda terms: terms.demnd)), "year.market failed. AttributeError"),
         (lambda y: y.require(y.orders["Coaster"] < 2), "write n < 3 as"),
         (lambda y: y.orders["Coaster"] <= 1, "returns something"),
         (lambda y: y.carry("bank", 1), "no opening value"),

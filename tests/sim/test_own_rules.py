@@ -41,7 +41,7 @@ def test_rules_give_the_values_of_the_inputs_that_say_the_same():
 def test_the_bank_is_carried_from_year_to_year_and_hindsight_bounds_every_policy():
     free = 1.05 * optim.plan(FULL, "flat:1").co2
     policies = ["flat:2", "3,3", "3 cash_floor=-200M", "2 objective=roce", "to-end bins=2", "hindsight", idle]
-    study = simulate(FULL, policies, rules=partial(co2_cap, free=free, price=300), years=4, replications=3)
+    study = simulate(FULL, policies, rules=partial(co2_cap, free=free, price=300), years=4)
     assert study.failures.empty and study.results.regret.min() > -100
     assert study.yearly.banked.max() > 1000 and study.yearly.co2_cap.min() < -1e5
     for (policy, replication), years in study.yearly.groupby(["policy", "replication"]):
