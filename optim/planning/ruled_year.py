@@ -24,6 +24,8 @@ from scenarios.markets.tree import path_tree
 
 Fixed = dict[int, float]
 """Values for some columns."""
+_DIGITS = 9
+"""Of a state, so that an empty one does not show the solver's noise."""
 _LEEWAYS = (1e-7, 1e-5)
 """Fixed values come from a solve that kept its rows only to 1e-6, so they may need the wider one."""
 
@@ -79,7 +81,10 @@ class RuledYear:
         )
         return Settlement(
             {name: figures[f"{RULE}:{name}"] * MILLION for name in self._model.template.charging},
-            {name: figures[f"{CARRIED}:{name}"] for name in self._formulation.carried},
+            {
+                name: round(figures[f"{CARRIED}:{name}"] / state.unit, _DIGITS) * state.unit + 0.0
+                for name, state in self._formulation.carried.items()
+            },
         )
 
     def broken(self, done: Fixed) -> str:

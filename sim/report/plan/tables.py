@@ -84,7 +84,8 @@ def fleet_table(briefing: Briefing) -> Table:
         for column, (heading, show) in _FLEET_ROWS.items()
         if column == "ships" or years[column].abs().max() >= _SHOWS_AS_ZERO
     ]
-    rows += [(name, *map(number, years[name])) for name in briefing.plan.carried]
+    for name in briefing.plan.carried:
+        rows.append((name, *map(whole if years[name].abs().max() >= 1000 else number, years[name])))
     if fleet is not None and len(fleet.columns) > 1:
         rows[1:1] = [(f"  {name}", *map(number, ships)) for name, ships in fleet.items() if ships.any()]
     caption = "Means over all scenarios. Only this year's decisions are firm: later ones follow the market."
