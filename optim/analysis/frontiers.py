@@ -119,9 +119,8 @@ def _cash_curve(
     if free.objective is None and free.timed_out:
         raise InfeasibleError(free.reason, proven=False)
     if free.objective is None:
-        free = SolveQueue(effort).require(
-            "Planning without a floor", problem
-        )  # This says why there is no plan.
+        # This says why there is no plan.
+        free = SolveQueue(effort).require("Planning without a floor", problem)
     tightest = None if is_interrupted() else search.tightest()
     floors = (
         sorted(set(asked)) if asked or tightest is None else _spaced(measure.level(free), tightest, points)

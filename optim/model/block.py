@@ -49,6 +49,11 @@ class Block:
         """The expressions that objectives and reports read."""
         return MappingProxyType(self._figures)
 
+    @property
+    def investment(self) -> Expression:
+        """Net, at full prices."""
+        return sum(self._figures[action.cost] for action in ACTIONS.values())
+
     def column(self, label: Label, domain: Any = pyo.NonNegativeReals) -> Expression:
         self.columns[label] = self._new(domain)
         return self.columns[label]

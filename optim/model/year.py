@@ -119,10 +119,6 @@ class Year(Block):
         return MILLION * self.investment
 
     @property
-    def investment(self) -> Expression:
-        return sum(self.figures[action.cost] for action in ACTIONS.values())
-
-    @property
     def co2(self) -> Expression:
         """The tonnes that the ships sailed emit."""
         return self.figure("co2")

@@ -50,9 +50,8 @@ class Conditions:
     def operator(self) -> OperatorFactory:
         if self.operations == "aggregate":
             return AggregateOperator
-        from sim.voyages.operator import (
-            VoyageOperator,
-        )  # Brings in all of deployment, which few studies need.
+        # This brings in all of deployment, which few studies need.
+        from sim.voyages.operator import VoyageOperator
 
         return partial(VoyageOperator, **self.voyage)
 
