@@ -28,3 +28,12 @@ def deals_in_all(year, most=2):
     done += sum(year.orders.values()) + sum(year.purchases.values()) + sum(year.sales.values())
     year.require(done <= most)
     year.carry("deals_done", done)
+
+
+class Cap:
+    def __init__(self, most=1):
+        self.most = most
+
+    def __call__(self, year):
+        print("A rule's remark is no part of a result.")
+        return (year.require(ships <= self.most) for ships in year.orders.values())

@@ -60,6 +60,8 @@ class Template:
         rules, caps = self._split_rows(year)
         figures = [self._terms(value, _label_of(name)) for name, value in year.figures.items()]
         self.figure_names = list(year.figures)
+        for name in self.carried:
+            self._check_size(name, figures[self.figure_names.index(f"{CARRIED}:{name}")])
         self.figure_count = len(figures)
         self._lay_out([*rules, *figures, *caps])
 
@@ -116,6 +118,12 @@ class Template:
         ):
             raise self._fault(label, "It uses a number that is not finite.")
         return terms
+
+    def _check_size(self, name: str, terms: Terms2D) -> None:
+        """A state that one ship could take to its bound would cut off plans unseen."""
+        state = self.carried[name]
+        if any(abs(weight) > state.most / 1000 for entry in terms.values() for weight in entry.values()):
+            raise self._fault(Label(CARRIED, detail=name), f"Its state '{name}' {state.too_large}")
 
     def _not_linear(self, label: Label, why: str) -> Exception:
         if label.kind not in (RULE, CARRIED):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr import EqualityExpression, InequalityExpression
+from pyomo.core.expr import EqualityExpression, InequalityExpression, NumericValue
 
 from optim.errors import ModelError
 from optim.model.block import Block, Expression
@@ -24,12 +24,14 @@ from scenarios.features.feature import MILLION, Label
 
 RULE, CARRIED = "rule", "carried"
 """The kinds of label of a user's rows and variables, and of a user's states."""
-MOST_CARRIED = 1e10
-"""In a state's own unit. Without a bound, an early cut can make hoarding look worth any price."""
 _TAKEN = (
-    "year status ships demand operations net_investment cash_flow balance debt gap instalment policy "
-    "replication variant deals credit cvar shortfall on_order out_of_cash"
+    "year status ships fleet demand operations net_investment cash_flow balance debt gap policy replication "
+    "variant deals credit cvar shortfall on_order out_of_cash capital_employed lowest_balance "
+    "lowest_cash_flow trades_entered instalment instalments opening_cash present_value solve_seconds "
+    "planned_operations voyages spot_voyages trip_charters mean_speed ballast_share windows window_gap "
+    "worst_window_gap"
 )
+"""Columns of the yearly tables and events of the ledger, besides those that the features declare."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,15 @@ class CarriedState(NamedTuple):
     rule: str
     opening: float
     unit: float
+
+    @property
+    def most(self) -> float:
+        """Without a bound, an early cut can make hoarding look worth any price."""
+        return max(1e10 * self.unit, 1e13)
+
+    @property
+    def too_large(self) -> str:
+        return f"nears its bound of {self.most:g}. If it pays without end, limit it, or else raise its unit."
 
 
 class Year(Block):
@@ -156,7 +167,7 @@ class Year(Block):
         if self._rule not in self.charging:
             self._claim(self._rule, "It charges under its name")
             self.charging.append(self._rule)
-        self.book(f"{RULE}:{self._rule}", -dollars / MILLION)
+        self.book(f"{RULE}:{self._rule}", -_amount(dollars, "charge") / MILLION)
 
     def variable(
         self, name: str, least: float = 0.0, most: float = math.inf, *, whole: bool = False, unit: float = 1.0
@@ -164,7 +175,8 @@ class Year(Block):
         """A number that the plan chooses in each scenario. For a sum of money, give `unit=1e6`."""
         if (label := Label(RULE, detail=(self._rule, str(name)))) in self.columns:
             raise ModelError(f"It has two variables called '{name}'.")
-        if not (least <= most and 0 < unit < math.inf) or (whole and unit != 1):
+        has_room = least <= most and least < math.inf and most > -math.inf
+        if not (has_room and 0 < unit < math.inf) or (whole and unit != 1):
             raise ModelError(
                 f"The variable '{name}' needs least <= most, and a unit above 0 that is 1 if whole."
             )
@@ -178,6 +190,8 @@ class Year(Block):
             raise ModelError(
                 f"The state '{name}' needs a plain number as its opening value, and a unit above 0."
             )
+        if name in self.carried:
+            raise ModelError(f"The state '{name}' is asked for twice. Each state belongs to one call.")
         self._claim(name, "It has a state")
         self.carried[name] = CarriedState(self._rule, float(opening), unit)
         self.inherited[Label(CARRIED, detail=name)] = column = self._new(pyo.Reals)
@@ -188,25 +202,24 @@ class Year(Block):
         """What a state is at the end of this year. Without this it stays as it was."""
         if name not in self.carried:
             raise ModelError(f"It carries '{name}', which has no opening value. Call year.state first.")
-        self._next[name] = value
+        self._next[name] = _amount(value, "carry")
 
     def _write_rule(self, name: str, rule: Callable[["Year"], object]) -> None:
         self._rule, self._next = name, {}
         self._figures[f"{RULE}:{name}"] = 0
-        if isinstance(answer := rule(self), Real) or hasattr(answer, "is_expression_type"):
-            raise ModelError(
-                "It returns something. Pass a condition to year.require, and a cost to year.charge."
-            )
+        rule(self)
         for state, value in self._next.items():
             label = Label(CARRIED, detail=state)
             self._figures[f"{CARRIED}:{state}"] = value
             self.pass_on(label, value / self.carried[state].unit)
             if self.decides:
-                self.passed[label].bounds = -MOST_CARRIED, MOST_CARRIED
+                most = self.carried[state].most / self.carried[state].unit
+                self.passed[label].bounds = -most, most
 
     def _claim(self, name: str, use: str) -> None:
         """Charges and states become columns of the yearly tables."""
-        if name in (*self._figures, *self.carried, *self.charging, *_TAKEN.split()):
+        accounts = (action.account for action in ACTIONS.values())
+        if name in (*self._figures, *self.carried, *self.charging, *accounts, *_TAKEN.split()):
             raise ModelError(f"{use}, '{name}', which the tables use already. Choose another name.")
 
     def _taken(self, action: str) -> "_Ships":
@@ -244,9 +257,17 @@ class _Ships(dict[Any, Expression]):
         self._check(key)
         return 0
 
-    def get(self, key: Any, default: Any = None) -> Any:
+    def get(self, key: Any, default: Any = 0) -> Any:
         self._check(key)
         return super().get(key, default)
+
+
+def _amount(value: Any, call: str) -> Expression:
+    if isinstance(value, Real):
+        return float(value)
+    if isinstance(value, NumericValue) and value.is_numeric_type():
+        return value
+    raise ModelError(f"year.{call} takes one number or one sum of decisions, not a {type(value).__name__}.")
 
 
 def _read_market(rule: str, read: Callable[[Terms], float], terms: Terms) -> float:

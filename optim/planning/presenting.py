@@ -7,7 +7,7 @@ from typing import Literal
 
 from optim.methods.method import Method, Outcome, Stopping
 from optim.methods.ratio import ratio
-from optim.model.year import CARRIED, MOST_CARRIED
+from optim.model.year import CARRIED
 from optim.options import Effort
 from optim.processes.interrupt import is_interrupted
 from optim.program.formulation import Goal
@@ -100,13 +100,5 @@ def _why_no_plan(outcome: Outcome) -> str:
 def _refuse_unbounded_states(tally: Tally) -> None:
     for name, state in tally.formulation.carried.items():
         place = tally.formulation.figure_place[f"{CARRIED}:{name}"]
-        if any(
-            abs(visits.figures[:, place]).max() >= 0.999 * MOST_CARRIED * state.unit
-            for visits in tally.visits
-        ):
-            message = (
-                f"The state '{name}' of the rule '{state.rule}' reaches {MOST_CARRIED:g} times its unit."
-            )
-            raise InputError(
-                Fault(message, "If it pays without end, bound it. If it is money, give it unit=1e6.")
-            )
+        if any(abs(visits.figures[:, place]).max() >= state.most / 10 for visits in tally.visits):
+            raise InputError(Fault(f"The state '{name}' of the rule '{state.rule}' {state.too_large}"))

@@ -59,8 +59,11 @@ class RuledYear:
         return self._model.template.reads_sailing
 
     def sail(self, intended: Iterable[Decision] | None, aims: Mapping[str, float]) -> Operations:
-        """At its best, with room for the `intended` deals and ending at the `aims`, where that can be."""
-        deals = {} if intended is None else self._deals(intended)
+        """At its best, with room for the `intended` deals and ending at the `aims`, where that can be.
+
+        With no intent, it counts on no deal that the policy may not make.
+        """
+        deals = self._deals(self._forced() if intended is None else intended)
         values = self._solve(deals | self._aims(aims), deals, {})
         if values is None:
             state = self._formulation.problem.state
@@ -99,6 +102,10 @@ class RuledYear:
             if rows and self._solve(done, without_rows=rows) is not None:
                 return f"the rule '{name}'"
         return f"the rule{'s' * (len(rules) > 1)} {', '.join(map(repr, rules))}"
+
+    def _forced(self) -> list[Decision]:
+        fleet = self._formulation.problem.state.fleet.items()
+        return [Decision(action, *c, ships) for c, ships in fleet if (action := self._terms.forced(c))]
 
     def _deals(self, decisions: Iterable[Decision]) -> Fixed:
         counts = {Label(decision.action, decision.cohort): decision.count for decision in decisions}

@@ -132,7 +132,13 @@ def _why_none_exists(problem: Problem, effort: Effort) -> str:
     if problem.rules and has_none(replace(plain, rules=problem.rules)):
         alone = [rule for rule in problem.rules if has_none(replace(plain, rules=(rule,)))]
         names = ", ".join(f"'{rule.name}'" for rule in alone[:1] or problem.rules)
-        return f"No plan serves the trades and keeps {'the rule' if alone else 'all of the rules'} {names}."
+        reason = f"No plan serves the trades and keeps {'the rule' if alone else 'all of the rules'} {names}."
+        if not problem.late_orders and not has_none(replace(plain, rules=problem.rules, late_orders=True)):
+            reason += (
+                " That takes an order which would arrive after the tree's last year. "
+                "Use a longer tree, or ask for orders only `if year.orders`."
+            )
+        return reason
     if problem.min_roce is not None:
         return f"No plan has a ROCE of {problem.min_roce:.4g} or more within the limits."
     if problem.limits.floors:

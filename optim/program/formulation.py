@@ -14,6 +14,7 @@ from optim.options import NO_FLOOR
 from optim.program.problem import Problem
 from optim.solver.highs import Floats
 from optim.user_code.rules import rule_fault
+from scenarios.core.errors import Fault
 from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ACTIONS, END_VALUES, STATES
 from scenarios.features.feature import MILLION, Label, Opening
@@ -101,6 +102,14 @@ class Formulation:
     def old_debts(self) -> float:
         """Today's value of the instalments owed already, which no decision changes."""
         return present_value(self.problem.case.settings, self.problem.state.debts, 1) / MILLION
+
+    @property
+    def if_unbounded(self) -> Fault | None:
+        """Only a rule's income can be without limit."""
+        if not self.charging:
+            return None
+        message = f"The rule {' or '.join(map(repr, self.charging))} earns without limit."
+        return Fault(message, "Give its variables a least and a most, or check the sign of its charge.")
 
     def today(self, label: Label) -> float | None:
         """One part of the state that the root inherits. None where the plan chooses it."""

@@ -93,7 +93,9 @@ class Stack:
             lower[column], upper[column] = bounds
         matrix = csr_array((entries, (rows, columns)), shape=(self.height, self.width))
         gain, offset = self.gains(goal)
-        return Program(gain, lower, upper, integer, matrix, row_lower, row_upper, offset)
+        return Program(
+            gain, lower, upper, integer, matrix, row_lower, row_upper, offset, self.formulation.if_unbounded
+        )
 
     def gains(self, goal: Goal, probabilities: Floats | None = None) -> tuple[Floats, float]:
         """The goal as a gain for each column and a constant."""

@@ -15,6 +15,7 @@ from scipy.sparse import csc_array, csr_array
 
 from optim.errors import SolverError
 from optim.processes.background import run_aside
+from scenarios.core.errors import Fault, InputError
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -33,7 +34,10 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Program:
-    """Maximise `gain` · x + `offset` within the bounds on x and on `matrix` · x."""
+    """Maximise `gain` · x + `offset` within the bounds on x and on `matrix` · x.
+
+    Where only the user's input could leave it without a maximum, `if_unbounded` is that fault.
+    """
 
     gain: Floats
     lower: Floats
@@ -43,6 +47,7 @@ class Program:
     row_lower: Floats
     row_upper: Floats
     offset: float = 0.0
+    if_unbounded: Fault | None = None
 
     def write(self, path: Path, columns: Sequence[str] = (), rows: Sequence[str] = ()) -> None:
         """As an .lp or .mps file, by its ending, with these names."""
@@ -74,7 +79,7 @@ class Solver:
             raise SolverError("The model holds a coefficient that is not a finite number.")
         self._highs = highspy._core._Highs()
         self._integer = np.zeros_like(program.integer) if relax else program.integer
-        self._entries = matrix.nnz
+        self._entries, self._if_unbounded = matrix.nnz, program.if_unbounded
         self.set_options({"output_flag": False, "threads": 1, **(options or {})})
         rows, columns = matrix.shape
         layout = highspy.MatrixFormat.kRowwise if matrix.format == "csr" else highspy.MatrixFormat.kColwise
@@ -117,7 +122,9 @@ class Solver:
         """A copy of this linear program as it stands, in which `columns` are whole numbers."""
         return Solver(self._as_it_stands(columns, offset))
 
-    def _failure(self, work: str, status: Any) -> SolverError:
+    def _failure(self, work: str, status: Any) -> Exception:
+        if self._if_unbounded and status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+            return InputError(self._if_unbounded)
         error = SolverError(f"HiGHS ended {work} with '{self._highs.modelStatusToString(status)}'.")
         error.program = self._as_it_stands(np.flatnonzero(self._integer), self._highs.getLp().offset_)
         return error

@@ -18,7 +18,7 @@ from scenarios.case.load import load_case
 from scenarios.case.schema import Case, opening_state
 from scenarios.core.errors import Fault, InputError
 from scenarios.futures.market_path import read_market_path
-from scenarios.futures.specs import build_tree
+from scenarios.markets.tree import path_tree
 from sim.policies.recipes import Contender
 from sim.policies.specs import Setting, read_policy
 from sim.study.settings import BASE, DEFAULT_REPLICATIONS, DEFAULT_YEARS, StudySettings, VariantSettings
@@ -82,7 +82,7 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
     rules: tuple[Rule, ...] = ()
     with _collecting(faults):
         rules = read_rules(settings.rules, [folder, Path()])
-        _check_rules(rules, case, settings.operations)
+        _check_rules(rules, case, years, settings.operations)
     conditions = Conditions(
         years, settings.seed, path, settings.operations, voyage, settings.measure_every, rules
     )
@@ -112,13 +112,14 @@ def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, An
     return CaseVariant(settings.name, assumed, actual)
 
 
-def _check_rules(rules: tuple[Rule, ...], case: Case, operations: str) -> None:
-    """Write them on the first years, so that a fault is told once and not by every replication."""
+def _check_rules(rules: tuple[Rule, ...], case: Case, years: int, operations: str) -> None:
+    """Write them on every year, so that a fault is told once and not by every replication."""
     if not rules:
         return
-    trial = Formulation(
-        Problem(case, build_tree(case, "flat:2"), opening_state(case), late_orders=True, rules=rules)
-    )
+    tree = path_tree("trial", [{}] * (years + 1))
+    trial = Formulation(Problem(case, tree, opening_state(case), late_orders=True, rules=rules))
+    for node in range(years + 1):
+        trial.numbers(node)
     if operations == "voyage" and any(model.template.reads_sailing for model in trial.models):
         message = "A rule reads how the fleet sails, which voyage operations would not keep to."
         raise InputError(Fault(message, "Use aggregate operations."))

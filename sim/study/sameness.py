@@ -1,8 +1,9 @@
-"""Whether a user's policy may go on from the results that a folder holds under its name."""
+"""Whether a user's policy or rule may go on from the results that a folder holds under its name."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from optim.user_code.rules import UNKNOWN
 from scenarios.core.errors import Fault
 from sim.policies.evidence import Evidence
 from sim.study.manifest import IDENTITY, Manifest
@@ -11,6 +12,7 @@ _REMEDY = (
     "If it decides as before, pass --same-policies (same_policies=True in Python). Otherwise give it another "
     "name, choose another --out, or pass --overwrite to delete the folder's results."
 )
+_RULE_REMEDY = "If it is as before, pass --same-policies (same_policies=True). If not, choose another --out."
 _CLOCK_SLACK = 0.5
 """Seconds. Files that were copied together differ by less."""
 
@@ -44,7 +46,16 @@ def matched(
         policies[name] = policies[name].model_copy(
             update={"definition": then | {IDENTITY: evidence.identity}}
         )
-    return asked.model_copy(update={"policies": policies}), faults
+    rules = dict(asked.rules)
+    for name in sorted(rules.keys() & stored.rules.keys()):
+        if rules[name].startswith(UNKNOWN) and stored.rules[name].startswith(UNKNOWN):
+            rules[name] = stored.rules[name]
+            if claims.same_policies:
+                notify(f"The rule '{name}' is taken to be the same, as you say.")
+            else:
+                message = f"The rule '{name}' holds something that cannot be compared with the saved study's."
+                faults.append(Fault(message, _RULE_REMEDY))
+    return asked.model_copy(update={"policies": policies, "rules": rules}), faults
 
 
 def _doubt(name: str, then: Mapping[str, str], now: Evidence, saved_at: Callable[[str], float]) -> str:

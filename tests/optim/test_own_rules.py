@@ -1,7 +1,10 @@
 """Users' rules in plans and analyses, against paper, and against built-in inputs that say the same."""
 
+import math
+import os
 from functools import partial
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -11,7 +14,7 @@ from optim.model.shape import Shape
 from optim.model.year import Year
 from scenarios import InputError, change, load_case
 from scenarios.features.feature import Label
-from tests.own_rules import co2_cap, deals_in_all, no_sales, one_order_a_year, yard_fee
+from tests.own_rules import Cap, co2_cap, deals_in_all, no_sales, one_order_a_year, yard_fee
 from tests.random_cases import random_case
 
 METHODS = ["auto", "extensive", "decomposition"]
@@ -37,6 +40,46 @@ def test_a_rule_does_not_outlive_its_plan_and_a_changed_one_is_written_anew():
     assert tiny(fee).npv == approx(7.5e6)
     fees["fee"] = 100_000
     assert (tiny(fee).npv, tiny().npv) == approx((8.1e6, 8.3e6))
+
+
+def test_a_rule_is_written_anew_after_a_change_that_no_digest_sees(monkeypatch):
+    def cap(year):
+        year.require(year.orders.get("Coaster") <= int(os.getenv("MOST_ORDERS")))
+
+    for most, npv in ((1, 7.3e6), (0, 6.3e6)):
+        monkeypatch.setenv("MOST_ORDERS", str(most))
+        assert tiny(cap).npv == approx(npv)
+
+
+def test_a_rule_may_be_a_class_or_an_object(capsys):
+    npvs = [tiny(rule).npv for rule in (Cap, Cap(0), "tests.own_rules:Cap most=0")]
+    assert (npvs, capsys.readouterr().out) == (approx([7.3e6, 6.3e6, 6.3e6]), "")
+    with pytest.raises(InputError, match="Its options are fee"):
+        tiny("tests.own_rules:yard_fee fe=1")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_large_tally_cuts_off_no_plan(method):
+    def tally(year):
+        year.carry("total", year.state("total", opening=0) + 6e9 * year.orders["Coaster"])
+
+    plan = tiny(tally, method=method)
+    assert (plan.npv, plan.carried["total"]) == approx((8.3e6, 12e9))
+
+
+@pytest.mark.parametrize("options", [*({"method": m} for m in METHODS), {"objective": "roce"}], ids=str)
+def test_a_rule_that_earns_without_limit_is_named(options):
+    def windfall(year):
+        year.charge(-year.variable("gift", unit=1e6))
+
+    def hoard(year):
+        held, bought = year.state("held", opening=0), year.variable("bought")
+        year.carry("held", held + bought)
+        year.charge(bought - 2 * held)
+
+    for rule in (windfall, hoard) if "method" in options else (windfall,):
+        with pytest.raises(InputError, match=f"'{rule.__name__}'.*without"):
+            tiny(rule, **options)
 
 
 def test_a_charge_is_cash_under_the_rules_name():
@@ -121,6 +164,9 @@ def test_the_rule_that_no_plan_keeps_is_named():
         year.require(False)
 
     assert "the rule 'many'" in tiny(yard_fee, many).reason
+    slow_yards = change(load_case("tiny"), {"classes.Coaster.lead_time": 2})
+    late = optim.plan(slow_yards, "flat:1", rules=lambda y: y.require(y.orders["Coaster"] >= int(y.decides)))
+    assert "arrive after the tree's last year" in late.reason
     for method in METHODS:
         assert tiny(never, method=method).status == "infeasible"
 
@@ -151,6 +197,19 @@ def a_state_in_one_year_only(year):
         (lambda y: y.charge(y.market(lambda terms: terms.demnd)), "year.market failed. AttributeError"),
         (lambda y: y.require(y.orders["Coaster"] < 2), "write n < 3 as"),
         (lambda y: y.orders["Coaster"] <= 1, "returns something"),
+        (lambda y: [n <= 1 for n in y.orders.values()], "returns something"),
+        (lambda y: (n <= 1 for n in y.orders.values()), "returns something"),
+        (lambda y: one_order_a_year, "returns something"),
+        (lambda y: y.charge(np.ones(2)), "one number"),
+        (lambda y: y.charge(y.orders["Coaster"] <= 1), "one number"),
+        (lambda y: y.charge(y.orders["Coaster"] // 2), "not linear"),
+        (lambda y: y.charge(round(y.net_investment)), "not linear"),
+        (lambda y: y.charge(math.sqrt(y.net_investment)), "not linear"),
+        (lambda y: y.require(0 <= y.orders["Coaster"] <= 1), "two conditions"),
+        (lambda y: y.charge(sum(y.orders["Coaster"])), "2026. TypeError"),
+        (lambda y: y.variable("x", math.inf), "least <= most"),
+        (lambda y: [y.state("a", 0), y.state("a", 0)], "twice"),
+        (lambda y: y.carry("a", y.state("a", 0) + 6e12 * y.orders["Coaster"]), "raise its unit"),
         (lambda y: y.carry("bank", 1), "no opening value"),
         (lambda y: y.state("fuel", opening=0), "use already"),
         (lambda y: y.oders, "AttributeError"),

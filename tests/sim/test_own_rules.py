@@ -1,6 +1,7 @@
 """Users' rules in simulations, against built-in inputs that say the same and against the yearly tables."""
 
 import shutil
+import threading
 from functools import partial
 
 import pytest
@@ -29,6 +30,46 @@ def order_two(state, terms):
 
 def idle(state, terms):
     return []
+
+
+def late_tax(year):
+    if year.calendar_year >= 2030:
+        year.charge(100 * year.co2)
+
+
+def test_a_policy_that_does_not_plan_is_not_sailed_on_deals_that_it_never_makes():
+    def fine(year, waived=0):
+        excess = year.variable("excess", unit=1000)
+        year.require(excess >= year.co2 - 1e6 - waived * sum(year.orders.values()))
+        year.charge(200 * excess)
+
+    plain, lenient = (
+        simulate("liner", idle, years=2, replications=1, rules=partial(fine, waived=waived)).results.value[0]
+        for waived in (0, 5e6)
+    )
+    assert lenient == approx(plain, rel=1e-6)
+
+
+def test_no_rule_can_take_the_name_of_a_column_or_of_a_payment():
+    study = simulate("tiny", order_two, operations="voyage", years=2, replications=1)
+    ledger = study.ledger("order_two", 0)
+    for name in {*optim.plan("tiny", "tree.csv").years, *study.yearly, *ledger.event[ledger.kind == "cash"]}:
+        with pytest.raises(InputError, match="Choose another name"):
+            optim.plan("tiny", "tree.csv", rules=partial(lambda y, name: y.state(name, 0), name=name))
+
+
+def test_a_rule_that_cannot_be_compared_resumes_on_the_users_word(tmp_path):
+    lock = threading.Lock()
+
+    def fee(year):
+        with lock:
+            yard_fee(year)
+
+    run = partial(simulate, "tiny", "flat:1", rules=fee, out=tmp_path)
+    run(replications=1)
+    with pytest.raises(InputError, match="--same-policies"):
+        run()
+    assert run(same_policies=True).results.value.count() == 2
 
 
 def test_rules_give_the_values_of_the_inputs_that_say_the_same():
@@ -73,7 +114,7 @@ def test_voyage_operations_keep_a_rule_on_deals_and_refuse_one_on_sailing():
     voyages = partial(simulate, "tiny", order_two, operations="voyage", years=2, replications=1)
     assert voyages().results.value[0] - voyages(rules=yard_fee).results.value[0] == approx(1.6e6)
     with pytest.raises(InputError, match="aggregate operations"):
-        voyages(rules=co2_cap)
+        voyages(rules=late_tax, years=4)
 
 
 def test_workers_get_the_same_values():
