@@ -86,7 +86,7 @@ def test_frontier_gives_the_points_that_it_has():
 
 @posix
 def test_frontier_tells_its_workers():
-    moment = ("optim.analysis.solving", "Solver", "report", "True")
+    moment = ("optim.analysis.solving", "SolveQueue", "report", "True")
     answer = interrupted(moment, "frontier liner --tree 10,10 --gap 0 --confidence 0.9 --jobs 2 --json")
     assert answer["interrupted"]
 
