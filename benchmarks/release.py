@@ -20,7 +20,11 @@ WORK = {
     "`roro`, 1%": "optim.plan('roro', 'tree.csv', gap=0.01)",
     "`roro`, cash floor, 1%": "optim.plan('roro', 'tree.csv', gap=0.01, cash_floor=-200e6)",
     "`roro`, CVaR floor, 1%": "optim.plan('roro', 'tree.csv', gap=0.01, cvar_floor=-100e6)",
+    "`roro`, frontier, 1%": "optim.frontier('roro', 'tree.csv', gap=0.01, points=10, jobs=1)",
     "`roro`, `fan:6`, ROCE, 0.5%": "optim.plan('roro', 'fan:6', objective='roce', gap=0.005)",
+    "`liner`, cash floor, 10 years": (
+        "sim.simulate('liner', ['5,5 cash_floor=0'], years=10, replications=4, jobs=1, progress=False)"
+    ),
     "deployment instance 11": f"optim.deploy({str(INSTANCE)!r})",
     "voyage simulation, 3 years": (
         "sim.simulate('liner', ['3'], years=3, replications=1, jobs=1, operations='voyage', progress=False)"

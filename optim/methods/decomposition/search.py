@@ -123,15 +123,24 @@ class Decomposition:
     def _find_plan(
         self, values: Floats | None, share: float, limits: RiskLimits, margins: dict[FloorKind, float]
     ) -> bool:
-        """Walk from the root's solution. Where whole ships miss a floor, aim above it by a margin."""
-        trainer, misses = self._trainer, 0
+        """Walk from the root's solution. Where whole ships miss a floor, aim above it by a margin.
+
+        A margin of less than `least` seldom changes the ships, so it is tried only if that leaves no plan.
+        """
+        trainer, misses, least = self._trainer, 0, share * self._gap / 2
         if trainer.overstepped and not any(margins.values()):
-            margins |= dict.fromkeys(margins, share * self._gap / 2)
+            margins |= dict.fromkeys(margins, least)
+        needed = dict(margins)
         for attempt in range(_MOST_WALKS):
             if attempt or any(margins.values()):
                 self._root.set_floors({k: floor / MILLION + margins[k] for k, floor in limits.floors.items()})
                 values = self._settle(share, (lambda _: None) if any(margins.values()) else self._prove)
-            if values is None or misses > _MOST_MISSES:
+            if values is None and margins != needed:
+                margins |= needed
+                least = 0.0
+                continue
+            # With no plan at all, the next resort is the extensive form, which costs far more than walks.
+            if values is None or (misses > _MOST_MISSES and self._best.tally):
                 break
             walk = self._walk(share)
             tally = walk.tally(values)
@@ -145,7 +154,8 @@ class Decomposition:
             if not missed:
                 return True  # Other cuts may lead to other ships.
             misses += 1
-            margins |= {kind: 1.5 * (margins[kind] + amount) for kind, amount in missed.items()}
+            needed = margins | {kind: 1.5 * (margins[kind] + amount) for kind, amount in missed.items()}
+            margins |= {kind: max(needed[kind], least) for kind in missed}
         return False
 
     def _decide(self, measure: bool) -> None:

@@ -112,3 +112,9 @@ def test_an_extensive_form_that_cannot_fit_is_refused_with_a_remedy():
 def test_a_simulated_policy_is_not_swayed_by_entering_a_trade_in_part():
     question = problem(load_case(folder("full-1")), "2,2")
     assert decide(question, Effort()).decisions == solve(question, Effort(gap=0)).decisions
+
+
+def test_a_floor_that_whole_ships_miss_again_and_again_is_kept_in_the_end():
+    found = plan("roro", "tree.csv", gap=0.01, cash_floor=-200e6, time_limit=200)
+    assert (found.status, found.method) == ("optimal", "decomposition")
+    assert found.nodes.cash_flow.min() >= -200e6 - 10
