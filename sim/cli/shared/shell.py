@@ -35,7 +35,7 @@ def print_json(fields: dict[str, Any]) -> None:
 
 def tell(message: str) -> None:
     """Write a notice or an error to standard error."""
-    print(printable(message), file=sys.stderr)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 def command_line(arguments: Iterable[str]) -> str:

@@ -90,7 +90,12 @@ def test_two_jobs_stopped_by_ctrl_c_leave_no_process_and_resume_to_the_values_of
     ]
     environment = os.environ | {"PYTHONPATH": str(known.ROOT)}
     run = subprocess.Popen(
-        [*command, *flags], stderr=subprocess.PIPE, text=True, start_new_session=True, env=environment
+        [*command, *flags],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        env=environment,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background shell ignores it.
     )
     try:
         wait_until(lambda: len(list(tmp_path.glob("replications/*/[0-9]*"))) >= 3 or run.poll() is not None)
