@@ -98,12 +98,17 @@ class LocalWorkers:
                 stack.callback(_abandon, answers)
             for answer in answers:  # noqa: UP028 (`yield from` would close it, with a warning.)
                 yield answer
+            stack.pop_all()
 
 
 def _abandon(answers: Generator[Any, None, None]) -> None:
-    """Kills the workers if tasks are left. joblib would warn of those, but here they are resumed later."""
+    """Kills the workers. joblib would warn of the tasks that are left, but here they are resumed later."""
     with warnings.catch_warnings(action="ignore"):
         answers.close()
+    # This thread frees the queue's locks as it ends. An exit in the middle of that reports them as leaked.
+    for thread in threading.enumerate():
+        if thread.name == "QueueFeederThread":
+            thread.join(0.3)
 
 
 def _run(function: Callable[[Any], Answer], index: int, task: Any) -> tuple[int, Answer]:
