@@ -233,6 +233,11 @@ class NodeModel:
         """The parts of the inherited state, which are the first columns."""
         return self.columns[: self.inherited]
 
+    @property
+    def whole(self) -> list[Label]:
+        """The columns that take whole numbers."""
+        return [label for label, is_whole in zip(self.columns, self.integer, strict=True) if is_whole]
+
     def own_columns(self) -> list[tuple[int, Label]]:
         """The columns that are no part of a state, with their places."""
         first = self.inherited + self.passed

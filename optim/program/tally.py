@@ -120,8 +120,7 @@ class Tally:
     def deals(self, depth: int, action: str, cohorts: list[Cohort]) -> Floats:
         """The ships of one action, with a row for each of a year's visits and a column for each cohort."""
         model, choices = self.formulation.models[depth], np.array(self.visits[depth].choices)
-        labels = (label for label, is_whole in zip(model.columns, model.integer, strict=True) if is_whole)
-        places = {label.cohort: place for place, label in enumerate(labels) if label.kind == action}
+        places = {label.cohort: place for place, label in enumerate(model.whole) if label.kind == action}
         return np.column_stack([choices, np.zeros(len(choices))])[:, [places.get(c, -1) for c in cohorts]]
 
     def cash_effects(self) -> tuple[Floats, list[Floats]]:
@@ -159,7 +158,7 @@ class Tally:
         """A row for each deal. `node` is the row of `nodes_table`, and `market` the tree's name for it."""
         rows, first, tree = [], 0, self.formulation.problem.tree
         for year, model, visits in zip(self._calendar, self.formulation.models, self.visits, strict=True):
-            labels = [label for label, is_whole in zip(model.columns, model.integer, strict=True) if is_whole]
+            labels = model.whole
             counts = np.rint(visits.choices) * [label.kind in ACTIONS for label in labels]
             for visit, place in np.argwhere(counts).tolist():
                 where = first + visit, year, tree.nodes[visits.nodes[visit]].name, visits.probability[visit]

@@ -101,9 +101,6 @@ class Solver:
     def set_gains(self, columns: Indices, gains: Floats) -> None:
         _check(self._highs.changeColsCost(len(columns), columns, gains))
 
-    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
-        _check(self._highs.changeRowsBounds(len(rows), rows, lower, upper))
-
     def add_row(self, columns: Indices, entries: Floats, lower: float, upper: float) -> None:
         _check(self._highs.addRow(lower, upper, len(columns), columns, entries))
 
