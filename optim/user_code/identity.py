@@ -177,8 +177,9 @@ class Reach:
         def named(text: str) -> list[Path]:
             """A large package has thousands of texts, so the disk is asked only about likely ones."""
             first = re.split(r"[/\\]", text, maxsplit=1)[0].casefold()
-            is_rooted = first in ("", ".", "..") or first.endswith(":")
-            return [folder / text for folder in folders if is_rooted or first in listing(folder)]
+            # No listing holds a root, and macOS may list an accented name in another Unicode form.
+            is_unlisted = first in ("", ".", "..") or first.endswith(":") or not first.isascii()
+            return [folder / text for folder in folders if is_unlisted or first in listing(folder)]
 
         for _ in range(2):  # A path may be put together from the names of folders.
             inner = [path for text in texts if text.strip("./\\") for path in named(text)]
