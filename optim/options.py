@@ -38,7 +38,9 @@ class RiskLimits:
         0.95, "SHARE", "At 0.95, CVaR is the mean of the worst 5% of a year's cash flows."
     )
     reserve_floor: float | None = _option(
-        None, "DOLLARS", "Least cash balance, so that good years pay for bad ones."
+        None,
+        "DOLLARS",
+        "Least cash balance, so that good years pay for bad ones. Default: the case's min_balance.",
     )
 
     def __post_init__(self) -> None:
@@ -57,6 +59,9 @@ class RiskLimits:
 
     def with_floor(self, kind: FloorKind, floor: float | None) -> "RiskLimits":
         return replace(self, **{kind: floor})  # type: ignore[arg-type]
+
+    def with_least_balance(self, default: float | None) -> "RiskLimits":
+        return self.with_floor("reserve_floor", default) if self.reserve_floor is None else self
 
     def with_all_floors(self, floor: float) -> "RiskLimits":
         return replace(self, **dict.fromkeys(self.floors, floor))

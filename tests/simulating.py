@@ -5,4 +5,4 @@ from sim.world.simulation import simulate_path
 
 
 def live_through(case, policy, statuses, **options):
-    return simulate_path(case, policy, replayed_path(case.settings.market, statuses), **options)
+    return simulate_path(case, policy, replayed_path(case, statuses), **options)

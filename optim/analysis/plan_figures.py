@@ -3,7 +3,8 @@
 from collections import Counter
 
 from optim.program.results import Plan
-from scenarios.features.catalogue import ACTIONS
+from scenarios.core.state import Decision
+from scenarios.features.catalogue import ACTIONS, DEALS
 
 _COLUMNS = [action.count for action in ACTIONS.values()]
 
@@ -20,7 +21,7 @@ def totals(plan: Plan) -> dict[str, float | None]:
 def ships_today(plan: Plan) -> Counter[tuple[str, str]]:
     """Today's ships by action and class, whatever their build year."""
     ships: Counter[tuple[str, str]] = Counter()
-    for decision in sorted(plan.decisions, key=lambda d: (list(ACTIONS).index(d.action), d.ship_class)):
+    for decision in sorted(plan.decisions, key=lambda d: (DEALS.index(d.action), d.ship_class)):
         ships[decision.action, decision.ship_class] += decision.count
     return ships
 
@@ -30,12 +31,19 @@ def describe_decisions(plan: Plan) -> str:
     if plan.objective is None:
         return "infeasible" if plan.status == "infeasible" else "no plan found"
     phrases = []
-    for action in ACTIONS:
-        ships = [
-            f"{d.count} {d.ship_class}" + ("" if ACTIONS[action].new else f" ({d.built})")
-            for d in sorted(plan.decisions, key=lambda d: d.cohort)
-            if d.action == action
-        ]
+    for action in DEALS:
+        ships = [_ships(d) for d in sorted(plan.decisions, key=lambda d: d.cohort) if d.action == action]
         if ships:
-            phrases.append(f"{action} {', '.join(ships)}")
+            phrases.append(f"{verb(action)} {', '.join(ships)}")
     return "; ".join(phrases) or "nothing"
+
+
+def verb(action: str) -> str:
+    return action.replace("_", " ")
+
+
+def _ships(decision: Decision) -> str:
+    ships = f"{decision.count} {decision.ship_class}"
+    if decision.years:
+        return f"{ships} for {decision.years} year{'s' * (decision.years > 1)}"
+    return ships if ACTIONS[decision.action].new else f"{ships} ({decision.built})"

@@ -5,24 +5,31 @@ from collections import Counter
 from dataclasses import replace
 from difflib import get_close_matches
 
-from optim.program.problem import Problem, Proposal
+from optim.analysis.plan_figures import verb
+from optim.program.problem import Problem, Proposal, covers
 from scenarios.case.ships import take_ships
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.core.state import Cohort, Decision
-from scenarios.features.catalogue import ACTIONS
+from scenarios.features.catalogue import ACTIONS, DEALS, is_incidental
+from scenarios.features.loans import REPAY
+from scenarios.features.ship_trading import LEAVING
 from scenarios.tables.ship_names import ship_labels
+from scenarios.tables.spelling import listed
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _COUNTS = {word: count for count, word in enumerate(_NUMBERS)} | {"zero": 0, "none": 0, "nothing": 0}
 _FORM = "Write steps like 'order 3', 'order 2 CLASS; scrap 1 CLASS 1998', 'only sell SHIP', or 'nothing'."
-_NEXT_STEP = re.compile(rf"\s*(?:[;,]\s*(?:and\s)?|\sand\s)\s*(?=(?:{'|'.join(ACTIONS)})\s)", re.IGNORECASE)
+_VERBS = {action: action.replace("_", "[ _-]") for action in DEALS if not is_incidental(action)}
+_NEXT_STEP = re.compile(
+    rf"\s*(?:[;,]\s*(?:and\s)?|\sand\s)\s*(?=(?:{'|'.join(_VERBS.values())})\s)", re.IGNORECASE
+)
 
 
 def read_proposal(text: str, problem: Problem) -> Proposal:
     """Each step is an action, a count, and then a class or a build year or both, if they matter.
 
-    A ship to sell or scrap may be given by its name or its IMO number instead.
-
+    A ship to sell or scrap may be given by its name or its IMO number instead, and its own loan is
+    then repaid. A contract may have its length: 'charter out 1 CLASS for 2 years'.
     What the text does not mention is planned at its best. After 'only', and with 'nothing', no more is done
     than scrapping the ships that have reached their lifetime.
     """
@@ -39,11 +46,12 @@ def read_proposal(text: str, problem: Problem) -> Proposal:
 
 def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[tuple[str, int]]]:
     """One action, as in 'sell Alder, 2 A and 1 B': its counted lots, and the rows of its named ships."""
-    word, _, lots = step.partition(" ")
-    action = next((action for action in ACTIONS if action == word.casefold()), None)
+    starts = {action: re.match(rf"{words}(?: |$)", step, re.IGNORECASE) for action, words in _VERBS.items()}
+    action, lots = next(((a, step[start.end() :]) for a, start in starts.items() if start), (None, ""))
     if action is None:
-        raise InputError(Fault(f"'{step}' does not start with order, buy, sell or scrap.", _FORM))
-    rows, lots = take_ships(problem.case, lots) if ACTIONS[action].change < 0 else ([], lots)
+        verbs = ", ".join(map(verb, _VERBS))
+        raise InputError(Fault(f"'{step}' does not start with one of {verbs}.", _FORM))
+    rows, lots = take_ships(problem.case, lots) if action in LEAVING else ([], lots)
     next_lot = rf"(?:, ?| and )(?=(?:\d{{1,3}}|{'|'.join(_COUNTS)}) )"
     counted = re.split(next_lot, lots, flags=re.IGNORECASE) if lots or not rows else []
     return [_read_lot(action, lot, problem) for lot in counted], [(action, row) for row in rows]
@@ -71,12 +79,12 @@ def _with_named(
     return (
         *totals,
         *(Decision(a, *cohort, n) for (a, cohort), n in ships.items() if (a, cohort) not in stated),
+        *(loan for loan in REPAY.offers(problem.case, year) if any(loan.row == row for _, row in named)),
     )
 
 
 def _covers(decision: Decision, action: str, cohort: Cohort) -> bool:
-    is_class = decision.ship_class in ("", cohort.ship_class)
-    return decision.action == action and is_class and decision.built in (0, cohort.built)
+    return covers(decision, Decision(action, *cohort, 0))
 
 
 def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
@@ -84,17 +92,24 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
     count = int(word) if re.fullmatch(r"[0-9]{1,6}", word) else _COUNTS.get(word.casefold())
     if count is None:
         close = get_close_matches(lot, list(filter(None, ship_labels(problem.case.fleet))), n=1)
-        remedy = f"Did you mean '{close[0]}'?" if close and ACTIONS[action].change < 0 else _FORM
+        remedy = f"Did you mean '{close[0]}'?" if close and action in LEAVING else _FORM
         raise InputError(Fault(f"'{action} {lot}' does not say how many whole ships, or which.", remedy))
     classes = {name.casefold(): name for name in problem.case.class_named}
     names = {"": "", "ship": "", "ships": ""} | classes
-    built = 0
+    built, years = 0, None
+    if action not in ACTIONS and (length := re.fullmatch(r"(.*?) ?(?:for )?\(?\b(\w+) years?\)?", ships)):
+        years = (
+            int(length[2]) if re.fullmatch(r"[0-9]{1,3}", length[2]) else _COUNTS.get(length[2].casefold())
+        )
+        ships = ships if years is None else length[1]
     dated = re.fullmatch(r"(.*?) ?(?:built )?\(?\b([0-9]{4})\)?", ships)
-    if ships.casefold() not in names and dated:
+    if ships.casefold() not in names and dated and action in ACTIONS:
         ships, built = dated[1], int(dated[2])
     if ships.casefold() not in names:
         raise InputError(Fault(f"There is no class '{ships}'.", suggest(ships, classes.values())))
-    decision = Decision(action, names[ships.casefold()], built, count)
+    decision = Decision(action, names[ships.casefold()], built, count, years)
+    if action not in ACTIONS:
+        _check_offered(decision, lot, problem)
     matched = [decision.ship_class] if decision.ship_class else classes.values()
     year = problem.state.year
     if built and not any(
@@ -103,6 +118,19 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
         remedy = "Check the year against the fleet table. An order's year is that of its delivery."
         raise InputError(Fault(f"'{action} {lot}' is not possible in {year}.", remedy))
     return decision
+
+
+def _check_offered(decision: Decision, lot: str, problem: Problem) -> None:
+    offers = [o for o in problem.terms(problem.tree.nodes[0]).offers() if o.action == decision.action]
+    lengths = [offer.years or 0 for offer in offers if covers(decision, offer)]
+    step = f"'{verb(decision.action)} {lot}'"
+    if not lengths and (decision.count or decision.years):
+        known = listed([f"{offer.ship_class} for {offer.years} years" for offer in offers])
+        remedy = f"It offers {known}." if offers else "Add a row whose max_ships is above 0."
+        raise InputError(Fault(f"{step} is not on offer in the case.", remedy))
+    if decision.count and min(lengths) > problem.tree.years:
+        remedy = f"Use a tree of at least {min(lengths)} years."
+        raise InputError(Fault(f"{step} would run past the tree's last year.", remedy))
 
 
 def _forced(problem: Problem, stated: tuple[Decision, ...]) -> tuple[Decision, ...]:

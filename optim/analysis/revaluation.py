@@ -1,6 +1,6 @@
 """The part of a plan's NPV that comes from a new valuation of the ships that the company has already.
 
-A ship's second-hand value follows its class's newbuild price, so dearer ships can raise the NPV.
+A ship's second-hand value follows its class's newbuild price or quotes, so dearer ships can raise the NPV.
 """
 
 from dataclasses import replace
@@ -11,14 +11,16 @@ from optim.program.tally import Tally
 from scenarios.case.schema import Case
 from scenarios.features.catalogue import ACTIONS
 from scenarios.features.fleet import discount
+from scenarios.features.values import curve_points
 
 _LEAVING = [name for name, action in ACTIONS.items() if action.change < 0]
 
 
 def revalues_fleet(case: Case, base: Case) -> bool:
-    def basis(each: Case, name: str) -> tuple[float, ...]:
+    def basis(each: Case, name: str) -> tuple[object, ...]:
         ship_class = each.class_named[name]
-        return ship_class.newbuild_price, ship_class.scrap_value, ship_class.lifetime
+        ends = ship_class.newbuild_price, ship_class.scrap_value, ship_class.lifetime
+        return ends, curve_points(each, ship_class)
 
     owned = {row.ship_class for row in case.fleet if row.count}
     return any(basis(case, name) != basis(base, name) for name in owned)
@@ -30,7 +32,7 @@ def revaluation(tally: Tally, base: Case) -> float:
     In dollars, expected and discounted. Of a cohort that the plan adds to, today's ships are the first to go.
     """
     problem = tally.formulation.problem
-    before = replace(problem.case, classes=base.classes)
+    before = replace(problem.case, classes=base.classes, values=base.values)
     cohorts = list(problem.state.fleet)
     left, gain = np.array([[float(problem.state.fleet[cohort]) for cohort in cohorts]]), 0.0
     for depth, visits in enumerate(tally.visits):

@@ -21,6 +21,7 @@ from optim.program.results import Plan
 from optim.solver.gaps import relative_gap
 from scenarios.case.schema import Case
 from scenarios.core.state import Decision
+from scenarios.features.feature import label_of
 from scenarios.markets.tree import Tree
 
 CaseSource = Case | str | Path
@@ -105,7 +106,8 @@ def committed_to(problem: Problem, decisions: Iterable[Decision]) -> Problem:
 
 
 def same_decisions(first: Plan, second: Plan) -> bool:
-    return set(first.decisions) == set(second.decisions)
+    ours, theirs = ({label_of(d): d.count for d in (*p.decisions, *p.repayments)} for p in (first, second))
+    return ours == theirs
 
 
 def best_of(plan: Plan, rivals: Iterable[Plan], effort: Effort, bounds: Iterable[float | None] = ()) -> Plan:

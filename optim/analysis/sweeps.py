@@ -101,6 +101,8 @@ class Sweep:
                 "reason": variant.plan.reason,
                 **figures_of(variant.switch_gain, "switch_gain"),
                 "revaluation": variant.revaluation,
+                "value_added": variant.plan.value_added,
+                "irr": variant.plan.irr,
             }
             for key, variants in self.variants.items()
             for variant in variants

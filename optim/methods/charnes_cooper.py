@@ -21,7 +21,7 @@ from optim.program.stack import Stack
 from optim.solver.highs import Floats, Program, Solver
 from optim.solver.standard_form import compile_model
 from scenarios.core.errors import Fault, InputError
-from scenarios.features.catalogue import ACTIONS
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS
 from scenarios.features.feature import Action, Label
 
 _MOST_STEPS = 100
@@ -67,6 +67,8 @@ def _most_ships(stack: Stack) -> dict[int, int]:
         return int(max(terms.limit(action.limit or "", ship_class) for terms in markets))
 
     def most(label: Label, depth: int, least: float, bound: float) -> int:
+        if label.kind in CONTRACT_ACTIONS:
+            return int(bound)
         if label.cohort is None:
             if least < 0 or bound > _MOST_STEPS:
                 message = (

@@ -13,14 +13,15 @@ from optim.program.formulation import Formulation
 from optim.program.problem import Problem
 from optim.solver.highs import Floats
 from scenarios.features.feature import Label
+from scenarios.markets.tree import Node
 
 
 @dataclass(frozen=True)
 class _Batch:
-    """What one solve learnt about one year: cuts by market status, and the column of each slope."""
+    """What one solve learnt about one year: cuts by market, and the column of each slope."""
 
     columns: dict[Label, int]
-    cuts: dict[float | None, Floats]
+    cuts: dict[Hashable, Floats]
 
 
 class CutPool:
@@ -53,7 +54,9 @@ class CutPool:
             for batch in self._batches.get(_key(formulation.problem, nodes[0].year), ())
             if batch.columns.keys() >= set(state)
         ]
-        found = [[cuts[n.status][:, columns] for cuts, columns in batches if n.status in cuts] for n in nodes]
+        found = [
+            [cuts[at][:, columns] for cuts, columns in batches if at in cuts] for at in map(_market, nodes)
+        ]
         if not all(found):
             return None
         by_child = [np.concatenate(parts) for parts in found]
@@ -67,7 +70,7 @@ class CutPool:
         nodes = formulation.problem.tree.nodes
         depth = nodes[next(iter(made))].year
         columns = {label: column for column, label in enumerate(formulation.models[depth].state, 1)}
-        batch = _Batch(columns, {nodes[child].status: np.array(cuts) for child, cuts in made.items()})
+        batch = _Batch(columns, {_market(nodes[child]): np.array(cuts) for child, cuts in made.items()})
         key = _key(formulation.problem, depth)
         self._batches[key] = (*self._batches.get(key, ()), batch)
 
@@ -75,3 +78,7 @@ class CutPool:
 def _key(problem: Problem, depth: int) -> Hashable:
     lattice = (problem.tree.spec, problem.tree.years, problem.late_orders)
     return problem.case.fingerprint, problem.rules, problem.state.year, lattice, depth
+
+
+def _market(node: Node) -> Hashable:
+    return node.status, node.regime

@@ -8,6 +8,7 @@ import pyomo.core as pyo
 
 from optim.errors import ModelError
 from optim.model.shape import Shape
+from scenarios.case.deferrals import deferrals
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.core.errors import suggest
@@ -21,7 +22,7 @@ def figure_names(case: Case) -> list[str]:
     """What the features declare, in the order in which every node reports it. One that a node lacks is 0."""
     return [
         *ACCOUNTS,
-        *(action.cost for action in ACTIONS.values()),
+        *(deferral.figure for deferral in deferrals(case)),
         *END_VALUES,
         *(figure.name for figure in FIGURES),
         *(f"ships:{name}" for name in case.class_named),
@@ -77,6 +78,10 @@ class Block:
         if label.kind not in STATES:
             raise ModelError(f"No feature declares the state '{label.kind}', so it has no opening value.")
         self.inherited[label] = self._new(pyo.Reals)
+        return self.inherited[label]
+
+    def had(self, label: Label) -> Expression:
+        """A part of the state that has been inherited."""
         return self.inherited[label]
 
     def pass_on(self, label: Label, value: Expression, domain: Any = pyo.Reals) -> None:

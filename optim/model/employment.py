@@ -8,20 +8,20 @@ from scenarios.features.fleet import market_limits
 
 
 def write(year: Year) -> None:
-    """Ships sailing + chartered out + laid up = ships owned, for each cohort."""
+    """Ships sailing + chartered out + laid up + away on other duty = ships owned, for each cohort."""
     if not year.sails:
         return
-    let_out = {}
     for cohort, ships in year.ships.items():
         ship_class = year.case.class_named[cohort.ship_class]
-        idle = year.column(Label("lay_up", cohort))
+        idle, let = year.column(Label("lay_up", cohort)), 0
         if ship_class.max_charter_out:
-            let_out[cohort] = year.column(Label("charter_out", cohort))
-            year.book("charter_out", year.money(Terms.charter_out_rate, ship_class) * let_out[cohort])
-            year.book("chartered_out", let_out[cohort])
+            let = year.column(Label("let", cohort))
+            year.let_out.append((cohort, let))
+            year.book("charter_out", year.money(Terms.spot_hire, cohort) * let)
+            year.book("chartered_out", let)
         sailing = sail_loops(year, ship_class, cohort)
-        year.row(Label("employment", cohort), sailing + let_out.get(cohort, 0) + idle == ships)
+        year.row(Label("employment", cohort), sailing + let + idle + year.away.get(cohort, 0) == ships)
         year.book("opex", -year.money(Terms.opex, cohort) * ships)
         year.book("layup_saving", ship_class.layup_saving / MILLION * idle)
         year.book("laid_up", idle)
-    year.keep(market_limits(year, "max_charter_out", "let", list(let_out.items())))
+    year.keep(market_limits(year, "max_charter_out", "let", year.let_out))

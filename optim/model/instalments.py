@@ -4,9 +4,8 @@ import pyomo.core as pyo
 
 from optim.model.block import Expression
 from optim.model.year import Year, account_names
-from scenarios.features.catalogue import ACTIONS
+from scenarios.case.deferrals import deferrals
 from scenarios.features.feature import Label
-from scenarios.features.instalments import payment_shares
 
 
 def write(year: Year) -> None:
@@ -21,9 +20,9 @@ def pay_instalments(year: Year) -> Expression:
     """Due in a year = what was due then already + its share of this year's deals. Returns this year's."""
     waits = range(year.shape.tracking.dues)
     due = [year.inherit(Label("due", detail=wait)) for wait in waits] + [0]
-    for action in ACTIONS.values():
-        for wait, share in enumerate(payment_shares(year.case.settings, action)[: len(due)]):
-            due[wait] = due[wait] + share * year.figures[action.cost]
+    for deferral in deferrals(year.case):
+        for wait, share in enumerate(deferral.shares[: len(due)]):
+            due[wait] = due[wait] + share * year.figures[deferral.figure]
     for wait in waits:
         year.pass_on(Label("due", detail=wait), due[wait + 1])
     return due[0]

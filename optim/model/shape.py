@@ -6,6 +6,7 @@ from optim.user_code.rules import Rule
 from scenarios.case.schema import Case
 from scenarios.core.state import Cohort
 from scenarios.features.fleet import is_last_year
+from scenarios.features.ship_trading import for_sale
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Shape:
         """Every cohort that the company could own, or have on order, as this year begins."""
         case, first_year = self.case, self.case.settings.start_year
         known = {Cohort(row.ship_class, row.built) for row in case.fleet} | self.unlisted
+        known |= for_sale(case, range(first_year, self.year))
         for ship_class in case.classes:
             if ship_class.max_newbuilds:
                 deliveries = range(first_year + ship_class.lead_time, self.year + ship_class.lead_time)

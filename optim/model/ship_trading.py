@@ -6,7 +6,7 @@ from optim.model.year import Year
 from scenarios.case.terms import Terms
 from scenarios.features.catalogue import ACTIONS
 from scenarios.features.feature import Label
-from scenarios.features.ship_trading import deal_limits, disposals
+from scenarios.features.ship_trading import deal_limits, disposals, ships_after
 
 
 def write(year: Year) -> None:
@@ -21,7 +21,7 @@ def offer_deals(year: Year) -> None:
     """A whole number of ships for each action and cohort that the market has. Income is a negative cost."""
     cohorts = sorted({*year.owned, *year.shape.next_cohorts()})
     for action in ACTIONS.values():
-        for cohort in cohorts:
+        for cohort in cohorts if action.change > 0 else year.owned:
             is_open = not action.limit or getattr(year.case.class_named[cohort.ship_class], action.limit)
             if is_open and action.is_possible(year.case, year.calendar_year, cohort):
                 ships = year.column(Label(action.name, cohort), pyo.NonNegativeIntegers)
@@ -34,8 +34,7 @@ def carry_fleet_forward(year: Year) -> None:
     """Next year's ships = this year's + ordered + bought − sold − scrapped; none after their last year."""
     staying = year.shape.next_cohorts()
     for cohort in sorted({*year.owned, *staying}):
-        changes = (action.change * year.deals.get((name, cohort), 0) for name, action in ACTIONS.items())
-        ships = year.owned.get(cohort, 0) + sum(changes)
+        ships = ships_after(year, cohort)
         if cohort in staying:
             year.pass_on(Label("ships", cohort), ships, pyo.NonNegativeReals)
         else:

@@ -18,7 +18,9 @@ _NEEDS_A_NUMBER = re.compile(
     r"(Expression|VarData).*(__round__|__trunc__|as an integer)"
 )
 """What Python and Pyomo say when a symbol stands where only a number can."""
-_WRITERS = {each.name: importlib.import_module(f"optim.model.{each.name}").write for each in FEATURES}
+_WRITERS = {
+    each.name: importlib.import_module(f"optim.model.{each.name}").write for each in FEATURES if each.has_rows
+}
 
 
 def write_year(shape: Shape) -> Year:

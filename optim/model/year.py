@@ -19,7 +19,16 @@ from optim.user_code.rules import Rule, rule_fault
 from scenarios.case.terms import Terms
 from scenarios.core.errors import suggest
 from scenarios.core.state import Cohort
-from scenarios.features.catalogue import ACCOUNTS, ACTIONS, FIGURES, ShipClass, multiplier_names
+from scenarios.features.catalogue import (
+    ACCOUNTS,
+    ACTIONS,
+    CONTRACT_ACTIONS,
+    COUNTS,
+    FIGURES,
+    FINANCING,
+    ShipClass,
+    multiplier_names,
+)
 from scenarios.features.feature import MILLION, Label
 
 RULE, CARRIED = "rule", "carried"
@@ -29,7 +38,7 @@ _TAKEN = (
     "variant deals credit cvar shortfall on_order out_of_cash capital_employed lowest_balance "
     "lowest_cash_flow trades_entered instalment instalments opening_cash present_value solve_seconds "
     "planned_operations voyages spot_voyages trip_charters mean_speed ballast_share windows window_gap "
-    "worst_window_gap"
+    "worst_window_gap regime lump_sums loans_and_payments"
 )
 """Columns of the yearly tables and events of the ledger, besides those that the features declare."""
 
@@ -71,6 +80,11 @@ class Year(Block):
         super().__init__(shape)
         self.owned: dict[Cohort, Expression] = {}
         self.deals: dict[tuple[str, Cohort], Expression] = {}
+        self.contract_deals: dict[Label, Expression] = {}
+        # What earlier features have taken from the ordinary employment, or added to it.
+        self.away: dict[Cohort, Expression] = {}
+        self.at_hand: dict[str, Expression] = {}
+        self.let_out: list[tuple[Cohort, Expression]] = []
         self.rounds: list[Rounds] = []
         self.served: dict[str, Expression] = {}
         self.carried: dict[str, CarriedState] = {}
@@ -140,13 +154,13 @@ class Year(Block):
         del units["capital"]  # It is known only after the rules, and only to some questions.
         if name not in units:
             raise ModelError(f"There is no figure '{name}'. {suggest(name, units)}")
-        self.reads_sailing |= name not in ("capacity", *(action.count for action in ACTIONS.values()))
+        self.reads_sailing |= name not in ("capacity", *COUNTS.values())
         return units[name] * self.figures[name]
 
     def market(self, read: str | Callable[[Terms], float]) -> Expression:
         """A number that depends on the market: a multiplier by its name, or a function of the terms."""
         if isinstance(read, str):
-            if read not in (names := multiplier_names(self.case.trades)):
+            if read not in (names := multiplier_names(self.case.classes, self.case.trades)):
                 raise ModelError(f"There is no multiplier '{read}'. {suggest(read, names)}")
             return self.symbol(Terms.multiplier, read)
         return self.symbol(partial(_read_market, self._rule, read))
@@ -218,7 +232,8 @@ class Year(Block):
 
     def _claim(self, name: str, use: str) -> None:
         """Charges and states become columns of the yearly tables."""
-        accounts = (action.account for action in ACTIONS.values())
+        accounts = [action.account for action in ACTIONS.values()]
+        accounts += [*FINANCING, *(action.account for action in CONTRACT_ACTIONS.values())]
         if name in (*self._figures, *self.carried, *self.charging, *accounts, *_TAKEN.split()):
             raise ModelError(f"{use}, '{name}', which the tables use already. Choose another name.")
 

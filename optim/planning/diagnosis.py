@@ -1,5 +1,7 @@
 """Why no plan exists, in the user's terms: which trade, which year, which market."""
 
+from typing import Any
+
 import numpy as np
 from scipy.sparse import csc_array, hstack
 
@@ -10,6 +12,7 @@ from optim.program.stack import Place, Stack, whole_tree
 from optim.solver.highs import Program, Solver
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
+from scenarios.features.catalogue import SHORTFALLS
 from scenarios.features.feature import THOUSAND
 
 _REMEDY = "Allow more orders, purchases or charters, or price space charter and missed voyages."
@@ -25,8 +28,8 @@ def why_infeasible(formulation: Formulation) -> str:
         if shortages is None and problem.proposal:
             return "The proposed decisions break a limit or the budget, or concern ships that are not there."
         if shortages:
-            return " ".join([*shortages, _REMEDY])
-    return f"No one plan of whole ships serves every contracted trade in every scenario. {_REMEDY}"
+            return " ".join(shortages)
+    return f"No one plan of whole ships serves every contract in every scenario. {_REMEDY}"
 
 
 def _suspects(formulation: Formulation) -> list[list[Place]]:
@@ -61,7 +64,7 @@ def _shortages(stack: Stack) -> list[str] | None:
         (stack.first_rows[index] + row, index, label)
         for index, numbers in enumerate(stack.numbers)
         for row, label in enumerate(numbers.model.rows)
-        if label.kind in SERVICE_RULES
+        if label.kind in (*SERVICE_RULES, *SHORTFALLS)
     ]
     program = _with_slack(stack.program(Goal()), [row for row, _, _ in rules])
     slack = Solver(program).solve_mip(0.01, 0.0, 10.0).values
@@ -69,17 +72,21 @@ def _shortages(stack: Stack) -> list[str] | None:
         return None
     short = [(i, label, n) for (_, i, label), n in zip(rules, slack[stack.width :], strict=True) if n > 1e-6]
     first = min((index for index, _, _ in short), default=0)
-    sentences = {}
+    sentences: dict[Any, str] = {}
     for _, label, amount in (entry for entry in short if entry[0] == first):
         node = problem.tree.nodes[stack.places[first].node]
         market = f" (at '{node.name}')" if problem.tree.scenarios > 1 else ""
+        when = f"{problem.state.year + node.year}{market}"
+        if label.kind in SHORTFALLS:
+            sentences[label] = SHORTFALLS[label.kind](label.detail, amount, market)
+            continue
         lack = (
             f"{amount * THOUSAND:,.0f} units of cargo" if label.kind == "cargo" else f"{amount:,.1f} voyages"
         )
         cause = _lasting_cause(problem.case, label.detail) or f"the fleet falls short by {lack}"
-        when = f"{problem.state.year + node.year}{market}"
         sentences[label.detail] = f"Trade '{label.detail}' cannot be served in {when}: {cause}."
-    return list(sentences.values())
+    concerns_trades = any(isinstance(key, str) for key in sentences)
+    return [*sentences.values(), *[_REMEDY] * concerns_trades]
 
 
 def _lasting_cause(case: Case, name: str) -> str:

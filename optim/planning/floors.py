@@ -16,11 +16,15 @@ _NAMES = {"cash_floor": "cash floor", "cvar_floor": "CVaR floor", "reserve_floor
 
 
 def tighten(method: Method, kind: FloorKind, limits: RiskLimits, stop: Stopping) -> Outcome:
-    """A floor may lie near 0, where a relative gap means nothing, so a quarter's freight sets the scale."""
+    """A floor may lie near 0, where a relative gap means nothing, so a quarter's income sets the scale."""
     problem = method.formulation.problem
     terms = problem.terms(problem.tree.nodes[0])
-    freight = sum(terms.freight(trade) for trade in problem.case.trades) / 4 / MILLION
-    return method.tighten(kind, limits, replace(stop, abs_gap=max(stop.abs_gap, stop.gap * freight)))
+    income = sum(terms.freight(trade) for trade in problem.case.trades) or sum(
+        ships * terms.charter_out_rate(problem.case.class_named[cohort.ship_class])
+        for cohort, ships in problem.state.fleet.items()
+    )
+    quarter = income / 4 / MILLION
+    return method.tighten(kind, limits, replace(stop, abs_gap=max(stop.abs_gap, stop.gap * quarter)))
 
 
 def least_violation(

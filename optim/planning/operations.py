@@ -13,7 +13,7 @@ from optim.program.results import LoopSailing, Operations
 from optim.program.stack import Stack, whole_tree
 from optim.solver.highs import Floats, Solver
 from scenarios.case.terms import Terms
-from scenarios.core.state import Cohort, State
+from scenarios.core.state import Cohort, Contract, State
 from scenarios.features.catalogue import ACCOUNTS, SAILED_FIGURES
 from scenarios.features.feature import MILLION, THOUSAND
 from scenarios.markets.tree import path_tree
@@ -21,9 +21,14 @@ from scenarios.markets.tree import path_tree
 _NOISE = 1e-9
 
 
-def operate(terms: Terms, fleet: Mapping[Cohort, int], entered: Collection[str] = ()) -> Operations:
+def operate(
+    terms: Terms,
+    fleet: Mapping[Cohort, int],
+    entered: Collection[str] = (),
+    contracts: tuple[Contract, ...] = (),
+) -> Operations:
     """Serve the contracted trades and the optional ones that are `entered`, or raise InfeasibleError."""
-    state = State(year=terms.year, status=0.0, fleet=fleet, entered=frozenset(entered))
+    state = State(year=terms.year, status=0.0, fleet=fleet, entered=frozenset(entered), contracts=contracts)
     problem = Problem(terms.case, path_tree("one year", [terms.multipliers]), state, operate_root=True)
     formulation = Formulation(problem, may_enter=False)
     stack = Stack(formulation, whole_tree(problem))
@@ -56,8 +61,10 @@ def operations_of(stack: Stack, values: Floats) -> Operations:
         co2=figures["co2"] * THOUSAND,
         sailings=tuple(sailings),
         laid_up=amounts("lay_up"),
-        chartered_out=amounts("charter_out"),
-        chartered_in=amounts("charter_in"),
+        chartered_out=amounts("let"),
+        chartered_in=amounts("hired"),
+        away=amounts("away"),
+        at_hand=amounts("at_hand"),
         spot_cargo=amounts("spot_cargo", THOUSAND),
         space_charter=amounts("space_charter", THOUSAND),
         missed_voyages=amounts("missed_voyages"),

@@ -10,12 +10,16 @@ from optim.methods.ratio import ratio
 from optim.model.year import CARRIED
 from optim.options import Effort
 from optim.processes.interrupt import is_interrupted
+from optim.program import tables
+from optim.program.cash_flows import expected_flows
 from optim.program.formulation import Goal
 from optim.program.results import Plan, Step
 from optim.program.tally import Tally
 from optim.program.worst_cash import worst_cash
 from optim.solver.gaps import relative_gap
 from scenarios.core.errors import Fault, InputError
+from scenarios.core.returns import internal_rate
+from scenarios.features.catalogue import is_incidental
 from scenarios.features.feature import MILLION
 
 NO_CAPITAL = "The plan employs next to no capital, so it has no ROCE."
@@ -33,7 +37,8 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
         status="infeasible" if outcome.is_infeasible else "unknown",
         method="charnes-cooper" if effort.method == "charnes-cooper" else method.name,
         seconds=time.monotonic() - started,
-        decisions=step.decisions,
+        decisions=tuple(each for each in step.decisions if not is_incidental(each.action)),
+        repayments=tuple(each for each in step.decisions if is_incidental(each.action)),
         enter=step.enter,
         carried=step.carried,
         bound=outcome.bound * unit + 0.0 if math.isfinite(outcome.bound) else None,
@@ -62,13 +67,19 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
     tally = outcome.tally
     if tally is None:
         return result
-    years, roce = tally.years_table(), ratio(tally)
+    years, roce = tables.years_table(tally), ratio(tally)
     worst = worst_cash(tally)
     years["lowest_cash_flow"], years["lowest_balance"] = worst.cash_flow * MILLION, worst.balance * MILLION
     years["out_of_cash"] = worst.out_of_cash
     no_capital = (NO_CAPITAL,) if roce is None else ()
+    problem = tally.formulation.problem
+    net_assets = tally.formulation.opening.terms.net_assets(problem.state)
+    irr, no_irr = internal_rate(net_assets, (expected_flows(tally) * MILLION).tolist(), problem.tree.years)
     return replace(
         result,
+        net_assets=net_assets,
+        value_added=tally.value(Goal()) * MILLION - net_assets,
+        irr=irr,
         roce=roce,
         capital=tally.capital * MILLION,
         sunset=tally.sunset * MILLION,
@@ -76,12 +87,12 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
         lowest_balance=float(years["lowest_balance"].min()),
         out_of_cash=float(worst.out_of_cash[-1]),
         out_of_cash_is_exact=worst.is_exact,
-        notes=result.notes + no_capital,
+        notes=result.notes + no_capital + ((no_irr,) if no_irr else ()),
         years=years,
-        fleet=tally.fleet_table(),
-        nodes=tally.nodes_table(),
+        fleet=tables.fleet_table(tally),
+        nodes=tables.nodes_table(tally),
         charging=tally.formulation.charging,
-        node_decisions=tally.decisions_table(),
+        node_decisions=tables.decisions_table(tally),
     )
 
 

@@ -18,8 +18,8 @@ from optim.solver.highs import Floats, Solver
 from optim.user_code.rules import Rule
 from scenarios.case.terms import Terms
 from scenarios.core.state import Decision, State
-from scenarios.features.catalogue import ACTIONS
-from scenarios.features.feature import MILLION, Label
+from scenarios.features.catalogue import DEALS, is_incidental
+from scenarios.features.feature import MILLION, label_of
 from scenarios.markets.tree import path_tree
 
 Fixed = dict[int, float]
@@ -68,9 +68,11 @@ class RuledYear:
         if values is None:
             state = self._formulation.problem.state
             afloat = {cohort: ships for cohort, ships in state.fleet.items() if cohort.built <= state.year}
-            operate(self._terms, afloat, state.entered)  # This says why, if the rules are not the cause.
+            operate(
+                self._terms, afloat, state.entered, state.contracts
+            )  # It says why, if no rule is the cause.
             raise InfeasibleError(f"The trades cannot be served in {state.year} within {self.broken({})}.")
-        self._sailed = {at: values[at] for at, label in self._own if label.kind not in (RULE, *ACTIONS)}
+        self._sailed = {at: values[at] for at, label in self._own if label.kind not in (RULE, *DEALS)}
         return operations_of(self._stack, values)
 
     def settle(self, decisions: Iterable[Decision], aims: Mapping[str, float]) -> Settlement | str:
@@ -108,8 +110,11 @@ class RuledYear:
         return [Decision(action, *c, ships) for c, ships in fleet if (action := self._terms.forced(c))]
 
     def _deals(self, decisions: Iterable[Decision]) -> Fixed:
-        counts = {Label(decision.action, decision.cohort): decision.count for decision in decisions}
-        return {at: counts.get(label, 0) for at, label in self._own if label.kind in ACTIONS}
+        """Repayments are left open unless some are given, since they follow from the other deals."""
+        counts = {label_of(decision): decision.count for decision in decisions}
+        given = {label.kind for label in counts}
+        kinds = [kind for kind in DEALS if kind in given or not is_incidental(kind)]
+        return {at: counts.get(label, 0) for at, label in self._own if label.kind in kinds}
 
     def _aims(self, aims: Mapping[str, float]) -> Fixed:
         first, units = self._model.inherited, self._formulation.carried

@@ -40,7 +40,7 @@ def plan(
     state: State | None = None,
     **options: Unpack[OptionKeywords],
 ) -> Plan:
-    """What to order, buy, sell and scrap this year. Look at `status`: a case with no plan raises nothing."""
+    """What to order, buy, sell, scrap and fix this year. See `status`: having no plan raises nothing."""
     return solve(*pose(case, tree, options, state))
 
 
@@ -50,8 +50,9 @@ def pose(
     """The question that a user's arguments ask, and how hard to work on it."""
     options, case = Options(**keywords), load_case(case)
     state = state or opening_state(case)
-    future = tree if isinstance(tree, Tree) else build_tree(case, tree, state.status)
-    problem = Problem(case, future, state, options.objective, options.limits, rules=read_rules(options.rules))
+    future = tree if isinstance(tree, Tree) else build_tree(case, tree, state.status, state.regime)
+    limits = options.limits.with_least_balance(case.settings.min_balance)
+    problem = Problem(case, future, state, options.objective, limits, rules=read_rules(options.rules))
     return problem, options.effort
 
 

@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,12 +15,14 @@ from optim.options import NO_FLOOR
 from optim.program.problem import Problem
 from optim.solver.highs import Floats
 from optim.user_code.rules import rule_fault
+from scenarios.case.deferrals import deferrals
 from scenarios.core.errors import Fault
-from scenarios.core.state import Cohort
-from scenarios.features.catalogue import ACTIONS, END_VALUES, STATES
-from scenarios.features.feature import MILLION, Label, Opening
+from scenarios.core.state import hire_after
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, END_VALUES, STATES
+from scenarios.features.feature import MILLION, Label, Opening, decision_of
 from scenarios.features.fleet import discount, present_value
-from scenarios.features.instalments import payment_shares
+from scenarios.features.instalments import opening_dues
+from scenarios.features.ship_trading import for_sale
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,7 @@ class Formulation:
         self.tracking = _tracking(problem)
         self._owned = {cohort for cohort, count in problem.state.fleet.items() if count}
         case, today, years = problem.case, problem.state.year, problem.tree.years
-        self._for_sale = {
-            Cohort(row.ship_class, row.built)
-            for row in case.fleet
-            if case.class_named[row.ship_class].max_purchases
-        }
+        self._for_sale = for_sale(case, range(today, today + years))
         unlisted = frozenset(self._owned.difference(Shape(case, today, False, False).cohorts()))
         last_delivery = today + years if problem.rules and not problem.late_orders else None
         self.models: list[NodeModel] = []
@@ -61,7 +60,7 @@ class Formulation:
                 problem.rules,
                 last_delivery,
             )
-            self.models.append(NodeModel(shape, self._is_needed))
+            self.models.append(NodeModel(shape, partial(self._is_needed, today + depth)))
         self.figure_place = {name: place for place, name in enumerate(self.models[0].template.figure_names)}
         self.carried = self.models[0].template.carried
         self.charging = tuple(
@@ -90,18 +89,22 @@ class Formulation:
         if (goal, depth) not in self._weights:
             settings = self.problem.case.settings
             worth = dict.fromkeys((*self.accounts, *END_VALUES), 1.0)
-            for action in ACTIONS.values():
-                if goal.counts_newbuilds or not action.new:
-                    worth[action.cost] = -present_value(settings, payment_shares(settings, action))
+            for each in deferrals(self.problem.case):
+                if goal.counts_newbuilds or not (each.action in ACTIONS and ACTIONS[each.action].new):
+                    worth[each.figure] = -present_value(
+                        settings, each.within(self.problem.tree.years - depth)
+                    )
             worth["capital"] = -goal.capital_price / (self.problem.tree.years + 1)
             weights = np.array([worth.get(name, 0.0) for name in self.figure_place])
             self._weights[goal, depth] = discount(settings, depth) * weights
         return self._weights[goal, depth]
 
-    @property
+    @cached_property
     def old_debts(self) -> float:
-        """Today's value of the instalments owed already, which no decision changes."""
-        return present_value(self.problem.case.settings, self.problem.state.debts, 1) / MILLION
+        """Today's value of all that is owed already, less the hire that is agreed within the horizon."""
+        state, settings = self.problem.state, self.problem.case.settings
+        hire = present_value(settings, hire_after(state.contracts, state.year)[: self.problem.tree.years], 1)
+        return float(self.opening.terms.owed(state) + hire) / MILLION
 
     @property
     def if_unbounded(self) -> Fault | None:
@@ -131,23 +134,22 @@ class Formulation:
                     f"The state that {before.template.shape.year} passes on is not the next year's."
                 )
 
-    def _is_needed(self, label: Label) -> bool:
+    def _is_needed(self, year: int, label: Label) -> bool:
         cohort, problem = label.cohort, self.problem
-        if cohort is None:
-            return True
         today, last_year = problem.state.year, problem.state.year + problem.tree.years
+        if cohort is None:
+            length = decision_of(label).years if label.kind in CONTRACT_ACTIONS else None
+            return length is None or problem.late_orders or year + length <= last_year
         ordered = cohort.built - problem.case.class_named[cohort.ship_class].lead_time
         can_order = today <= ordered < last_year and (cohort.built <= last_year or problem.late_orders)
         if label.kind in ACTIONS and ACTIONS[label.kind].new:
             return can_order
-        return can_order or cohort in self._owned or (cohort in self._for_sale and cohort.built < last_year)
+        return can_order or cohort in self._owned or cohort in self._for_sale
 
 
 def _tracking(problem: Problem) -> Tracking:
-    settings, limits, years = problem.case.settings, problem.limits, problem.tree.years
-    longest_debt = max(
-        len(problem.state.debts) + 1, *(len(payment_shares(settings, a)) for a in ACTIONS.values())
-    )
+    limits, years = problem.limits, problem.tree.years
+    longest_debt = max(len(opening_dues(problem.state)), *(len(d.shares) for d in deferrals(problem.case)))
     return Tracking(
         dues=min(longest_debt, years + 1) if limits.floors else 0,
         cash_floor=limits.cash_floor is not None,

@@ -14,12 +14,23 @@ from scenarios.markets.tree import Node, Tree
 class Proposal:
     """What must be done today. Each entry fixes the total of one action over the cohorts that it matches.
 
-    In an entry, an empty `ship_class` matches every class and a `built` of 0 every year. If `complete`,
-    nothing else is done today.
+    In an entry, an empty `ship_class` matches every class and a `built` of 0 every year, and so does
+    None for `years` and `row`. If `complete`, nothing else is done today but what follows from them.
     """
 
     decisions: tuple[Decision, ...]
     complete: bool = True
+
+
+def covers(entry: Decision, deal: Decision) -> bool:
+    """Whether a proposal's entry counts this deal."""
+    return (
+        entry.action == deal.action
+        and entry.ship_class in ("", deal.ship_class)
+        and entry.built in (0, deal.built)
+        and entry.years in (None, deal.years)
+        and entry.row in (None, deal.row)
+    )
 
 
 @dataclass(frozen=True)
@@ -27,8 +38,10 @@ class Problem:
     """Plan from `state` over `tree`.
 
     With `operate_root` this year is still to be sailed, so the plan also says which optional trades to enter
-    now; `state.cash_flow` then holds only the instalments paid. With `late_orders` an order may arrive after
-    the tree's last year. `min_roce` asks for the most profit at that return or better. With `foresight` each
+    now; `state.cash_flow` then holds only the instalments paid. With `late_orders` an order may arrive, and
+    a contract may run, after the tree's last year.
+
+    `min_roce` asks for the most profit at that return or better. With `foresight` each
     scenario decides by itself.
     """
 

@@ -37,6 +37,9 @@ class Plan:
 
     `lowest_balance` is the least on any path, and `out_of_cash` the chance that the balance falls below 0 in
     some year. `years` has both by year. On a very large lattice the chance is estimated from a sample.
+
+    `repayments` are the loans that go with today's sales and scrappings. `value_added` is the NPV less
+    today's `net_assets`, and `irr` the yearly return on those; `notes` says why, where there is none.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -68,11 +71,17 @@ class Plan:
     node_decisions: pd.DataFrame | None = field(default=None, compare=False)
     carried: Mapping[str, float] = field(default_factory=dict)
     charging: tuple[str, ...] = ()
+    repayments: tuple[Decision, ...] = ()
+    net_assets: float | None = None
+    value_added: float | None = None
+    irr: float | None = None
 
     def __repr__(self) -> str:
         if self.npv is None and not self.decisions:
             return f"<Plan: {self.status}. {self.reason}>"
-        steps = ", ".join(f"{d.action} {d.count} {d.ship_class} ({d.built})" for d in self.decisions)
+        steps = ", ".join(
+            f"{d.action} {d.count} {d.ship_class} ({d.built or f'{d.years} y'})" for d in self.decisions
+        )
         npv = "unknown" if self.npv is None else f"${self.npv / 1e6:,.1f}M"
         gap = "unknown" if self.gap is None else f"{self.gap:.3%}"
         return f"<Plan: {self.status}, NPV {npv}, gap {gap}; today: {steps or 'no change'}>"
@@ -105,6 +114,10 @@ class Operations:
     chartered_out: Mapping[Cohort, float]
     chartered_in: Mapping[tuple[str, int], float]
     """By class and price level; level 0 is the ordinary market."""
+    away: Mapping[Cohort, float]
+    """Own ships on another feature's duty."""
+    at_hand: Mapping[str, float]
+    """By class, other owners' ships whose hire another feature pays."""
     spot_cargo: Mapping[str, float]
     space_charter: Mapping[tuple[str, str], float]
     """By trade and cargo."""

@@ -14,12 +14,11 @@ from scipy.sparse import csr_array
 from optim.model.year import CARRIED
 from optim.options import FloorKind
 from optim.program.formulation import Formulation, Goal
-from optim.program.problem import Problem, Proposal
+from optim.program.problem import Problem, Proposal, covers
 from optim.program.results import Step
 from optim.solver.highs import Floats, Indices, Program
-from scenarios.core.state import Decision
-from scenarios.features.catalogue import ACTIONS
-from scenarios.features.feature import MILLION, Label
+from scenarios.features.catalogue import ACTIONS, DEALS, is_incidental
+from scenarios.features.feature import MILLION, Label, decision_of
 
 NO_PARENT = -1
 
@@ -117,15 +116,12 @@ class Stack:
         return tuple(self._step(index, values) for index in range(len(self.places) if is_path else 1))
 
     def free_deals(self) -> list[int]:
-        """The columns of all orders, purchases, sales and scrappings, but for ships in their last year."""
-        problem = self.formulation.problem
+        """The columns of all deals and contracts, but for those that cannot be helped."""
         return [
             int(columns[at])
             for numbers, columns, depth in zip(self.numbers, self.columns, self.depths, strict=True)
             for at, label in numbers.model.own_columns()
-            if label.kind in ACTIONS
-            and label.cohort
-            and not ACTIONS[label.kind].is_forced(problem.case, problem.state.year + depth, label.cohort)
+            if label.kind in DEALS and self._is_free(label, depth)
         ]
 
     def add_row(self, columns: ArrayLike, entries: ArrayLike, lower: float, upper: float) -> None:
@@ -133,6 +129,12 @@ class Stack:
         self._entries.append((np.full(len(at), self.height, dtype=np.int32), at, entries))
         self._sides.append(([lower], [upper]))
         self.height += 1
+
+    def _is_free(self, deal: Label, depth: int) -> bool:
+        problem = self.formulation.problem
+        if deal.kind in ACTIONS and deal.cohort:
+            return not ACTIONS[deal.kind].is_forced(problem.case, problem.state.year + depth, deal.cohort)
+        return not is_incidental(deal.kind)
 
     def _step(self, index: int, values: Floats) -> Step:
         model, counts = self.numbers[index].model, np.rint(values[self.columns[index]])
@@ -143,10 +145,7 @@ class Stack:
             label.detail for at, label in enumerate(model.state) if label.kind == "entered" and counts[at]
         }
         decisions = tuple(
-            Decision(action, *label.cohort, count)
-            for action in ACTIONS
-            for label, count in taken
-            if label.kind == action and label.cohort
+            decision_of(label, count) for action in DEALS for label, count in taken if label.kind == action
         )
         served = (label.detail for label, _ in taken if label.kind == "serve")
         figures = self.numbers[index].figures(values[self.columns[index]]) if self.formulation.carried else ()
@@ -231,23 +230,12 @@ class Stack:
             self.add_row(columns, [1.0, -1 / (1 - confidence), -1.0], 0.0, math.inf)
 
     def _follow(self, proposal: Proposal, own: list[tuple[int, Label]]) -> None:
-        problem = self.formulation.problem
-        decisions = [
-            (c, label.kind, label.cohort) for c, label in own if label.kind in ACTIONS and label.cohort
-        ]
+        deals = [(column, label) for column, label in own if label.kind in DEALS]
         mentioned: set[int] = set()
         for entry in proposal.decisions:
-            columns = [
-                column
-                for column, action, (ship_class, built) in decisions
-                if action == entry.action
-                and entry.ship_class in ("", ship_class)
-                and entry.built in (0, built)
-            ]
+            columns = [column for column, label in deals if covers(entry, decision_of(label))]
             self.add_row(columns, [1.0] * len(columns), entry.count, entry.count)
             mentioned.update(columns)
-        for column, action, cohort in decisions if proposal.complete else ():
-            if column not in mentioned and not ACTIONS[action].is_forced(
-                problem.case, problem.state.year, cohort
-            ):
+        for column, label in deals if proposal.complete else ():
+            if column not in mentioned and self._is_free(label, 0):
                 self._settled[column] = (0.0, 0.0)

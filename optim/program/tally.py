@@ -4,23 +4,22 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_array
 
-from optim.model.year import CARRIED, RULE
 from optim.options import FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
 from optim.program.results import Step
 from optim.program.stack import Stack
 from optim.solver.highs import Floats
+from scenarios.case.deferrals import deferrals
 from scenarios.core.risk import cvar
 from scenarios.core.state import Cohort
 from scenarios.features.capital import capital_employed, opening_capital
 from scenarios.features.cash_floors import opening_balance
-from scenarios.features.catalogue import ACTIONS, END_VALUES, FIGURES
+from scenarios.features.catalogue import ACTIONS, END_VALUES
 from scenarios.features.feature import MILLION
 from scenarios.features.fleet import discount
-from scenarios.features.instalments import opening_dues, payment_shares
+from scenarios.features.instalments import opening_dues
 
 FLOOR_TOLERANCE = 1e-5
 """Ten dollars: what the solver's tolerances can leave of a floor."""
@@ -75,7 +74,7 @@ class Money:
 
 @dataclass(frozen=True)
 class Tally:
-    """Money is in millions, but in the tables for users. `steps` are today's, or a lone scenario's all."""
+    """Money is in millions. `steps` are today's, or a lone scenario's all."""
 
     formulation: Formulation
     visits: list[Visits]
@@ -83,9 +82,7 @@ class Tally:
 
     def value(self, goal: Goal) -> float:
         earning = Goal(0.0, goal.counts_newbuilds)
-        by_year = (
-            means @ self.formulation.weights(earning, depth) for depth, means in enumerate(self._means)
-        )
+        by_year = (means @ self.formulation.weights(earning, depth) for depth, means in enumerate(self.means))
         charge = goal.capital_price * self.capital if goal.capital_price else 0.0
         return float(sum(by_year)) - self.formulation.old_debts - charge
 
@@ -93,21 +90,21 @@ class Tally:
     def capital(self) -> float:
         """The mean over the years of the expected, discounted capital employed."""
         settings = self.formulation.problem.case.settings
-        expected = self._expected([money.capital for money in self._money])
+        expected = self.expected([money.capital for money in self.money])
         return float(np.mean([discount(settings, depth) * capital for depth, capital in enumerate(expected)]))
 
     @property
     def sunset(self) -> float:
         """What the end values add to the NPV."""
         weights = self.formulation.weights(Goal(), len(self.visits) - 1)
-        return float(self._sum(self._means[-1:] * weights, tuple(END_VALUES))[0])
+        return float(self.total(self.means[-1:] * weights, tuple(END_VALUES))[0])
 
     def floor_reached(self, kind: FloorKind, confidence: float) -> float:
         """The tightest floor of this kind that the plan meets."""
         if kind == "cvar_floor":
-            years = zip(self._money, self.visits, strict=True)
+            years = zip(self.money, self.visits, strict=True)
             return min(cvar(money.cash_flow, visits.probability, confidence) for money, visits in years)
-        return min(float((m.balance if kind == "reserve_floor" else m.cash_flow).min()) for m in self._money)
+        return min(float((m.balance if kind == "reserve_floor" else m.cash_flow).min()) for m in self.money)
 
     def shortfalls(self, limits: RiskLimits) -> dict[FloorKind, float]:
         """By how much the plan misses each floor that it does not meet."""
@@ -128,68 +125,17 @@ class Tally:
         horizon, effects = len(self.visits), []
         for depth, visits in enumerate(self.visits):
             effect = np.zeros((len(visits.figures), horizon))
-            effect[:, depth:] = -self._costs(visits) @ self._shares[:, : horizon - depth]
-            effect[:, depth] += self._sum(visits.figures, self.formulation.accounts)
+            effect[:, depth:] = -self._deferred(visits) @ self._shares[:, : horizon - depth]
+            effect[:, depth] += self.total(visits.figures, self.formulation.accounts)
             effects.append(effect)
         return -np.array(_padded(opening_dues(self.formulation.problem.state), horizon)), effects
 
-    def years_table(self) -> pd.DataFrame:
-        means = pd.DataFrame(self._means, columns=list(self.formulation.figure_place))
-        return pd.DataFrame(
-            {
-                "year": self._calendar,
-                "ships": self.fleet_table().sum(axis="columns").to_numpy(),
-                **{figure.name: means[figure.name] * figure.unit for figure in FIGURES if figure.heading},
-                "operations": self._sum(self._means, self.formulation.accounts) * MILLION,
-                "net_investment": self._sum(self._means, _COSTS) * MILLION,
-                "cash_flow": self._expected([money.cash_flow for money in self._money]) * MILLION,
-                "capital_employed": self._expected([money.capital for money in self._money]) * MILLION,
-                **{name: means[f"{RULE}:{name}"] * MILLION for name in self.formulation.charging},
-                **{name: means[f"{CARRIED}:{name}"] for name in self.formulation.carried},
-            }
-        )
-
-    def fleet_table(self) -> pd.DataFrame:
-        places, names = self.formulation.figure_place, self.formulation.problem.case.class_named
-        ships = {name: self._means[:, places[f"ships:{name}"]] for name in names}
-        return pd.DataFrame(ships, index=pd.Index(self._calendar, name="year"))
-
-    def decisions_table(self) -> pd.DataFrame:
-        """A row for each deal. `node` is the row of `nodes_table`, and `market` the tree's name for it."""
-        rows, first, tree = [], 0, self.formulation.problem.tree
-        for year, model, visits in zip(self._calendar, self.formulation.models, self.visits, strict=True):
-            labels = model.whole
-            counts = np.rint(visits.choices) * [label.kind in ACTIONS for label in labels]
-            for visit, place in np.argwhere(counts).tolist():
-                where = first + visit, year, tree.nodes[visits.nodes[visit]].name, visits.probability[visit]
-                rows.append(
-                    (*where, labels[place].kind, *(labels[place].cohort or ()), int(counts[visit, place]))
-                )
-            first += len(visits.nodes)
-        return pd.DataFrame(
-            rows, columns=["node", "year", "market", "probability", "action", "class", "built", "count"]
-        )
-
-    def nodes_table(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                "year": np.repeat(self._calendar, [len(visits.figures) for visits in self.visits]),
-                "probability": np.concatenate([visits.probability for visits in self.visits]),
-                "cash_flow": np.concatenate([money.cash_flow for money in self._money]) * MILLION,
-                "balance": np.concatenate([money.balance for money in self._money]) * MILLION,
-            }
-        )
-
-    @property
-    def _calendar(self) -> list[int]:
-        return [self.formulation.problem.state.year + depth for depth in range(len(self.visits))]
+    @cached_property
+    def means(self) -> Floats:
+        return self.expected([visits.figures for visits in self.visits])
 
     @cached_property
-    def _means(self) -> Floats:
-        return self._expected([visits.figures for visits in self.visits])
-
-    @cached_property
-    def _money(self) -> list[Money]:
+    def money(self) -> list[Money]:
         """Follow instalments, balance and capital down the paths, whether or not the model tracked them."""
         formulation, horizon = self.formulation, len(self.visits)
         settings = formulation.problem.case.settings
@@ -199,10 +145,11 @@ class Tally:
         years = []
         for visits in self.visits:
             carried = visits.inherit(carried)
-            costs = self._costs(visits)
-            dues = carried[:, 2:] + costs @ self._shares[:, : carried.shape[1] - 2]
-            cash_flow = self._sum(visits.figures, self.formulation.accounts) - dues[:, 0]
-            money = Money(cash_flow, carried[:, 0] + cash_flow, carried[:, 1] + costs.sum(axis=1))
+            dues = carried[:, 2:] + self._deferred(visits) @ self._shares[:, : carried.shape[1] - 2]
+            cash_flow = self.total(visits.figures, self.formulation.accounts) - dues[:, 0]
+            money = Money(
+                cash_flow, carried[:, 0] + cash_flow, carried[:, 1] + self.total(visits.figures, COSTS)
+            )
             written_down = capital_employed(settings, money.capital, 0)
             carried = np.column_stack([money.balance, written_down, dues[:, 1:]])
             years.append(money)
@@ -210,23 +157,22 @@ class Tally:
 
     @cached_property
     def _shares(self) -> Floats:
-        """For each action, the share of its price that is paid after 0, 1, … years."""
-        settings = self.formulation.problem.case.settings
-        return np.array(
-            [_padded(list(payment_shares(settings, a)), len(self.visits)) for a in ACTIONS.values()]
-        )
+        """For each deferred figure, the share that is paid after 0, 1, … years."""
+        case = self.formulation.problem.case
+        return np.array([_padded(list(each.shares), len(self.visits)) for each in deferrals(case)])
 
-    def _costs(self, visits: Visits) -> Floats:
-        return visits.figures[:, [self.formulation.figure_place[name] for name in _COSTS]]
+    def _deferred(self, visits: Visits) -> Floats:
+        places, case = self.formulation.figure_place, self.formulation.problem.case
+        return visits.figures[:, [places[each.figure] for each in deferrals(case)]]
 
-    def _expected(self, by_year: list[Floats]) -> Floats:
+    def expected(self, by_year: list[Floats]) -> Floats:
         return np.array([v.probability @ rows for v, rows in zip(self.visits, by_year, strict=True)])
 
-    def _sum(self, figures: Floats, names: tuple[str, ...]) -> Floats:
+    def total(self, figures: Floats, names: tuple[str, ...]) -> Floats:
         return np.asarray(figures[:, [self.formulation.figure_place[name] for name in names]].sum(axis=1))
 
 
-_COSTS = tuple(action.cost for action in ACTIONS.values())
+COSTS = tuple(action.cost for action in ACTIONS.values())
 
 
 def _padded(amounts: list[float], length: int) -> list[float]:

@@ -10,26 +10,19 @@ from scenarios.case.load import load_case
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.core.records import Record
-from scenarios.features.catalogue import TABLES, Settings
+from scenarios.features.catalogue import TABLES, Settings, multiplier_names
 from scenarios.features.feature import Reading
 from scenarios.markets.factors import fan_settings
 from scenarios.tables.cells import CellReader
-from scenarios.tables.columns import columns_of
+from scenarios.tables.columns import SPREAD, Column, columns_of
 from scenarios.tables.headings import ColumnMapping, Heading, Vocabulary
 from scenarios.tables.keys import Conformer, Key, assign, flatten, join_key, split_key
+from scenarios.tables.names import Names
 from scenarios.tables.numbers import Notation
 from scenarios.tables.records import RecordTable
 from scenarios.tables.settings import Document
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, quoted
-
-_ROW_NAMES: dict[str, list[tuple[str, ...]]] = {
-    "classes": [("name",)],
-    "trades": [("name",)],
-    "fleet": [("ship_class", "built"), ("ship",), ("imo",), ("ship_class",)],
-    "distances": [("origin", "destination"), ("destination", "origin")],
-    "trade_changes": [("trade", "year")],
-}
 
 
 def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
@@ -58,7 +51,7 @@ def current(case: Case, key: str) -> Any:
     """The present value under a key of `change`. None if it is empty, or if the key's rows differ."""
     parts = split_key(key)
     if table := _table_of(parts):
-        heading, records = _heading(table, parts), getattr(case, table)
+        heading, records = _heading(case, table, parts), getattr(case, table)
         values = {_cell(records[index], heading) for index in _rows(case, table, parts)}
         return values.pop() if len(values) == 1 else None
     return _setting(case, parts)
@@ -116,12 +109,17 @@ def _change_setting(case: Case, key: Key, value: Any) -> Case:
     return replace(case, settings=_remake(Settings, values, key))
 
 
-def _heading(table: str, key: Key) -> Heading:
+def _heading(case: Case, table: str, key: Key) -> Heading:
     columns = columns_of(TABLES[table])
     if len(key) < 3:
         raise InputError(
             _fault(key, "This names no cell.", f"Write {table}.ROW.COLUMN, with * for every row.")
         )
+    if SPREAD in TABLES[table].model_fields and fold(key[-1]) != "year":
+        names = Names(multiplier_names(case.classes, case.trades))
+        if (name := names.find(key[-1])) is None:
+            raise InputError(_fault(key, "There is no such multiplier.", names.suggest(key[-1])))
+        return Heading(name, next(column for column in columns if column.field == SPREAD), cargo=name)
     heading = Vocabulary(columns, ColumnMapping()).recognise(key[-1])
     if heading is None or heading.unit or heading.loose:
         raise InputError(_fault(key, "There is no such column.", suggest(key[-1], [c.name for c in columns])))
@@ -129,10 +127,10 @@ def _heading(table: str, key: Key) -> Heading:
 
 
 def _rows(case: Case, table: str, key: Key) -> list[int]:
-    _heading(table, key)
+    _heading(case, table, key)
     wanted = ".".join(key[1:-1])
     names = [
-        [".".join(str(getattr(record, field)) for field in fields) for fields in _ROW_NAMES[table]]
+        [".".join(str(getattr(record, field)) for field in fields) for fields in record.row_names]
         for record in getattr(case, table)
     ]
     rows = [index for index, own in enumerate(names) if wanted == "*" or fold(wanted) in map(fold, own)]
@@ -150,19 +148,23 @@ def _cell(record: Record, heading: Heading) -> Any:
 
 def _change_rows(case: Case, key: Key, value: Any) -> Case:
     table = _table_of(key) or ""
-    heading, records = _heading(table, key), list(getattr(case, table))
+    heading, records = _heading(case, table, key), list(getattr(case, table))
     rows = _rows(case, table, key)
     if heading.column.field == "count" and len(rows) > 1 and not callable(value) and key[1] != "*" and value:
         raise InputError(_fault(key, f"This names {len(rows)} rows.", "Name one ship or one row's cohort."))
     for index in rows:
         values = records[index].model_dump()
         for holder, name in _holders(values, heading, scaling=callable(value)):
-            if callable(value) and holder.get(name) is None and len(rows) > 1:
-                continue
+            if callable(value) and holder.get(name) is None:
+                _refuse_other_form(key, records[index], heading.column)
+                if len(rows) > 1:
+                    continue
             holder[name] = _new_value(key, value, holder.get(name))
             if holder[name] is None:
                 del holder[name]
-        records[index] = _remake(TABLES[table], values, key)
+        if value is None and heading.column.needed_with and getattr(case, heading.column.needed_with):
+            raise InputError(_fault(key, "A value is needed here."))
+        records[index] = _remake(TABLES[table], _as_given(records[index], values, heading.column), key)
     changed: dict[str, Any] = {table: tuple(records)}
     return replace(case, **changed)
 
@@ -175,3 +177,25 @@ def _holders(values: dict[str, Any], heading: Heading, scaling: bool) -> list[tu
     if scaling and field == "demand" and values["cargo_demand"]:
         return [(values["cargo_demand"], cargo) for cargo in values["cargo_demand"]]
     return [(values, field)]
+
+
+def _as_given(record: Record, values: dict[str, Any], changed: Column) -> dict[str, Any]:
+    """One form of each daily or yearly figure, and no stand-in for a column that the case does without."""
+    dropped = set()
+    for column in columns_of(type(record)):
+        is_daily = (
+            column.daily_for and (getattr(record, column.field) or values.get(column.field)) is not None
+        )
+        if is_daily:
+            dropped.add(column.field if changed.field == column.daily_for else column.daily_for)
+        if column.needed_with and column != changed and column.field not in record.model_fields_set:
+            dropped.add(column.field)
+    return {field: value for field, value in values.items() if field not in dropped}
+
+
+def _refuse_other_form(key: Key, record: Record, column: Column) -> None:
+    """Skipping a row that has the figure by the day, or by the year, would leave it unchanged unseen."""
+    for other in columns_of(type(record)):
+        is_twin = column.field == other.daily_for or other.field == column.daily_for
+        if is_twin and getattr(record, other.field):
+            raise InputError(_fault(key, f"A row has this figure as {other.name}.", "Change that instead."))

@@ -8,9 +8,10 @@ from scenarios.case.consistency import check_fan, reconcile, standing_warnings
 from scenarios.case.schema import Case
 from scenarios.core.bundled import locate
 from scenarios.core.errors import Fault, InputError
-from scenarios.features.catalogue import OPTIONAL_TABLES, TABLES, Settings
+from scenarios.features.catalogue import LATER_TABLES, REQUIRED_TABLES, TABLES, Settings, multiplier_names
 from scenarios.features.feature import Reading
-from scenarios.tables.records import read_records
+from scenarios.tables.columns import SPREAD
+from scenarios.tables.records import RecordTable, is_users_own, read_records, table_columns
 from scenarios.tables.settings import Document, make_settings, read_document
 from scenarios.tables.source import Source, open_source
 
@@ -37,15 +38,10 @@ def _read_case(source: Source) -> Case | None:
         raise InputError(Fault(message, "Use `fleethorizon deploy` for it.", str(source.path)))
     document = read_document(source)
     if document is None and not any(map(source.has, TABLES)):
-        remedy = (
-            "A case has settings and the tables classes, fleet and trades. `fleethorizon init` writes one."
-        )
+        remedy = "A case has settings and the tables classes and fleet. `fleethorizon init` writes one."
         raise InputError(Fault("There is no case here.", remedy, str(source.path)))
     settings = make_settings(source, document, Settings) if document else None
-    tables = {
-        name: read_records(source, name, record, required=name not in OPTIONAL_TABLES)
-        for name, record in TABLES.items()
-    }
+    tables = _read_tables(source)
     reconcile(reading := Reading(source, document or Document(""), settings, tables))
     if reading.settings is None or not all(table.complete for table in tables.values()):
         return None
@@ -59,3 +55,21 @@ def _read_case(source: Source) -> Case | None:
     )
     check_fan(source, case, document.file if document else None)
     return None if source.faults else replace(case, notices=(*source.notices, *standing_warnings(case)))
+
+
+def _read_tables(source: Source) -> dict[str, RecordTable[Any]]:
+    tables: dict[str, RecordTable[Any]] = {}
+    for name, record in TABLES.items():
+        multipliers: list[str] = []
+        if SPREAD in record.model_fields:
+            classes, trades = tables["classes"], tables["trades"]
+            if not (classes.complete and trades.complete):  # Its headings hold their names.
+                tables[name] = RecordTable(source.label(name), complete=False)
+                continue
+            multipliers = multiplier_names(classes.records, trades.records)
+        if name in LATER_TABLES and is_users_own(source, name, table_columns(source, record, multipliers)):
+            tables[name] = RecordTable(source.label(name))
+        else:
+            required = name in REQUIRED_TABLES
+            tables[name] = read_records(source, name, record, required=required, multipliers=multipliers)
+    return tables

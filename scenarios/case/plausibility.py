@@ -1,44 +1,33 @@
 """Figures that are valid but look wrong, most often through their unit."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from scenarios.case.schema import Case
-from scenarios.features.catalogue import ShipClass, Trade
+from scenarios.case.terms import todays_terms
+from scenarios.core.doubts import CHEAPEST_SHIP, small_figures, yearly_rate_doubts
+from scenarios.features.catalogue import FEATURES, ShipClass, Trade
 from scenarios.features.voyages import Engine
-from scenarios.tables.spelling import listed
 
-_CHEAPEST_SHIP = 500_000
-_LEAST_YEARLY_RATE = 100_000
-_MOST_IN_MILLIONS = 300
-"""No price in dollars is this small, and few in millions are larger."""
 _FUEL_PRICES = (50, 5_000)
 _SPEEDS = (4, 45)
 _MOST_FUEL_PER_DAY = 500
 _LONGEST_ORDER = 10
 _SHORTEST_LEG = 25
-_YEARLY_RATES = ("opex", "charter_in_rate", "charter_out_rate", "layup_saving")
 
 
 def implausible_figures(case: Case) -> list[str]:
+    terms = todays_terms(case)
     return [
         *_prices(case),
-        *_yearly_rates(case),
-        *engine_doubts(case.class_named, case.settings.fuel_price),
+        *(doubt for feature in FEATURES for doubt in feature.doubts(terms)),
+        *yearly_rate_doubts("layup_saving", _column(case, "layup_saving")),
+        *(engine_doubts(case.class_named, case.settings.fuel_price) if case.trades else ()),
         *_distances(case),
         *_settings(case),
         *_fleet(case),
         *(doubt for ship_class in case.classes for doubt in _class(case, ship_class)),
         *(doubt for trade in case.trades for doubt in _trade(case, trade)),
     ]
-
-
-def small_figures(
-    column: str, figures: Iterable[tuple[str, float | None]], least: float, guess: str
-) -> Iterator[str]:
-    """One doubt for all the figures of a column that are above 0 and below `least`."""
-    small = [f"{value:,.6g} for {name}" for name, value in figures if value and abs(value) < least]
-    if small:
-        yield f"{column} is {listed(small, 3)}. {guess}"
 
 
 def engine_doubts(classes: Mapping[str, Engine], fuel_price: float) -> Iterator[str]:
@@ -56,30 +45,18 @@ def _column(case: Case, column: str) -> list[tuple[str, float | None]]:
 
 
 def _prices(case: Case) -> Iterator[str]:
-    guess = "Is that in millions or thousands? It must be in dollars."
-    yield from small_figures("newbuild_price", _column(case, "newbuild_price"), _CHEAPEST_SHIP, guess)
-    yield from small_figures("scrap_value", _column(case, "scrap_value"), _CHEAPEST_SHIP / 20, guess)
-    instalments = [(row.ship or f"{row.ship_class} {row.built}", row.instalment) for row in case.fleet]
-    yield from small_figures("instalment", instalments, _CHEAPEST_SHIP / 20, guess)
+    yield from small_figures("newbuild_price", _column(case, "newbuild_price"), CHEAPEST_SHIP)
+    yield from small_figures("scrap_value", _column(case, "scrap_value"), CHEAPEST_SHIP / 20)
     for column in ("port_cost", "missed_voyage_cost"):
-        yield from small_figures(column, [(t.name, getattr(t, column)) for t in case.trades], 100, guess)
+        yield from small_figures(column, [(t.name, getattr(t, column)) for t in case.trades], 100)
     settings = case.settings
     budgets = [
         ("the company", settings.budget),
         *((str(year), cap) for year, cap in settings.budgets.items()),
     ]
-    yield from small_figures("budget", budgets, _CHEAPEST_SHIP / 5, guess)
-    yield from small_figures("opening_cash", [("the company", settings.opening_cash)], 10_000, guess)
-
-
-def _yearly_rates(case: Case) -> Iterator[str]:
-    for column in _YEARLY_RATES:
-        rates = _column(case, column)
-        guess = "Is that in millions? It must be in dollars a year."
-        yield from small_figures(column, rates, _MOST_IN_MILLIONS, guess)
-        daily = [(name, rate) for name, rate in rates if rate and rate >= _MOST_IN_MILLIONS]
-        guess = "Is that a daily rate? It must be in dollars a year: multiply by 365."
-        yield from small_figures(column, daily, _LEAST_YEARLY_RATE, guess)
+    yield from small_figures("budget", budgets, CHEAPEST_SHIP / 5)
+    for key in ("opening_cash", "min_balance"):
+        yield from small_figures(key, [("the company", getattr(settings, key))], 10_000)
 
 
 def _distances(case: Case) -> Iterator[str]:
@@ -108,8 +85,6 @@ def _fleet(case: Case) -> Iterator[str]:
     last_delivery = case.settings.start_year + _LONGEST_ORDER
     for row in case.fleet:
         name = row.ship or f"{row.ship_class} {row.built}"
-        if bool(row.instalment) != bool(row.instalments_left):
-            yield f"{name} has only one of instalment and instalments_left, so it carries no debt."
         if row.count and row.built > last_delivery:
             yield f"{name} counts as on order and paid for, with delivery in {row.built}."
 
@@ -141,7 +116,10 @@ def can_be_chartered(case: Case, ship_class: ShipClass) -> bool:
 def _can_be_had(case: Case, ship_class: ShipClass) -> bool:
     rows = [row for row in case.fleet if row.ship_class == ship_class.name]
     owned_or_for_sale = any(row.count or ship_class.max_purchases for row in rows)
-    return owned_or_for_sale or bool(ship_class.max_newbuilds) or can_be_chartered(case, ship_class)
+    on_market = ship_class.max_newbuilds or (
+        ship_class.max_purchases and ship_class.max_purchase_age is not None
+    )
+    return owned_or_for_sale or bool(on_market) or can_be_chartered(case, ship_class)
 
 
 def _trade(case: Case, trade: Trade) -> Iterator[str]:

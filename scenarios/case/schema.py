@@ -8,10 +8,23 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.core.records import Record
-from scenarios.core.state import Cohort, State
-from scenarios.features.catalogue import TABLES, FleetLimits, FleetRow, Settings, ShipClass, Trade
-from scenarios.features.instalments import opening_debts
+from scenarios.core.state import Cohort, Contract, State, debts_after, owed_by_year
+from scenarios.features.catalogue import (
+    FEATURES,
+    LATER_TABLES,
+    TABLES,
+    FleetLimits,
+    FleetRow,
+    Settings,
+    ShipClass,
+    Trade,
+)
+from scenarios.features.daily_rates import YEARLY
+from scenarios.features.market import TrendYear
+from scenarios.features.payments import Payment
 from scenarios.features.trades import Distance, TradeChange
+from scenarios.features.values import QuotedValue
+from scenarios.tables.columns import columns_of
 
 _STORED_ORDER = {
     Settings: (
@@ -49,6 +62,9 @@ class Case:
     trade_changes: tuple[TradeChange, ...] = ()
     source: Path | None = field(default=None, compare=False)
     notices: tuple[str, ...] = field(default=(), compare=False)
+    values: tuple[QuotedValue, ...] = ()
+    payments: tuple[Payment, ...] = ()
+    trends: tuple[TrendYear, ...] = ()
 
     @cached_property
     def class_named(self) -> dict[str, ShipClass]:
@@ -58,11 +74,18 @@ class Case:
     def trade_named(self) -> dict[str, Trade]:
         return {trade.name: trade for trade in self.trades}
 
+    @property
+    def tables(self) -> dict[str, tuple[Record, ...]]:
+        """By name, without the later ones that the case does not use."""
+        tables = {name: getattr(self, name) for name in TABLES}
+        return {name: rows for name, rows in tables.items() if rows or name not in LATER_TABLES}
+
     @cached_property
     def fingerprint(self) -> str:
         """Equal for cases with equal numbers, wherever they were read from."""
-        tables = ([self.settings], *(getattr(self, table) for table in TABLES))
-        text = repr([[_as_stored(row) for row in table] for table in tables])
+        tables = {name: [_as_stored(row) for row in rows] for name, rows in self.tables.items()}
+        named = ((name, rows) if name in LATER_TABLES else rows for name, rows in tables.items())
+        text = repr([[_as_stored(self.settings)], *named])
         return hashlib.sha256(text.encode()).hexdigest()
 
     def __hash__(self) -> int:
@@ -79,8 +102,9 @@ class Case:
 
 
 def _as_stored(record: Record) -> dict[str, Any]:
-    """Without defaults, so that a new column changes no stored fingerprint, and without the IMO number."""
-    values = record.model_dump(exclude_defaults=True, exclude={"imo"})
+    """Without defaults, so that a new column changes no stored fingerprint, and without what only repeats."""
+    values = record.model_dump(exclude_defaults=True, exclude={"imo", *YEARLY})
+    values |= {c.field: getattr(record, c.field) for c in columns_of(type(record)) if c.needed_with}
     values |= {
         name: _as_stored(inner) for name in values if type(inner := getattr(record, name)) in _STORED_ORDER
     }
@@ -88,17 +112,32 @@ def _as_stored(record: Record) -> dict[str, Any]:
     return dict.fromkeys(known) | values
 
 
+def opening_contracts(case: Case) -> list[Contract]:
+    """With what they pay in year 0."""
+    return [contract for feature in FEATURES for contract in feature.contracts(case)]
+
+
+def paid_at_start(case: Case, year: int) -> float:
+    """What year 0 pays, if `year` is that. It is in the state's cash already, but still counts in the NPV."""
+    is_start = year == case.settings.start_year
+    return sum(owed_by_year(opening_contracts(case), year)[:1]) if is_start else 0.0
+
+
 def opening_state(case: Case) -> State:
     """The company in year 0."""
     fleet: Counter[Cohort] = Counter()
     for row in case.fleet:
         fleet[Cohort(row.ship_class, row.built)] += row.count
-    settings = case.settings
+    settings, year = case.settings, case.settings.start_year
+    contracts = tuple(each.after(year) for each in opening_contracts(case) if each.last_year > year)
+    cash = settings.opening_cash - paid_at_start(case, year)
     return State(
-        year=settings.start_year,
+        year=year,
         status=settings.market.status,
         fleet=dict(+fleet),
-        debts=opening_debts(case),
-        cash_flow=settings.opening_cash,
-        balance=settings.opening_cash,
+        debts=debts_after(contracts, year),
+        cash_flow=cash,
+        balance=cash,
+        contracts=contracts,
+        regime=settings.regimes[0].name if settings.regimes else None,
     )

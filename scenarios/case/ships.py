@@ -7,23 +7,30 @@ from collections.abc import Iterable
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.state import Cohort, Decision
-from scenarios.features.catalogue import ACTIONS
+from scenarios.features.loans import REPAY
+from scenarios.features.ship_trading import LEAVING
 from scenarios.tables.ship_names import imo_of, name_of, ship_labels
 from scenarios.tables.spelling import fold, listed
 
 
-def ships_named(case: Case, decisions: Iterable[Decision]) -> list[tuple[str, ...]]:
+def ships_named(
+    case: Case, decisions: Iterable[Decision], repayments: Iterable[Decision] = ()
+) -> list[tuple[str, ...]]:
     """For each of today's decisions, the named ships that go. Empty for an order, a purchase or no names.
 
-    The ships of one cohort are alike to the model, so they are taken in the order of the fleet list.
+    The ships of one cohort differ only in their loans. Those whose loans are repaid go first, then those
+    that have none, in the order of the fleet list.
     """
-    waiting: dict[Cohort, list[str]] = defaultdict(list)
-    for row, label in zip(case.fleet, ship_labels(case.fleet), strict=True):
-        if label and row.count:
+    repaid = {repayment.row for repayment in repayments}
+    mortgaged = {offer.row for offer in REPAY.offers(case, case.settings.start_year)}
+    labels, waiting = ship_labels(case.fleet), defaultdict(list)
+    for index in sorted(range(len(labels)), key=lambda index: (index not in repaid, index in mortgaged)):
+        row = case.fleet[index]
+        if (label := labels[index]) and row.count:
             waiting[Cohort(row.ship_class, row.built)].append(label)
     named = []
     for decision in decisions:
-        leaving = decision.count if ACTIONS[decision.action].change < 0 else 0
+        leaving = decision.count if decision.action in LEAVING else 0
         named.append(tuple(waiting[decision.cohort][:leaving]))
         del waiting[decision.cohort][:leaving]
     return named

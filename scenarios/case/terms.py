@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from scenarios.case.schema import Case
-from scenarios.core.state import Cohort, Decision
-from scenarios.features.catalogue import ACTIONS, FeatureTerms
+from scenarios.case.schema import Case, paid_at_start
+from scenarios.core.state import Cohort, Decision, Due, State
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, FEATURES, FeatureTerms
+from scenarios.features.fleet import present_value
+from scenarios.markets.process import Economy
+from scenarios.markets.status import Multipliers
 
 
 @dataclass(frozen=True)
@@ -19,8 +22,37 @@ class Terms(FeatureTerms):
         return ACTIONS[action].price(self, cohort)
 
     def net_investment(self, decisions: Iterable[Decision]) -> float:
-        return sum(ACTIONS[d.action].change * d.count * self.price(d.action, d.cohort) for d in decisions)
+        deals = (decision for decision in decisions if decision.action in ACTIONS)
+        return sum(ACTIONS[d.action].change * d.count * self.price(d.action, d.cohort) for d in deals)
+
+    def dues(self, decision: Decision) -> list[Due]:
+        """What one ship of a contract pays or earns, year by year. Income is positive."""
+        return list(CONTRACT_ACTIONS[decision.action].dues(self, decision))
+
+    def offers(self) -> list[Decision]:
+        """The contracts that can be signed this year, each with the most ships."""
+        actions = (action for action in CONTRACT_ACTIONS.values() if not action.ends)
+        return [offer for action in actions for offer in action.offers(self.case, self.year)]
+
+    def owed(self, state: State) -> float:
+        """Today's value of the loans and payments as they are scheduled."""
+        return present_value(self.case.settings, state.debts, 1) + paid_at_start(self.case, state.year)
+
+    def net_assets(self, state: State) -> float:
+        """The fleet, with the ships on order, less what is owed. Cash is no part of it, nor of the NPV."""
+        return self.fleet_value(state.fleet) - self.owed(state)
 
     def forced(self, cohort: Cohort) -> str | None:
         """The action that must be taken on every ship of the cohort this year, if any."""
         return next((name for name, a in ACTIONS.items() if a.is_forced(self.case, self.year, cohort)), None)
+
+
+def economy_of(case: Case) -> Economy:
+    def quotes(status: float) -> Multipliers:
+        return {name: level for feature in FEATURES for name, level in feature.quotes(case, status).items()}
+
+    return Economy(case.settings.market, case.settings.regimes, quotes)
+
+
+def todays_terms(case: Case) -> Terms:
+    return Terms(case, case.settings.start_year, economy_of(case).today.multipliers)

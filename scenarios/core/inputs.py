@@ -10,7 +10,10 @@ from pathlib import Path
 from scenarios.core.bundled import locate
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-CASE_TABLES = ("case", "classes", "fleet", "trades", "distances", "trade_changes", "ships", "voyages")
+CASE_TABLES = (
+    *("case", "classes", "fleet", "trades", "distances", "trade_changes", "ships", "voyages"),
+    *("trends", "values", "payments"),
+)
 """Every name that a case or a deployment instance reads from its folder unasked."""
 
 _inputs: ContextVar[dict[Path, None] | None] = ContextVar("inputs", default=None)

@@ -1,7 +1,7 @@
 """The base of every typed input, and the kinds of value that inputs hold."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Protocol
+from typing import Annotated, Any, ClassVar, Protocol
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -18,10 +18,29 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True)
 
+    row_names: ClassVar[tuple[tuple[str, ...], ...]] = (("name",),)
+    """The sets of fields by which a change can name a row of this table."""
 
-def unit(name: str, meaning: str, default: Any = ..., *, alias: str | None = None, code: bool = False) -> Any:
-    """A field with the unit and the note that workbooks and error messages show."""
-    return Field(default, alias=alias, description=meaning, json_schema_extra={"unit": name, "code": code})
+
+def unit(
+    name: str,
+    meaning: str,
+    default: Any = ...,
+    *,
+    alias: str | None = None,
+    code: bool = False,
+    later: bool = False,
+    daily_for: str = "",
+    needed_with: str = "",
+) -> Any:
+    """A field with the unit and the note that workbooks and error messages show.
+
+    A `later` column came after the first release, so an old table may hold a heading like it. A column may
+    stand in for the yearly one that it is `daily_for`, or be `needed_with` a table and optional without.
+    """
+    extra: dict[str, Any] = {"unit": name, "code": code, "later": later or bool(daily_for)}
+    extra |= {"daily_for": daily_for, "needed_with": needed_with}
+    return Field(default, alias=alias, description=meaning, json_schema_extra=extra)
 
 
 class CaseLike(Protocol):
@@ -39,3 +58,12 @@ class CaseLike(Protocol):
     def trades(self) -> Sequence[Any]: ...
     @property
     def trade_changes(self) -> Sequence[Any]: ...
+
+    @property
+    def values(self) -> Sequence[Any]: ...
+
+    @property
+    def payments(self) -> Sequence[Any]: ...
+
+    @property
+    def trends(self) -> Sequence[Any]: ...

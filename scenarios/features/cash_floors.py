@@ -7,6 +7,7 @@ from scenarios.features.feature import MILLION, Feature, Label, Opening, StateKi
 
 class CashKeys(Record):
     opening_cash: float = unit("$", "Added to year 0's cash flow for the risk limits.", 0.0)
+    min_balance: float | None = unit("$", "Least cash balance: the default for reserve_floor.", None)
 
 
 def opening_balance(state: State) -> float:

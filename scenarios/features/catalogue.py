@@ -1,6 +1,6 @@
 """The one list of the features, and all that is put together from it."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from scenarios.core.records import Record
 from scenarios.features import (
@@ -8,32 +8,47 @@ from scenarios.features import (
     capital,
     cash_floors,
     chartering,
+    daily_rates,
     employment,
     fleet,
     instalments,
+    loans,
+    market,
     optional_trades,
+    overhead,
+    payments,
     ship_trading,
     sunset,
+    surveys,
     trades,
+    values,
     voyages,
 )
 from scenarios.features.feature import Figure
 from scenarios.markets.factor_settings import FanSettings
+from scenarios.markets.regimes import Regime
 from scenarios.markets.status import Market
 
 FEATURES = (
     fleet.FEATURE,
+    daily_rates.FEATURE,
+    values.FEATURE,
     optional_trades.FEATURE,
     employment.FEATURE,
     chartering.FEATURE,
     voyages.FEATURE,
     trades.FEATURE,
+    surveys.FEATURE,
+    overhead.FEATURE,
     ship_trading.FEATURE,
+    loans.FEATURE,
+    payments.FEATURE,
     budget.FEATURE,
     sunset.FEATURE,
     capital.FEATURE,
     instalments.FEATURE,
     cash_floors.FEATURE,
+    market.FEATURE,
 )
 """In the order in which their rows are written: each may use what those before it have made."""
 FIRST_AFTER_RULES = capital.FEATURE.name
@@ -49,6 +64,8 @@ class Settings(
     chartering.CharterKeys,
     capital.CapitalKeys,
     cash_floors.CashKeys,
+    overhead.OverheadKeys,
+    loans.LoanKeys,
     instalments.InstalmentKeys,
     sunset.SunsetKeys,
     budget.BudgetKeys,
@@ -60,10 +77,13 @@ class Settings(
 
     fleet_limits: FleetLimits = FleetLimits()
     market: Market = Market()
+    regimes: tuple[Regime, ...] = ()
     fan: FanSettings | None = None
 
 
 class ShipClass(
+    daily_rates.DailyColumns,
+    surveys.SurveyColumns,
     chartering.CharterColumns,
     ship_trading.TradingColumns,
     employment.EmploymentColumns,
@@ -73,7 +93,7 @@ class ShipClass(
     """A row of `classes.csv`. `cargo_capacity` holds the `capacity_<cargo>` columns."""
 
 
-class FleetRow(instalments.DebtColumns, fleet.CohortColumns):
+class FleetRow(loans.LoanColumns, fleet.CohortColumns):
     """A row of `fleet.csv`: some ships of one cohort, or one named ship."""
 
 
@@ -82,6 +102,8 @@ class Trade(optional_trades.OptionalColumns, trades.TradeColumns):
 
 
 class FeatureTerms(
+    surveys.SurveyTerms,
+    values.ValueTerms,
     ship_trading.TradingTerms,
     sunset.SunsetTerms,
     employment.EmploymentTerms,
@@ -89,6 +111,7 @@ class FeatureTerms(
     voyages.VoyageTerms,
     trades.TradeTerms,
     budget.BudgetTerms,
+    market.TrendTerms,
 ):
     """Every feature's prices and limits."""
 
@@ -99,21 +122,42 @@ TABLES: dict[str, type[Record]] = {
     "trades": Trade,
     "distances": trades.Distance,
     "trade_changes": trades.TradeChange,
+    "values": values.QuotedValue,
+    "payments": payments.Payment,
+    "trends": market.TrendYear,
 }
 """The record of each table, by the name of its file and of its field in a case."""
-OPTIONAL_TABLES = ("distances", "trade_changes")
+REQUIRED_TABLES = ("classes", "fleet")
+LATER_TABLES = tuple(TABLES)[5:]
+"""Those that came after the first release. An old case may hold something else under such a name."""
 
 ACTIONS = {action.name: action for feature in FEATURES for action in feature.actions}
+CONTRACT_ACTIONS = {action.name: action for feature in FEATURES for action in feature.contract_actions}
+DEALS = (*ACTIONS, *CONTRACT_ACTIONS)
+"""The kinds of column that are decisions."""
 LIMITS = tuple(limit for feature in FEATURES for limit in feature.limits)
 ACCOUNTS = tuple(account for feature in FEATURES for account in feature.accounts)
+ITEMISED = {account: words for feature in FEATURES for account, words in feature.itemised.items()}
+FINANCING = tuple(account for feature in FEATURES for account in feature.financing)
+SHORTFALLS = {kind: words for feature in FEATURES for kind, words in feature.shortfalls.items()}
 END_VALUES = {name: value for feature in FEATURES for name, value in feature.end_values.items()}
 STATES = {state.name: state for feature in FEATURES for state in feature.states}
-DEAL_COUNTS = tuple(Figure(action.count, action.count.capitalize()) for action in ACTIONS.values())
+COUNTS = {name: each.count for name, each in ACTIONS.items()} | {
+    name: each.count for name, each in CONTRACT_ACTIONS.items()
+}
+DEAL_COUNTS = tuple(Figure(count, count.replace("_", " ").capitalize()) for count in COUNTS.values())
 FIGURES = (*(figure for feature in FEATURES for figure in feature.figures), *DEAL_COUNTS)
 SAILED_FIGURES = tuple(figure for figure in FIGURES if figure.sailed)
 
 
-def multiplier_names(case_trades: Iterable[Trade]) -> list[str]:
-    """Every multiplier that a tree or a market effect may set."""
+def is_incidental(action: str) -> bool:
+    """Whether it follows from other deals, as a loan's repayment does from a sale."""
+    return action in CONTRACT_ACTIONS and bool(CONTRACT_ACTIONS[action].ends)
+
+
+def multiplier_names(classes: Sequence[ShipClass], case_trades: Sequence[Trade]) -> list[str]:
+    """Every multiplier that a tree, a trend, a regime or a market effect may set."""
     own = sorted({name for feature in FEATURES for name in feature.multipliers})
-    return [*own, *trades.demand_multipliers(case_trades)]
+    by_class = (f"{name}:{each.name}" for f in FEATURES for name in f.by_class for each in classes)
+    by_trade = (f"{name}:{each.name}" for f in FEATURES for name in f.by_trade for each in case_trades)
+    return list(dict.fromkeys([*own, *trades.demand_multipliers(case_trades), *by_class, *by_trade]))

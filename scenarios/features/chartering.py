@@ -32,7 +32,8 @@ class CharterTerms(BaseTerms):
     def charter_in_rate(self, ship_class: Any, level: int = 0) -> float:
         """A year's hire. Level 0 is the ordinary market, and the case's charter levels follow."""
         premium = self.case.settings.charter_levels[level - 1].price if level else 1.0
-        return (ship_class.charter_in_rate or 0.0) * premium * self.multiplier("charter_rate")
+        multiplier = self.multiplier_of("charter_rate", ship_class.name)
+        return (ship_class.charter_in_rate or 0.0) * premium * multiplier
 
 
 FEATURE = Feature(
@@ -43,4 +44,5 @@ FEATURE = Feature(
         Figure("chartered_in_premium", "  of which at a premium", sailed=True),
     ),
     multipliers=("charter_rate", "max_charter_in"),
+    by_class=("charter_rate",),
 )

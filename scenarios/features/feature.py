@@ -1,12 +1,13 @@
 """What a feature can declare. Its rows are in the file of the same name in `optim.model`."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from scenarios.core.records import CaseLike
-from scenarios.core.state import Cohort, State
+from scenarios.core.state import Cohort, Contract, Decision, Due, State
 from scenarios.markets.status import Multipliers
+from scenarios.tables.names import Names, names_in, respell
 from scenarios.tables.records import RecordTable
 from scenarios.tables.settings import Document
 from scenarios.tables.source import Source
@@ -29,6 +30,10 @@ class BaseTerms:
 
     def multiplier(self, name: str) -> float:
         return self.multipliers.get(name, 1.0)
+
+    def multiplier_of(self, name: str, part: str) -> float:
+        """The general multiplier, times that of one class or trade."""
+        return self.multiplier(name) * self.multiplier(f"{name}:{part}")
 
 
 class Label(NamedTuple):
@@ -74,6 +79,48 @@ class Action:
         return cohort.built if self.new else year + 1
 
 
+def label_of(decision: Decision) -> Label:
+    """The column of a decision."""
+    if decision.built is None:
+        return Label(decision.action, None, (decision.ship_class, decision.years, decision.row))
+    return Label(decision.action, decision.cohort, decision.row)
+
+
+def decision_of(label: Label, count: int = 0) -> Decision:
+    if label.cohort is None:
+        ship_class, years, row = label.detail
+        return Decision(label.kind, ship_class, None, count, years, row)
+    return Decision(label.kind, *label.cohort, count, row=label.detail)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContractAction:
+    """A decision on whole ships that moves none, but fixes cash for this year and later ones.
+
+    `offers` are those of a calendar year, each with the most that may be taken. `dues` is the cash for one
+    ship, at most `reach` years ahead, and is reported under `account`. It begins a contract of its own name,
+    or `ends` one of another kind; such a one follows from other deals, and is listed apart from them.
+    `settle` gives a policy's decisions of this action their rows, and adds those that it must take.
+    `change` is the ships that it puts at the company's disposal.
+    """
+
+    name: str
+    count: str
+    account: str
+    offers: Callable[[Any, int], Iterable[Decision]]
+    dues: Callable[[Any, Decision], Sequence[Due]]
+    reach: Callable[[Any], int]
+    settle: Callable[[Any, State, Sequence[Decision]], Iterable[Decision]]
+    change: int = 0
+    lapses: bool = False
+    ends: str = ""
+
+    def figures(self, case: CaseLike) -> list[str]:
+        """What a year's deals pay out after 0, 1, … years. A case with no offer has none."""
+        reach = self.reach(case)
+        return [f"{self.name}:{wait}" for wait in range(reach + 1 if reach else 0)]
+
+
 class Figure(NamedTuple):
     """A yearly quantity that is not cash. One with a `heading` is in the tables of plans and studies.
 
@@ -113,6 +160,12 @@ class Dealing(Protocol):
     @property
     def deals(self) -> Mapping[tuple[str, Cohort], Quantity]: ...
     @property
+    def contract_deals(self) -> Mapping[Label, Quantity]: ...
+
+    def had(self, label: Label) -> Quantity:
+        """A part of the state as the year began."""
+
+    @property
     def owned(self) -> Mapping[Cohort, Quantity]: ...
     @property
     def investment(self) -> Quantity:
@@ -140,24 +193,55 @@ class Reading:
     document: Document
     settings: Any
     tables: dict[str, RecordTable[Any]]
+    multipliers: Names | None = None
+    """None where some class or trade could not be read."""
+    has_hire: bool = False
+    """Whether a feature has found ships that earn a hire of its own."""
+
+    def fault(self, key: tuple[str, ...], message: str, remedy: str = "") -> None:
+        """In the settings."""
+        self.source.faults.append(self.document.fault(key, message, remedy))
+
+    def respell_classes(self, table: str) -> RecordTable[Any]:
+        """Give a table's classes the spelling of the classes table. An unknown one is a fault."""
+        if self.tables["classes"].values("name") and (names := names_in(self.tables["classes"])):
+            self.tables[table] = respell(self.source, self.tables[table], "ship_class", names, "class")
+        return self.tables[table]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Feature:
     """One thing that a company can do or must obey. Its columns, keys and terms are classes beside this.
 
-    `accounts` are operating cash. `end_values` count in the NPV at the horizon, for each ship, but are no
-    cash. `multipliers` are those that a market may set. `check` sees the tables as they are read, and
-    `warnings` a whole case.
+    `accounts` are operating cash, and the reports show those that are `itemised` by themselves. `financing`
+    names the other cash that its `contracts`, which the company begins with, may pay. `end_values` count in
+    the NPV at the horizon, for each ship, but are no cash.
+
+    `multipliers` are those that a market may set, some of them `by_class` or `by_trade` too. `quotes` are
+    further ones that follow from a case and a status.
+
+    `check` sees the tables as they are read. `warnings` and `doubts` see today's terms: every command gives
+    the former, and `check` alone the latter. `shortfalls` has the kinds of row that a fleet can be too
+    small for, each with the words for its detail, the amount and the market.
     """
 
     name: str
+    has_rows: bool = True
     actions: tuple[Action, ...] = ()
+    contract_actions: tuple[ContractAction, ...] = ()
+    contracts: Callable[[Any], Iterable[Contract]] = lambda case: ()
     limits: tuple[Callable[[Dealing], Iterable[Limit]], ...] = ()
     accounts: tuple[str, ...] = ()
+    itemised: Mapping[str, str] = field(default_factory=dict)
+    financing: tuple[str, ...] = ()
     end_values: Mapping[str, Callable[[Any, Cohort], float]] = field(default_factory=dict)
     figures: tuple[Figure, ...] = ()
     states: tuple[StateKind, ...] = ()
     multipliers: tuple[str, ...] = ()
+    by_class: tuple[str, ...] = ()
+    by_trade: tuple[str, ...] = ()
+    quotes: Callable[[Any, float], Multipliers] = lambda case, status: {}
     check: Callable[[Reading], None] = lambda reading: None
-    warnings: Callable[[Any], Iterable[str]] = lambda case: ()
+    warnings: Callable[[Any], Iterable[str]] = lambda terms: ()
+    doubts: Callable[[Any], Iterable[str]] = lambda terms: ()
+    shortfalls: Mapping[str, Callable[[Any, float, str], str]] = field(default_factory=dict)

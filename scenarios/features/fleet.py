@@ -23,7 +23,7 @@ from scenarios.features.feature import (
     Reading,
     StateKind,
 )
-from scenarios.tables.names import check_unique, names_in, respell
+from scenarios.tables.names import check_unique
 from scenarios.tables.ship_names import each_ship_once
 from scenarios.tables.spelling import listed
 
@@ -35,7 +35,9 @@ class FleetKeys(Record):
 
 class ClassColumns(Record):
     name: Name = unit("", "Name of the class.", alias="class")
-    capacity: Positive = unit("cargo units", "Cargo on one voyage, all types together.")
+    capacity: Positive = unit(
+        "cargo units", "Cargo on one voyage, all types together.", 0.0, needed_with="trades"
+    )
     cargo_capacity: dict[str, Amount] = unit("cargo units", "Room for one cargo type.", {})
     newbuild_price: Amount = unit("$", "Price of a new ship.")
     lifetime: Annotated[int, Field(ge=1, le=200)] = unit("years", "Age of a ship's last year.")
@@ -46,6 +48,8 @@ class ClassColumns(Record):
 
 
 class CohortColumns(Record):
+    row_names = (("ship_class", "built"), ("ship",), ("imo",), ("ship_class",))
+
     ship_class: Name = unit("", "A class in the classes table.", alias="class")
     built: CalendarYear = unit("year", "Build year. A future year means on order and paid for.")
     count: Annotated[int, Field(ge=0, le=100_000)] = unit(
@@ -59,11 +63,17 @@ class FleetTerms(BaseTerms):
     def scrap_income(self, ship_class: Any) -> float:
         return ship_class.scrap_value * self.multiplier("scrap_price")
 
+    def curve(self, ship_class: Any, age: int) -> float:
+        """The value by age before the market moves it: written down in a straight line."""
+        return ship_class.newbuild_price * (1 - age / ship_class.lifetime)
+
+    def value_afloat(self, ship_class: Any, age: int) -> float:
+        return self.curve(ship_class, age) * self.multiplier_of("secondhand_price", ship_class.name)
+
     def value(self, cohort: Cohort) -> float:
-        """A ship's second-hand value: written down in a straight line, but never below scrap."""
-        ship_class = self.case.class_named[cohort.ship_class]
-        life_left = 1 - max(self.year - cohort.built, 0) / ship_class.lifetime
-        afloat = ship_class.newbuild_price * life_left * self.multiplier("secondhand_price")
+        """A ship's second-hand value: never below scrap, and just that at the end of its life."""
+        ship_class, age = self.case.class_named[cohort.ship_class], max(self.year - cohort.built, 0)
+        afloat = self.value_afloat(ship_class, age) if age < ship_class.lifetime else 0.0
         return max(afloat, self.scrap_income(ship_class))
 
     def fleet_value(self, fleet: Mapping[Cohort, int]) -> float:
@@ -110,19 +120,18 @@ def market_limits(
 
 
 def _check(reading: Reading) -> None:
-    source, classes, fleet = reading.source, reading.tables["classes"], reading.tables["fleet"]
+    source, classes = reading.source, reading.tables["classes"]
     check_unique(source, classes, "name")
     if classes.complete and not classes.records:
         source.faults.append(Fault("The table has no rows.", "Add at least one.", classes.file))
-    if classes.values("name") and (class_names := names_in(classes)):
-        fleet = respell(source, fleet, "ship_class", class_names, "class")
+    fleet = reading.respell_classes("fleet")
     if fleet.complete and not fleet.records:
         source.note(f"{fleet.file}: There are no rows, so the company starts without ships.")
     reading.tables["fleet"] = each_ship_once(source, fleet)
 
 
-def _past_lifetime(case: CaseLike) -> Iterator[str]:
-    year = case.settings.start_year
+def _past_lifetime(terms: FleetTerms) -> Iterator[str]:
+    case, year = terms.case, terms.year
     too_old = [
         f"{row.ship or f'{row.count} × {row.ship_class}'} (built {row.built}, lifetime {lifetime})"
         for row in case.fleet
@@ -145,6 +154,7 @@ FEATURE = Feature(
         ),
     ),
     multipliers=("secondhand_price", "scrap_price"),
+    by_class=("secondhand_price",),
     check=_check,
     warnings=_past_lifetime,
 )

@@ -1,11 +1,12 @@
-"""Paying for ships over several years, and the debts that the company begins with."""
+"""Paying for ships over several years, and all else that falls due later."""
 
+from itertools import zip_longest
 from typing import Annotated
 
 from pydantic import Field
 
-from scenarios.core.records import Amount, CaseLike, Record, Share, unit
-from scenarios.core.state import State
+from scenarios.core.records import Record, Share, unit
+from scenarios.core.state import State, hire_after
 from scenarios.features.feature import MILLION, Action, Feature, StateKind
 
 
@@ -15,27 +16,17 @@ class InstalmentKeys(Record):
     interest_rate: Share = unit("share a year", "Interest on instalments.", 0.0)
 
 
-class DebtColumns(Record):
-    instalment: Amount = unit("$ a ship and year", "Debt that falls due from next year on.", 0.0)
-    instalments_left: Annotated[int, Field(ge=0, le=100)] = unit("years", "Payments still due.", 0)
-
-
 def payment_shares(settings: InstalmentKeys, action: Action) -> tuple[float, ...]:
     """The shares of a price that change hands this year, next year, and so on."""
     count = getattr(settings, action.instalments) if action.instalments else 1
     return (1 / sum((1 + settings.interest_rate) ** -wait for wait in range(count)),) * count
 
 
-def opening_debts(case: CaseLike) -> tuple[float, ...]:
-    return tuple(
-        sum(row.count * row.instalment for row in case.fleet if row.instalments_left > wait)
-        for wait in range(max((row.instalments_left for row in case.fleet), default=0))
-    )
-
-
 def opening_dues(state: State) -> list[float]:
-    """In millions, what falls due this year, less its cash so far, and in each later one."""
-    return [due / MILLION for due in (-state.cash_flow, *state.debts)]
+    """In millions, what falls due this year, less its cash so far, and in each later one, net of hire."""
+    hire = hire_after(state.contracts, state.year)
+    later = (debt + net for debt, net in zip_longest(state.debts, hire, fillvalue=0.0))
+    return [due / MILLION for due in (-state.cash_flow, *later)]
 
 
 FEATURE = Feature(

@@ -10,9 +10,11 @@ from pydantic import Field
 
 from scenarios.core.records import Amount, CaseLike, Record, Share, unit
 from scenarios.core.state import Cohort
-from scenarios.features.feature import Action, Dealing, Feature, Label, Limit
+from scenarios.features.feature import Action, Dealing, Feature, Label, Limit, Quantity, Reading
 from scenarios.features.fleet import FleetTerms, is_last_year, market_limits, present_value
 from scenarios.features.instalments import payment_shares
+
+Age = Annotated[int, Field(ge=0, le=200)]
 
 
 class TradingKeys(Record):
@@ -24,6 +26,10 @@ class TradingColumns(Record):
     max_newbuilds: Amount = unit("ships a year", "Most orders.", 0.0)
     max_purchases: Amount = unit("ships a year", "Most second-hand purchases.", 0.0)
     max_sales: Amount = unit("ships a year", "Most second-hand sales.", 0.0)
+    min_purchase_age: Age = unit("years", "The youngest ship that can be bought.", 0, later=True)
+    max_purchase_age: Age | None = unit(
+        "years", "The oldest. If given, every build year in the range is for sale.", None, later=True
+    )
 
 
 class TradingLimits(Record):
@@ -40,7 +46,8 @@ class TradingTerms(FleetTerms):
 
 
 def _yard_price(terms: TradingTerms, cohort: Cohort) -> float:
-    return terms.case.class_named[cohort.ship_class].newbuild_price * terms.multiplier("newbuild_price")
+    multiplier = terms.multiplier_of("newbuild_price", cohort.ship_class)
+    return terms.case.class_named[cohort.ship_class].newbuild_price * multiplier
 
 
 def _second_hand_price(side: int, terms: TradingTerms, cohort: Cohort) -> float:
@@ -66,12 +73,29 @@ def _why_no_sale(case: CaseLike, year: int, cohort: Cohort) -> str:
 
 
 def _why_no_purchase(case: CaseLike, year: int, cohort: Cohort) -> str:
-    is_listed = any((row.ship_class, row.built) == cohort for row in case.fleet)
-    return (
-        _why_no_sale(case, year, cohort)
-        if is_listed
-        else "it is not on the market, as the fleet table does not list it"
-    )
+    ship_class = case.class_named[cohort.ship_class]
+    youngest, oldest = ship_class.min_purchase_age, ship_class.max_purchase_age
+    if oldest is None and not any((row.ship_class, row.built) == cohort for row in case.fleet):
+        return "it is not on the market, as the fleet table does not list it"
+    if 0 <= (age := year - cohort.built) < youngest:
+        return f"it is not on the market before the age of {youngest}"
+    if oldest is not None and age > oldest:
+        return f"it is not on the market after the age of {oldest}"
+    return _why_no_sale(case, year, cohort)
+
+
+def for_sale(case: CaseLike, years: range) -> set[Cohort]:
+    """The cohorts that the second-hand market has in some of these years, if their life has not ended."""
+    cohorts = set()
+    for each in (each for each in case.classes if each.max_purchases and years):
+        if each.max_purchase_age is None:
+            builds = [row.built for row in case.fleet if row.ship_class == each.name]
+        else:
+            builds = list(range(years[0] - min(each.max_purchase_age, each.lifetime - 1), years.stop))
+        cohorts |= {
+            Cohort(each.name, built) for built in builds if built + each.min_purchase_age < years.stop
+        }
+    return cohorts
 
 
 ORDER = Action(
@@ -119,6 +143,15 @@ SCRAP = Action(
 )
 
 
+LEAVING = (SELL.name, SCRAP.name)
+
+
+def ships_after(year: Dealing, cohort: Cohort) -> Quantity:
+    """This year's ships + ordered + bought − sold − scrapped."""
+    changes = (action.change * year.deals.get((action.name, cohort), 0) for action in FEATURE.actions)
+    return year.owned.get(cohort, 0) + sum(changes)
+
+
 def disposals(year: Dealing) -> Iterator[Limit]:
     """Sold + scrapped <= owned before this year's purchases, for each cohort.
 
@@ -126,7 +159,7 @@ def disposals(year: Dealing) -> Iterator[Limit]:
     """
     leaving = defaultdict(list)
     for (action, cohort), ships in year.deals.items():
-        if action in (SELL.name, SCRAP.name):
+        if action in LEAVING:
             leaving[cohort].append(ships)
 
     def breach(cohort: Cohort, ships: float, owned: float) -> str:
@@ -144,12 +177,27 @@ def deal_limits(year: Dealing) -> Iterator[Limit]:
             yield from market_limits(year, action.limit, action.name, ships)
 
 
-def _sure_profit(case: CaseLike) -> Iterator[str]:
+def _check(reading: Reading) -> None:
+    classes = reading.tables["classes"]
+    for index, each in enumerate(classes.records):
+        if each.max_purchase_age is not None and each.min_purchase_age > each.max_purchase_age:
+            message = f"It is {each.min_purchase_age}, above the max_purchase_age of {each.max_purchase_age}."
+            reading.source.faults.append(classes.fault(index, "min_purchase_age", message, "Swap them."))
+
+
+def _doubts(terms: TradingTerms) -> Iterator[str]:
+    for each in terms.case.classes:
+        if each.max_purchase_age is not None and not each.max_purchases:
+            yield f"{each.name} has a max_purchase_age, but max_purchases is 0, so none can be bought."
+
+
+def _sure_profit(terms: TradingTerms) -> Iterator[str]:
     """Where some class can be both bought and sold, and a purchase costs less than a sale brings."""
-    settings = case.settings
+    case, settings = terms.case, terms.case.settings
     paid = (1 + settings.brokerage) * present_value(settings, payment_shares(settings, BUY))
     gain = 1 - settings.brokerage - paid
     on_market = {row.ship_class for row in case.fleet}
+    on_market |= {each.name for each in case.classes if each.max_purchase_age is not None}
     is_traded = any(c.max_purchases and c.max_sales and c.name in on_market for c in case.classes)
     limits = settings.fleet_limits
     if gain > 1e-9 and is_traded and 0 not in (limits.max_purchases, limits.max_sales):
@@ -167,5 +215,8 @@ FEATURE: Feature = Feature(
     actions=(ORDER, BUY, SELL, SCRAP),
     limits=(disposals, deal_limits),
     multipliers=("newbuild_price", *TradingLimits.model_fields),
+    by_class=("newbuild_price",),
+    check=_check,
     warnings=_sure_profit,
+    doubts=_doubts,
 )

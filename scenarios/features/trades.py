@@ -52,6 +52,8 @@ class TradeColumns(Record):
 class TradeChange(Record):
     """A row of `trade_changes.csv`: new terms for a trade from one year on. An empty cell changes nothing."""
 
+    row_names = (("trade", "year"),)
+
     trade: Name = unit("", "A trade in the trades table.")
     year: CalendarYear = unit("year", "First year of the new terms.")
     frequency: Amount | None = unit("voyages a year", "Least number of voyages.", None)
@@ -61,6 +63,8 @@ class TradeChange(Record):
 
 class Distance(Record):
     """A row of `distances.csv`: a ballast leg, the same both ways."""
+
+    row_names = (("origin", "destination"), ("destination", "origin"))
 
     origin: Name = unit("", "One place.")
     destination: Name = unit("", "The other place.")
@@ -80,14 +84,15 @@ class TradeTerms(BaseTerms):
         return self._changed(trade, "frequency", trade.frequency) if self.is_running(trade) else 0.0
 
     def freight_rate(self, trade: Any) -> float:
-        return self._changed(trade, "freight_rate", trade.freight_rate) * self.multiplier("freight_rate")
+        multiplier = self.multiplier_of("freight_rate", trade.name)
+        return self._changed(trade, "freight_rate", trade.freight_rate) * multiplier
 
     def freight(self, trade: Any) -> float:
         """A year's income from the trade's contracted cargo."""
         return self.freight_rate(trade) * sum(self.demand(trade, cargo) for cargo in trade.demands)
 
     def spot_rate(self, trade: Any) -> float:
-        return trade.spot_rate * self.multiplier("spot_rate")
+        return trade.spot_rate * self.multiplier_of("spot_rate", trade.name)
 
     def space_charter_cost(self, trade: Any, cargo: str) -> float | None:
         """None where space cannot be chartered, as on every optional trade."""
@@ -125,8 +130,7 @@ def demand_multipliers(trades: Iterable[TradeColumns]) -> list[str]:
 def _check(reading: Reading) -> None:
     source, tables = reading.source, reading.tables
     check_unique(source, tables["trades"], "name")
-    if tables["trades"].complete and not tables["trades"].records:
-        source.faults.append(Fault("The table has no rows.", "Add at least one.", tables["trades"].file))
+    _check_employment(reading)
     if tables["classes"].values("name") and (class_names := names_in(tables["classes"])):
         tables["trades"] = respell(source, tables["trades"], "classes", class_names, "class")
     if trade_names := names_in(tables["trades"]):
@@ -139,6 +143,21 @@ def _check(reading: Reading) -> None:
     check_distances(source, tables["distances"])
     _note_unserved_places(source, tables)
     _check_changes(source, tables["trade_changes"])
+
+
+def _check_employment(reading: Reading) -> None:
+    """An owner who only charters ships out has no trades, and so needs no price of fuel."""
+    trades, classes = reading.tables["trades"], reading.tables["classes"]
+    if trades.records:
+        given = reading.settings.model_fields_set if reading.settings else reading.document.values
+        if (reading.settings or given) and fold("fuel_price") not in map(fold, given):
+            reading.fault(("fuel_price",), "A value is needed here.", "The case has trades to sail.")
+        return
+    is_let = reading.has_hire or any(each.charter_out_rate for each in classes.records)
+    if trades.complete and classes.complete and classes.records and not is_let:
+        lack = "The table has no rows" if reading.source.has("trades") else "This table is missing"
+        remedy = "Add a trade, or give a class a charter_out_rate. `fleethorizon init` writes an example."
+        reading.source.faults.append(Fault(f"{lack}, and no ship is chartered out.", remedy, trades.file))
 
 
 def _check_trades(source: Source, trades: RecordTable[Any]) -> None:
@@ -216,5 +235,6 @@ FEATURE = Feature(
     name="trades",
     accounts=("freight", "spot_cargo", "space_charter", "missed_voyages"),
     multipliers=("demand", "spot_demand", "freight_rate", "spot_rate", "space_charter_cost"),
+    by_trade=("freight_rate", "spot_rate"),
     check=_check,
 )

@@ -13,7 +13,7 @@ HEAVY_FUEL_OIL_CO2 = 3.114
 
 
 class VoyageKeys(Record):
-    fuel_price: Amount = unit("$/tonne", "Price of fuel.")
+    fuel_price: Amount = unit("$/tonne", "Price of fuel.", 0.0, needed_with="trades")
     carbon_price: Amount = unit("$/tonne CO2", "Price of emissions.", 0.0)
     max_loop: Annotated[int, Field(ge=1)] = unit("trades", "Most trades in one loop.", 1)
     ballast_fuel_ratio: Share = unit("share", "Fuel in ballast relative to laden.", 1.0)
@@ -21,10 +21,10 @@ class VoyageKeys(Record):
 
 
 class VoyageColumns(Record):
-    speed: Positive = unit("knots", "Design speed.")
+    speed: Positive = unit("knots", "Design speed.", 0.0, needed_with="trades")
     min_speed: Positive | None = unit("knots", "Slowest speed; the design speed if empty.", None)
     max_speed: Positive | None = unit("knots", "Fastest speed; the design speed if empty.", None)
-    fuel_per_day: Amount = unit("tonnes a day", "Fuel at the design speed, laden.")
+    fuel_per_day: Amount = unit("tonnes a day", "Fuel at the design speed, laden.", 0.0, needed_with="trades")
     co2_factor: Amount = unit("tonnes/tonne", "CO2 for each tonne of fuel.", HEAVY_FUEL_OIL_CO2)
     available_days: Annotated[float, Field(gt=0, le=366)] = unit("days a year", "Days in service.", 365.0)
     fuel_ageing: Amount = unit("share a year", "Rise in fuel with each year of age.", 0.0)
@@ -71,7 +71,7 @@ def service_days(ship_class: VoyageColumns, age: int) -> float:
 def check_speeds(source: Source, classes: RecordTable[Any]) -> None:
     for index, ship_class in enumerate(classes.records):
         slowest, fastest = ship_class.min_speed or ship_class.speed, ship_class.max_speed or ship_class.speed
-        if slowest > fastest:
+        if slowest > fastest > 0:
             message = f"The slowest speed, {slowest:g} knots, is above the fastest, {fastest:g}."
             column = "min_speed" if ship_class.min_speed else "max_speed"
             source.faults.append(classes.fault(index, column, message, "An empty one is the design speed."))

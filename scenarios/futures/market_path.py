@@ -1,4 +1,4 @@
-"""A market's statuses year by year, to replay in a simulation."""
+"""A market's statuses and regimes year by year, to replay in a simulation."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ from scenarios.case.schema import Case
 from scenarios.core.errors import Fault
 from scenarios.core.records import CalendarYear, Record, Share, unit
 from scenarios.futures.lookup import find_table
+from scenarios.tables.names import Names, respell
 from scenarios.tables.records import RecordTable, read_records
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import listed
@@ -16,27 +17,30 @@ class PathYear(Record):
 
     year: CalendarYear = unit("year", "From the case's start_year + 1 on.")
     status: Share = unit("0 to 1", "The market status in that year.")
+    regime: str | None = unit("", "The regime in that year; today's if empty.", None, later=True)
     real_year: CalendarYear | None = unit(
         "year", "The year of a history that is replayed; for the reader only.", None
     )
 
 
-def read_market_path(path: str | Path, case: Case, years: int | None = None) -> list[float]:
-    """The statuses of `years` years from `start_year` + 1 on, or of all such years in the file."""
+def read_market_path(path: str | Path, case: Case, years: int | None = None) -> list[PathYear]:
+    """The markets of `years` years from `start_year` + 1 on, or of all such years in the file."""
     source, name = find_table(path, case, "path")
     table = read_records(source, name, PathYear)
-    statuses: dict[int, float] = {}
+    if regimes := [regime.name for regime in case.settings.regimes]:
+        table = respell(source, table, "regime", Names(regimes), "regime")
+    markets: dict[int, PathYear] = {}
     for index, row in enumerate(table.records):
-        if row.year in statuses:
+        if row.year in markets:
             source.faults.append(table.fault(index, "year", f"{row.year} is listed twice.", "Keep one."))
-        statuses[row.year] = row.status
+        markets[row.year] = row if regimes else row.model_copy(update={"regime": None})
     first = case.settings.start_year + 1
-    last = max([first, *statuses]) if years is None else first + years - 1
+    last = max([first, *markets]) if years is None else first + years - 1
     wanted = range(first, last + 1)
     if table.complete:
         _check_years(source, table, wanted)
     source.raise_faults()
-    return [statuses[year] for year in wanted]
+    return [markets[year] for year in wanted]
 
 
 def _check_years(source: Source, table: RecordTable[PathYear], wanted: range) -> None:

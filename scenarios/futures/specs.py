@@ -5,12 +5,13 @@ from itertools import pairwise
 from pathlib import Path
 
 from scenarios.case.schema import Case
+from scenarios.case.terms import economy_of
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.inputs import TABLE_SUFFIXES
 from scenarios.core.limits import MAX_BINS, MAX_BRANCHES, MAX_TREE_YEARS
 from scenarios.futures.fan import fan_sizes, fan_tree
 from scenarios.futures.tree_file import read_tree
-from scenarios.markets.tree import Tree, lattice, status_path
+from scenarios.markets.tree import Tree, lattice, market_path
 from scenarios.tables.spelling import quoted
 
 _FORMS = "Use bins for each year (20,20), flat:N, mean:N, fan:N, or the path of a .csv file."
@@ -22,30 +23,31 @@ def is_file_tree(spec: str | Path) -> bool:
     return text == "tree" or text.endswith(TABLE_SUFFIXES)
 
 
-def build_tree(case: Case, spec: str | Path, status: float | None = None) -> Tree:
-    """The tree `spec` as seen from market `status`, which is the case's own unless given."""
-    market = case.settings.market
-    today = market.status if status is None else status
+def build_tree(case: Case, spec: str | Path, status: float | None = None, regime: str | None = None) -> Tree:
+    """The tree `spec` as seen from market `status` and `regime`, which are the case's own unless given."""
+    economy = economy_of(case)
+    today = economy.market.status if status is None else status
     text = str(spec)
     if is_file_tree(text):
-        return read_tree(text.strip(), case)
+        return read_tree(text.strip(), case).under(economy.regime(regime))
     if (sizes := fan_sizes(text)) is not None:
-        return fan_tree(case, text, sizes, today)
+        return fan_tree(case, text, sizes, today).under(economy.regime(regime))
     plain = re.sub(r" ?([,:]) ?", r"\1", " ".join(text.lower().split()).strip("[] "))
     if re.fullmatch(r"\d+(,\d+)*", plain, re.ASCII):
-        return lattice(text, market, today, _bins(text, plain.split(",")))
+        bins = _bins(text, plain.split(","), len(economy.regimes) or 1)
+        return lattice(text, economy, economy.at(today, regime), bins)
     if match := re.fullmatch(r"(flat|mean):(\d+)", plain, re.ASCII):
-        statuses = [today]
-        for _ in range(_size(text, match[2], MAX_TREE_YEARS, "years")):
-            statuses.append(today if match[1] == "flat" else market.centre(statuses[-1]))
-        return status_path(text, market, statuses)
+        years = _size(text, match[2], MAX_TREE_YEARS, "years")
+        later = [today] * years if match[1] == "flat" else economy.market.drift(today, years)
+        return market_path(text, [economy.at(each, regime) for each in (today, *later)])
     raise InputError(Fault(f"{quoted(text)} is not a tree.", _FORMS))
 
 
-def _bins(spec: str, parts: list[str]) -> list[int]:
+def _bins(spec: str, parts: list[str], regimes: int) -> list[int]:
     _size(spec, str(len(parts)), MAX_TREE_YEARS, "years")
     bins = [_size(spec, digits, MAX_BINS, "bins in a year") for digits in parts]
-    _size(spec, str(sum(a * b for a, b in pairwise([1, *bins]))), MAX_BRANCHES, "branches between bins")
+    branches = sum(a * b for a, b in pairwise([1, *(regimes * count for count in bins)]))
+    _size(spec, str(branches), MAX_BRANCHES, "branches between bins")
     return bins
 
 

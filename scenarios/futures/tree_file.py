@@ -10,7 +10,7 @@ from scenarios.core.limits import MAX_FAULTS, MAX_TREE_YEARS
 from scenarios.features.catalogue import multiplier_names
 from scenarios.futures.lookup import find_table
 from scenarios.markets.tree import Node, Tree
-from scenarios.tables.columns import Column
+from scenarios.tables.columns import Column, multiplier_column
 from scenarios.tables.names import Names
 from scenarios.tables.rows import Row, Rows, read_rows
 from scenarios.tables.source import Source
@@ -32,7 +32,7 @@ _ROUNDING = 1.001e-3
 
 def tree_columns(case: Case) -> list[Column]:
     note = "A factor on the case's figures; 1 if empty."
-    factors = [Column(name, name, "number", "×", note, default=1.0) for name in multiplier_names(case.trades)]
+    factors = [multiplier_column(name, note) for name in multiplier_names(case.classes, case.trades)]
     return [*NODE_COLUMNS, *factors]
 
 
@@ -40,7 +40,7 @@ def read_tree(spec: str, case: Case) -> Tree:
     """The tree in the file or sheet `spec`. A branch of probability 0 is checked, and then left out."""
     source, table = find_table(spec, case, "tree")
     read = read_rows(source, table, [*tree_columns(case), *_REMARKS], strict=True)
-    nodes = _NodeTable(source, read, multiplier_names(case.trades))
+    nodes = _NodeTable(source, read, multiplier_names(case.classes, case.trades))
     nodes.check_cells()
     if read.whole and all("node" in row.values and "parent" not in row.unread for row in read.rows):
         nodes.check_shape()

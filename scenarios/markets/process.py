@@ -1,9 +1,13 @@
 """How a market moves from year to year. Trees are grown, and paths drawn, from the same protocol."""
 
-from collections.abc import Iterable, Sequence
+from bisect import bisect
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
+from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.markets.regimes import Regime
 from scenarios.markets.status import Market, Multipliers
 
 
@@ -13,6 +17,7 @@ class MarketState(NamedTuple):
     multipliers: Multipliers
     status: float | None = None
     memory: Any = None
+    regime: str | None = None
 
 
 Branches = Sequence[tuple[MarketState, float]]
@@ -27,7 +32,7 @@ class MarketProcess(Protocol):
 
     @property
     def recombines(self) -> bool:
-        """Whether markets of one status have one future, so that a tree may store them once."""
+        """Whether markets of one status and regime have one future, so that a tree may store them once."""
 
     def branches(self, now: MarketState, year: int) -> Branches:
         """What a tree shows of next year."""
@@ -44,35 +49,79 @@ def draw_path(process: MarketProcess, quantiles: Iterable[float]) -> list[Market
     return path[1:]
 
 
-def at_status(market: Market, status: float) -> MarketState:
-    return MarketState(market.multipliers(status), float(status))
+@dataclass(frozen=True)
+class Economy:
+    """All that sets a case's multipliers in one year. `quotes` are further ones that follow the status."""
+
+    market: Market
+    regimes: tuple[Regime, ...] = ()
+    quotes: Callable[[float], Multipliers] = lambda status: {}
+
+    @property
+    def today(self) -> MarketState:
+        return self.at(self.market.status)
+
+    def at(self, status: float, regime: str | None = None) -> MarketState:
+        """In the first regime, unless another is named."""
+        multipliers, rules = {**self.market.multipliers(status), **self.quotes(status)}, self.regime(regime)
+        if rules is None:
+            return MarketState(multipliers, float(status))
+        return MarketState(rules.applied_to(multipliers), float(status), regime=rules.name)
+
+    def regime(self, name: str | None) -> Regime | None:
+        named = {regime.name: regime for regime in self.regimes}
+        if name is not None and name not in named:
+            raise InputError(Fault(f"The case has no regime '{name}'.", suggest(name, named)))
+        return named[name] if name else next(iter(self.regimes), None)
+
+    def regimes_after(self, name: str | None) -> Sequence[tuple[str | None, float]]:
+        regime = self.regime(name)
+        return list(regime.followers.items()) if regime else [(None, 1.0)]
+
+    def draw_regimes(self, quantiles: Iterable[float]) -> list[str | None]:
+        """The regimes of years 1, 2, …, one for each quantile."""
+        path: list[str | None] = [None]
+        for quantile in quantiles:
+            names, odds = zip(*self.regimes_after(path[-1]), strict=True)
+            path.append(names[bisect(list(accumulate(odds[:-1])), quantile)])
+        return path[1:]
 
 
 @dataclass(frozen=True)
 class StatusProcess:
-    """The status of `[market]`. A tree has it at the midpoints of each year's equal `bins`."""
+    """The status of `[market]`. A tree has it at the midpoints of each year's equal `bins`, in each regime.
 
-    market: Market
-    status: float
+    A draw keeps the regime, since that has a stream of its own.
+    """
+
+    economy: Economy
+    today: MarketState
     bins: Sequence[int] = ()
-    _midpoints: dict[int, list[MarketState]] = field(default_factory=dict, compare=False, repr=False)
+    _midpoints: dict[tuple[int, str | None], list[MarketState]] = field(
+        default_factory=dict, compare=False, repr=False
+    )
     recombines = True
-
-    @property
-    def today(self) -> MarketState:
-        return at_status(self.market, self.status)
 
     def branches(self, now: MarketState, year: int) -> Branches:
         assert now.status is not None
         count = self.bins[year - 1]
-        if count not in self._midpoints:
-            self._midpoints[count] = [at_status(self.market, (index + 0.5) / count) for index in range(count)]
-        odds = self.market.bin_probabilities(now.status, count).tolist()
-        return [branch for branch in zip(self._midpoints[count], odds, strict=True) if branch[1] > 0]
+        odds = self.economy.market.bin_probabilities(now.status, count).tolist()
+        return [
+            (market, chance * share)
+            for regime, share in self.economy.regimes_after(now.regime)
+            for market, chance in zip(self._markets(count, regime), odds, strict=True)
+            if chance * share > 0
+        ]
 
     def draw(self, now: MarketState, year: int, quantile: float) -> MarketState:
         assert now.status is not None
-        return at_status(self.market, self.market.next_status(now.status, quantile))
+        return self.economy.at(self.economy.market.next_status(now.status, quantile), now.regime)
+
+    def _markets(self, count: int, regime: str | None) -> list[MarketState]:
+        if (count, regime) not in self._midpoints:
+            statuses = ((index + 0.5) / count for index in range(count))
+            self._midpoints[count, regime] = [self.economy.at(status, regime) for status in statuses]
+        return self._midpoints[count, regime]
 
 
 @dataclass(frozen=True)
@@ -81,10 +130,6 @@ class GivenPath:
 
     markets: Sequence[MarketState]
     recombines = False
-
-    @classmethod
-    def of_statuses(cls, market: Market, statuses: Iterable[float]) -> "GivenPath":
-        return cls([at_status(market, status) for status in statuses])
 
     @property
     def today(self) -> MarketState:

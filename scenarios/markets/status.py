@@ -1,6 +1,7 @@
 """The market: one status between 0 and 1 that reverts to its mean and moves every price."""
 
 from collections.abc import Mapping
+from itertools import accumulate
 from typing import Annotated
 
 import numpy as np
@@ -24,9 +25,21 @@ class Market(Record):
     volatility_growth: Amount = unit("status", "Added for each squared unit away from the mean.", 0.3)
     max_step: Annotated[float, Field(gt=0, le=1)] = unit("status", "Largest move in one year.", 0.82)
     effects: dict[str, tuple[Amount, Amount]] = unit("×", "A multiplier at status 0 and at status 1.", {})
+    relative_to_today: bool = unit("yes/no", "The tables hold today's prices: each effect is 1 today.", False)
 
     def multipliers(self, status: float) -> Multipliers:
+        levels = self.levels(status)
+        if not self.relative_to_today:
+            return levels
+        return {name: levels[name] / today for name, today in self.levels(self.status).items()}
+
+    def levels(self, status: float) -> Multipliers:
+        """The effects as they are written."""
         return {name: low + status * (high - low) for name, (low, high) in self.effects.items()}
+
+    def drift(self, status: float, years: int) -> list[float]:
+        """The statuses of years 1 … `years`, each at the centre of the year before."""
+        return list(accumulate(range(years), lambda now, _: self.centre(now), initial=status))[1:]
 
     def centre(self, status: float) -> float:
         """Next year's mean before truncation."""

@@ -1,13 +1,14 @@
 """Scenario trees, and lattices: trees whose equal nodes are stored once."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count, islice
 
-from scenarios.markets.process import GivenPath, MarketProcess, MarketState, StatusProcess
-from scenarios.markets.status import Market, Multipliers
+from scenarios.markets.process import Economy, GivenPath, MarketProcess, MarketState, StatusProcess
+from scenarios.markets.regimes import Regime
+from scenarios.markets.status import Multipliers
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Node:
     children: tuple[int, ...] = ()
     probabilities: tuple[float, ...] = ()
     status: float | None = None
+    regime: str | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +33,8 @@ class Tree:
 
     spec: str
     nodes: tuple[Node, ...]
+    as_written: "Tree | None" = field(default=None, compare=False)
+    """For a tree that keeps one regime throughout: the same without it."""
 
     @property
     def years(self) -> int:
@@ -71,12 +75,23 @@ class Tree:
 
     @property
     def follows_status(self) -> bool:
-        """Whether the market status alone sets every node's multipliers."""
+        """Whether the market status and the regime alone set every node's multipliers."""
         return all(node.status is not None for node in self.nodes)
 
     def with_root(self, multipliers: Multipliers) -> "Tree":
         """The same future, seen from a different market today."""
         return Tree(self.spec, (replace(self.nodes[0], multipliers=multipliers), *self.nodes[1:]))
+
+    def under(self, regime: Regime | None) -> "Tree":
+        """With this regime at every node, in place of the one that it was put under before."""
+        if regime is None:
+            return self
+        plain = self.as_written or self
+        nodes = (
+            replace(node, multipliers=regime.applied_to(node.multipliers), regime=regime.name)
+            for node in plain.nodes
+        )
+        return Tree(self.spec, tuple(nodes), plain)
 
     def mean_path(self) -> "Tree":
         """One scenario with each year's mean multipliers."""
@@ -103,31 +118,33 @@ def grow_tree(spec: str, process: MarketProcess, years: int) -> Tree:
         first_child = len(nodes) + len(layer)
         places: Iterator[int] = count(first_child)
         if process.recombines:
-            merged = dict(sorted({market.status or 0.0: market for market in following}.items()))
+            merged = dict(sorted({_place(market): market for market in following}.items()))
             place_of = dict(zip(merged, places, strict=False))
-            places, following = (
-                iter([place_of[market.status or 0.0] for market in following]),
-                [*merged.values()],
-            )
+            places, following = iter([place_of[_place(market)] for market in following]), [*merged.values()]
         for number, (market, own) in enumerate(zip(layer, branches, strict=True), 1):
             name = f"year {year}, scenario {number}" if len(layer) > 1 else f"year {year}"
             name = f"year {year}, status {market.status:.3f}" if process.recombines else name
+            name += f", {market.regime}" if market.regime else ""
             children, odds = tuple(islice(places, len(own))), tuple(chance for _, chance in own)
-            nodes.append(Node(name, year, market.multipliers, children, odds, market.status))
+            nodes.append(Node(name, year, market.multipliers, children, odds, market.status, market.regime))
         layer = following
     return Tree(spec, tuple(nodes))
 
 
 def path_tree(spec: str, years: list[Multipliers]) -> Tree:
     """One scenario, from the multipliers of year 0 on."""
-    return grow_tree(spec, GivenPath(list(map(MarketState, years))), len(years) - 1)
+    return market_path(spec, list(map(MarketState, years)))
 
 
-def status_path(spec: str, market: Market, statuses: list[float]) -> Tree:
-    """One scenario, from the status of year 0 on."""
-    return grow_tree(spec, GivenPath.of_statuses(market, statuses), len(statuses) - 1)
+def market_path(spec: str, markets: Sequence[MarketState]) -> Tree:
+    """One scenario, from the market of year 0 on."""
+    return grow_tree(spec, GivenPath(markets), len(markets) - 1)
 
 
-def lattice(spec: str, market: Market, status: float, bins: list[int]) -> Tree:
+def lattice(spec: str, economy: Economy, today: MarketState, bins: list[int]) -> Tree:
     """Each year's status is the midpoint of one of that year's equal bins."""
-    return grow_tree(spec, StatusProcess(market, status, bins), len(bins))
+    return grow_tree(spec, StatusProcess(economy, today, bins), len(bins))
+
+
+def _place(market: MarketState) -> tuple[str, float]:
+    return market.regime or "", market.status or 0.0

@@ -28,6 +28,9 @@ class Column:
     required: bool = False
     default: Any = None
     per_cargo: bool = False
+    later: bool = False
+    daily_for: str = ""
+    needed_with: str = ""
 
     @property
     def is_numeric(self) -> bool:
@@ -78,7 +81,18 @@ def _column(field: str, info: FieldInfo) -> Column:
         kind="number" if per_cargo else "code" if extra.get("code") else kind_of(annotation_of(info)),
         unit=str(extra.get("unit", "")),
         note=info.description or "",
-        required=info.is_required(),
+        required=info.is_required() or bool(extra.get("needed_with")),
         default=None if info.is_required() or per_cargo else info.default,
         per_cargo=per_cargo,
+        later=bool(extra.get("later")),
+        daily_for=str(extra.get("daily_for", "")),
+        needed_with=str(extra.get("needed_with", "")),
     )
+
+
+SPREAD = "multipliers"
+"""A record's field of this name has a column for each multiplier."""
+
+
+def multiplier_column(name: str, note: str = "") -> Column:
+    return Column(name, name, "number", "×", note, default=1.0)

@@ -117,8 +117,13 @@ class Vocabulary:
                     return Heading(text, column, f"{added} {unit}".strip(), cargo)
         return None
 
-    def near_miss(self, text: str, present: set[str], holds_numbers: bool) -> str | None:
-        """The column that an unknown heading was probably meant to be. `present` are the columns found."""
+    def near_miss(
+        self, text: str, present: set[str], holds_numbers: bool, *, later: bool = False
+    ) -> str | None:
+        """The column that an unknown heading was probably meant to be. `present` are the columns found.
+
+        Unless `later` is given, a later column is meant only by a slip of one letter, so old tables open.
+        """
         name = split_heading(text)[0]
         typed, parts = fold(bare_name(name)), words(re.sub(r"[()\[\],/]", " ", name))
         known = [column for column in self.known.values() if column.kind != "code"]
@@ -140,7 +145,7 @@ class Vocabulary:
         absent = {
             fold(column.name): column
             for column in known
-            if column.name not in present and column.is_numeric == holds_numbers
+            if column.name not in present and column.is_numeric == holds_numbers and column.later == later
         }
         if close := get_close_matches(typed, absent, n=1, cutoff=0.8):
             return absent[close[0]].name

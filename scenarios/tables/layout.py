@@ -138,6 +138,8 @@ class _Sheet:
                 self.fault(
                     "There is no such column.", suggest(text, [c.name for c in vocabulary.columns]), text
                 )
+            elif meant := vocabulary.near_miss(text[:100], present, numeric, later=True):
+                aside.append(f"{quoted(text)} (did you mean '{meant}'?)")
             else:
                 aside.append(quoted(text))
         if aside:
@@ -148,7 +150,13 @@ class _Sheet:
         self, vocabulary: Vocabulary, headings: dict[int, Heading], named: set[str]
     ) -> bool:
         present = {heading.column.name for heading in headings.values() if not heading.cargo}
-        needed = [c.name for c in vocabulary.columns if c.required or c.name in vocabulary.mapped]
+        daily = {heading.column.daily_for for heading in headings.values()}
+        daily |= {c.daily_for for c in vocabulary.columns if c.name in named}
+        needed = [
+            c.name
+            for c in vocabulary.columns
+            if (c.required and c.field not in daily) or c.name in vocabulary.mapped
+        ]
         missing = [name for name in needed if name not in present]
         theirs = [text for text in self.texts if text]
         for name in missing:
@@ -177,7 +185,8 @@ class _Sheet:
         for place, heading in numeric.items():
             if place in self.units_above:
                 heading = with_unit(heading, self.units_above[place])
-            numeric[place] = convert(self.source, self.grid.file, self.heading_row, heading)
+            daily = next((c.name for c in vocabulary.columns if c.daily_for == heading.column.field), "")
+            numeric[place] = convert(self.source, self.grid.file, self.heading_row, heading, daily)
             if vocabulary.is_mapped(heading):
                 note_unknown_bracket(self.source, self.grid.file, heading)
         return headings | numeric

@@ -17,7 +17,8 @@ def with_unit(heading: Heading, unit: str) -> Heading:
     return replace(heading, unit=unit if first == second else f"{first} {second}".strip())
 
 
-def convert(source: Source, file: str, row: int, heading: Heading) -> Heading:
+def convert(source: Source, file: str, row: int, heading: Heading, daily: str = "") -> Heading:
+    """`daily` is the column that takes the same figure by the day, if there is one."""
     column = heading.column
     unit = essence(heading.unit, column.unit)
     factor = conversion(unit, column.unit)
@@ -26,6 +27,8 @@ def convert(source: Source, file: str, row: int, heading: Heading) -> Heading:
             f"The column is marked {quoted(heading.unit)}, but must be in {column.unit or 'plain numbers'}."
         )
         remedy = "There is no sure conversion. Convert the numbers, and change or remove the unit."
+        if daily and conversion(unit, "$ a day") is not None:
+            remedy = f"For a daily rate, head the column '{daily}', or map it to that."
         source.faults.append(Fault(message, remedy, file, row, heading.text))
         return heading
     if factor != 1:

@@ -1,18 +1,22 @@
 """From a table to typed records."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 
-from scenarios.core.errors import Fault
+from scenarios.core.errors import Fault, InputError
 from scenarios.core.records import Record
-from scenarios.tables.columns import columns_of
+from scenarios.tables.cells import looks_numeric
+from scenarios.tables.columns import SPREAD, Column, columns_of, multiplier_column
 from scenarios.tables.explain import explain
+from scenarios.tables.headings import ColumnMapping, Vocabulary
 from scenarios.tables.rows import Row, Rows, read_rows
 from scenarios.tables.source import Source
-from scenarios.tables.spelling import fold
+from scenarios.tables.spelling import fold, listed
+from scenarios.tables.units import bare_name
 
 R = TypeVar("R", bound=Record)
 
@@ -49,21 +53,28 @@ class RecordTable(Generic[R]):
         return sorted((pair for pair in (*sound, *others) if pair[1] is not None), key=lambda p: p[0] or 0)
 
 
-def read_records(source: Source, table: str, record: type[R], *, required: bool = True) -> RecordTable[R]:
-    """One record for each row. Faults go to the source."""
-    read = read_rows(source, table, columns_of(record), required=required)
+def read_records(
+    source: Source, table: str, record: type[R], *, required: bool = True, multipliers: Sequence[str] = ()
+) -> RecordTable[R]:
+    """One record for each row. Faults go to the source. `multipliers` head the columns of a SPREAD field."""
+    columns, is_spread = table_columns(source, record, multipliers), SPREAD in record.model_fields
+    read = read_rows(source, table, columns, required=required, strict=is_spread)
     records, numbers, rejected = [], [], []
     for row in read.rows:
         if "ship_class" in row.values:
             written = row.values["ship_class"]
             row.values["ship_class"] = source.class_names.get(fold(written), written)
+        if is_spread:
+            row.values[SPREAD] = {name: row.values.pop(name) for name in multipliers if name in row.values}
+        lacking = list(_lacking(read, row, columns))
+        source.faults += lacking
         made = _validate(source, read, row, record)
-        if made is None or row.unread:
+        if made is None or row.unread or lacking:
             rejected.append(row)
         else:
             records.append(made)
             numbers.append(row.number)
-    names = {column.field: column.name for column in columns_of(record)}
+    names = {column.field: column.name for column in columns}
     headings = {
         f"{names[key]}_{cargo}" if cargo else names[key]: text for (key, cargo), text in read.headings.items()
     }
@@ -74,18 +85,55 @@ def read_records(source: Source, table: str, record: type[R], *, required: bool 
     )
 
 
+def table_columns(source: Source, record: type[Record], multipliers: Sequence[str] = ()) -> list[Column]:
+    own = (
+        replace(column, required=source.has(column.needed_with)) if column.needed_with else column
+        for column in columns_of(record)
+        if column.field != SPREAD
+    )
+    return [*own, *(map(multiplier_column, multipliers) if SPREAD in record.model_fields else ())]
+
+
+def _lacking(read: Rows, row: Row, columns: Sequence[Column]) -> Iterator[Fault]:
+    """An unread cell and a missing column have been reported already."""
+    for column in (column for column in columns if column.required):
+        forms = [column.field, *(other.field for other in columns if other.daily_for == column.field)]
+        headings = [read.headings[form, None] for form in forms if (form, None) in read.headings]
+        if headings and not any(form in row.values or form in row.unread for form in forms):
+            yield Fault("A value is needed here.", "", read.file, row.number, headings[0])
+
+
 def _validate(source: Source, read: Rows, row: Row, record: type[R]) -> R | None:
     try:
         return record.model_validate(row.values)
     except ValidationError as error:
         fields = {info.alias: name for name, info in record.model_fields.items()}
-        for detail in error.errors():
+        for detail in (detail for detail in error.errors() if detail["type"] != "missing"):
             first, cargo = (*map(str, detail["loc"]), "", "")[:2]
-            name = fields.get(first, first)
+            name = cargo if first == SPREAD else fields.get(first, first)
             heading = read.headings.get((name, cargo)) or read.headings.get((name, None))
-            # An unread cell and a missing column have been reported already.
-            if detail["type"] != "missing" or (heading and name not in row.unread):
-                source.faults.append(
-                    Fault(*explain(detail, name in row.in_percent), read.file, row.number, heading)
-                )
+            source.faults.append(
+                Fault(*explain(detail, name in row.in_percent), read.file, row.number, heading)
+            )
         return None
+
+
+def is_users_own(source: Source, table: str, columns: Sequence[Column]) -> bool:
+    """Whether a table of this name, or nearly, is something else. Old cases may hold such a one."""
+    name = table if source.has(table) else source.misspelt(table)
+    if name is None or fold(table) in source.mappings:
+        return False
+    known = Vocabulary(columns, ColumnMapping()).known
+    try:
+        grid = source.grid(name, known)
+    except InputError:
+        return False
+    top = grid.rows[grid.find_headings(known)[0]][1] if grid.rows else []
+    headings = [fold(bare_name(cell)) for cell in top if isinstance(cell, str)]
+    if sum(bool(get_close_matches(heading, known, 1, 0.75)) for heading in headings) >= 2:
+        return False
+    cells = (cell for _, row in grid.rows for cell in row)
+    if name == table and any(map(looks_numeric, cells)):
+        wanted = listed([column.name for column in columns], 4)
+        source.note(f"{grid.file}: Not used, as its headings are not those of the {table} table ({wanted}).")
+    return True

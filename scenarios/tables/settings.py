@@ -99,7 +99,7 @@ def _from_toml(source: Source, path: Path) -> Document:
     try:
         if any(line.partition("=")[0].count(".") > 50 * _DEEPEST for line in lines):
             raise RecursionError
-        values = tomllib.loads("\n".join(lines))
+        values = _toml_values(source, str(path), lines)
         if any(len(key) > _DEEPEST for key, _ in flatten(values)):
             raise RecursionError
     except RecursionError:
@@ -110,6 +110,22 @@ def _from_toml(source: Source, path: Path) -> Document:
         message = f"{quoted(lines[row - 1])} is not valid TOML: {tidy(str(error)).partition(' (at')[0]}."
         raise InputError(Fault(message, _TOML_ADVICE, str(path), row)) from None
     return Document(str(path), values, _toml_rows(lines))
+
+
+def _toml_values(source: Source, file: str, lines: list[str]) -> dict[str, Any]:
+    """`[market.effects]` may come twice, since what `fit` writes is appended to a case's settings."""
+    starts = [row for row, line in enumerate(lines) if re.match(r"\s*\[market\.effects\]", line)]
+    if len(starts) != 2:
+        return tomllib.loads("\n".join(lines))
+    values = tomllib.loads("\n".join([*lines[: starts[1]], '["more effects"]', *lines[starts[1] + 1 :]]))
+    effects = values["market"]["effects"]
+    for name, ends in values.pop("more effects").items():
+        if effects.setdefault(name, ends) != ends:
+            source.note(
+                f"{file}: The effect {quoted(name)} is set twice, and the first one counts. "
+                f"Delete it to use the one below row {starts[1] + 1}."
+            )
+    return values
 
 
 def _toml_rows(lines: list[str]) -> dict[Key, int]:

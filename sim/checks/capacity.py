@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from optim.model.loops import Loop, loops
 from scenarios.case.plausibility import can_be_chartered
 from scenarios.case.schema import Case, opening_state
-from scenarios.case.terms import Terms
+from scenarios.case.terms import Terms, todays_terms
 from scenarios.core.state import Cohort
 from scenarios.features.voyages import service_days
 
@@ -18,8 +19,7 @@ _SHORT, _IDLE = 1.3, 0.25
 
 
 def _terms(case: Case, year: int) -> Terms:
-    market = case.settings.market
-    return Terms(case, year, market.multipliers(market.status))
+    return replace(todays_terms(case), year=year)
 
 
 def _afloat(case: Case, year: int) -> dict[Cohort, int]:
@@ -65,7 +65,6 @@ def _ships_needed(terms: Terms, loop: Loop, fleet: Mapping[Cohort, int]) -> floa
 
 
 def by_trade(case: Case, year: int) -> pd.DataFrame:
-    """Columns: trade, optional, demand, frequency, freight_rate, least_cost, ships_needed."""
     terms, fleet = _terms(case, year), _afloat(case, year)
     ballast = _least_ballast(case)
     rows = []
@@ -82,7 +81,8 @@ def by_trade(case: Case, year: int) -> pd.DataFrame:
                 "ships_needed": _ships_needed(terms, loop, fleet),
             }
         )
-    return pd.DataFrame(rows)
+    columns = ["trade", "optional", "demand", "frequency", "freight_rate", "least_cost", "ships_needed"]
+    return pd.DataFrame(rows, columns=columns).astype({"optional": bool})
 
 
 def _least_cost(terms: Terms, loop: Loop) -> float:
@@ -115,6 +115,8 @@ def by_year(case: Case) -> pd.DataFrame:
 
 
 def capacity_doubts(case: Case, years: pd.DataFrame, trades: pd.DataFrame) -> Iterator[str]:
+    if not case.trades:
+        return
     year, ships, needed = int(years["year"][0]), int(years["ships"][0]), float(years["ships_needed"][0])
     opening = f"The contracted trades need about {needed:,.1f} ships in {year}, and the company has {ships:,}"
     units = "Are demand (a year) and capacity (a voyage) in the same unit?"

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from scenarios.case.plausibility import engine_doubts, small_figures
+from scenarios.case.plausibility import engine_doubts
+from scenarios.core.doubts import small_figures
 from scenarios.deployment.load import load_instance
 from scenarios.deployment.schema import Instance, TradeRoute
 from scenarios.features.voyages import sea_days

@@ -1,6 +1,6 @@
 """What a case holds and what looks wrong in it, before any solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -10,13 +10,13 @@ from scenarios.case.consistency import standing_warnings
 from scenarios.case.load import is_deployment, load_case
 from scenarios.case.plausibility import implausible_figures
 from scenarios.case.schema import Case, opening_state
-from scenarios.case.terms import Terms
+from scenarios.case.terms import todays_terms
 from scenarios.core.bundled import locate
 from scenarios.deployment.schema import Instance
 from scenarios.futures.specs import build_tree
 from scenarios.markets.tree import Tree
 from scenarios.tables.source import open_source
-from sim.checks import capacity
+from sim.checks import balance, capacity
 from sim.checks.deployment import InstanceCheck, check_instance
 
 
@@ -25,6 +25,7 @@ class CaseCheck:
     """`warnings` say what looks wrong, and `notices` how the files were read. `tree` is the case's own.
 
     `trades` is for the first year that is planned. See `sim.checks.capacity` for it and for `years`.
+    `balance_sheet` adds up to `net_assets`, and `contracts` has the loans, payments and charters.
     """
 
     case: Case
@@ -35,6 +36,9 @@ class CaseCheck:
     tree: Tree | None
     warnings: tuple[str, ...]
     notices: tuple[str, ...]
+    balance_sheet: pd.DataFrame = field(default_factory=pd.DataFrame)
+    contracts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    net_assets: float = 0.0
 
     def __repr__(self) -> str:
         lines = [f"<CaseCheck of {self.case!r}, warnings: {len(self.warnings)}>", *self.warnings]
@@ -62,12 +66,13 @@ def check_case(case: Case | str | Path) -> CaseCheck:
     if not case.settings.market.effects and not case.settings.fan and not tree:
         warnings.append("There are no [market.effects], so every future of a tree such as 20,20 is the same.")
     notices = tuple(notice for notice in case.notices if notice not in standing)
-    return CaseCheck(case, _classes(case), trades, years, loop_count, tree, tuple(warnings), notices)
+    found = (case, _classes(case), trades, years, loop_count, tree, tuple(warnings), notices)
+    net_assets = todays_terms(case).net_assets(opening_state(case))
+    return CaseCheck(*found, balance.balance_sheet(case), balance.contracts(case), net_assets)
 
 
 def _classes(case: Case) -> pd.DataFrame:
-    year, market = case.settings.start_year, case.settings.market
-    terms, fleet = Terms(case, year, market.multipliers(market.status)), opening_state(case).fleet
+    year, terms, fleet = case.settings.start_year, todays_terms(case), opening_state(case).fleet
     rows = []
     for ship_class in case.classes:
         own = {cohort: count for cohort, count in fleet.items() if cohort.ship_class == ship_class.name}

@@ -9,10 +9,10 @@ from optim.planning.solve import solve
 from optim.program.problem import Problem
 from optim.user_code.rules import Rule
 from scenarios.case.schema import Case, opening_state
-from scenarios.case.terms import Terms
+from scenarios.case.terms import Terms, economy_of
 from scenarios.core.state import State
-from scenarios.markets.process import GivenPath, MarketState, at_status
-from scenarios.markets.tree import grow_tree
+from scenarios.markets.process import MarketState
+from scenarios.markets.tree import market_path
 from sim.world.policy import Choice, Policy
 
 
@@ -23,9 +23,7 @@ class Hindsight(Policy):
         self, case: Case, path: Sequence[MarketState], effort: Effort, rules: tuple[Rule, ...] = ()
     ) -> None:
         started, state = time.perf_counter(), opening_state(case)
-        tree = grow_tree(
-            "hindsight", GivenPath([at_status(case.settings.market, state.status), *path]), len(path)
-        )
+        tree = market_path("hindsight", [economy_of(case).today, *path])
         # A simulated policy may order ships that arrive after the last year, so the bound must allow it too.
         self.plan = solve(Problem(case, tree, state, late_orders=True, rules=rules), effort)
         if self.plan.objective is None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from scenarios.case.schema import Case
+from scenarios.case.terms import economy_of
 from scenarios.core.state import State
 from scenarios.futures.specs import build_tree
 from scenarios.markets.tree import Tree, lattice
@@ -25,18 +26,19 @@ class Rolling:
     ends_with_simulation = False
 
     def tree(self, case: Case, state: State) -> Tree:
-        return build_tree(case, self.spec, state.status)
+        return build_tree(case, self.spec, state.status, state.regime)
 
 
 @dataclass(frozen=True)
 class Fixed:
-    """A tree from a file: the same future, whatever the year and the market."""
+    """A tree from a file: the same future, whatever the year and the status, in the year's regime."""
 
     future: Tree
     ends_with_simulation = False
 
     def tree(self, case: Case, state: State) -> Tree:
-        return self.future
+        is_written = self.future.as_written is not None
+        return self.future.under(economy_of(case).regime(state.regime)) if is_written else self.future
 
 
 @dataclass(frozen=True)
@@ -49,4 +51,5 @@ class ToEnd:
 
     def tree(self, case: Case, state: State) -> Tree:
         years_left = case.settings.start_year + self.years - state.year
-        return lattice("to-end", case.settings.market, state.status, [self.bins] * years_left)
+        economy = economy_of(case)
+        return lattice("to-end", economy, economy.at(state.status, state.regime), [self.bins] * years_left)

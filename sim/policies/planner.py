@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from optim.methods.cut_pool import CutPool
-from optim.options import Options
+from optim.options import Options, RiskLimits
 from optim.planning.solve import decide
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from optim.user_code.rules import Rule
+from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.core.state import State
 from sim.policies.outlooks import Outlook
@@ -22,11 +23,14 @@ class Strategy:
     options: Options
     rules: tuple[Rule, ...] = ()
 
+    def limits(self, case: Case) -> RiskLimits:
+        return self.options.limits.with_least_balance(case.settings.min_balance)
+
     def problem(self, state: State, terms: Terms, *, operate_root: bool = False) -> Problem:
         # A tree from a file, or a wrong belief about the market, would misprice today's deals.
         tree = self.outlook.tree(terms.case, state).with_root(terms.multipliers)
         late = self.outlook.ends_with_simulation
-        question = self.options.objective, self.options.limits
+        question = self.options.objective, self.limits(terms.case)
         return Problem(
             terms.case, tree, state, *question, operate_root=operate_root, late_orders=late, rules=self.rules
         )
@@ -49,8 +53,10 @@ class Planner(Policy):
     def enter(self, state: State, terms: Terms) -> tuple[str, ...]:
         plan = self._plan(self._strategy.problem(state, terms, operate_root=True))
         # For profit without floors, how the year goes has no bearing on its deals: one solve serves both.
-        options = self._strategy.options
-        if self._strategy.rules or (options.objective == "profit" and not options.floors):
+        strategy = self._strategy
+        if strategy.rules or (
+            strategy.options.objective == "profit" and not strategy.limits(terms.case).floors
+        ):
             self._ready = self._choice(plan, state)
         return plan.enter
 
@@ -72,4 +78,5 @@ class Planner(Policy):
 
     def _choice(self, plan: Plan, state: State) -> Choice:
         sampled = state.year == self._measured_year
-        return Choice(plan.decisions, plan.gap, sampled, plan.shortfall, plan.timed_out, carried=plan.carried)
+        decisions = plan.decisions + plan.repayments
+        return Choice(decisions, plan.gap, sampled, plan.shortfall, plan.timed_out, carried=plan.carried)

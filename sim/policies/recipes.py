@@ -10,12 +10,12 @@ from optim.errors import InfeasibleError
 from optim.methods.cut_pool import CutPool
 from optim.options import Effort
 from scenarios.case.schema import Case, opening_state
-from scenarios.case.terms import Terms
+from scenarios.case.terms import Terms, economy_of
 from sim.policies.custom import unpack
 from sim.policies.evidence import Evidence
 from sim.policies.planner import Planner, Strategy
 from sim.policies.replace_at_age import ReplaceAtAge
-from sim.world.draws import Stream, generator, sample_path
+from sim.world.draws import sample_path
 from sim.world.policy import Choice, Policy
 from sim.world.simulation import simulate_path
 
@@ -37,7 +37,7 @@ class PlannerRecipe:
     def prepared(self, assumed: Case, actual: Case, years: int) -> "PlannerRecipe":
         trained = replace(self, pool=self._train(assumed, years)) if self.training else self
         state = opening_state(actual)
-        terms = Terms(assumed, state.year, actual.settings.market.multipliers(state.status))
+        terms = Terms(assumed, state.year, economy_of(actual).today.multipliers)
         started = time.perf_counter()
         opening = trained.start().decide(state, terms)
         return replace(trained, opening=replace(opening, seconds=time.perf_counter() - started))
@@ -49,7 +49,7 @@ class PlannerRecipe:
     def _train(self, case: Case, years: int) -> CutPool:
         pool = CutPool()
         for index in range(self.training):
-            path = sample_path(case.settings.market, years, generator(_TRAINING_SEED, index, Stream.TRAINING))
+            path = sample_path(case, years, _TRAINING_SEED, index, for_training=True)
             # A training path that cannot be served is no result, and the cuts up to there still hold.
             with suppress(InfeasibleError):
                 simulate_path(case, Planner(self.strategy, pool=pool), path, rules=self.strategy.rules)

@@ -12,13 +12,16 @@ from scenarios.core.state import Cohort, Decision, State
 from scenarios.features.catalogue import ACTIONS, ShipClass
 from scenarios.features.voyages import sea_days
 from sim.world.policy import Policy
+from sim.world.referee import breaches_of, completed
 
 
 @dataclass(frozen=True)
 class ReplaceAtAge(Policy):
     """Retire ships at `age`, and order up to `cover` times the capacity that today's market would need.
 
-    It keeps the opening fleet's mix of classes, looks at no price, and enters no optional trade.
+    It keeps the opening fleet's mix of classes, looks at no price, and enters no optional trade. With no
+    trades, it keeps the number of ships in each class. It fixes no charter, and keeps the ships that a
+    running one needs.
     """
 
     age: int = 25
@@ -28,8 +31,7 @@ class ReplaceAtAge(Policy):
         decisions: list[Decision] = []
         for cohort, count in sorted(state.fleet.items(), key=lambda item: item[0].built):
             if terms.year - cohort.built >= self._last_age(terms, cohort):
-                sold = min(count, _room("sell", cohort, terms, decisions))
-                decisions += [Decision("sell", *cohort, sold), Decision("scrap", *cohort, count - sold)]
+                decisions += _retired(state, terms, cohort, count, decisions)
         while order := self._next_order(state, terms, decisions):
             decisions.append(order)
         return decisions
@@ -47,17 +49,36 @@ class ReplaceAtAge(Policy):
         wanted = []
         for ship_class in case.classes:
             order = Decision("order", ship_class.name, terms.year + ship_class.lead_time, 1)
-            left = {c: n for c, n in fleet.items() if order.built - c.built <= self._last_age(terms, c)}
+            left = {
+                c: n for c, n in fleet.items() if order.cohort.built - c.built <= self._last_age(terms, c)
+            }
             have = _capacities(terms, left)
-            need = self.cover * _capacity_needed(replace(terms, year=order.built), ship_class)
+            need = self.cover * _capacity_needed(replace(terms, year=order.cohort.built), ship_class)
             share = opening[ship_class.name] / (sum(opening.values()) or 1)
+            if not case.trades:
+                need, share = self.cover * opening[ship_class.name], 1.0
+                have = {ship_class.name: have[ship_class.name]}
             if (
-                need - sum(have.values()) >= ship_class.capacity / 2
+                need - sum(have.values()) >= (ship_class.capacity or 1) / 2
                 and _room("order", order.cohort, terms, decisions)
                 and terms.net_investment([*decisions, order]) <= terms.budget()
             ):
                 wanted.append((share * need - have[ship_class.name], order))
         return max(wanted, key=lambda entry: entry[0])[1] if wanted else None
+
+
+def _retired(
+    state: State, terms: Terms, cohort: Cohort, count: int, before: list[Decision]
+) -> list[Decision]:
+    """As many as can go without breaking a contract: sold where the market has room, and else scrapped."""
+    for going in range(count, 0, -1):
+        sold = min(going, _room("sell", cohort, terms, before))
+        steps = [Decision("sell", *cohort, sold), Decision("scrap", *cohort, going - sold)]
+        if terms.forced(cohort) or not any(
+            breaches_of(terms, state, completed(terms, state, before + steps))
+        ):
+            return steps
+    return []
 
 
 def _room(action: str, cohort: Cohort, terms: Terms, decisions: list[Decision]) -> int:
@@ -74,7 +95,7 @@ def _room(action: str, cohort: Cohort, terms: Terms, decisions: list[Decision]) 
 def _capacities(terms: Terms, fleet: Mapping[Cohort, int]) -> dict[str, float]:
     capacities = dict.fromkeys(terms.case.class_named, 0.0)
     for (name, _), count in fleet.items():
-        capacities[name] += count * terms.case.class_named[name].capacity
+        capacities[name] += count * (terms.case.class_named[name].capacity or 1)
     return capacities
 
 

@@ -127,7 +127,7 @@ def _planning_on(name: str, spec: str, outlook: Outlook, chosen: Any, setting: S
     options = Options(**chosen.model_dump(include=set(Options.__dataclass_fields__)))
     strategy, state = Strategy(outlook, options, setting.rules), opening_state(setting.case)
     tree = outlook.tree(setting.case, state)
-    problem = Problem(setting.case, tree, state, options.objective, options.limits)
+    problem = Problem(setting.case, tree, state, options.objective, strategy.limits(setting.case))
     is_exact = options.method == "auto" and not (options.gap or options.abs_gap)
     uses_cuts = options.method in ("auto", "decomposition") and not is_exact
     training = (

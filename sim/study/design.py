@@ -46,6 +46,7 @@ class Conditions:
     voyage: Mapping[str, Any]
     measure_every: int
     rules: tuple[Rule, ...] = ()
+    regime_path: tuple[str | None, ...] | None = None
 
     def operator(self) -> OperatorFactory:
         if self.operations == "aggregate":
@@ -73,10 +74,12 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
         raise InputError(Fault(f"The case is {settings.case!r}.", "Give a folder, a workbook or a name."))
     case = load_case(settings.case)
     faults: list[Fault] = []
-    path = None
+    path = regimes = None
     if settings.market_path is not None:
         with _collecting(faults):
-            path = tuple(read_market_path(settings.market_path, case, settings.years))
+            rows = read_market_path(settings.market_path, case, settings.years)
+            path = tuple(row.status for row in rows)
+            regimes = tuple(row.regime for row in rows) if any(row.regime for row in rows) else None
     years = settings.years or (len(path) if path else DEFAULT_YEARS)
     voyage = settings.voyage if settings.operations == "voyage" else {}
     rules: tuple[Rule, ...] = ()
@@ -84,7 +87,7 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
         rules = read_rules(settings.rules, [folder, Path()])
         _check_rules(rules, case, years, settings.operations)
     conditions = Conditions(
-        years, settings.seed, path, settings.operations, voyage, settings.measure_every, rules
+        years, settings.seed, path, settings.operations, voyage, settings.measure_every, rules, regimes
     )
     with _collecting(faults):
         _check_operator(conditions, case)

@@ -7,7 +7,9 @@ from typing import Any, Self, TypeVar
 
 import pandas as pd
 
+from optim.options import FLOOR_KINDS
 from scenarios.core.errors import Fault, InputError, suggest
+from sim.study.manifest import Manifest
 from sim.study.store import Store
 from sim.world.history import Row
 from sim.world.ledger import Entry
@@ -16,6 +18,7 @@ KEYS = ["policy", "replication", "variant"]
 _MAY_BE_UNKNOWN = (
     "value",
     "roce",
+    "irr",
     "mean_gap",
     "max_gap",
     "gap",
@@ -91,7 +94,7 @@ def read_frames(store: Store, kind: type[_Frames]) -> _Frames:
     manifest = store.manifest
     tables: dict[str, list[Row]] = {"results": [], "yearly": [], "fleet": [], "failures": []}
     for arm in manifest.arms:
-        floors = manifest.policies[arm.policy].definition
+        floors = floors_of(manifest, arm.variant, arm.policy)
         for number in range(arm.replications):
             outcome = store.outcome((arm.variant, arm.policy), number)
             key = {"policy": arm.policy, "replication": number, "variant": arm.variant}
@@ -121,6 +124,13 @@ def read_frames(store: Store, kind: type[_Frames]) -> _Frames:
         failures=_frame(tables["failures"], "error", "infeasible", "unknown"),
         store=store,
     )
+
+
+def floors_of(manifest: Manifest, variant: str, policy: str) -> dict[str, float]:
+    """A policy's own, and the case's least balance where it has none."""
+    least = manifest.variants[variant].case["settings"].get("min_balance")
+    own = {key: floor for key, floor in manifest.policies[policy].definition.items() if key in FLOOR_KINDS}
+    return ({} if least is None else {"reserve_floor": least}) | own
 
 
 def _breaches(policy: Mapping[str, Any], yearly: list[Row]) -> int | None:

@@ -18,7 +18,6 @@ IDENTITY = "identity"
 """The key of a user's policy that is renewed at each run. The rest names its folder, and so stays."""
 
 _PACKAGES = ("fleethorizon", "highspy", "pyomo", "simpy", "numpy", "scipy")
-_CASE_TABLES = ("classes", "fleet", "trades", "distances", "trade_changes")
 
 
 class StoredPolicy(Record):
@@ -63,11 +62,12 @@ class Manifest(Record):
     versions: dict[str, str]
     variants: dict[str, StoredVariant]
     rules: dict[str, str] = Field(default_factory=dict)
+    regime_path: tuple[str | None, ...] | None = None
 
     def conditions(self) -> dict[str, Any]:
         """All that a value depends on, besides its policy and its variant."""
         keys = {"years", "seed", "market_path", "operations", "voyage", "measure_every"}
-        return self.model_dump(include=keys | ({"rules"} if self.rules else set()))
+        return self.model_dump(include=keys | {key for key in ("rules", "regime_path") if getattr(self, key)})
 
     def arm_digest(self, variant: str, policy: str) -> str:
         """Names the folder of an arm's replications: no name becomes a path, and no stale file is read."""
@@ -87,8 +87,10 @@ class Manifest(Record):
         theirs = stored.conditions()
         if changed := sorted({name for name, _ in self.rules.items() ^ stored.rules.items()}):
             yield f"other rules, or other code or data in them ({', '.join(changed)})"
+        if self.regime_path != stored.regime_path:
+            yield "another market path"
         for key, ours in self.conditions().items():
-            if key != "rules" and ours != theirs[key]:
+            if key not in ("rules", "regime_path") and ours != theirs[key]:
                 yield "another market path" if key == "market_path" else f"{key} = {theirs[key]}, not {ours}"
         shared = [name for name in self.variants if name in stored.variants]
         if not shared and not any(v.assumed in stored.cases() for v in self.variants.values()):
@@ -181,5 +183,5 @@ def _in_full(case: Case) -> dict[str, Any]:
     def plain(record: Record) -> Any:
         return json.loads(record.model_dump_json(by_alias=True, exclude_defaults=True))
 
-    tables = {table: [plain(row) for row in getattr(case, table)] for table in _CASE_TABLES}
+    tables = {table: [plain(row) for row in rows] for table, rows in case.tables.items()}
     return {"settings": plain(case.settings), **tables}

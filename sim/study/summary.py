@@ -80,6 +80,7 @@ def _summarise(variant: str, study: StudyFrames) -> Summary:
         | _standing(ranking, policy)
         | _cash_figures(results[results.policy == policy], yearly[yearly.policy == policy], study.confidence)
         | solves[policy]
+        | _returns(results[results.policy == policy])
         for policy in values.columns
     ]
     return Summary(
@@ -154,6 +155,22 @@ def _cash_figures(results: pd.DataFrame, yearly: pd.DataFrame, confidence: float
     figures = results.reindex(columns=means)
     return {"cvar": worst_cvar(yearly, confidence), "lowest_balance": results.lowest_balance.min()} | {
         column: figures[column].astype(float).mean(skipna=False) for column in means
+    }
+
+
+def _returns(results: pd.DataFrame) -> dict[str, object]:
+    """The IRR is a median, in which a market that has none counts as the worst or the best by its value.
+
+    Replications that were stored without these figures have none.
+    """
+    figures = results.reindex(columns=["net_assets", "value_added", "irr"]).astype(float)
+    with np.errstate(invalid="ignore"):
+        irr = float(np.median(figures.irr.fillna(np.sign(figures.value_added) * np.inf)))
+    means = figures.mean(skipna=False)
+    return {
+        "net_assets": means.net_assets,
+        "value_added": means.value_added,
+        "irr": irr if np.isfinite(irr) else np.nan,
     }
 
 

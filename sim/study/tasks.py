@@ -37,10 +37,10 @@ class Replication:
     number: int
 
     def path(self) -> list[MarketState]:
-        conditions, market = self.arm.conditions, self.arm.variant.actual.settings.market
+        conditions, case = self.arm.conditions, self.arm.variant.actual
         if conditions.market_path is not None:
-            return replayed_path(market, conditions.market_path)
-        return sample_path(market, conditions.years, generator(conditions.seed, self.number, Stream.MARKET))
+            return replayed_path(case, conditions.market_path, conditions.regime_path)
+        return sample_path(case, conditions.years, conditions.seed, self.number)
 
     def policy(self) -> Policy:
         recipe = self.arm.recipe

@@ -41,6 +41,7 @@ def split_charters(terms: Terms, plan: Operations, ship_class: ShipClass, spot_p
         for (name, level), ships in plan.chartered_in.items()
         if name == ship_class.name and ships > _SHIP_NOISE
     )
+    hired.insert(0, (0.0, plan.at_hand.get(ship_class.name, 0.0)))  # Their hire is booked elsewhere.
     total = sum(ships for _, ships in hired)
     whole, fraction = whole_and_fraction(total)
     hire = _hire_of_cheapest(hired, whole)

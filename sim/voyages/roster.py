@@ -4,7 +4,6 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import count
-from operator import attrgetter
 
 import simpy
 
@@ -51,6 +50,7 @@ class Roster:
         while self._leaving:
             self._leaving.pop().leave()
         self.in_service = sorted(self._ships, key=lambda ship: ship.hull.ship_class.name)
+        self._stand_down(_in_whole_ships(season.plan.away), "chartered_out", season.end)
         self._stand_down(season.plan.chartered_out, "chartered_out", season.end)
         self._stand_down(season.plan.laid_up, "laid_up", season.end)
 
@@ -69,14 +69,18 @@ class Roster:
             days = max(self._service_days(ship), 1.0)
             idle[ship.hull.ship_class.name] += ship.idle_days(season.start, season.end) / days
         for account, planned, rate in (
-            ("charter_out", season.plan.chartered_out, season.terms.charter_out_rate),
-            ("layup_saving", season.plan.laid_up, attrgetter("layup_saving")),
+            ("charter_out", season.plan.chartered_out, season.terms.spot_hire),
+            (
+                "layup_saving",
+                season.plan.laid_up,
+                lambda c: self._case.class_named[c.ship_class].layup_saving,
+            ),
         ):
             for cohort, ships in planned.items():
                 whole, fraction = whole_and_fraction(ships)
                 fraction = min(fraction, max(idle[cohort.ship_class], 0.0))
                 idle[cohort.ship_class] -= fraction
-                yield account, (whole + fraction) * rate(self._case.class_named[cohort.ship_class]), cohort
+                yield account, (whole + fraction) * rate(cohort), cohort
 
     def wind_up(self) -> None:
         for ship in self._ships:
@@ -99,6 +103,17 @@ class Roster:
                 ship.release()
                 ship.stay(reason, max(year_end - ship.free_day, 0.0))
                 ship.docking_days = 0.0
+
+
+def _in_whole_ships(planned: Mapping[Cohort, float]) -> dict[Cohort, int]:
+    """A contract takes whole ships, though the plan may share it out among a class's cohorts."""
+    whole: dict[Cohort, int] = {}
+    owed: defaultdict[str, float] = defaultdict(float)
+    for cohort, ships in planned.items():
+        owed[cohort.ship_class] += ships
+        whole[cohort] = math.floor(owed[cohort.ship_class] + 0.5)
+        owed[cohort.ship_class] -= whole[cohort]
+    return whole
 
 
 def _stride(steps: int) -> int:

@@ -5,8 +5,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from scenarios.markets.process import GivenPath, MarketState, StatusProcess, draw_path
-from scenarios.markets.status import Market
+from scenarios.case.schema import Case
+from scenarios.case.terms import economy_of
+from scenarios.markets.process import MarketState, StatusProcess, draw_path
 
 
 class Stream(IntEnum):
@@ -15,17 +16,29 @@ class Stream(IntEnum):
     MARKET = 0
     GAP_SAMPLE = 1
     TRAINING = 2
+    REGIME = 3
+    TRAINING_REGIME = 4
 
 
 def generator(seed: int, replication: int, stream: Stream) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replication, stream)))
 
 
-def sample_path(market: Market, years: int, draws: np.random.Generator) -> list[MarketState]:
+def sample_path(
+    case: Case, years: int, seed: int, replication: int, *, for_training: bool = False
+) -> list[MarketState]:
     """The markets of years 1 … `years`. A longer path begins with the shorter one."""
-    return draw_path(StatusProcess(market, market.status), draws.random(years))
+    streams = (Stream.TRAINING, Stream.TRAINING_REGIME) if for_training else (Stream.MARKET, Stream.REGIME)
+    for_status, for_regime = (generator(seed, replication, stream).random(years) for stream in streams)
+    economy = economy_of(case)
+    statuses = [
+        market.status or 0.0 for market in draw_path(StatusProcess(economy, economy.today), for_status)
+    ]
+    return replayed_path(case, statuses, economy.draw_regimes(for_regime))
 
 
-def replayed_path(market: Market, statuses: Sequence[float]) -> list[MarketState]:
-    """The markets of years 1, 2, … at these statuses."""
-    return draw_path(GivenPath.of_statuses(market, [market.status, *statuses]), [0.0] * len(statuses))
+def replayed_path(
+    case: Case, statuses: Sequence[float], regimes: Sequence[str | None] | None = None
+) -> list[MarketState]:
+    """The markets of years 1, 2, … at these statuses, and in today's regime unless others are given."""
+    return list(map(economy_of(case).at, statuses, regimes or [None] * len(statuses)))

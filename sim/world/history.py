@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
 from optim.program.results import Operations
 from scenarios.case.schema import opening_state
 from scenarios.case.terms import Terms
+from scenarios.core.returns import internal_rate
 from scenarios.core.state import Cohort, Decision, State
 from scenarios.features.capital import capital_employed
-from scenarios.features.catalogue import ACTIONS, SAILED_FIGURES
+from scenarios.features.catalogue import ACTIONS, COUNTS, FINANCING, SAILED_FIGURES
 from scenarios.features.fleet import discount
 from sim.world.ledger import Entry
 from sim.world.operator import Sailed
@@ -18,7 +21,7 @@ from sim.world.policy import Choice
 
 Row = dict[str, Any]
 
-_NOT_OPERATIONS = {"opening_cash", "instalment", *(action.account for action in ACTIONS.values())}
+_NOT_OPERATIONS = {"opening_cash", "instalment", *FINANCING, *(action.account for action in ACTIONS.values())}
 _LEAST_CAPITAL = 1e-3
 """Of the largest capital or investment seen. Below it, the return would be a huge and empty number."""
 
@@ -68,6 +71,15 @@ class History:
         employed = fmean(discount(settings, wait) * amount for wait, amount in enumerate(capital))
         return self.value / employed if employed > max(_LEAST_CAPITAL * max(map(abs, capital)), 1) else None
 
+    def returns(self) -> Row:
+        """What the opening net assets earned."""
+        first = self.years[0].terms
+        net_assets = first.net_assets(opening_state(first.case))
+        earned = [entry for entry in self.ledger if entry.event != "opening_cash"]
+        flows = np.bincount([entry.year - first.year for entry in earned], [entry.amount for entry in earned])
+        irr, _ = internal_rate(net_assets, flows.tolist(), len(self.years) - 1)
+        return {"net_assets": net_assets, "value_added": self.value - net_assets, "irr": irr}
+
     def totals(self) -> Row:
         choices = [year.choice for year in self.years if year.choice]
         sailed = [year.sailed for year in self.years if year.sailed]
@@ -83,6 +95,7 @@ class History:
             "co2": sum(year.co2 for year in sailed),
             **_solves(choices),
             "timed_out": sum(c.timed_out for c in choices) + sum(year.timed_out for year in sailed),
+            **self.returns(),
         }
 
     def yearly(self) -> list[Row]:
@@ -103,6 +116,7 @@ class History:
                 "gap": year.choice and year.choice.gap,
                 **(year.sailed.figures if year.sailed else {}),
                 **{name: year.charges.get(name, 0.0) for name in charging},
+                **({"regime": year.state.regime} if year.state.regime else {}),
                 **year.state.carried,
             }
             for year, capital in zip(self.years, self.capital(), strict=True)
@@ -144,8 +158,8 @@ def _ships(year: ClosedYear) -> Row:
         "capacity": sum(n * case.class_named[name].capacity for (name, _), n in year.afloat.items()),
         "on_order": sum(n for cohort, n in year.state.fleet.items() if cohort.built > terms.year),
         **{
-            action.count: sum(decision.count for decision in year.decisions if decision.action == name)
-            for name, action in ACTIONS.items()
+            count: sum(decision.count for decision in year.decisions if decision.action == name)
+            for name, count in COUNTS.items()
         },
     }
 
@@ -163,6 +177,7 @@ def _money(year: ClosedYear) -> Row:
         "operations": float(sum(entry.amount for entry in cash if entry.event not in _NOT_OPERATIONS)),
         "net_investment": float(year.terms.net_investment(year.decisions)),
         "instalments": float(sum(-entry.amount for entry in cash if entry.event == "instalment")),
+        "lump_sums": float(sum(-entry.amount for entry in cash if entry.event in FINANCING)),
         "cash_flow": year.state.cash_flow,
         "balance": year.state.balance,
         "debt": float(sum(year.state.debts)),

@@ -6,12 +6,16 @@ from typing import Literal, NamedTuple
 
 import simpy
 
-from scenarios.core.state import Cohort
+from scenarios.core.state import Cohort, Contract, Due
 from scenarios.features.catalogue import Settings
 from scenarios.features.fleet import discount
 from sim.world.clock import first_day
 
 Kind = Literal["cash", "valuation", "ship", "note"]
+
+
+Whose = tuple[str | None, int | None]
+"""A class and a build year, as far as they are known."""
 
 
 class Entry(NamedTuple):
@@ -59,10 +63,18 @@ class Ledger:
         """Cash that changes hands now."""
         self._add_money(self._env.now, self.year, "cash", account, amount, cohort, note)
 
-    def book_later(self, year: int, account: str, amount: float, cohort: Cohort | None = None) -> None:
-        """Cash that is sure to change hands at the start of a year that will not be simulated."""
-        day = first_day(year - self._settings.start_year)
-        self._add_money(day, year, "cash", account, amount, cohort, "Due after the last year.")
+    def pay(self, contract: Contract, due: Due) -> None:
+        """A contract's cash: now, or at the start of a year that will not be simulated."""
+        day, note = self._env.now, f"{contract.name}." if contract.name else ""
+        if due.year > self.year:
+            day, note = first_day(due.year - self._settings.start_year), f"Due after the last year. {note}"
+        whose = contract.ship_class, contract.built
+        self._add_money(day, due.year, "cash", due.account, contract.count * due.amount, whose, note.strip())
+
+    def signing(self, contract: Contract) -> None:
+        note = f"{contract.name}, at ${abs(contract.dues[0].amount):,.0f} a ship and year."
+        whose = contract.ship_class, contract.built, contract.count
+        self._add(Entry(self._env.now, self.year, "note", f"sign_{contract.kind}", 0.0, 0.0, *whose, note))
 
     def appraise(self, account: str, amount: float, cohort: Cohort) -> None:
         """Value that is not cash."""
@@ -75,7 +87,7 @@ class Ledger:
         self._add(Entry(self._env.now, self.year, "note", event, note=text))
 
     def _add_money(
-        self, day: float, year: int, kind: Kind, account: str, amount: float, cohort: Cohort | None, note: str
+        self, day: float, year: int, kind: Kind, account: str, amount: float, cohort: Whose | None, note: str
     ) -> None:
         if not math.isfinite(amount):
             raise ValueError(f"Cannot book {amount} to '{account}' in {year}.")

@@ -38,7 +38,7 @@ class Policy(ABC):
 
     @abstractmethod
     def decide(self, state: State, terms: Terms) -> Iterable[Decision] | Choice:
-        """This year's orders, purchases, sales and scrappings. Ships at their lifetime go by themselves."""
+        """This year's deals and contracts. Ships at their lifetime go by themselves, as do their loans."""
 
     def enter(self, state: State, terms: Terms) -> Iterable[str]:
         """The optional trades to enter now, before the year is sailed. Asked only while some are left."""

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from scenarios.case.terms import Terms
 from scenarios.core.errors import suggest
-from scenarios.core.state import Cohort, Decision
-from scenarios.features.catalogue import ACTIONS, LIMITS
-from scenarios.features.feature import MILLION
+from scenarios.core.state import Cohort, Decision, State
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, DEALS, LIMITS, STATES
+from scenarios.features.feature import MILLION, Label, Opening, decision_of, label_of
 from sim.world.policy import PolicyError
 
 _TOLERANCE = 1e-5
@@ -21,41 +21,63 @@ class _Decided:
     """A year's deals as numbers, for the limits to be written on."""
 
     usual_terms: Terms
-    owned: Mapping[Cohort, int]
+    state: State
     deals: Mapping[tuple[str, Cohort], int]
+    contract_deals: Mapping[Label, int]
     investment: float
+
+    @property
+    def owned(self) -> Mapping[Cohort, int]:
+        return self.state.fleet
+
+    def had(self, label: Label) -> float | None:
+        return STATES[label.kind].opening(Opening(self.state, self.usual_terms, {}), label)
 
     def symbol(self, read: Callable[[Terms], float], *, unit: float = 1.0) -> float:
         return read(self.usual_terms) / unit
 
 
-def checked_decisions(
-    terms: Terms, fleet: Mapping[Cohort, int], decisions: Iterable[Decision]
-) -> list[Decision]:
-    """One decision for each action and cohort, forced ones included. Raises PolicyError."""
-    counts: Counter[tuple[str, Cohort]] = Counter()
-    for decision in decisions:
-        _check_form(terms, decision)
-        counts[decision.action, Cohort(decision.ship_class, int(decision.built))] += int(decision.count)
-    for cohort, owned in fleet.items():
-        if action := terms.forced(cohort):
-            counts[action, cohort] = max(counts[action, cohort], owned)
-    merged = [Decision(action, *cohort, count) for (action, cohort), count in sorted(counts.items()) if count]
-    if breaches := list(breaches_of(terms, fleet, merged)):
+def checked_decisions(terms: Terms, state: State, decisions: Iterable[Decision]) -> list[Decision]:
+    """One decision for each action and cohort or offer, with those that must be taken. Raises PolicyError."""
+    whole = completed(terms, state, [_well_formed(terms, decision) for decision in decisions])
+    if breaches := list(breaches_of(terms, state, whole)):
         raise PolicyError(f"In {terms.year} the policy {'; it '.join(breaches)}.")
-    return merged
+    return whole
 
 
-def breaches_of(terms: Terms, fleet: Mapping[Cohort, int], decisions: list[Decision]) -> Iterator[str]:
-    deals: Counter[tuple[str, Cohort]] = Counter()
-    for decision in decisions:
-        deals[decision.action, decision.cohort] += decision.count
-        if why := ACTIONS[decision.action].why_not(terms.case, terms.year, decision.cohort):
-            yield f"{decision.action}s {decision.ship_class} of {decision.built}, but {why}"
-    year = _Decided(terms, fleet, deals, terms.net_investment(decisions) / MILLION)
+def completed(terms: Terms, state: State, decisions: list[Decision]) -> list[Decision]:
+    deals = _counted(decision for decision in decisions if decision.action in ACTIONS)
+    for cohort, owned in state.fleet.items():
+        if action := terms.forced(cohort):
+            deals[Label(action, cohort)] = max(deals[Label(action, cohort)], owned)
+    merged = [decision_of(label, count) for label, count in sorted(deals.items()) if count]
+    given = [*merged, *(each for each in decisions if each.action not in ACTIONS and each.count)]
+    contracts = _counted(each for a in CONTRACT_ACTIONS.values() for each in a.settle(terms, state, given))
+    return merged + [decision_of(label, count) for label, count in contracts.items() if count]
+
+
+def breaches_of(terms: Terms, state: State, decisions: list[Decision]) -> Iterator[str]:
+    deals = {(d.action, d.cohort): d.count for d in decisions if d.action in ACTIONS}
+    for action, cohort in deals:
+        if why := ACTIONS[action].why_not(terms.case, terms.year, cohort):
+            yield f"{action}s {cohort.ship_class} of {cohort.built}, but {why}"
+    contracts = _counted(decision for decision in decisions if decision.action not in ACTIONS)
+    offers = _counted(o for a in CONTRACT_ACTIONS.values() for o in a.offers(terms.case, terms.year))
+    for label, count in contracts.items():
+        if count > offers[label]:
+            offered = f"{offers[label]} at most" if label in offers else "no such contract"
+            yield f"returns {decision_of(label, count)!r}, but the case offers {offered}"
+    year = _Decided(terms, state, deals, contracts, terms.net_investment(decisions) / MILLION)
     for limit in (limit for limits in LIMITS for limit in limits(year)):
         if limit.amount > limit.most + _TOLERANCE:
             yield limit.breach(limit.amount, limit.most)
+
+
+def _counted(decisions: Iterable[Decision]) -> Counter[Label]:
+    counts: Counter[Label] = Counter()
+    for decision in decisions:
+        counts[label_of(decision)] += decision.count
+    return counts
 
 
 def checked_entries(terms: Terms, trades: Iterable[str]) -> frozenset[str]:
@@ -69,19 +91,21 @@ def checked_entries(terms: Terms, trades: Iterable[str]) -> frozenset[str]:
     return entries
 
 
-def _check_form(terms: Terms, decision: Decision) -> None:
+def _well_formed(terms: Terms, decision: Decision) -> Decision:
     if not isinstance(decision, Decision):
         fault = "is not a Decision."
-    elif decision.action not in ACTIONS:
-        fault = f"has an unknown action. {suggest(str(decision.action), ACTIONS)}"
+    elif decision.action not in DEALS:
+        fault = f"has an unknown action. {suggest(str(decision.action), DEALS)}"
     elif decision.ship_class not in terms.case.class_named:
         fault = f"has an unknown class. {suggest(str(decision.ship_class), terms.case.class_named)}"
-    elif not (_is_whole(decision.count) and _is_whole(decision.built)):
+    elif not _is_whole(decision.count) or (decision.action in ACTIONS and not _is_whole(decision.built)):
         fault = "needs whole numbers, 0 or more."
+    elif decision.action in ACTIONS:
+        return Decision(decision.action, decision.ship_class, int(decision.built or 0), int(decision.count))
     else:
-        return
+        return replace(decision, count=int(decision.count))
     raise PolicyError(f"In {terms.year} the policy returned {decision!r}, which {fault}")
 
 
-def _is_whole(number: float) -> bool:
+def _is_whole(number: float | None) -> bool:
     return isinstance(number, Real) and number >= 0 and float(number).is_integer()

@@ -11,9 +11,9 @@ from optim.planning.ruled_year import RuledYear
 from optim.program.results import Operations
 from optim.user_code.rules import Rule
 from scenarios.case.schema import Case
-from scenarios.case.terms import Terms
+from scenarios.case.terms import Terms, economy_of
 from scenarios.core.state import Cohort, Decision
-from scenarios.markets.process import MarketState, at_status
+from scenarios.markets.process import MarketState
 from sim.world.clock import Moment, Phase, first_day, last_day
 from sim.world.company import Company, Process
 from sim.world.history import ClosedYear, History
@@ -58,8 +58,8 @@ class _World:
         self._company = Company(self._env, case, self._ledger, self._operator)
         self._years: list[ClosedYear] = []
         self._closed_entries = 0
-        self._status = case.settings.market.status
-        self._reveal(at_status(case.settings.market, self._status))
+        self._now = economy_of(case).today
+        self._reveal(self._now)
         self._rules, self._ruled, self._charges = rules, self._under(rules, sails=False), dict[str, float]()
 
         self._plan: Operations | None = None
@@ -114,9 +114,11 @@ class _World:
             self._close_year()
 
     def _reveal(self, market: MarketState) -> None:
-        self._status = self._status if market.status is None else market.status
+        self._now = market._replace(status=self._now.status) if market.status is None else market
         self._terms = Terms(self._case, self._ledger.year, market.multipliers)
-        self._ledger.note("market", f"Status {self._status:.3f}.")
+        self._ledger.note(
+            "market", f"Status {self._now.status:.3f}{f', {market.regime}' if market.regime else ''}."
+        )
 
     @property
     def _is_last_year(self) -> bool:
@@ -126,15 +128,15 @@ class _World:
         if not rules:
             return None
         return RuledYear(
-            self._terms, self._company.state(self._status), rules, sails=sails, decides=not self._is_last_year
+            self._terms, self._company.state(self._now), rules, sails=sails, decides=not self._is_last_year
         )
 
     def _plan_sailing(self, fleet: Mapping[Cohort, int]) -> Operations:
         """Under rules, a year's sailing bears on its deals and on later years, so the policy has a say."""
         self._ruled = self._under(self._rules, sails=True)
         if self._ruled is None:
-            return operate(self._terms, fleet, self._company.entered)
-        started, state = time.perf_counter(), self._company.state(self._status)
+            return operate(self._terms, fleet, self._company.entered, self._company.contracts)
+        started, state = time.perf_counter(), self._company.state(self._now)
         intent = None if self._is_last_year else self._policy.intend(state, self._known_terms())
         self._entry_seconds += time.perf_counter() - started
         return self._ruled.sail(intent.decisions, intent.carried) if intent else self._ruled.sail(None, {})
@@ -154,13 +156,13 @@ class _World:
     def _enter_trades(self) -> None:
         if any(trade.optional and trade.name not in self._company.entered for trade in self._case.trades):
             started = time.perf_counter()
-            trades = self._policy.enter(self._company.state(self._status), self._known_terms())
+            trades = self._policy.enter(self._company.state(self._now), self._known_terms())
             self._company.enter(checked_entries(self._terms, trades or ()))
             self._entry_seconds = time.perf_counter() - started
 
     def _decide(self) -> None:
         started = time.perf_counter()
-        answer = self._policy.decide(self._company.state(self._status), self._known_terms())
+        answer = self._policy.decide(self._company.state(self._now), self._known_terms())
         choice = answer if isinstance(answer, Choice) else Choice(tuple(answer or ()))
         if choice.seconds is None:
             choice = replace(choice, seconds=time.perf_counter() - started + self._entry_seconds)
@@ -170,13 +172,13 @@ class _World:
         if choice.timed_out:
             self._ledger.note("time_limit", "The time limit ended the solve, so a rerun may differ.")
         self._choice = choice
-        self._decisions = checked_decisions(self._terms, +self._company.owned, choice.decisions)
+        self._decisions = checked_decisions(self._terms, self._company.state(self._now), choice.decisions)
         for decision in self._decisions:
             self._company.carry_out(self._terms, decision)
 
     def _close_year(self) -> None:
         entries = self._ledger.entries[self._closed_entries :]
-        state, afloat = self._company.state(self._status), +self._company.afloat
+        state, afloat = self._company.state(self._now), +self._company.afloat
         self._years.append(
             ClosedYear(
                 self._terms,

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from scenarios.markets.process import Economy
 from scenarios.markets.status import Market
 from scenarios.markets.tree import lattice
 
@@ -33,6 +34,7 @@ def test_sampled_statuses_follow_the_discretised_probabilities(status):
 
 
 def test_a_lattice_stores_each_year_and_bin_once():
-    tree = lattice("30,30,30", Market(max_step=1), 0.5, [30, 30, 30])
+    economy = Economy(Market(max_step=1))
+    tree = lattice("30,30,30", economy, economy.today, [30, 30, 30])
     assert (len(tree.nodes), tree.scenarios, tree.expanded_size) == (91, 27_000, 27_931)
     assert sum(tree.reach) == pytest.approx(4)

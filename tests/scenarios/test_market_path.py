@@ -7,7 +7,7 @@ from tests.saved_forms import faults_of
 
 def path_of(folder, rows, years=None):
     (folder / "years.csv").write_text("year,status\n" + rows.replace(" ", "\n"))
-    return read_market_path(folder / "years.csv", load_case("tiny"), years)
+    return [row.status for row in read_market_path(folder / "years.csv", load_case("tiny"), years)]
 
 
 def test_the_years_decide_the_order(tmp_path):

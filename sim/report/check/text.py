@@ -1,10 +1,24 @@
 """A check of a case, for the terminal and as JSON."""
 
+from functools import partial
 from typing import Any
+
+import pandas as pd
 
 from sim.checks.deployment import InstanceCheck
 from sim.checks.renewal import CaseCheck
-from sim.output.formats import Columns, listing, millions, money, number, percent, plural, tabulate, whole
+from sim.output.formats import (
+    Columns,
+    Table,
+    listing,
+    millions,
+    money,
+    number,
+    percent,
+    plural,
+    tabulate,
+    whole,
+)
 from sim.output.terminal import print_table, say, warn
 from sim.report.shared.json_rows import json_rows
 
@@ -33,6 +47,12 @@ _YEARS: Columns = {
     "demand": ("Contracted demand", whole),
     "ships_needed": ("Ships needed", number),
     "spare": ("Spare ships", lambda ships: number(ships, signed=True)),
+}
+_CONTRACTS: Columns = {
+    "name": ("Contract", None),
+    "count": ("Number", whole),
+    "last_year": ("Until", str),
+    "scheduled": ("In all, $M", partial(millions, signed=True)),
 }
 _VOYAGES: Columns = {
     "trade": ("Trade", None),
@@ -76,10 +96,33 @@ def _print_instance(check: InstanceCheck) -> None:
 def _print_case(check: CaseCheck) -> None:
     say(_summary(check))
     say()
-    print_table(tabulate(check.classes, _CLASSES, f"The fleet in {check.case.settings.start_year}"))
-    print_table(tabulate(check.trades, _TRADES, f"The trades in {check.years['year'][0]}"))
-    years = check.years.assign(spare=check.years["ships"] - check.years["ships_needed"])
-    print_table(tabulate(years, _YEARS, "Capacity against demand, if nothing is decided", _ESTIMATE))
+    year, has_trades = check.case.settings.start_year, bool(check.case.trades)
+    shown = {name: column for name, column in _CLASSES.items() if has_trades or name != "capacity"}
+    print_table(tabulate(check.classes, shown, f"The fleet in {year}"))
+    if has_trades:
+        print_table(tabulate(check.trades, _TRADES, f"The trades in {year + 1}"))
+        years = check.years.assign(spare=check.years["ships"] - check.years["ships_needed"])
+        print_table(tabulate(years, _YEARS, "Capacity against demand, if nothing is decided", _ESTIMATE))
+    if not check.contracts.empty:
+        print_table(tabulate(check.contracts, _CONTRACTS, "Loans, payments and charters"))
+    print_table(_net_assets_table(check))
+
+
+def _net_assets_table(check: CaseCheck) -> Table:
+    settings, sheet = check.case.settings, check.balance_sheet
+    sheet = pd.concat([sheet, pd.DataFrame({"item": ["net assets"], "value": [check.net_assets]})])
+    columns: Columns = {"item": ("Item", None), "value": ("Today, $M", millions)}
+    caption = f"The opening_cash of {money(settings.opening_cash)} is left out, as it is of the NPV."
+    if sheet.scheduled.notna().any():
+        columns["scheduled"] = ("Still to pay, $M", lambda owed: "" if pd.isna(owed) else millions(-owed))
+        caption += (
+            f" Debts are discounted at the discount_rate of {percent(settings.discount_rate)}, so they "
+            "differ from the principal if your loans bear another rate."
+        )
+    caption += " Ships are net of what has accrued of their next survey." * any(
+        each.survey_cost for each in check.case.classes
+    )
+    return tabulate(sheet.assign(item=sheet["item"].str.capitalize()), columns, "Net assets", caption)
 
 
 def check_fields(check: CaseCheck | InstanceCheck) -> dict[str, Any]:
@@ -103,6 +146,9 @@ def check_fields(check: CaseCheck | InstanceCheck) -> dict[str, Any]:
         "loops": check.loops,
         "classes": json_rows(check.classes),
         "years": json_rows(check.years),
+        "net_assets": check.net_assets,
+        "balance_sheet": json_rows(check.balance_sheet),
+        "contracts": json_rows(check.contracts),
         **shared,
     }
 
@@ -110,14 +156,23 @@ def check_fields(check: CaseCheck | InstanceCheck) -> dict[str, Any]:
 def _summary(check: CaseCheck) -> str:
     case, settings = check.case, check.case.settings
     budget = "no budget" if settings.budget is None else f"a budget of {money(settings.budget)} a year"
+    trades, fuel = "and no trades, so they earn by charters alone", ""
+    if case.trades:
+        trades = (
+            f"{plural(len(case.trades), 'trade')} in {plural(check.loops, 'loop')}, and "
+            f"{plural(len(case.distances), 'ballast distance')}"
+        )
+        fuel = f"fuel at {money(settings.fuel_price)} a tonne, "
     sentences = [
         f"Read '{case.name}': {plural(sum(row.count for row in case.fleet), 'ship')} in "
-        f"{plural(len(case.classes), 'class', 'classes')}, {plural(len(case.trades), 'trade')} in "
-        f"{plural(check.loops, 'loop')}, and {plural(len(case.distances), 'ballast distance')}.",
-        f"It starts in {settings.start_year} at market status {settings.market.status:g}, with fuel at "
-        f"{money(settings.fuel_price)} a tonne, a discount rate of {percent(settings.discount_rate)} "
-        f"and {budget}.",
+        f"{plural(len(case.classes), 'class', 'classes')}, {trades}.",
+        f"It starts in {settings.start_year} at market status {settings.market.status:g}, with {fuel}"
+        f"a discount rate of {percent(settings.discount_rate)} and {budget}.",
     ]
+    if settings.regimes:
+        sentences.append(f"Its regimes are {listing(each.name for each in settings.regimes)}.")
+    if trends := list(dict.fromkeys(name for row in case.trends for name in row.multipliers)):
+        sentences.append(f"It has trends for {listing(trends)}.")
     if cargoes := sorted({cargo for trade in case.trades for cargo in trade.cargo_demand}):
         sentences.append(f"Its types of cargo are {listing(cargoes)}.")
     if check.tree:

@@ -10,6 +10,7 @@ from optim.analysis.plan_figures import describe_decisions, ships_today, totals
 from optim.analysis.returns import ExtraCapital, extra_capital
 from optim.program.results import Plan
 from scenarios.features.catalogue import ACTIONS
+from scenarios.features.ship_trading import ORDER
 from sim.output import formats
 from sim.output.formats import Table, millions, money, number, percent, records
 from sim.output.terminal import print_table, say
@@ -159,9 +160,13 @@ def _end(plan: Plan, with_roce: bool) -> dict[str, str]:
     counts, today = totals(plan), ships_today(plan)
     return {
         "NPV $M": millions(plan.npv),
+        "Value added $M": millions(plan.value_added),
+        "IRR": percent(plan.irr),
         **({"ROCE over the horizon": percent(plan.roce)} if with_roce else {}),
         "Capital employed $M": millions(plan.capital),
-        "Ships ordered today": str(sum(ships for (action, _), ships in today.items() if ACTIONS[action].new)),
+        "Ships ordered today": str(
+            sum(ships for (action, _), ships in today.items() if action == ORDER.name)
+        ),
         **{f"Ships {action.past}": number(counts[action.count]) for action in ACTIONS.values()},
         "Trades entered": number(counts["trades_entered"]),
         "Ships in the last year": number(plan.years["ships"].iloc[-1]),

@@ -11,12 +11,15 @@ from optim.planning.solve import solve
 from optim.processes.interrupt import is_interrupted
 from optim.program.problem import Problem
 from optim.program.results import Plan
+from optim.program.tables import with_whole_numbers
 from scenarios.case.ships import ships_named
+from scenarios.case.terms import Terms
 from scenarios.core.risk import cvar
 from scenarios.core.state import Decision
-from scenarios.features.catalogue import ACTIONS
+from scenarios.features.catalogue import ACTIONS, DEALS
 from scenarios.features.instalments import payment_shares
 from scenarios.futures.fan import fan_fit
+from scenarios.tables.ship_names import ship_labels
 from sim.output.formats import records
 
 _DECISION_COLUMNS = [
@@ -30,6 +33,7 @@ _DECISION_COLUMNS = [
     "this_year",
     "forced",
     "ships",
+    "years",
 ]
 
 
@@ -71,24 +75,48 @@ class Briefing:
         return extra_capital(self.plan, self.profit_plan, self.problem.tree.years)
 
     def decisions(self) -> pd.DataFrame:
-        """Today's decisions. `price` is for one ship; `total` and `this_year` are negative if paid out."""
-        ordered = sorted(
-            self.plan.decisions, key=lambda each: (list(ACTIONS).index(each.action), each.cohort)
-        )
-        names = ships_named(self.problem.case, ordered)
+        """Today's decisions. `total` and `this_year` are negative if paid out.
+
+        `price` is for one ship, and for a contract it is a year's hire.
+        """
+        ordered = sorted(self.plan.decisions, key=lambda each: (DEALS.index(each.action), each.cohort))
+        names = ships_named(self.problem.case, ordered, self.plan.repayments)
         rows = [
-            (*self._priced(decision), list(ships)) for decision, ships in zip(ordered, names, strict=True)
+            (
+                each.action,
+                each.ship_class,
+                each.built,
+                each.count,
+                *self._priced(each),
+                list(ships),
+                each.years,
+            )
+            for each, ships in zip(ordered, names, strict=True)
         ]
-        return pd.DataFrame(rows, columns=_DECISION_COLUMNS)
+        return with_whole_numbers(pd.DataFrame(rows, columns=_DECISION_COLUMNS))
+
+    def repayments(self) -> pd.DataFrame:
+        """The loans that go with today's sales. `total` is paid now, and `saved` no longer falls due."""
+        terms, rows = self._terms, []
+        labels = ship_labels(self.problem.case.fleet)
+        for each in self.plan.repayments:
+            now, *later = (each.count * due.amount for due in terms.dues(each))
+            rows.append((labels[each.row or 0], each.ship_class, each.built, each.count, now, sum(later)))
+        return pd.DataFrame(rows, columns=["ship", "class", "built", "count", "total", "saved"])
+
+    @property
+    def _terms(self) -> Terms:
+        return self.problem.terms(self.problem.tree.nodes[0])
 
     def _priced(self, decision: Decision) -> tuple[Any, ...]:
+        if decision.action not in ACTIONS:
+            dues = self._terms.dues(decision)
+            return dues[0].year, abs(dues[0].amount), decision.count * sum(d.amount for d in dues), 0.0, False
         case, year, action = self.problem.case, self.problem.state.year, ACTIONS[decision.action]
-        price = self.problem.terms(self.problem.tree.nodes[0]).price(action.name, decision.cohort)
+        price = self._terms.price(action.name, decision.cohort)
         total, from_year = -action.change * decision.count * price, action.first_year(year, decision.cohort)
         this_year = total * payment_shares(case.settings, action)[0]
-        forced = action.is_forced(case, year, decision.cohort)
-        what = (action.name, decision.ship_class, decision.built, decision.count)
-        return (*what, from_year, price, total, this_year, forced)
+        return from_year, price, total, this_year, action.is_forced(case, year, decision.cohort)
 
     def years(self) -> pd.DataFrame:
         """The plan's expected figures for each year, and how bad the cash can get."""
@@ -107,6 +135,9 @@ class Briefing:
             "gap": plan.gap,
             "abs_gap": self.dollar_gap,
             "npv": plan.npv,
+            "net_assets": plan.net_assets,
+            "value_added": plan.value_added,
+            "irr": plan.irr,
             "roce": plan.roce,
             "yearly_growth": yearly_growth(plan.roce, problem.tree.years),
             "capital": plan.capital,
@@ -131,6 +162,7 @@ class Briefing:
         plan = self.plan
         fields = self.figures() | {
             "decisions": records(self.decisions()),
+            "repayments": records(self.repayments()),
             "reason": plan.reason,
             "notes": list(plan.notes),
             "rules": [rule.name for rule in self.problem.rules],
@@ -156,6 +188,7 @@ class Briefing:
             "node decisions": pd.DataFrame()
             if self.plan.node_decisions is None
             else self.plan.node_decisions,
+            **({"repayments": self.repayments()} if self.plan.repayments else {}),
         }
 
 

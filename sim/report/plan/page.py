@@ -16,19 +16,21 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
     sections = [
         Section("What to do now", plan_tables.decision_tables(briefing)),
         Section("The years ahead", _years_ahead(briefing)),
-        Section("Return on capital", _returns(briefing)),
+        Section("Returns", _returns(briefing)),
         Section("How it was solved", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),
     ]
     facts = {
         "Expected NPV": money(plan.npv),
+        "Value added": money(plan.value_added),
+        "IRR": "none" if briefing.is_valued and plan.irr is None else percent(plan.irr),
         "Share that is sunset": percent(briefing.sunset_share, 0),
         "Worst cash balance": money(plan.lowest_balance),
         "Chance of running out": plan_words.chance(plan),
-        "CO2, without ships chartered out": formats.UNKNOWN
-        if plan.co2 is None
-        else f"{millions(plan.co2, 2)} Mt",
-        "Proven gap": formats.gap(plan.gap),
     }
+    if briefing.problem.case.trades:
+        co2 = formats.UNKNOWN if plan.co2 is None else f"{millions(plan.co2, 2)} Mt"
+        facts["CO2, without ships chartered out"] = co2
+    facts["Proven gap"] = formats.gap(plan.gap)
     return Page(
         plan_words.title(briefing),
         " ".join(words(briefing) for words in (plan_words.advice, plan_words.value, plan_words.cash)).strip(),
@@ -53,6 +55,7 @@ def _years_ahead(briefing: Briefing) -> list[Block]:
 
 def _returns(briefing: Briefing) -> list[Block]:
     blocks = (
+        plan_words.value_added(briefing),
         plan_words.returns(briefing),
         plan_tables.comparison_table(briefing),
         plan_words.extra_capital(briefing),

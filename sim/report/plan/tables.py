@@ -4,9 +4,10 @@ from functools import partial
 
 import pandas as pd
 
+from optim.analysis.plan_figures import verb
 from optim.analysis.returns import full_roce
 from optim.program.results import Plan
-from scenarios.features.catalogue import ACTIONS, FIGURES
+from scenarios.features.catalogue import ACTIONS, FIGURES, ITEMISED
 from sim.output.formats import (
     Columns,
     Table,
@@ -25,15 +26,22 @@ from sim.report.shared.wording import CO2_SCOPE, figure_text
 
 _YEARS_IN_HALF_A_PAGE = 4
 _SHOWS_AS_ZERO = 0.05
+_signed = partial(millions, decimals=2, signed=True)
 _FLEET_ROWS = {"ships": ("Ships owned", number)} | {
     figure.name: (figure.heading, figure_text(figure)) for figure in FIGURES if figure.heading
 }
 
 
 def decision_tables(briefing: Briefing) -> list[Table]:
-    """What to do today, if anything, and then the ships that go, if the fleet list names them."""
+    """What to do today, if anything: the deals, the ships and loans that go, and the contracts."""
     decisions = briefing.decisions()
-    tables = (_priced_table(decisions, briefing.problem.state.year), _names_table(decisions))
+    is_deal = decisions.action.isin(ACTIONS)
+    tables = (
+        _priced_table(decisions[is_deal], briefing.problem.state.year),
+        _names_table(decisions),
+        _repayments_table(briefing.repayments()),
+        _contracts_table(decisions[~is_deal], briefing),
+    )
     return [table for table in tables if not table.frame.empty]
 
 
@@ -45,12 +53,38 @@ def _names_table(decisions: pd.DataFrame) -> Table:
         "built": ("Built", str),
         "action": ("Action", None),
     }
-    caption = "Ships of one class and build year are alike to the plan, so any of them will do."
+    caption = "But for their loans, ships of one class and build year are alike to the plan."
     return tabulate(ships, columns, "Ships that go", caption)
 
 
+def _repayments_table(repayments: pd.DataFrame) -> Table:
+    columns: Columns = {"ship": ("Ship", None)} if repayments.ship.notna().all() else {}
+    columns |= {"class": ("Class", None), "built": ("Built", str), "count": ("Loans", whole)}
+    columns |= {
+        "total": ("Now $M", _signed),
+        "saved": ("Later payments saved $M", partial(millions, decimals=2)),
+    }
+    caption = "A loan is repaid at its later payments, discounted at interest_rate."
+    return tabulate(repayments, columns, "Loans to repay", caption)
+
+
+def _contracts_table(contracts: pd.DataFrame, briefing: Briefing) -> Table:
+    days = [briefing.problem.case.class_named[name].available_days for name in contracts["class"]]
+    shown = contracts.assign(
+        action=contracts.action.map(verb),
+        when=[
+            f"{first}" + f" to {first + years - 1}" * (years > 1)
+            for first, years in zip(contracts.from_year, contracts.years, strict=True)
+        ],
+        daily=contracts.price / days,
+    )
+    columns: Columns = {"action": ("Action", None), "count": ("Ships", whole), "class": ("Class", None)}
+    columns |= {"when": ("When", None), "daily": ("$ a day", whole), "total": ("Total $M", _signed)}
+    caption = "The hire is locked today. An own ship earns it less any discount for its age."
+    return tabulate(shown, columns, "Contracts to fix", caption)
+
+
 def _priced_table(decisions: pd.DataFrame, year: int) -> Table:
-    signed = partial(millions, decimals=2, signed=True)
     columns: Columns = {
         "action": ("Action", None),
         "count": ("Ships", whole),
@@ -58,11 +92,11 @@ def _priced_table(decisions: pd.DataFrame, year: int) -> Table:
         "built": ("Built", str),
         "when": ("When", None),
         "price": ("Each $M", partial(millions, decimals=2)),
-        "total": ("Total $M", signed),
+        "total": ("Total $M", _signed),
     }
     caption = f"The net cash flow from these deals is {money(decisions.total.sum(), signed=True)}"
     if (decisions.this_year != decisions.total).any():
-        columns["this_year"] = (f"In {year} $M", signed)
+        columns["this_year"] = (f"In {year} $M", _signed)
         now = decisions.this_year.sum()
         caption += f"; with instalments, {money(abs(now))} {'comes in' if now > 0 else 'is paid'} this year"
     caption += ". * At the end of its life." if decisions.forced.any() else "."
@@ -96,9 +130,13 @@ def fleet_table(briefing: Briefing) -> Table:
 def cash_table(briefing: Briefing) -> Table:
     years, problem = briefing.years(), briefing.problem
     years["deals"] = -years.net_investment
-    years["credit"] = years.cash_flow - years.operations - years.deals
-    charges = {name: f"  of which {name}" for name in briefing.plan.charging}
+    years["credit"] = years.cash_flow - years.operations - years.deals - years.loans_and_payments
+    items = {account: words for account, words in ITEMISED.items() if years[account].abs().max() >= 1}
+    items |= {name: name for name in briefing.plan.charging}
+    charges = {column: f"  of which {words}" for column, words in items.items()}
     headings = {"operations": "Operations", **charges, "deals": "Ships bought and sold"}
+    if years.loans_and_payments.any():
+        headings["loans_and_payments"] = "Today's loans and payments"
     if years.credit.abs().max() >= 1:
         headings["credit"] = "Credit and opening cash"
     headings["cash_flow"] = "Cash flow"
@@ -108,15 +146,19 @@ def cash_table(briefing: Briefing) -> Table:
     headings["balance"] = "Cash balance"
     if problem.tree.scenarios > 1:
         headings["lowest_balance"] = "  lowest"
-    headings["capital_employed"] = "Capital employed"
+    if problem.objective != "profit":
+        headings["capital_employed"] = "Capital employed"
     rows = [(heading, *map(millions, years[column])) for column, heading in headings.items()]
     if problem.tree.scenarios > 1 and is_below_zero(briefing.plan.lowest_balance):
-        rows.insert(-1, ("  chance of having run out", *map(chance, years.out_of_cash)))
+        place = list(headings).index("lowest_balance") + 1
+        rows.insert(place, ("  chance of having run out", *map(chance, years.out_of_cash)))
     caption = "Not discounted."
     if problem.tree.is_lattice:
         caption += " The lowest figures may be very unlikely."
     if "credit" in headings:
-        caption += " Ships are at full prices; credit is what instalments put off, less those that fall due."
+        caption += (
+            " Ships are at full prices; credit is what instalments put off, less those of them that fall due."
+        )
     return _by_year(rows, years, "Expected cash, $M", caption)
 
 
@@ -127,9 +169,11 @@ def comparison_table(briefing: Briefing) -> Table | None:
     years = briefing.problem.tree.years
 
     def row(name: str, plan: Plan) -> tuple[object, ...]:
-        return name, plan.npv, plan.capital, full_roce(plan), today(plan) or "no change"
+        figures = plan.npv, plan.value_added, plan.irr, plan.capital, full_roce(plan)
+        return name, *figures, today(plan) or "no change"
 
-    numbers = {"NPV $M": millions, "Capital $M": millions, f"ROCE over {plural(years, 'year')}": percent}
+    numbers = {"NPV $M": millions, "Value added $M": millions, "IRR": percent, "Capital $M": millions}
+    numbers[f"ROCE over {plural(years, 'year')}"] = percent
     rows = [row("This plan", briefing.plan), row("Most profit", briefing.profit_plan)]
     return Table(pd.DataFrame(rows, columns=["Plan", *numbers, "Today"]), numbers, "Return against profit")
 

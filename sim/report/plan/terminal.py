@@ -22,7 +22,8 @@ def print_plan(briefing: Briefing) -> None:
     say(plan_words.proof(briefing))
     for warning in plan_words.shortcomings(briefing.plan):
         warn(warning)
-    for describe in (plan_words.value, plan_words.cash, plan_words.returns, plan_words.extra_capital):
+    money = (plan_words.value, plan_words.value_added, plan_words.cash)
+    for describe in (*money, plan_words.returns, plan_words.extra_capital):
         if sentence := describe(briefing):
             say(sentence)
     say(plan_words.advice(briefing), "bold")

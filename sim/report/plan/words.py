@@ -1,10 +1,12 @@
 """A plan in sentences."""
 
+from optim.analysis.plan_figures import verb
 from optim.analysis.returns import full_roce
 from optim.planning.presenting import NO_CAPITAL
 from optim.program.results import Plan
 from optim.program.tally import FLOOR_TOLERANCE
-from scenarios.features.catalogue import ACTIONS
+from scenarios.core.returns import WHY_NO_RATE
+from scenarios.features.catalogue import DEALS
 from scenarios.futures.fan import fan_fit
 from sim.output import formats
 from sim.output.formats import listing, money, number, percent, plural, rule_words
@@ -32,8 +34,8 @@ def question(briefing: Briefing) -> str:
 
 def today(plan: Plan) -> str:
     """Such as 'order 2 ships, sell 1 and scrap 3'."""
-    counts = {action: sum(d.count for d in plan.decisions if d.action == action) for action in ACTIONS}
-    steps = [(action, count) for action, count in counts.items() if count]
+    counts = {action: sum(d.count for d in plan.decisions if d.action == action) for action in DEALS}
+    steps = [(verb(action), count) for action, count in counts.items() if count]
     return listing(
         f"{action} {count if place else plural(count, 'ship')}" for place, (action, count) in enumerate(steps)
     )
@@ -54,6 +56,28 @@ def value(briefing: Briefing) -> str:
     return (
         f"{sentence} The fleet left at the end of {last_year} (sunset) counts for {money(plan.sunset)}{part}."
     )
+
+
+def value_added(briefing: Briefing) -> str:
+    """What the owners earn on what they have in the company today."""
+    plan, settings = briefing.plan, briefing.problem.case.settings
+    if plan.value_added is None:
+        return ""
+    sentences = [
+        f"Less today's net assets of {money(plan.net_assets)} (the fleet less its debts, without cash), "
+        f"the value added is {money(plan.value_added)}."
+    ]
+    if plan.irr is None:
+        sentences += [note for note in plan.notes if note in WHY_NO_RATE]
+    else:
+        cost = percent(settings.discount_rate)
+        sentences.append(f"The IRR is {percent(plan.irr)} a year, against a discount rate of {cost}.")
+    if settings.sunset_factor != 1:
+        share = percent(settings.sunset_factor, 0)
+        sentences.append(f"Today's fleet counts in full there, and the last one at {share} (sunset_factor).")
+    if briefing.problem.case.trades and not any(t.freight_rate for t in briefing.problem.case.trades):
+        sentences.append("The trades have no freight_rate, so these figures leave out the main income.")
+    return " ".join(sentences)
 
 
 def cash(briefing: Briefing) -> str:
@@ -138,9 +162,16 @@ def proof(briefing: Briefing) -> str:
 
 def method_notes(briefing: Briefing) -> list[str]:
     case, tree = briefing.problem.case, briefing.problem.tree
-    notes = [note for note in briefing.plan.notes if note != NO_CAPITAL]
+    notes = [note for note in briefing.plan.notes if note not in (NO_CAPITAL, *WHY_NO_RATE)]
     if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
         notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
+    last_year = briefing.problem.state.year + tree.years
+    offers = briefing.problem.terms(tree.nodes[0]).offers()
+    if longer := sorted({offer.years for offer in offers if offer.years and offer.years > tree.years}):
+        lengths = " or ".join(map(str, longer))
+        notes.append(f"The tree ends before a contract of {lengths} years would, so none was weighed.")
+    if any(each.lapses and each.last_year > last_year for each in briefing.problem.state.contracts):
+        notes.append(f"Some signed charters run past {last_year}. Their later years do not count.")
     if fit := fan_fit(case, tree.spec):
         notes.append(fit.summary)
     return notes

@@ -111,9 +111,21 @@ def time_limit_notices(plans: Iterable[Plan | None]) -> list[str]:
 
 def plan_fields(plan: Plan) -> dict[str, Any]:
     """The fields that `plan --json` gives under the same names."""
-    figures = ("status", "objective", "bound", "gap", "npv", "roce", "reason")
+    figures = (
+        "status",
+        "objective",
+        "bound",
+        "gap",
+        "npv",
+        "net_assets",
+        "value_added",
+        "irr",
+        "roce",
+        "reason",
+    )
     decisions = [
         {"action": d.action, "class": d.ship_class, "built": d.built, "count": d.count}
+        | ({"years": d.years} if d.years else {})
         for d in plan.decisions
     ]
     return {name: getattr(plan, name) for name in figures} | {"decisions": decisions}

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from optim.analysis.plan_figures import ships_today
+from optim.analysis.plan_figures import ships_today, verb
 from optim.program.results import Plan
-from scenarios.features.catalogue import ACTIONS
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS
 from sim.report.shared import charts
 
 
@@ -19,8 +19,9 @@ def ships_chart(x_title: str, names: Sequence[str], plans: Sequence[Plan]) -> go
     for position, (action, ship_class) in enumerate(
         dict.fromkeys(kind for count in counts for kind in count)
     ):
-        ships = [ACTIONS[action].change * count[action, ship_class] for count in counts]
-        name = charts.label(f"{action} {ship_class}")
+        change = (ACTIONS.get(action) or CONTRACT_ACTIONS[action]).change
+        ships = [change * count[action, ship_class] for count in counts]
+        name = charts.label(f"{verb(action)} {ship_class}")
         chart.add_bar(x=places, y=ships, name=name, marker_color=charts.colour(position))
     for place, plan in enumerate(plans):
         if not plan.decisions:

@@ -184,10 +184,11 @@ def market_chart(summary: Summary, replication: int) -> go.Figure:
 
 def replication_chart(summary: Summary, replication: int) -> go.Figure:
     yearly = summary.study.yearly[summary.study.yearly.replication == replication]
-    chart = charts.yearly_figure("Capacity owned", yearly.year, height=280, showlegend=True)
+    size = "capacity" if yearly.capacity.any() else "ships"
+    chart = charts.yearly_figure(f"{size.capitalize()} owned", yearly.year, height=280, showlegend=True)
     for position, policy in enumerate(featured(summary)):
         rows = yearly[yearly.policy == policy]
-        charts.add_line(chart, policy, rows.year.tolist(), rows.capacity.tolist(), charts.colour(position))
+        charts.add_line(chart, policy, rows.year.tolist(), rows[size].tolist(), charts.colour(position))
     return chart
 
 

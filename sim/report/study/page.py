@@ -55,6 +55,8 @@ def _facts(summary: Summary) -> dict[str, str]:
     facts = {"Leading policy": summary.best, "Its mean value": money(best["value"])}
     if summary.best != summary.baseline:
         facts[f"Its gain over '{summary.baseline}'"] = money(best["difference"], signed=True)
+    if pd.notna(best["value_added"]):
+        facts["Its mean value added"] = money(best["value_added"])
     facts["Its worst year's cash flow, on average"] = money(best["worst_cash_flow"])
     if best["value"] > 0:
         facts["Its share of sunset"] = percent(best["sunset"] / best["value"], 0)
@@ -66,6 +68,7 @@ def _sections(summary: Summary, replication: int | None) -> list[Section]:
         return []
     sections = [
         Section("Ranking", _ranking(summary)),
+        Section("Returns", [*filter(None, [study_tables.returns_table(summary)])]),
         Section("Value against solve time", _effort(summary)),
         Section("Market by market", _differences(summary)),
         Section("Fleet and cash over time", _over_time(summary)),
@@ -125,7 +128,9 @@ def _over_time(summary: Summary) -> list[Block]:
     bands = f"A line is the mean, and its band holds the middle {high - low:.0%} of markets. "
     return [
         bands + _MORE_POLICIES if len(summary.values) > 1 else _MORE_POLICIES,
-        Chart(study_charts.band_chart(summary, "capacity", "Cargo units"), "Capacity owned"),
+        Chart(study_charts.band_chart(summary, "ships", "Ships"), "Ships owned")
+        if study_tables.sails_nothing(summary)
+        else Chart(study_charts.band_chart(summary, "capacity", "Cargo units"), "Capacity owned"),
         Chart(study_charts.band_chart(summary, "cash_flow", "$M", MILLION), "Cash flow"),
         Chart(study_charts.band_chart(summary, "balance", "$M", MILLION), "Cash balance"),
         study_tables.risk_table(summary),

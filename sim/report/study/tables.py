@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from scenarios.features.catalogue import ACTIONS, SAILED_FIGURES
+from optim.analysis.plan_figures import verb
+from scenarios.features.catalogue import ACTIONS, COUNTS, SAILED_FIGURES
 from sim.output import formats
 from sim.output.formats import Columns, Table, millions, number, percent, tabulate, whole
 from sim.report.shared.wording import CO2_SCOPE, ROCE_MEANING
@@ -66,13 +68,53 @@ def _value_caption(summary: Summary, has_stars: bool) -> str:
     return " ".join(sentences)
 
 
+def returns_table(summary: Summary) -> Table | None:
+    """None for a study that was stored without these figures."""
+    table = summary.table
+    if table.value_added.isna().all():
+        return None
+    columns: Columns = {"value_added": ("Value added $M", millions)}
+    if len(summary.values) > 1:
+        low, high = (table[end] - table.net_assets for end in ("value_low", "value_high"))
+        table = table.assign(
+            interval=[f"{millions(a)} to {millions(b)}" for a, b in zip(low, high, strict=True)]
+        )
+        columns["interval"] = ("95% interval $M", str)
+    columns["irr"] = ("Median IRR" if len(summary.values) > 1 else "IRR", percent)
+    rate = _settings(summary).get("discount_rate", 0.0)
+    caption = (
+        f"Value added is the value less today's net assets of {formats.money(table.net_assets.max())}. "
+        f"The IRR is the yearly return on those, against a discount rate of {percent(rate)}."
+    )
+    if len(table) > 1 and len(summary.values) > 1:
+        caption += " These intervals are mostly the market's luck: compare policies by their gains."
+    return replace(_by_policy(table, columns), title="Realised returns", caption=caption)
+
+
+def _settings(summary: Summary) -> dict[str, Any]:
+    """Those of the case that differ from their defaults."""
+    stored = summary.study.manifest.get("variants", {}).get(summary.variant)
+    return stored["case"]["settings"] if stored else {}
+
+
+def sails_nothing(summary: Summary) -> bool:
+    """An owner who only charters ships out has no cargo capacity to speak of, and burns no fuel."""
+    return not any(summary.study.capacities.values())
+
+
 def risk_table(summary: Summary) -> Table:
     confidence, markets = summary.study.confidence, len(summary.values)
     definitions = [summary.study.definitions[policy] for policy in summary.policies]
-    floored = [any(key.endswith("_floor") for key in definition) for definition in definitions]
+    has_default = "min_balance" in _settings(summary)
+    floored = [
+        any(key.endswith("_floor") for key in definition) or (has_default and "training" in definition)
+        for definition in definitions
+    ]
     table = summary.table.assign(shortfall_years=summary.table.shortfall_years.where(np.array(floored)))
     if all(definition.get("objective", "profit") == "profit" for definition in definitions):
         table = table.assign(roce=math.nan)
+    if not table.co2.any():
+        table = table.assign(co2=math.nan)
     columns: Columns = {
         "worst_cash_flow": ("Mean worst year $M", millions),
         "cvar": (f"CVaR {100 * confidence:g}% $M", millions),
@@ -102,13 +144,14 @@ def risk_table(summary: Summary) -> Table:
         "co2": f"{CO2_SCOPE} It is a simulation's total.",
     }
     caption = " ".join(meaning for column, meaning in meanings.items() if table[column].notna().any())
-    return replace(_by_policy(table, columns), title="Cash and emissions", caption=caption)
+    return replace(
+        _by_policy(table, columns), title="Cash and emissions" if table.co2.any() else "Cash", caption=caption
+    )
 
 
 def _opening_words(summary: Summary) -> str:
     study, yearly = summary.study, summary.study.yearly
-    stored = study.manifest.get("variants", {}).get(summary.variant)
-    cash = stored["case"]["settings"].get("opening_cash", 0.0) if stored else None
+    cash = _settings(summary).get("opening_cash", 0.0) if _settings(summary) else None
     words = f"from an opening_cash of {formats.money(cash)}."
     if (yearly.balance[yearly.year == study.start_year] < 0).any():
         words += " Some policies are below zero from the first decisions on: check opening_cash."
@@ -118,22 +161,29 @@ def _opening_words(summary: Summary) -> str:
 def charter_table(summary: Summary) -> Table:
     yearly = summary.compared(summary.study.yearly)
     sailed = yearly[yearly.year > summary.study.start_year].groupby("policy")
-    deals = yearly.groupby("policy")[[action.count for action in ACTIONS.values()]].sum() / len(
-        summary.values
-    )
-    columns: Columns = {
-        "ships": ("Ships owned", number),
-        "capacity": ("Capacity owned", whole),
-        **{
-            figure.name: (figure.heading.strip().capitalize(), number)
-            for figure in SAILED_FIGURES
-            if figure.name in yearly
-        },
-    }
+    deals = yearly.groupby("policy")[list(_deal_counts(yearly))].sum() / len(summary.values)
+    columns = _size_and_sailing(summary, yearly)
     means = sailed[list(columns)].mean().join(deals).loc[summary.policies]
-    columns |= {deal: (deal.capitalize(), number) for deal in deals.columns}
-    caption = "Ships in an average year. Orders, purchases, sales and scrappings are totals for a simulation."
+    columns |= {deal: (deal.replace("_", " ").capitalize(), number) for deal in deals.columns}
+    caption = "Ships in an average year. Orders and the other deals are totals for a simulation."
     return replace(_by_policy(means, columns), title="Fleet and charters", caption=caption)
+
+
+def _deal_counts(yearly: pd.DataFrame) -> dict[str, str]:
+    """The action of each column of deals. A kind of contract that was never made is left out."""
+    return {
+        count: name
+        for name, count in COUNTS.items()
+        if name in ACTIONS or (count in yearly and yearly[count].any())
+    }
+
+
+def _size_and_sailing(summary: Summary, yearly: pd.DataFrame) -> Columns:
+    columns: Columns = {"ships": ("Ships owned", number)}
+    if not sails_nothing(summary):
+        columns["capacity"] = ("Capacity owned", whole)
+    used = (figure for figure in SAILED_FIGURES if figure.name in yearly and yearly[figure.name].any())
+    return columns | {figure.name: (figure.heading.strip().capitalize(), number) for figure in used}
 
 
 def fleet_mix(summary: Summary) -> pd.DataFrame:
@@ -151,14 +201,10 @@ def replication_table(summary: Summary, policy: str, replication: int) -> Table:
     columns: Columns = {
         "year": ("Year", str),
         "status": ("Market", partial(number, decimals=2)),
+        **({"regime": ("Regime", None)} if "regime" in rows else {}),
+        **_size_and_sailing(summary, rows),
         "ships": ("Ships", whole),
-        "capacity": ("Capacity", whole),
-        **{action.count: (name.capitalize(), _blank_if_zero) for name, action in ACTIONS.items()},
-        **{
-            f.name: (f.heading.strip().capitalize(), number)
-            for f in SAILED_FIGURES
-            if f.name in rows and rows[f.name].any()
-        },
+        **{count: (verb(name).capitalize(), _blank_if_zero) for count, name in _deal_counts(rows).items()},
         "operations": ("Operations $M", millions),
         "net_investment": ("Net investment $M", millions),
         "cash_flow": ("Cash flow $M", millions),

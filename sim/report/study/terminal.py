@@ -30,7 +30,8 @@ def print_summary(result: StudyResult) -> None:
 
 def _print_variant(summary: Summary, *, explained: bool) -> None:
     if not summary.values.empty:
-        for table in (study_tables.value_table(summary), study_tables.risk_table(summary)):
+        makers = (study_tables.value_table, study_tables.returns_table, study_tables.risk_table)
+        for table in filter(None, (make(summary) for make in makers)):
             print_table(table if explained else replace(table, caption=""))
     for warning in study_words.variant_warnings(summary):
         warn(warning)

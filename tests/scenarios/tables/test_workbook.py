@@ -39,7 +39,8 @@ def test_trees_and_paths_are_sheets_too(book):
         path.append(row)
     sheets.save(book)
     case = load_case(book)
-    assert read_market_path("bad_years", case) == read_market_path(book, case) == [0.1, 0.2]
+    assert read_market_path("bad_years", case) == read_market_path(book, case)
+    assert [row.status for row in read_market_path(book, case)] == [0.1, 0.2]
     assert build_tree(case, "tree.csv").nodes == build_tree(load_case("tiny"), "tree.csv").nodes
 
 

@@ -54,6 +54,12 @@ def test_what_fit_writes_can_be_read_back(run, tmp_path):
     fields = json.loads(run("fit", "rates.csv", "--json").stdout)
     case = load_case(case_with(tmp_path / "ours", case=(tmp_path / "rates-fit" / "market.toml").read_text()))
     assert case.settings.market.model_dump(exclude={"effects"}) == fields["market"]
-    assert read_market_path("rates-fit/path.csv", case) == [0.1667, 0.5, 0.3333, 0.8333, 0.6667]
+    assert [row.status for row in read_market_path("rates-fit/path.csv", case)] == [
+        0.1667,
+        0.5,
+        0.3333,
+        0.8333,
+        0.6667,
+    ]
     assert run("fit", "rates.csv").exit_code == 2
     assert "5 years are 4 yearly steps" in run("fit", "rates.csv", "--overwrite").stdout

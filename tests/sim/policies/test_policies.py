@@ -7,7 +7,6 @@ from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.core.errors import InputError
 from scenarios.core.state import Decision
-from scenarios.markets.tree import status_path
 from sim.api.simulating import simulate
 from sim.policies.hindsight import Hindsight
 from sim.policies.outlooks import ToEnd
@@ -66,7 +65,7 @@ def test_no_policy_beats_the_hindsight_bound():
 def test_the_hindsight_bound_allows_orders_that_arrive_after_the_last_year():
     case = change(TINY, {"sunset_factor": 1.5, "classes.Coaster.lead_time": 3})
     results = run(case, ["flat:3", "hindsight"], years=1, gap=0).results
-    on_time = plan(case, status_path("one year", case.settings.market, [0.5, 0.5]), gap=0)
+    on_time = plan(case, "flat:1", gap=0)
     assert results.value[0] > on_time.npv + 1e6
     assert results.regret[0] == pytest.approx(0, abs=1)
 

@@ -8,6 +8,7 @@ from pytest import approx
 import optim
 from optim.options import Effort
 from scenarios import load_case
+from scenarios.case.terms import economy_of
 from scenarios.futures.fan import FactorProcess
 from scenarios.markets.process import MarketState, StatusProcess, draw_path
 from scenarios.markets.tree import grow_tree
@@ -37,7 +38,8 @@ def test_a_new_process_serves_a_plan_and_a_simulation():
 
 
 def test_the_status_is_drawn_with_the_odds_that_its_tree_shows():
-    process = StatusProcess(load_case("liner").settings.market, 0.3, [5])
+    economy = economy_of(load_case("liner"))
+    process = StatusProcess(economy, economy.at(0.3), [5])
     draws = Counter(int(5 * process.draw(process.today, 1, q).status) for q in np.arange(0.5, 2000) / 2000)
     for market, odds in process.branches(process.today, 1):
         assert draws[int(5 * market.status)] / 2000 == approx(odds, abs=1e-3)

@@ -11,7 +11,7 @@ from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.core.state import Cohort, Decision
 from sim.world.clock import Moment, Phase
-from sim.world.draws import Stream, generator, sample_path
+from sim.world.draws import sample_path
 from sim.world.operator import AggregateOperator, Sailed
 from sim.world.policy import Policy, PolicyError
 from sim.world.referee import checked_decisions
@@ -48,7 +48,7 @@ class Whim(Policy):
             action = self.random.choice(["order", "order", "buy", "buy", "sell", "scrap"])
             deal = Decision(action, *self.random.choice(cohorts), 1)
             try:
-                checked_decisions(terms, state.fleet, [*kept, deal])
+                checked_decisions(terms, state, [*kept, deal])
             except PolicyError:
                 continue
             kept.append(deal)
@@ -226,9 +226,9 @@ def test_an_operator_sees_ships_come_and_go_and_must_end_with_its_year():
 
 
 def test_a_longer_path_begins_with_the_shorter_and_streams_differ():
-    def path(years, seed=0, replication=0, stream=Stream.MARKET):
-        markets = sample_path(FULL.settings.market, years, generator(seed, replication, stream))
+    def path(years, seed=0, replication=0, for_training=False):
+        markets = sample_path(FULL, years, seed, replication, for_training=for_training)
         return tuple(market.status for market in markets)
 
     assert path(9)[:4] == path(4)
-    assert len({path(4), path(4, seed=1), path(4, replication=1), path(4, stream=Stream.TRAINING)}) == 4
+    assert len({path(4), path(4, seed=1), path(4, replication=1), path(4, for_training=True)}) == 4

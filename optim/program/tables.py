@@ -1,0 +1,78 @@
+"""A plan's tables for users. Money is in dollars."""
+
+import numpy as np
+import pandas as pd
+
+from optim.model.year import CARRIED, RULE
+from optim.program.cash_flows import agreed_hire, loans_and_payments
+from optim.program.tally import COSTS, Tally
+from scenarios.features.catalogue import DEALS, FIGURES, ITEMISED, is_incidental
+from scenarios.features.feature import MILLION, decision_of
+
+
+def years_table(tally: Tally) -> pd.DataFrame:
+    formulation, hire = tally.formulation, agreed_hire(tally)
+    means = pd.DataFrame(tally.means, columns=list(formulation.figure_place))
+    items = {account: hire[account] if account in hire else means[account] for account in ITEMISED}
+    return pd.DataFrame(
+        {
+            "year": _calendar(tally),
+            "ships": fleet_table(tally).sum(axis="columns").to_numpy(),
+            **{figure.name: means[figure.name] * figure.unit for figure in FIGURES if figure.heading},
+            "operations": (tally.total(tally.means, formulation.accounts) + sum(hire.values())) * MILLION,
+            "net_investment": tally.total(tally.means, COSTS) * MILLION,
+            "cash_flow": tally.expected([money.cash_flow for money in tally.money]) * MILLION,
+            "capital_employed": tally.expected([money.capital for money in tally.money]) * MILLION,
+            "loans_and_payments": loans_and_payments(tally) * MILLION,
+            **{account: amounts * MILLION for account, amounts in items.items()},
+            **{name: means[f"{RULE}:{name}"] * MILLION for name in formulation.charging},
+            **{name: means[f"{CARRIED}:{name}"] for name in formulation.carried},
+        }
+    )
+
+
+def fleet_table(tally: Tally) -> pd.DataFrame:
+    places, names = tally.formulation.figure_place, tally.formulation.problem.case.class_named
+    ships = {name: tally.means[:, places[f"ships:{name}"]] for name in names}
+    return pd.DataFrame(ships, index=pd.Index(_calendar(tally), name="year"))
+
+
+def decisions_table(tally: Tally) -> pd.DataFrame:
+    """A row for each deal. `node` is the row of `nodes_table`, and `market` the tree's name for it."""
+    rows, first, tree = [], 0, tally.formulation.problem.tree
+    for year, model, visits in zip(_calendar(tally), tally.formulation.models, tally.visits, strict=True):
+        deals = [
+            decision_of(label) if label.kind in DEALS and not is_incidental(label.kind) else None
+            for label in model.whole
+        ]
+        counts = np.rint(visits.choices)
+        for visit, place in np.argwhere(counts).tolist():
+            if deal := deals[place]:
+                where = first + visit, year, tree.nodes[visits.nodes[visit]].name, visits.probability[visit]
+                rows.append(
+                    (*where, deal.action, deal.ship_class, deal.built, int(counts[visit, place]), deal.years)
+                )
+        first += len(visits.nodes)
+    columns = ["node", "year", "market", "probability", "action", "class", "built", "count", "years"]
+    return with_whole_numbers(pd.DataFrame(rows, columns=columns))
+
+
+def with_whole_numbers(decisions: pd.DataFrame) -> pd.DataFrame:
+    """A contract has no build year, and a deal no length. Pandas would make the others 2012.0."""
+    gaps = [column for column in ("built", "years") if decisions[column].isna().any()]
+    return decisions.astype(dict.fromkeys(gaps, "Int64"))
+
+
+def nodes_table(tally: Tally) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "year": np.repeat(_calendar(tally), [len(visits.figures) for visits in tally.visits]),
+            "probability": np.concatenate([visits.probability for visits in tally.visits]),
+            "cash_flow": np.concatenate([money.cash_flow for money in tally.money]) * MILLION,
+            "balance": np.concatenate([money.balance for money in tally.money]) * MILLION,
+        }
+    )
+
+
+def _calendar(tally: Tally) -> list[int]:
+    return [tally.formulation.problem.state.year + depth for depth in range(len(tally.visits))]

@@ -1,0 +1,109 @@
+"""What moves the multipliers: the market's effects, trends over the calendar years, and regimes."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from scenarios.core.lines import on_line
+from scenarios.core.records import Amount, CalendarYear, Record, unit
+from scenarios.features.feature import BaseTerms, Feature, Reading
+from scenarios.markets.regimes import Regime
+from scenarios.tables.names import Names
+from scenarios.tables.spelling import fold, quoted
+
+_Value = TypeVar("_Value")
+_ROUNDING = 1.001e-3
+"""Three times 0.333 passes as 1."""
+_WILD_TREND = 10
+
+
+class TrendYear(Record):
+    """A row of `trends.csv`, with a column for any multiplier. An empty cell lies on its column's line."""
+
+    row_names = (("year",),)
+
+    year: CalendarYear = unit("year", "Calendar year.")
+    multipliers: dict[str, Amount] = unit("×", "A column for each multiplier, headed by its name.", {})
+
+
+class TrendTerms(BaseTerms):
+    def multiplier(self, name: str) -> float:
+        """With its trend, which runs in straight lines between its years and is level before and after."""
+        level = self.multipliers.get(name, 1.0)
+        if not self.case.trends:
+            return level
+        points = sorted(
+            (row.year, row.multipliers[name]) for row in self.case.trends if name in row.multipliers
+        )
+        return level * on_line(points, self.year) if points else level
+
+
+def _check(reading: Reading) -> None:
+    trends, seen = reading.tables["trends"], set()
+    for index, row in enumerate(trends.records):
+        if row.year in seen:
+            message = f"{row.year} is listed twice."
+            reading.source.faults.append(trends.fault(index, "year", message, "Put both in one row."))
+        seen.add(row.year)
+    if reading.settings is None:
+        return
+    market, names = reading.settings.market, reading.multipliers
+    for name, level in market.levels(market.status).items() if market.relative_to_today else ():
+        if level == 0:
+            message = f"It is 0 at today's status of {market.status:g}, so no price can be relative to it."
+            reading.fault(("market", "effects", name), message, "Raise it, or drop relative_to_today.")
+    effects = _respelt(reading, ("market", "effects"), market.effects, names, "multiplier")
+    regimes = tuple(_checked_regimes(reading))
+    reading.settings = reading.settings.model_copy(
+        update={"market": market.model_copy(update={"effects": effects}), "regimes": regimes}
+    )
+
+
+def _checked_regimes(reading: Reading) -> Iterator[Regime]:
+    regimes = reading.settings.regimes
+    names = Names(regime.name for regime in regimes)
+    for number, regime in enumerate(regimes, 1):
+        key = ("regimes", str(number))
+        if fold(regime.name) in (fold(earlier.name) for earlier in regimes[: number - 1]):
+            reading.fault((*key, "name"), f"{quoted(regime.name)} is listed twice.", "Rename one.")
+        if regime.next and abs((total := sum(regime.next.values())) - 1) > _ROUNDING:
+            remedy = f"List the chance that {quoted(regime.name)} stays, too."
+            reading.fault((*key, "next"), f"The chances sum to {total:.6g}, not 1.", remedy)
+        moved = _respelt(
+            reading, (*key, "multipliers"), regime.multipliers, reading.multipliers, "multiplier"
+        )
+        following = _respelt(reading, (*key, "next"), regime.next, names, "regime")
+        yield regime.model_copy(update={"multipliers": moved, "next": following})
+
+
+def _respelt(
+    reading: Reading, key: tuple[str, ...], values: Mapping[str, _Value], names: Names | None, noun: str
+) -> dict[str, _Value]:
+    if names is None:
+        return dict(values)
+    respelt: dict[str, _Value] = {}
+    for name, value in values.items():
+        known = names.find(name)
+        if known is None:
+            reading.fault((*key, name), f"There is no such {noun}.", names.suggest(name))
+        elif known in respelt:
+            reading.fault((*key, name), f"It repeats '{known}'.", "Keep one.")
+        else:
+            respelt[known] = value
+    return respelt
+
+
+def _doubts(terms: Any) -> Iterator[str]:
+    case = terms.case
+    for name in dict.fromkeys(name for row in case.trends for name in row.multipliers):
+        levels = [row.multipliers[name] for row in case.trends if name in row.multipliers]
+        if max(levels) < 1 / _WILD_TREND or min(levels) > _WILD_TREND:
+            yield f"The trend of {name} is {levels[-1]:g}. It is a factor: write 1.05 for 5% more."
+    reached = [regime.name for regime in case.settings.regimes[:1]]
+    named = {regime.name: regime for regime in case.settings.regimes}
+    for name in reached:
+        reached += [following for following in named[name].followers if following not in reached]
+    for name in (name for name in named if name not in reached):
+        yield f"The regime '{name}' can never come: no `next` leads to it from '{reached[0]}'."
+
+
+FEATURE = Feature(name="market", has_rows=False, check=_check, doubts=_doubts)
