@@ -14,7 +14,8 @@ def write(year: Year) -> None:
         offer_deals(year)
         year.keep(disposals(year))
         carry_fleet_forward(year)
-        year.keep(deal_limits(year))
+        for limits in (deal_limits, *year.limits_on_deals):
+            year.keep(limits(year))
 
 
 def offer_deals(year: Year) -> None:

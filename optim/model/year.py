@@ -29,7 +29,7 @@ from scenarios.features.catalogue import (
     ShipClass,
     multiplier_names,
 )
-from scenarios.features.feature import MILLION, Label
+from scenarios.features.feature import MILLION, Dealing, Label, Limit
 
 RULE, CARRIED = "rule", "carried"
 """The kinds of label of a user's rows and variables, and of a user's states."""
@@ -81,10 +81,11 @@ class Year(Block):
         self.owned: dict[Cohort, Expression] = {}
         self.deals: dict[tuple[str, Cohort], Expression] = {}
         self.contract_deals: dict[Label, Expression] = {}
-        # What earlier features have taken from the ordinary employment, or added to it.
+        # What earlier features take from the ordinary employment, add to it, or ask of the deals.
         self.away: dict[Cohort, Expression] = {}
         self.at_hand: dict[str, Expression] = {}
         self.let_out: list[tuple[Cohort, Expression]] = []
+        self.limits_on_deals: list[Callable[[Dealing], Iterable[Limit]]] = []
         self.rounds: list[Rounds] = []
         self.served: dict[str, Expression] = {}
         self.carried: dict[str, CarriedState] = {}
