@@ -22,6 +22,7 @@ from scenarios.features.catalogue import (
 from scenarios.features.daily_rates import YEARLY
 from scenarios.features.market import TrendYear
 from scenarios.features.payments import Payment
+from scenarios.features.period_charters import PeriodCharter
 from scenarios.features.trades import Distance, TradeChange
 from scenarios.features.values import QuotedValue
 from scenarios.tables.columns import columns_of
@@ -63,6 +64,7 @@ class Case:
     source: Path | None = field(default=None, compare=False)
     notices: tuple[str, ...] = field(default=(), compare=False)
     values: tuple[QuotedValue, ...] = ()
+    charters: tuple[PeriodCharter, ...] = ()
     payments: tuple[Payment, ...] = ()
     trends: tuple[TrendYear, ...] = ()
 

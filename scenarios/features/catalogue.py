@@ -17,6 +17,7 @@ from scenarios.features import (
     optional_trades,
     overhead,
     payments,
+    period_charters,
     ship_trading,
     sunset,
     surveys,
@@ -34,6 +35,7 @@ FEATURES = (
     daily_rates.FEATURE,
     values.FEATURE,
     optional_trades.FEATURE,
+    period_charters.FEATURE,
     employment.FEATURE,
     chartering.FEATURE,
     voyages.FEATURE,
@@ -123,6 +125,7 @@ TABLES: dict[str, type[Record]] = {
     "distances": trades.Distance,
     "trade_changes": trades.TradeChange,
     "values": values.QuotedValue,
+    "charters": period_charters.PeriodCharter,
     "payments": payments.Payment,
     "trends": market.TrendYear,
 }

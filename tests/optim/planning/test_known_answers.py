@@ -5,8 +5,8 @@ import pytest
 from optim.planning.solve import plan
 from tests.known import expected, folder
 
-SMALL = ("tiny", "basic-1", "basic-2", "full-1", "full-2")
-OPTIONS = ("cash_floor", "cvar_floor", "confidence", "objective")
+SMALL = ("tiny", "basic-1", "basic-2", "full-1", "full-2", "owner-1", "owner-2")
+OPTIONS = ("cash_floor", "cvar_floor", "reserve_floor", "confidence", "objective")
 
 
 def answers(*names):
@@ -30,6 +30,8 @@ def test_a_gap_of_zero_gives_the_exact_answer(name, answer):
     if result.status == "optimal":
         assert result.objective == pytest.approx(answer.get("npv") or answer["roce"], rel=1e-6)
         assert result.bound == pytest.approx(result.objective, rel=1e-6)
+    if "net_assets" in answer:
+        assert result.net_assets == pytest.approx(answer["net_assets"], abs=1)
 
 
 @pytest.mark.parametrize(("name", "answer"), [p for p in answers(*SMALL) if "status" not in p.values[1]])
