@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from scenarios.deployment import schema as deployment
 from scenarios.features import catalogue as renewal
-from scenarios.tables.columns import columns_of
+from scenarios.tables.columns import SPREAD, columns_of
 from sim.cli import build_app
 
 MARK = "<!-- generated -->"
@@ -95,7 +95,9 @@ def record_sections(title, record, heading, prefix=""):
             sections.append((prefix + column.name, get_origin(annotation), inner))
         else:
             name = column.name + ("_<cargo>" if column.per_cargo else "")
+            name = "<multiplier>" if column.field == SPREAD else name
             value = "required" if column.required else default(column.default)
+            value += f" with {column.needed_with}" if column.needed_with else ""
             rows.append((f"`{name}`", escaped(column.unit), value, escaped(column.note)))
     yield f"### `{title}`"
     yield table((heading, "unit", "default", "meaning"), rows)

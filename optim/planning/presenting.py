@@ -74,12 +74,14 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
     no_capital = (NO_CAPITAL,) if roce is None else ()
     problem = tally.formulation.problem
     net_assets = tally.formulation.opening.terms.net_assets(problem.state)
-    irr, no_irr = internal_rate(net_assets, (expected_flows(tally) * MILLION).tolist(), problem.tree.years)
+    flows, rate = (expected_flows(tally) * MILLION).tolist(), problem.case.settings.discount_rate
+    irr, irr_note = internal_rate(net_assets, flows, problem.tree.years, rate)
     return replace(
         result,
         net_assets=net_assets,
         value_added=tally.value(Goal()) * MILLION - net_assets,
         irr=irr,
+        irr_note=irr_note,
         roce=roce,
         capital=tally.capital * MILLION,
         sunset=tally.sunset * MILLION,
@@ -87,7 +89,7 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
         lowest_balance=float(years["lowest_balance"].min()),
         out_of_cash=float(worst.out_of_cash[-1]),
         out_of_cash_is_exact=worst.is_exact,
-        notes=result.notes + no_capital + ((no_irr,) if no_irr else ()),
+        notes=result.notes + no_capital + ((irr_note,) if irr_note and irr is None else ()),
         years=years,
         fleet=tables.fleet_table(tally),
         nodes=tables.nodes_table(tally),

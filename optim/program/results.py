@@ -39,7 +39,7 @@ class Plan:
     some year. `years` has both by year. On a very large lattice the chance is estimated from a sample.
 
     `repayments` are the loans that go with today's sales and scrappings. `value_added` is the NPV less
-    today's `net_assets`, and `irr` the yearly return on those; `notes` says why, where there is none.
+    today's `net_assets`, and `irr` the yearly return on those; `irr_note` says if there is none.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -75,6 +75,7 @@ class Plan:
     net_assets: float | None = None
     value_added: float | None = None
     irr: float | None = None
+    irr_note: str = ""
 
     def __repr__(self) -> str:
         if self.npv is None and not self.decisions:

@@ -5,15 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import polynomial
 
-NO_RATE = "There is no IRR: at no discount rate do the cash flows just repay the net assets."
-SEVERAL_RATES = "There is no IRR: the cash flows repay the net assets at more than one discount rate."
-NO_OUTLAY = "There is no IRR: the owners have nothing at stake for the later cash flows to repay."
-WHY_NO_RATE = (NO_RATE, SEVERAL_RATES, NO_OUTLAY)
+_NONE = "There is no IRR: at no discount rate do the cash flows just repay the net assets."
+_SEVERAL = "There is no IRR: the cash flows repay the net assets at more than one discount rate."
+_NO_OUTLAY = "There is no IRR: the owners have nothing at stake for the later cash flows to repay."
 _A_CENT = 0.01
+_NOTICEABLE = 0.005
 
 
-def internal_rate(net_assets: float, flows: Sequence[float], horizon: int) -> tuple[float | None, str]:
-    """The rate, or else why there is none. `flows` begin in year 0; those after `horizon` are debts."""
+def internal_rate(
+    net_assets: float, flows: Sequence[float], horizon: int, discount_rate: float
+) -> tuple[float | None, str]:
+    """The rate, and a note where there is none or it misleads.
+
+    `flows` begin in year 0, and those after `horizon` are debts. The IRR discounts these at its own rate,
+    which exaggerates a short plan's gain or loss.
+    """
+    rate, note = _rate(net_assets, flows, horizon)
+    late = sum(flow / (1 + discount_rate) ** wait for wait, flow in enumerate(flows[horizon:]))
+    settled, _ = _rate(net_assets, [*flows[:horizon], late], horizon)
+    if settled is not None and (rate is None or abs(rate - settled) > _NOTICEABLE):
+        note += (
+            " Debts that fall due after the last year distort the IRR. With them settled in that year, at "
+            f"the discount rate, the return is {settled:.1%} a year."
+        )
+    return rate, note.strip()
+
+
+def _rate(net_assets: float, flows: Sequence[float], horizon: int) -> tuple[float | None, str]:
     amounts = np.array([flows[0] - net_assets, *flows[1:]])
     amounts[np.abs(amounts) < _A_CENT] = 0.0
     has_late_debts = bool(amounts[horizon + 1 :].any())
@@ -26,5 +44,5 @@ def internal_rate(net_assets: float, flows: Sequence[float], horizon: int) -> tu
     if len(rates) == 1 and amounts[0] < 0:
         return float(rates[0]), ""
     if len(rates) > 1:
-        return None, SEVERAL_RATES
-    return None, NO_OUTLAY if len(amounts) and amounts[0] > 0 else NO_RATE
+        return None, _SEVERAL
+    return None, _NO_OUTLAY if len(amounts) and amounts[0] > 0 else _NONE

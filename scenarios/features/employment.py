@@ -55,7 +55,7 @@ FEATURE = Feature(
     name="employment",
     accounts=("charter_out", "layup_saving", "opex"),
     figures=(
-        Figure("chartered_out", "Chartered out", sailed=True),
+        Figure("chartered_out", "Chartered out, spot", sailed=True),
         Figure("laid_up", "Laid up", sailed=True),
     ),
     multipliers=("opex", "charter_rate", "max_charter_out"),

@@ -244,7 +244,7 @@ def _action(direction: str, change: int) -> ContractAction:
     name = f"charter_{direction}"
     return ContractAction(
         name=name,
-        count=f"fixed_{direction}",
+        count=f"charters_fixed_{direction}",
         account=f"period_hire_{direction}",
         offers=partial(_offers, name),
         dues=_dues,

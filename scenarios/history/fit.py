@@ -1,12 +1,14 @@
 """A market fitted to a history."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from scenarios.core.errors import Fault, InputError
+from scenarios.history.effects import Effect, fit_effect
 from scenarios.history.likelihood import CONFIDENCE, estimate
 from scenarios.history.series import LEAST_COVER, Series, read_series
 from scenarios.markets.status import Market
@@ -17,7 +19,7 @@ FEWEST_YEARS = 5
 
 @dataclass(frozen=True, repr=False)
 class MarketFit:
-    """`market` has the last year's status, and no effects.
+    """`market` has the last year's status, and no effects: those are in `effects`, by multiplier.
 
     `years` has the columns year, quotes, level, status, and then expected, low and high: the median and the
     range that the fitted market gives, from the year before. `constants` has constant, value, low, high and
@@ -35,6 +37,7 @@ class MarketFit:
     notices: tuple[str, ...] = ()
     sheet: str | None = None
     series: str | None = None
+    effects: Mapping[str, Effect] = field(default_factory=dict)
 
     def path(self, start_year: int) -> pd.DataFrame:
         """The history as a market path, moved to begin in the year after `start_year`."""
@@ -58,10 +61,16 @@ def fit_market(
     last_year: int | None = None,
     sheet: str | None = None,
     series: str | None = None,
+    values: str | Path | None = None,
+    values_column: str | None = None,
+    values_sheet: str | None = None,
 ) -> MarketFit:
     """Turn a history of a freight index or a charter rate into yearly statuses and the market's constants.
 
     `sheet`, `column` and `series` choose where the file has several. The last notice says what was taken.
+
+    `values` is a history of one kind of ship's second-hand value, whose effect is then fitted too. With
+    `values_column` or `values_sheet` alone, it is in the same file.
     """
     read = read_series(path, column, sheet, series)
     years, remarks = _yearly_means(read, first_year, last_year)
@@ -83,7 +92,14 @@ def fit_market(
         ],
         columns=["constant", "value", "low", "high", "default"],
     )
-    notices = (*read.notices, *(f"{read.file}: {remark}" for remark in remarks), _taken(read, years["year"]))
+    notices = [*read.notices, *(f"{read.file}: {remark}" for remark in remarks)]
+    effects = {"charter_rate": fit_effect(statuses, years["level"], statuses[-1])}
+    if values or values_column or values_sheet:
+        worth = read_series(values or path, values_column, values_sheet or (None if values else sheet))
+        effects["secondhand_price"], taken = _value_effect(worth, years)
+        notices += taken
+    for name in (name for name, effect in effects.items() if effect is None):
+        notices.append(f"No effect on {name} was fitted, as some year's level is 0 or less.")
     return MarketFit(
         read.file,
         read.column,
@@ -93,10 +109,23 @@ def fit_market(
         levels,
         logarithmic,
         fitted.rejects_defaults,
-        notices,
+        (*notices, _taken(read, years["year"])),
         read.sheet,
         read.name,
+        {name: effect for name, effect in effects.items() if effect},
     )
+
+
+def _value_effect(values: Series, rates: pd.DataFrame) -> tuple[Effect | None, list[str]]:
+    """On the years that both histories have. Also returns the notices."""
+    years, remarks = _yearly_means(values, None, None)
+    both = years.merge(rates[["year", "status"]], on="year")
+    if len(both) < FEWEST_YEARS:
+        message = f"The values and the rates have {len(both)} whole years in common."
+        raise InputError(Fault(message, f"A fit needs {FEWEST_YEARS}.", values.file))
+    notices = [*values.notices, *(f"{values.file}: {remark}" for remark in remarks)]
+    effect = fit_effect(both["status"], both["level"], rates["status"].iloc[-1])
+    return effect, [*notices, _taken(values, both["year"]).replace("Fitted to", "Values fitted to", 1)]
 
 
 def _taken(series: Series, years: "pd.Series[int]") -> str:
@@ -152,6 +181,8 @@ def _statuses(
         )
     margin = np.ptp(scores) / (len(scores) - 1)
     ends = np.array([scores.min() - margin, scores.max() + margin])
+    if not logarithmic and levels.min() > 0:
+        ends[0] = max(ends[0], 0.0)  # No status may stand for a rate below 0.
     statuses = ((scores - ends[0]) / np.ptp(ends)).round(4).tolist()
     bottom, top = (np.exp(ends) if logarithmic else ends).tolist()
     return statuses, (bottom, top)

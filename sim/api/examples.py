@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.deployment import schema as deployment
 from scenarios.features.catalogue import TABLES, Settings
 from scenarios.futures.tree_file import NODE_COLUMNS, tree_columns
-from scenarios.tables.columns import Column, columns_of
+from scenarios.tables.columns import SPREAD, Column, columns_of
 from scenarios.tables.headings import ColumnMapping, Vocabulary
 from scenarios.tables.keys import describe, flatten, join_key
 from scenarios.tables.source import open_source
@@ -55,6 +56,12 @@ class _Template:
         records: Mapping[str, type[BaseModel]] = deployment.TABLES if deploys else TABLES
         self.columns = {table: list(columns_of(record)) for table, record in records.items()}
         self.frames = {table: _read(folder / f"{table}.csv") for table in self.columns}
+        # An owner with no trades would be lost among the columns for sailing.
+        self.is_plain = not deploys and self.frames["trades"].empty
+        if self.is_plain:
+            self.frames = {table: frame for table, frame in self.frames.items() if not frame.empty}
+        remarks = takewhile(lambda line: line.startswith("#"), self.files[0].read_text("utf-8").splitlines())
+        self.about = " ".join([_ABOUT, *(line.lstrip("# ") for line in remarks if self.is_plain)])
         self.known = dict(self.columns)
         if (folder / "tree.csv").is_file():
             self.frames["tree"] = _read(folder / "tree.csv")
@@ -64,9 +71,12 @@ class _Template:
     def sheets(self) -> dict[str, pd.DataFrame]:
         tables = {table: self._with_units(table) for table in self.frames}
         notes = [(table, *_entry(column)) for table, columns in self.columns.items() for column in columns]
-        notes.insert(0, ("", "", "", "", _ABOUT))
+        if self.is_plain:
+            notes += [("case", key[0], *key[2:]) for key in self._settings() if key[1] is None]
+        notes.insert(0, ("", "", "", "", self.about))
+        keys = [key for key in self._settings() if key[1] is not None or not self.is_plain]
         return {
-            "case": pd.DataFrame(self._settings(), columns=["key", "value", "unit", "default", "meaning"]),
+            "case": pd.DataFrame(keys, columns=["key", "value", "unit", "default", "meaning"]),
             **tables,
             "notes": pd.DataFrame(notes, columns=["sheet", "column", "unit", "default", "meaning"]),
         }
@@ -79,7 +89,7 @@ class _Template:
 
     def guide(self) -> str:
         keys = [(key, *rest) for key, _, *rest in self._settings()]
-        parts = [f"# The files of this case\n\n{_ABOUT}", _markdown("case.toml", "key", keys)]
+        parts = [f"# The files of this case\n\n{self.about}", _markdown("case.toml", "key", keys)]
         parts += [_markdown(f"{t}.csv", "column", list(map(_entry, cs))) for t, cs in self.columns.items()]
         return "\n\n".join(parts) + "\n"
 
@@ -89,7 +99,8 @@ class _Template:
         used = {
             name: found.column for name in self.frames[table] if (found := vocabulary.recognise(str(name)))
         }
-        others = {column.name: column for column in self.columns[table] if not column.per_cargo}
+        spare = () if self.is_plain else self.columns[table]
+        others = {column.name: column for column in spare if not column.per_cargo and column.field != SPREAD}
         return {str(name): column for name, column in (used | others).items()}
 
     def _with_units(self, table: str) -> pd.DataFrame:
@@ -116,13 +127,13 @@ def _plain_keys(record: type[BaseModel], above: tuple[str, ...] = ()) -> Iterato
     for column in columns_of(record):
         if isinstance(column.default, BaseModel):
             yield from _plain_keys(type(column.default), (*above, column.name))
-        elif column.is_numeric:
+        elif column.is_numeric or column.kind == "flag":
             yield (*above, column.name)
 
 
 def _default(column: Column) -> str:
     if column.required:
-        return "required"
+        return f"required with {column.needed_with}" if column.needed_with else "required"
     if isinstance(column.default, bool):
         return "yes" if column.default else "no"
     return f"{column.default:g}" if isinstance(column.default, int | float) else str(column.default or "none")
@@ -130,6 +141,7 @@ def _default(column: Column) -> str:
 
 def _entry(column: Column) -> tuple[str, str, str, str]:
     name = f"{column.name}_<cargo>" if column.per_cargo else column.name
+    name = "<multiplier>" if column.field == SPREAD else name
     return name, column.unit, _default(column), column.note
 
 

@@ -77,7 +77,9 @@ class History:
         net_assets = first.net_assets(opening_state(first.case))
         earned = [entry for entry in self.ledger if entry.event != "opening_cash"]
         flows = np.bincount([entry.year - first.year for entry in earned], [entry.amount for entry in earned])
-        irr, _ = internal_rate(net_assets, flows.tolist(), len(self.years) - 1)
+        irr, _ = internal_rate(
+            net_assets, flows.tolist(), len(self.years) - 1, first.case.settings.discount_rate
+        )
         return {"net_assets": net_assets, "value_added": self.value - net_assets, "irr": irr}
 
     def totals(self) -> Row:

@@ -27,6 +27,13 @@ def command(
     series: Annotated[
         str | None, typer.Option(metavar="NAME", help="The series to fit, if several are stacked.")
     ] = None,
+    values: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A history of a ship's value, to fit its effect too.")
+    ] = None,
+    values_column: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The column of values; in FILE, without --values.")
+    ] = None,
+    values_sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of values.")] = None,
     logarithmic: Annotated[
         bool, typer.Option("--log", help="Equal ratios are equal steps of status: for a history with a boom.")
     ] = False,
@@ -43,10 +50,10 @@ def command(
     as_json: options.JsonOption = False,
     overwrite: options.OverwriteOption = False,
 ) -> None:
-    """Turn a freight or charter history into the market's constants, and a path that replays its years."""
+    """Turn a freight or charter history into the market's constants and effects, and a path to replay."""
     folder = out or Path(f"{file.stem}-fit")
     block, path, page = (folder / name for name in ("market.toml", "path.csv", "fit.html"))
-    protect(file)
+    protect(file, *filter(None, [values]))
     protect_case(case)
     for written in (block, path, page):
         refuse_to_overwrite(written, overwrite)
@@ -65,6 +72,9 @@ def command(
         last_year=last_year,
         sheet=sheet,
         series=series,
+        values=values,
+        values_column=values_column,
+        values_sheet=values_sheet,
     )
     write_fit(fit, block, path, start_year)
     fit_page(fit).write(page)

@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 
 from scenarios.history.fit import MarketFit
 from scenarios.history.likelihood import CONFIDENCE
-from sim.report.fit.text import constants_table, source_words, verdict, years_table
+from sim.report.fit.text import constants_table, effects_table, source_words, verdict, years_table
 from sim.report.shared.charts import BLUE, ORANGE, add_band, add_line, yearly_figure
 from sim.report.shared.page import Chart, Page, Section
 
@@ -24,6 +24,7 @@ def fit_page(fit: MarketFit) -> Page:
         Section(
             "The fit", [Chart(fit_figure(fit), "History and fitted market", caption), constants_table(fit)]
         ),
+        *([Section("Effects", [effects_table(fit)])] if fit.effects else []),
         Section("Year by year", [years_table(fit)]),
     ]
     return Page("A market from a history", verdict(fit), sections, source_words(fit), notices=fit.notices)

@@ -1,13 +1,17 @@
 """A market fit in words, tables and files."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from scenarios.history.effects import Effect
 from scenarios.history.fit import MarketFit
 from scenarios.history.likelihood import CONFIDENCE, STEPS_FOR_GROWTH
 from scenarios.tables.spelling import tidy
 from sim.output.files import write_text
-from sim.output.formats import Columns, Table, number, tabulate, whole
+from sim.output.formats import Columns, Table, number, percent, tabulate, whole
 from sim.output.spreadsheets import write_csv
 from sim.output.terminal import print_table, say
 from sim.report.shared.json_rows import json_rows
@@ -65,6 +69,36 @@ def constants_table(fit: MarketFit) -> Table:
     return tabulate(fit.constants, columns, "The market's constants", caption)
 
 
+def effects_table(fit: MarketFit) -> Table:
+    frame = pd.DataFrame(_effect_rows(fit), columns=["multiplier", "low", "high", *Effect._fields[1:]])
+    columns: Columns = {"multiplier": ("Multiplier", None), "low": ("At status 0", _two)}
+    columns |= {"high": ("At status 1", _two), "today": ("1 stands for", _level)}
+    columns |= {
+        "worst_error": ("Worst miss", percent),
+        "explained": ("Explained", partial(percent, decimals=0)),
+    }
+    caption = (
+        f"Each is 1 in {fit.years['year'].max()}, so the case's tables should hold that year's prices. "
+        "If the history is a freight index, charter_rate takes hire to follow it."
+    )
+    if fit.logarithmic:
+        caption += " An effect is a straight line, which cannot follow the scale of --log exactly."
+    return tabulate(frame, columns, "The market's effects", caption)
+
+
+def _level(level: float) -> str:
+    """The statuses are rounded, so further digits would mislead."""
+    return number(float(f"{level:.3g}"), 0 if level >= 100 else 2)
+
+
+def _effect_rows(fit: MarketFit) -> list[dict[str, Any]]:
+    return [
+        {"multiplier": name, "low": effect.ends[0], "high": effect.ends[1]}
+        | {key: getattr(effect, key) for key in Effect._fields[1:]}
+        for name, effect in fit.effects.items()
+    ]
+
+
 def verdict(fit: MarketFit) -> str:
     """How much the history can say."""
     ranges = {row["constant"]: (row["low"], row["high"]) for row in json_rows(fit.constants)}
@@ -86,6 +120,8 @@ def verdict(fit: MarketFit) -> str:
 def print_fit(fit: MarketFit) -> None:
     print_table(years_table(fit))
     print_table(constants_table(fit))
+    if fit.effects:
+        print_table(effects_table(fit))
     say(verdict(fit))
 
 
@@ -94,7 +130,9 @@ def fit_fields(fit: MarketFit) -> dict[str, Any]:
         "sheet": fit.sheet,
         "column": fit.column,
         "series": fit.series,
-        "market": fit.market.model_dump(exclude={"effects"}),
+        "market": fit.market.model_dump(exclude={"effects", "relative_to_today"}),
+        "effects": {name: list(effect.ends) for name, effect in fit.effects.items()},
+        "effect_fits": _effect_rows(fit),
         "constants": json_rows(fit.constants),
         "confidence": CONFIDENCE,
         "rejects_defaults": fit.rejects_defaults,
@@ -106,10 +144,10 @@ def fit_fields(fit: MarketFit) -> dict[str, Any]:
 
 
 def market_block(fit: MarketFit) -> str:
-    """TOML to put in place of a case's `[market]` keys."""
+    """TOML to put in place of a case's `[market]` keys, and of the effects that were fitted."""
     first, last = fit.years["year"].min(), fit.years["year"].max()
     lines = [
-        f"# Fitted to {first}-{last} of {tidy(Path(fit.file).name)!a}. Keep the case's own [market.effects].",
+        f"# Fitted to {first}-{last} of {tidy(Path(fit.file).name)!a}.",
         "[market]",
         f"status = {fit.market.status:g}  # in {last}",
     ]
@@ -120,6 +158,11 @@ def market_block(fit: MarketFit) -> str:
             else f"{CONFIDENCE:.0%} range {row['low']:g} to {row['high']:g}"
         )
         lines.append(f"{row['constant']} = {row['value']:g}  # {remark}")
+    lines += ["", "[market.effects]"] if fit.effects else []
+    for name, effect in fit.effects.items():
+        lines.append(
+            f"{name} = {list(effect.ends)}  # 1 in {last}, for a level of about {_level(effect.today)}"
+        )
     return "\n".join(lines) + "\n"
 
 

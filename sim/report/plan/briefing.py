@@ -138,6 +138,7 @@ class Briefing:
             "net_assets": plan.net_assets,
             "value_added": plan.value_added,
             "irr": plan.irr,
+            "irr_note": plan.irr_note,
             "roce": plan.roce,
             "yearly_growth": yearly_growth(plan.roce, problem.tree.years),
             "capital": plan.capital,

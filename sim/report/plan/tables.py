@@ -73,7 +73,7 @@ def _contracts_table(contracts: pd.DataFrame, briefing: Briefing) -> Table:
     shown = contracts.assign(
         action=contracts.action.map(verb),
         when=[
-            f"{first}" + f" to {first + years - 1}" * (years > 1)
+            f"{first}" + f" to {first + years - 1}" * bool(years > 1)
             for first, years in zip(contracts.from_year, contracts.years, strict=True)
         ],
         daily=contracts.price / days,

@@ -5,7 +5,6 @@ from optim.analysis.returns import full_roce
 from optim.planning.presenting import NO_CAPITAL
 from optim.program.results import Plan
 from optim.program.tally import FLOOR_TOLERANCE
-from scenarios.core.returns import WHY_NO_RATE
 from scenarios.features.catalogue import DEALS
 from scenarios.futures.fan import fan_fit
 from sim.output import formats
@@ -67,17 +66,16 @@ def value_added(briefing: Briefing) -> str:
         f"Less today's net assets of {money(plan.net_assets)} (the fleet less its debts, without cash), "
         f"the value added is {money(plan.value_added)}."
     ]
-    if plan.irr is None:
-        sentences += [note for note in plan.notes if note in WHY_NO_RATE]
-    else:
+    if plan.irr is not None:
         cost = percent(settings.discount_rate)
         sentences.append(f"The IRR is {percent(plan.irr)} a year, against a discount rate of {cost}.")
+    sentences.append(plan.irr_note)
     if settings.sunset_factor != 1:
         share = percent(settings.sunset_factor, 0)
         sentences.append(f"Today's fleet counts in full there, and the last one at {share} (sunset_factor).")
     if briefing.problem.case.trades and not any(t.freight_rate for t in briefing.problem.case.trades):
         sentences.append("The trades have no freight_rate, so these figures leave out the main income.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
 def cash(briefing: Briefing) -> str:
@@ -162,7 +160,7 @@ def proof(briefing: Briefing) -> str:
 
 def method_notes(briefing: Briefing) -> list[str]:
     case, tree = briefing.problem.case, briefing.problem.tree
-    notes = [note for note in briefing.plan.notes if note not in (NO_CAPITAL, *WHY_NO_RATE)]
+    notes = [note for note in briefing.plan.notes if note not in (NO_CAPITAL, briefing.plan.irr_note)]
     if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
         notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
     last_year = briefing.problem.state.year + tree.years
