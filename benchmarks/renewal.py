@@ -121,6 +121,14 @@ def returns(limit: float) -> None:
     measure("ROCE, Charnes–Cooper", base, objective="roce", method="charnes-cooper", time_limit=limit, **roro)
 
 
+def owner(_limit: float) -> None:
+    base = measure("`liner`, `10,10,10`, 0.1%", None, "liner", "10,10,10")
+    rough = measure("`liner`, `10,10,10`, 1%", base, "liner", "10,10,10", gap=0.01)
+    measure("`bulk`, `5,5,5`, 1%, against `liner` at 1%", rough, "bulk", "5,5,5", gap=0.01)
+    measure("the same with a reserve floor of $5M", rough, "bulk", "5,5,5", gap=0.01, reserve_floor=5e6)
+    measure("`bulk`, `10,5,5,5,5`, 1%", rough, "bulk", "10,5,5,5,5", gap=0.01)
+
+
 def growth(_limit: float) -> None:
     sizes = [(10, 5), (20, 5), (30, 5), (50, 5), (10, 10), (10, 25)]
     for tree, gap in (("20,20", 0.001), ("3,3,2,2,2,2", 0.005)):
@@ -157,6 +165,7 @@ PARTS = {
     "risk": risk,
     "scenarios": scenario_count,
     "returns": returns,
+    "owner": owner,
     "growth": growth,
 }
 

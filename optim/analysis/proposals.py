@@ -18,8 +18,9 @@ from scenarios.tables.spelling import listed
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _COUNTS = {word: count for count, word in enumerate(_NUMBERS)} | {"zero": 0, "none": 0, "nothing": 0}
-_FORM = "Write steps like 'order 3', 'order 2 CLASS; scrap 1 CLASS 1998', 'only sell SHIP', or 'nothing'."
-_VERBS = {action: action.replace("_", "[ _-]") for action in DEALS if not is_incidental(action)}
+_FORM = "Write steps like 'order 3', 'order 2 CLASS; scrap 1 CLASS 1998', 'keep SHIP', or 'nothing'."
+_KEEP = "keep"
+_VERBS = {action: action.replace("_", "[ _-]") for action in (*DEALS, _KEEP) if not is_incidental(action)}
 _NEXT_STEP = re.compile(
     rf"\s*(?:[;,]\s*(?:and\s)?|\sand\s)\s*(?=(?:{'|'.join(_VERBS.values())})\s)", re.IGNORECASE
 )
@@ -28,8 +29,8 @@ _NEXT_STEP = re.compile(
 def read_proposal(text: str, problem: Problem) -> Proposal:
     """Each step is an action, a count, and then a class or a build year or both, if they matter.
 
-    A ship to sell or scrap may be given by its name or its IMO number instead, and its own loan is
-    then repaid. A contract may have its length: 'charter out 1 CLASS for 2 years'.
+    A ship to sell, scrap or keep may be given by its name or its IMO number instead, and its own loan goes
+    or stays with it. A contract may have its length: 'charter out 1 CLASS for 2 years'.
     What the text does not mention is planned at its best. After 'only', and with 'nothing', no more is done
     than scrapping the ships that have reached their lifetime.
     """
@@ -40,8 +41,35 @@ def read_proposal(text: str, problem: Problem) -> Proposal:
     steps = _NEXT_STEP.split(plain[len("only ") :] if complete else plain)
     read = [_read_step(step, problem) for step in steps]
     counted, named = [d for lots, _ in read for d in lots], [ship for _, ships in read for ship in ships]
-    decisions = _with_named(counted, named, problem)
-    return Proposal(decisions + _forced(problem, decisions) if complete else decisions, complete)
+    _refuse_repeats(named, problem)
+    going, kept = [ship for ship in named if ship[0] != _KEEP], [row for word, row in named if word == _KEEP]
+    loans = REPAY.offers(problem.case, problem.state.year)
+    decisions = _with_named(counted, going, problem) + tuple(
+        replace(loan, count=loan.count * (word != _KEEP))
+        for loan in loans
+        for word, row in named
+        if row == loan.row
+    )
+    decisions += _forced(problem, decisions) if complete else ()
+    return Proposal(decisions, complete, _kept(kept, problem))
+
+
+def _refuse_repeats(named: list[tuple[str, int]], problem: Problem) -> None:
+    for row, times in Counter(row for _, row in named).items():
+        if times > 1:
+            label = ship_labels(problem.case.fleet)[row]
+            raise InputError(Fault(f"'{label}' is named twice.", "Name each ship once."))
+
+
+def _kept(rows: list[int], problem: Problem) -> tuple[tuple[Cohort, int], ...]:
+    fleet, terms = problem.case.fleet, problem.terms(problem.tree.nodes[0])
+    ships: Counter[Cohort] = Counter()
+    for row in rows:
+        ships[cohort := Cohort(fleet[row].ship_class, fleet[row].built)] += fleet[row].count
+        if terms.forced(cohort):
+            message = f"To keep '{ship_labels(fleet)[row]}' is not possible in {terms.year}."
+            raise InputError(Fault(message, "It has reached its lifetime: raise that for its class."))
+    return tuple(ships.items())
 
 
 def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[tuple[str, int]]]:
@@ -51,7 +79,10 @@ def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[tuple[
     if action is None:
         verbs = ", ".join(map(verb, _VERBS))
         raise InputError(Fault(f"'{step}' does not start with one of {verbs}.", _FORM))
-    rows, lots = take_ships(problem.case, lots) if action in LEAVING else ([], lots)
+    rows, lots = take_ships(problem.case, lots) if action in (*LEAVING, _KEEP) else ([], lots)
+    if action == _KEEP and (lots or not rows):
+        remedy = _nearest_ship(lots, problem) or "Name ships of the fleet list, or write 'sell no CLASS'."
+        raise InputError(Fault(f"'{step}' does not name the ships to keep.", remedy))
     next_lot = rf"(?:, ?| and )(?=(?:\d{{1,3}}|{'|'.join(_COUNTS)}) )"
     counted = re.split(next_lot, lots, flags=re.IGNORECASE) if lots or not rows else []
     return [_read_lot(action, lot, problem) for lot in counted], [(action, row) for row in rows]
@@ -63,10 +94,8 @@ def _with_named(
     """Ships of one cohort are alike, so named ones add to its count, and to any total that takes it in."""
     fleet, labels, year = problem.case.fleet, ship_labels(problem.case.fleet), problem.state.year
     ships: Counter[tuple[str, Cohort]] = Counter()
-    for place, (action, row) in enumerate(named):
+    for action, row in named:
         cohort = Cohort(fleet[row].ship_class, fleet[row].built)
-        if row in (earlier for _, earlier in named[:place]):
-            raise InputError(Fault(f"'{labels[row]}' is named twice.", "Name each ship once."))
         if not ACTIONS[action].is_possible(problem.case, year, cohort):
             why = "It is still on order." if cohort.built > year else "It has reached its lifetime: scrap it."
             raise InputError(Fault(f"To {action} '{labels[row]}' is not possible in {year}.", why))
@@ -79,7 +108,6 @@ def _with_named(
     return (
         *totals,
         *(Decision(a, *cohort, n) for (a, cohort), n in ships.items() if (a, cohort) not in stated),
-        *(loan for loan in REPAY.offers(problem.case, year) if any(loan.row == row for _, row in named)),
     )
 
 
@@ -91,8 +119,7 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
     word, _, ships = lot.partition(" ")
     count = int(word) if re.fullmatch(r"[0-9]{1,6}", word) else _COUNTS.get(word.casefold())
     if count is None:
-        close = get_close_matches(lot, list(filter(None, ship_labels(problem.case.fleet))), n=1)
-        remedy = f"Did you mean '{close[0]}'?" if close and action in LEAVING else _FORM
+        remedy = (action in LEAVING and _nearest_ship(lot, problem)) or _FORM
         raise InputError(Fault(f"'{action} {lot}' does not say how many whole ships, or which.", remedy))
     classes = {name.casefold(): name for name in problem.case.class_named}
     names = {"": "", "ship": "", "ships": ""} | classes
@@ -118,6 +145,11 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
         remedy = "Check the year against the fleet table. An order's year is that of its delivery."
         raise InputError(Fault(f"'{action} {lot}' is not possible in {year}.", remedy))
     return decision
+
+
+def _nearest_ship(name: str, problem: Problem) -> str:
+    close = get_close_matches(name, list(filter(None, ship_labels(problem.case.fleet))), n=1)
+    return f"Did you mean '{close[0]}'?" if close else ""
 
 
 def _check_offered(decision: Decision, lot: str, problem: Problem) -> None:

@@ -6,7 +6,7 @@ from optim.options import Objective, RiskLimits
 from optim.user_code.rules import Rule
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
-from scenarios.core.state import Decision, State
+from scenarios.core.state import Cohort, Decision, State
 from scenarios.markets.tree import Node, Tree
 
 
@@ -20,6 +20,8 @@ class Proposal:
 
     decisions: tuple[Decision, ...]
     complete: bool = True
+    kept: tuple[tuple[Cohort, int], ...] = ()
+    """Of these cohorts, at least so many of today's ships stay."""
 
 
 def covers(entry: Decision, deal: Decision) -> bool:

@@ -130,7 +130,7 @@ def _rows(case: Case, table: str, key: Key) -> list[int]:
     _heading(case, table, key)
     wanted = ".".join(key[1:-1])
     names = [
-        [".".join(str(getattr(record, field)) for field in fields) for fields in record.row_names]
+        [".".join(_as_written(getattr(record, field)) for field in fields) for fields in record.row_names]
         for record in getattr(case, table)
     ]
     rows = [index for index, own in enumerate(names) if wanted == "*" or fold(wanted) in map(fold, own)]
@@ -139,6 +139,10 @@ def _rows(case: Case, table: str, key: Key) -> list[int]:
             _fault(key, f"There is no row {quoted(wanted)}.", suggest(wanted, [own[0] for own in names]))
         )
     return rows
+
+
+def _as_written(cell: Any) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else str(cell)
 
 
 def _cell(record: Record, heading: Heading) -> Any:

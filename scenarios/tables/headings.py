@@ -13,6 +13,7 @@ from scenarios.tables.units import (
     agrees,
     bare_name,
     brackets,
+    conversion,
     is_only_unit,
     spaced,
     split_heading,
@@ -97,6 +98,8 @@ class Vocabulary:
         for stem, added in _stems(bare):
             column = self.known.get(stem)
             if column is None or (added and not (column.is_numeric and is_only_unit(added))):
+                continue
+            if column.later and conversion(added, column.unit) is None:
                 continue
             if not column.is_numeric or all(_is_harmless(remark, column) for remark in remarks):
                 own = _unit_of(text, column) if stem in self._ours else f"{added} {unit}".strip()
