@@ -195,7 +195,7 @@ class _Audit:
         flows = [by_year[t] for t in range(max(by_year) + 1)]
         rates = rates_of_return(flows, assets)
         # Near −100%, any debt after the horizon outgrows all else. That gives one root, which means nothing.
-        if any(flows[self.horizon + 1 :]) and len(rates) > 1 and min(rates) < 0:
+        if any(flows[self.horizon + 1 :]) and rates and min(rates) < 0:
             rates.remove(min(rates))
         reported = math.nan if result["irr"] is None else result["irr"]
         if not (abs(reported - rates[0]) < 1e-6 if len(rates) == 1 else math.isnan(reported)):

@@ -46,7 +46,13 @@ def test_ledgers_follow_the_owners_files(seed, tmp_path):
     assert faults(Owner(folder), *records(study)) == []
 
 
-def test_so_does_a_ledger_of_voyages():
+def test_a_users_policy_repays_loans_and_signs_contracts():
+    ledger, statuses, result = records(simulate(CASES / "owner-1", sell_and_fix, years=3, seed=1))
+    assert {"sell", "loan_repayment", "sign_charter_out"} <= set(ledger.event)
+    assert faults(Owner(CASES / "owner-1"), ledger, statuses, result) == []
+
+
+def test_a_ledger_of_voyages_follows_the_owners_files():
     study = simulate(CASES / "owner-2", "flat:2", years=2, seed=1, operations="voyage")
     assert faults(Owner(CASES / "owner-2"), *records(study)) == []
 
