@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 
@@ -38,20 +39,19 @@ def read_proposal(text: str, problem: Problem) -> Proposal:
     if plain.casefold() in ("nothing", "do nothing"):
         return Proposal(_forced(problem, ()))
     complete = plain.casefold().startswith("only ")
+    if re.search(r"[;,] ?only ", plain, re.IGNORECASE):
+        raise InputError(Fault(f"'{plain}' has 'only' in the middle.", "Put it first: it covers every step."))
     steps = _NEXT_STEP.split(plain[len("only ") :] if complete else plain)
     read = [_read_step(step, problem) for step in steps]
     counted, named = [d for lots, _ in read for d in lots], [ship for _, ships in read for ship in ships]
     _refuse_repeats(named, problem)
-    going, kept = [ship for ship in named if ship[0] != _KEEP], [row for word, row in named if word == _KEEP]
-    loans = REPAY.offers(problem.case, problem.state.year)
-    decisions = _with_named(counted, going, problem) + tuple(
-        replace(loan, count=loan.count * (word != _KEEP))
-        for loan in loans
-        for word, row in named
-        if row == loan.row
+    loans = {loan.row: loan for loan in REPAY.offers(problem.case, problem.state.year)}
+    decisions = _with_named(counted, [ship for ship in named if ship[0] != _KEEP], problem)
+    decisions += tuple(
+        replace(loans[row], count=loans[row].count * (word != _KEEP)) for word, row in named if row in loans
     )
     decisions += _forced(problem, decisions) if complete else ()
-    return Proposal(decisions, complete, _kept(kept, problem))
+    return Proposal(decisions, complete, _free_of_debt(named, loans, problem))
 
 
 def _refuse_repeats(named: list[tuple[str, int]], problem: Problem) -> None:
@@ -61,15 +61,22 @@ def _refuse_repeats(named: list[tuple[str, int]], problem: Problem) -> None:
             raise InputError(Fault(f"'{label}' is named twice.", "Name each ship once."))
 
 
-def _kept(rows: list[int], problem: Problem) -> tuple[tuple[Cohort, int], ...]:
+def _free_of_debt(
+    named: list[tuple[str, int]], loans: Mapping[int | None, Decision], problem: Problem
+) -> tuple[tuple[Cohort, int, int], ...]:
+    """A named ship with no loan must not stand in for a sister that has one, nor the other way round."""
     fleet, terms = problem.case.fleet, problem.terms(problem.tree.nodes[0])
-    ships: Counter[Cohort] = Counter()
-    for row in rows:
-        ships[cohort := Cohort(fleet[row].ship_class, fleet[row].built)] += fleet[row].count
-        if terms.forced(cohort):
+    bounds: dict[Cohort, list[int]] = {}
+    for word, row in named:
+        cohort = Cohort(fleet[row].ship_class, fleet[row].built)
+        if word == _KEEP and terms.forced(cohort):
             message = f"To keep '{ship_labels(fleet)[row]}' is not possible in {terms.year}."
             raise InputError(Fault(message, "It has reached its lifetime: raise that for its class."))
-    return tuple(ships.items())
+        if row not in loans:
+            mortgaged = sum(loan.count for loan in loans.values() if loan.cohort == cohort)
+            own = bounds.setdefault(cohort, [0, problem.state.fleet.get(cohort, 0) - mortgaged])
+            own[word == _KEEP] += -fleet[row].count if word == _KEEP else fleet[row].count
+    return tuple((cohort, least, most) for cohort, (least, most) in bounds.items())
 
 
 def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[tuple[str, int]]]:
@@ -133,7 +140,10 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
     if ships.casefold() not in names and dated and action in ACTIONS:
         ships, built = dated[1], int(dated[2])
     if ships.casefold() not in names:
-        raise InputError(Fault(f"There is no class '{ships}'.", suggest(ships, classes.values())))
+        form = (
+            "" if action in ACTIONS else " A length is in years, as in 'for 2 years'. The rate is the case's."
+        )
+        raise InputError(Fault(f"There is no class '{ships}'.", suggest(ships, classes.values()) + form))
     decision = Decision(action, names[ships.casefold()], built, count, years)
     if action not in ACTIONS:
         _check_offered(decision, lot, problem)
@@ -143,6 +153,9 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
         ACTIONS[action].is_possible(problem.case, year, Cohort(name, built)) for name in matched
     ):
         remedy = "Check the year against the fleet table. An order's year is that of its delivery."
+        if decision.ship_class and action in ACTIONS and not ACTIONS[action].new:
+            why = ACTIONS[action].why_not(problem.case, year, decision.cohort)
+            remedy = f"{why.capitalize()}. Check the year against the case."
         raise InputError(Fault(f"'{action} {lot}' is not possible in {year}.", remedy))
     return decision
 
@@ -160,6 +173,8 @@ def _check_offered(decision: Decision, lot: str, problem: Problem) -> None:
         known = listed([f"{offer.ship_class} for {offer.years} years" for offer in offers])
         remedy = f"It offers {known}." if offers else "Add a row whose max_ships is above 0."
         raise InputError(Fault(f"{step} is not on offer in the case.", remedy))
+    if decision.count > (most := sum(offer.count for offer in offers if covers(decision, offer))):
+        raise InputError(Fault(f"{step} is more than the {most} on offer.", "Raise max_ships."))
     if decision.count and min(lengths) > problem.tree.years:
         remedy = f"Use a tree of at least {min(lengths)} years."
         raise InputError(Fault(f"{step} would run past the tree's last year.", remedy))

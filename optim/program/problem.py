@@ -20,8 +20,8 @@ class Proposal:
 
     decisions: tuple[Decision, ...]
     complete: bool = True
-    kept: tuple[tuple[Cohort, int], ...] = ()
-    """Of these cohorts, at least so many of today's ships stay."""
+    free_of_debt: tuple[tuple[Cohort, int, int], ...] = ()
+    """For these cohorts, the least and the most ships that go with no loan being repaid for them."""
 
 
 def covers(entry: Decision, deal: Decision) -> bool:

@@ -19,6 +19,7 @@ from optim.program.results import Step
 from optim.solver.highs import Floats, Indices, Program
 from scenarios.features.catalogue import ACTIONS, DEALS, is_incidental
 from scenarios.features.feature import MILLION, Label, decision_of
+from scenarios.features.loans import REPAY
 from scenarios.features.ship_trading import LEAVING
 
 NO_PARENT = -1
@@ -237,10 +238,12 @@ class Stack:
             columns = [column for column, label in deals if covers(entry, decision_of(label))]
             self.add_row(columns, [1.0] * len(columns), entry.count, entry.count)
             mentioned.update(columns)
-        for cohort, ships in proposal.kept:
-            columns = [column for column, label in deals if label.kind in LEAVING and label.cohort == cohort]
-            spare = self.formulation.problem.state.fleet.get(cohort, 0) - ships
-            self.add_row(columns, [1.0] * len(columns), -math.inf, spare)
+        signs = dict.fromkeys(LEAVING, 1.0) | {REPAY.name: -1.0}
+        for cohort, least, most in proposal.free_of_debt:
+            going = {
+                at: signs[label.kind] for at, label in deals if label.kind in signs and label.cohort == cohort
+            }
+            self.add_row(list(going), list(going.values()), least, most)
         for column, label in deals if proposal.complete else ():
             if column not in mentioned and self._is_free(label, 0):
                 self._settled[column] = (0.0, 0.0)

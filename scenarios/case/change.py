@@ -35,9 +35,11 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     case = load_case(case)
     about_files = [notice for notice in case.notices if notice not in standing_warnings(case)]
     source = Source(Path(case.name))
-    for key, value in _leaves(changes):
+    leaves = list(_leaves(changes))
+    for key, value in leaves:
         with source.collecting():
             case = _change_rows(case, key, value) if _table_of(key) else _change_setting(case, key, value)
+    case = _with_chances_filled(case, [key for key, _ in leaves]) if not source.faults else case
     tables = {name: RecordTable(name, getattr(case, name)) for name in TABLES}
     reconcile(reading := Reading(source, Document(""), case.settings, tables))
     records: dict[str, Any] = {name: table.records for name, table in tables.items()}
@@ -107,6 +109,22 @@ def _change_setting(case: Case, key: Key, value: Any) -> Case:
         values["fan"] = fan_settings(case).model_dump()
     assign(values, key, _new_value(key, value, _setting(case, key) if callable(value) else None))
     return replace(case, settings=_remake(Settings, values, key))
+
+
+def _with_chances_filled(case: Case, keys: list[Key]) -> Case:
+    """A sweep moves one of a regime's chances, and the others must make room."""
+    regimes = list(case.settings.regimes)
+    for place, regime in enumerate(regimes):
+        own = ("regimes", str(place + 1), "next")
+        changed = [fold(key[3]) for key in keys if len(key) == 4 and tuple(map(fold, key[:3])) == own]
+        if len(changed) == 1:
+            given = {name: odds for name, odds in regime.next.items() if fold(name) in changed}
+            others = {name: odds for name, odds in regime.next.items() if name not in given and odds}
+            others = others or ({} if fold(regime.name) in changed else {regime.name: 1.0})
+            scale = (1 - sum(given.values())) / (sum(others.values()) or 1)
+            filled = regime.next | {name: odds * scale for name, odds in others.items()}
+            regimes[place] = regime.model_copy(update={"next": filled})
+    return replace(case, settings=case.settings.model_copy(update={"regimes": tuple(regimes)}))
 
 
 def _heading(case: Case, table: str, key: Key) -> Heading:

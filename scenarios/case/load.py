@@ -7,13 +7,15 @@ from typing import Any
 from scenarios.case.consistency import check_fan, reconcile, standing_warnings
 from scenarios.case.schema import Case
 from scenarios.core.bundled import locate
-from scenarios.core.errors import Fault, InputError
+from scenarios.core.errors import Fault, InputError, Loss
+from scenarios.core.inputs import CASE_TABLES
 from scenarios.features.catalogue import LATER_TABLES, REQUIRED_TABLES, TABLES, Settings, multiplier_names
 from scenarios.features.feature import Reading
 from scenarios.tables.columns import SPREAD
-from scenarios.tables.records import RecordTable, is_users_own, read_records, table_columns
+from scenarios.tables.records import RecordTable, read_records, table_columns
 from scenarios.tables.settings import Document, make_settings, read_document
 from scenarios.tables.source import Source, open_source
+from scenarios.tables.strangers import is_users_own, note_misnamed
 
 
 def load_case(case: str | Path | Case) -> Case:
@@ -67,9 +69,16 @@ def _read_tables(source: Source) -> dict[str, RecordTable[Any]]:
                 tables[name] = RecordTable(source.label(name), complete=False)
                 continue
             multipliers = multiplier_names(classes.records, trades.records)
-        if name in LATER_TABLES and is_users_own(source, name, table_columns(source, record, multipliers)):
+        columns = table_columns(source, record, multipliers)
+        if name in LATER_TABLES:
+            note_misnamed(source, name, columns, CASE_TABLES)
+        if name in LATER_TABLES and is_users_own(source, name, columns):
             tables[name] = RecordTable(source.label(name))
         else:
             required = name in REQUIRED_TABLES
             tables[name] = read_records(source, name, record, required=required, multipliers=multipliers)
+    if source.has("regimes"):
+        source.note(
+            Loss(f"{source.label('regimes')}: Not used. Regimes are settings, such as regimes.1.name.")
+        )
     return tables

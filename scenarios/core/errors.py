@@ -33,6 +33,12 @@ class InputError(ValueError):
         return "\n".join(str(fault) for fault in self.faults)
 
 
+class Loss(str):
+    """A notice that something was set aside which was probably meant to count. `check` warns of it."""
+
+    __slots__ = ()
+
+
 def suggest(name: str, valid: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest valid one, or else the choices."""
     by_folded = {choice.casefold(): choice for choice in valid}

@@ -9,6 +9,7 @@ _NONE = "There is no IRR: at no discount rate do the cash flows just repay the n
 _SEVERAL = "There is no IRR: the cash flows repay the net assets at more than one discount rate."
 _NO_OUTLAY = "There is no IRR: the owners have nothing at stake for the later cash flows to repay."
 _A_CENT = 0.01
+_ABSURD = -0.5
 _NOTICEABLE = 0.005
 
 
@@ -38,8 +39,8 @@ def _rate(net_assets: float, flows: Sequence[float], horizon: int) -> tuple[floa
     amounts = np.trim_zeros(amounts)
     factors = polynomial.polyroots(amounts) if len(amounts) > 1 else np.array([])
     rates = sorted(1 / x.real - 1 for x in factors if x.real > 0 and abs(x.imag) < 1e-9 * x.real)
-    # At a rate far enough below 0 a late debt outgrows all else. That crossing is no return.
-    if has_late_debts and amounts[-1] < 0 and rates and rates[0] < 0:
+    # At a rate far enough below 0 a last outflow outgrows all else. That crossing is no return.
+    if rates and amounts[-1] < 0 and rates[0] < (0 if has_late_debts else _ABSURD):
         del rates[0]
     if len(rates) == 1 and amounts[0] < 0:
         return float(rates[0]), ""

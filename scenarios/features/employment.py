@@ -47,6 +47,8 @@ def _doubts(terms: EmploymentTerms) -> Iterator[str]:
                 f"hire_ageing is {each.hire_ageing:.0%} a year for {each.name}, so an old ship earns no "
                 "hire. Write 0.01 for 1%."
             )
+        if not terms.case.trades and not each.charter_out_rate:
+            yield f"{each.name} has no trade and no charter_out_rate, so it earns nothing on the spot market."
         if each.charter_out_rate and not each.max_charter_out and not terms.case.trades:
             yield f"{each.name} has a rate for charters out, but max_charter_out is 0, so none earns it."
 

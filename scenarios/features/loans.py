@@ -26,6 +26,7 @@ from scenarios.features.ship_trading import LEAVING
 from scenarios.tables.spelling import listed
 
 LOAN = "loan"
+_OUTLIVING = 5
 
 
 class LoanKeys(Record):
@@ -159,6 +160,9 @@ def _doubts(terms: Any) -> Iterator[str]:
     for row in case.fleet:
         if bool(row.instalment or row.balloon) != bool(row.instalments_left):
             yield f"{_name(row)} has only one of instalment and instalments_left, so it carries no debt."
+        life_ends = row.built + case.class_named[row.ship_class].lifetime
+        if row.count and row.instalment and terms.year + row.instalments_left > life_ends + _OUTLIVING:
+            yield f"The loan on {_name(row)} runs long past its life's end in {life_ends}. Is it in years?"
         loan = outstanding(payments_after(case, row, terms.year), terms.year, rate)
         if row.count and loan > (value := terms.value(Cohort(row.ship_class, row.built))):
             above.append(f"{_name(row)} (${loan:,.0f} against ${value:,.0f})")

@@ -1,6 +1,7 @@
 """What moves the multipliers: the market's effects, trends over the calendar years, and regimes."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from scenarios.core.lines import on_line
@@ -8,12 +9,14 @@ from scenarios.core.records import Amount, CalendarYear, Record, unit
 from scenarios.features.feature import BaseTerms, Feature, Reading
 from scenarios.markets.regimes import Regime
 from scenarios.tables.names import Names
-from scenarios.tables.spelling import fold, quoted
+from scenarios.tables.spelling import fold, listed, quoted
 
 _Value = TypeVar("_Value")
 _ROUNDING = 1.001e-3
 """Three times 0.333 passes as 1."""
-_WILD_TREND = 10
+_WILD, _NOTICEABLE = 5, 0.05
+_A_FACTOR = "It is a factor: write 1.05 for 5% more."
+_QUOTED = ("charter_rate", "secondhand_price", "newbuild_price")
 
 
 class TrendYear(Record):
@@ -96,8 +99,31 @@ def _doubts(terms: Any) -> Iterator[str]:
     case = terms.case
     for name in dict.fromkeys(name for row in case.trends for name in row.multipliers):
         levels = [row.multipliers[name] for row in case.trends if name in row.multipliers]
-        if max(levels) < 1 / _WILD_TREND or min(levels) > _WILD_TREND:
-            yield f"The trend of {name} is {levels[-1]:g}. It is a factor: write 1.05 for 5% more."
+        if max(levels) < 1 / _WILD or min(levels) > _WILD:
+            yield f"The trend of {name} is {levels[-1]:g}. {_A_FACTOR}"
+        elif abs((today := replace(terms, multipliers={}).multiplier(name)) - 1) > _NOTICEABLE:
+            yield (
+                f"The trend of {name} is {today:.3g} already in {terms.year}, as a trend is level before its "
+                f"first year. To start from the tables' figures, give it 1 in {terms.year}."
+            )
+    for regime in case.settings.regimes:
+        for name, level in regime.multipliers.items():
+            if level and not 1 / _WILD < level < _WILD:
+                yield f"The regime '{regime.name}' has {name} = {level:g}. {_A_FACTOR}"
+    market = case.settings.market
+    moved = [
+        f"{name} is {level:.2f}"
+        for name, level in market.multipliers(market.status).items()
+        if name.partition(":")[0] in _QUOTED and abs(level - 1) > _NOTICEABLE
+    ]
+    if moved and case.values:  # Brokers quote today's prices.
+        yield (
+            f"At today's status {listed(moved, 3)}, so today's prices are not those of the tables. "
+            "If the tables hold today's, set market.relative_to_today."
+        )
+    for name in (name for name in _QUOTED if name in market.effects):
+        if market.effects[name][0] > market.effects[name][1]:
+            yield f"{name} falls as the market's status rises. Its effect is written [poor, booming]."
     reached = [regime.name for regime in case.settings.regimes[:1]]
     named = {regime.name: regime for regime in case.settings.regimes}
     for name in reached:

@@ -8,6 +8,8 @@ from scenarios.core.records import Amount, CalendarYear, CaseLike, Record, unit
 from scenarios.core.state import Contract, Due
 from scenarios.features.feature import Feature, Reading
 
+_FAR_AHEAD = 50
+
 
 class Payment(Record):
     """A row of `payments.csv`."""
@@ -43,7 +45,9 @@ def _check(reading: Reading) -> None:
 
 def _doubts(terms: Any) -> Iterator[str]:
     amounts = [(row.name or f"the payment of {row.year}", row.amount) for row in terms.case.payments]
-    return small_figures("amount", amounts, 10_000)
+    yield from small_figures("amount", amounts, 10_000)
+    for row in (row for row in terms.case.payments if row.year > terms.year + _FAR_AHEAD):
+        yield f"A payment is due in {row.year}, so it counts for next to nothing. Check the year."
 
 
 FEATURE = Feature(

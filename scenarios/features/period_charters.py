@@ -30,12 +30,18 @@ from scenarios.features.fleet import is_last_year, present_value
 from scenarios.features.ship_trading import ships_after
 
 Ships = Annotated[int, Field(ge=0, le=100_000)]
+_FAR_FROM_SPOT = 5
 
 
 class PeriodCharter(Record):
     """A row of `charters.csv`: contracts that are running, or an offer, or both."""
 
-    row_names = (("ship_class", "direction", "years"), ("ship_class", "direction"), ("direction",))
+    row_names = (
+        ("ship_class", "direction", "years"),
+        ("ship_class", "direction", "years", "standing"),
+        ("ship_class", "direction"),
+        ("standing",),
+    )
 
     ship_class: Name = unit("", "A class in the classes table.", alias="class")
     direction: Literal["in", "out"] = unit("", "in or out.")
@@ -51,6 +57,11 @@ class PeriodCharter(Record):
     @classmethod
     def _in_any_case(cls, direction: Any) -> Any:
         return direction.casefold() if isinstance(direction, str) else direction
+
+    @property
+    def standing(self) -> str:
+        """So that a change can reprice an offer and leave a running contract of the same length alone."""
+        return "offer" if self.max_ships else "signed"
 
     @property
     def action(self) -> str:
@@ -212,6 +223,10 @@ def _doubts(terms: Any) -> Iterator[str]:
     named = [(f"{row.ship_class} {row.direction} for {row.years} years", row) for row in case.charters]
     yield from yearly_rate_doubts("rate", [(name, row.rate) for name, row in named], "rate_per_day")
     yield from daily_rate_doubts("rate_per_day", [(name, row.rate_per_day) for name, row in named], "rate")
+    for name, row in named:
+        spot = case.class_named[row.ship_class].charter_out_rate
+        if spot and not 1 / _FAR_FROM_SPOT < (ratio := quoted_hire(case, row) / spot) < _FAR_FROM_SPOT:
+            yield f"The charter of {name} is at {ratio:.3g} times the class's spot hire. Check its rate."
     for name in (name for name, row in named if not (row.signed or row.max_ships)):
         yield f"The charter of {name} has neither signed nor max_ships, so it has no effect."
     for (action, name), years in longest_contracts(case).items():

@@ -38,6 +38,8 @@ def _cost(ship_class: Any, age: int) -> float:
 def _doubts(terms: Any) -> Iterator[str]:
     classes = terms.case.classes
     yield from small_figures("survey_cost", [(c.name, c.survey_cost) for c in classes], CHEAPEST_SHIP / 20)
+    for each in (each for each in classes if each.survey_cost and each.survey_interval >= each.lifetime):
+        yield f"survey_interval is {each.survey_interval} for {each.name}, so no survey comes. Give years."
     for each in (each for each in classes if each.survey_ageing >= 0.5):
         yield f"survey_ageing is {each.survey_ageing:.0%} a year for {each.name}. Write 0.05 for 5%."
 

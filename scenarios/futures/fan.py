@@ -152,7 +152,7 @@ class FanFit:
         if self.default_factors:
             text += (
                 " The case names no [fan] factors, so demand and the prices of ships, fuel and scrap"
-                " each vary by up to 50%."
+                " each vary by up to 50%, and charter rates do not."
             )
         return text
 

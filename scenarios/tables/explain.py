@@ -42,6 +42,11 @@ def explain(error: ErrorDetails, in_percent: bool = False) -> tuple[str, str]:
             "It must be a list.",
             "In TOML, head each entry with [[double brackets]]. In keys, count from 1.",
         )
+    if kind == "tuple_type" and str(value).startswith("["):
+        return (
+            "A list cannot stand in one cell.",
+            "Give each item a key of its own, ending in .1, .2 and so on.",
+        )
     if kind in _KINDS:
         return f"It is {quoted(value)}, but must be {_KINDS[kind]}.", ""
     if kind == "value_error":

@@ -127,6 +127,12 @@ class Vocabulary:
 
         Unless `later` is given, a later column is meant only by a slip of one letter, so old tables open.
         """
+        meant = self._nearest(text, present, holds_numbers, later)
+        daily = (column.name for column in self.columns if meant and column.daily_for == meant)
+        unit = split_heading(text)[1]
+        return next(daily, meant) if PER in tokens(unit) and agrees(unit, "$ a day") else meant
+
+    def _nearest(self, text: str, present: set[str], holds_numbers: bool, later: bool) -> str | None:
         name = split_heading(text)[0]
         typed, parts = fold(bare_name(name)), words(re.sub(r"[()\[\],/]", " ", name))
         known = [column for column in self.known.values() if column.kind != "code"]

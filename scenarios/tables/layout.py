@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from scenarios.core.errors import Fault, suggest
+from scenarios.core.errors import Fault, Loss, suggest
 from scenarios.core.limits import MAX_FAULTS
 from scenarios.tables.cells import looks_numeric, text_of
 from scenarios.tables.grid import Cell, Grid, Uncalculated, cell_at, column_letter, count_filled
@@ -139,7 +139,8 @@ class _Sheet:
                     "There is no such column.", suggest(text, [c.name for c in vocabulary.columns]), text
                 )
             elif meant := vocabulary.near_miss(text[:100], present, numeric, later=True):
-                aside.append(f"{quoted(text)} (did you mean '{meant}'?)")
+                remedy = f"Did you mean '{meant}'? Rename it, or map or ignore it in [columns.{self.table}]."
+                self.source.note(Loss(f"{self.grid.file}: The column {quoted(text)} is not used. {remedy}"))
             else:
                 aside.append(quoted(text))
         if aside:

@@ -2,21 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 
-from scenarios.core.errors import Fault, InputError
+from scenarios.core.errors import Fault
 from scenarios.core.records import Record
-from scenarios.tables.cells import looks_numeric
 from scenarios.tables.columns import SPREAD, Column, columns_of, multiplier_column
 from scenarios.tables.explain import explain
-from scenarios.tables.headings import ColumnMapping, Vocabulary
 from scenarios.tables.rows import Row, Rows, read_rows
 from scenarios.tables.source import Source
-from scenarios.tables.spelling import fold, listed
-from scenarios.tables.units import bare_name
+from scenarios.tables.spelling import fold
 
 R = TypeVar("R", bound=Record)
 
@@ -116,24 +112,3 @@ def _validate(source: Source, read: Rows, row: Row, record: type[R]) -> R | None
                 Fault(*explain(detail, name in row.in_percent), read.file, row.number, heading)
             )
         return None
-
-
-def is_users_own(source: Source, table: str, columns: Sequence[Column]) -> bool:
-    """Whether a table of this name, or nearly, is something else. Old cases may hold such a one."""
-    name = table if source.has(table) else source.misspelt(table)
-    if name is None or fold(table) in source.mappings:
-        return False
-    known = Vocabulary(columns, ColumnMapping()).known
-    try:
-        grid = source.grid(name, known)
-    except InputError:
-        return False
-    top = grid.rows[grid.find_headings(known)[0]][1] if grid.rows else []
-    headings = [fold(bare_name(cell)) for cell in top if isinstance(cell, str)]
-    if sum(bool(get_close_matches(heading, known, 1, 0.75)) for heading in headings) >= 2:
-        return False
-    cells = (cell for _, row in grid.rows for cell in row)
-    if name == table and any(map(looks_numeric, cells)):
-        wanted = listed([column.name for column in columns], 4)
-        source.note(f"{grid.file}: Not used, as its headings are not those of the {table} table ({wanted}).")
-    return True

@@ -39,6 +39,9 @@ class Document:
     def fault(self, key: Key, message: str, remedy: str = "") -> Fault:
         folded = tuple(map(fold, key))
         row = next((self.rows[folded[:n]] for n in range(len(key), 0, -1) if folded[:n] in self.rows), None)
+        row = row or next(
+            (row for inner, row in self.rows.items() if key and inner[: len(key)] == folded), None
+        )
         return Fault(f"{quoted(join_key(key))}: {message}" if key else message, remedy, self.file, row)
 
 
@@ -108,7 +111,8 @@ def _from_toml(source: Source, path: Path) -> Document:
         place = re.search(r"line (\d+)", str(error))
         row = int(place[1]) if place else len(lines)
         message = f"{quoted(lines[row - 1])} is not valid TOML: {tidy(str(error)).partition(' (at')[0]}."
-        raise InputError(Fault(message, _TOML_ADVICE, str(path), row)) from None
+        remedy = "Merge the two sections of that name." if "twice" in str(error) else _TOML_ADVICE
+        raise InputError(Fault(message, remedy, str(path), row)) from None
     return Document(str(path), values, _toml_rows(lines))
 
 

@@ -12,6 +12,7 @@ from scenarios.case.plausibility import implausible_figures
 from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import todays_terms
 from scenarios.core.bundled import locate
+from scenarios.core.errors import Loss
 from scenarios.deployment.schema import Instance
 from scenarios.futures.specs import build_tree
 from scenarios.markets.tree import Tree
@@ -62,10 +63,16 @@ def check_case(case: Case | str | Path) -> CaseCheck:
     loop_count = len(loops(case))
     trades, years = capacity.by_trade(case, case.settings.start_year + 1), capacity.by_year(case)
     standing = standing_warnings(case)
-    warnings = [*standing, *implausible_figures(case), *capacity.capacity_doubts(case, years, trades)]
+    losses = [notice for notice in case.notices if isinstance(notice, Loss)]
+    warnings = [
+        *losses,
+        *standing,
+        *implausible_figures(case),
+        *capacity.capacity_doubts(case, years, trades),
+    ]
     if not case.settings.market.effects and not case.settings.fan and not tree:
         warnings.append("There are no [market.effects], so every future of a tree such as 20,20 is the same.")
-    notices = tuple(notice for notice in case.notices if notice not in standing)
+    notices = tuple(notice for notice in case.notices if notice not in (*standing, *losses))
     found = (case, _classes(case), trades, years, loop_count, tree, tuple(warnings), notices)
     net_assets = todays_terms(case).net_assets(opening_state(case))
     return CaseCheck(*found, balance.balance_sheet(case), balance.contracts(case), net_assets)

@@ -16,6 +16,7 @@ from scenarios.core.returns import internal_rate
         (100, [0, -5, -5], 2, None, "at no discount rate"),
         (-50, [0, 10, 10], 2, None, "nothing at stake"),
         (100, [0, 120, -11], 1, 0.10, ""),  # Its other root is -90%.
+        (100, [0, 112, -2.2], 2, 0.10, ""),  # And at -98%.
         (100, [0, 190, -99], 1, None, "the return is 0.0% a year"),
     ],
 )

@@ -58,6 +58,14 @@ def test_check_passes_a_sound_owner_and_itemises_its_net_assets(case):
             {"charters.Ultramax.out.1.signed": 6},
             "6 Ultramax are chartered out in 2027, but the fleet then has 5",
         ),
+        ({"market.relative_to_today": False, "market.status": 0.7}, "set market.relative_to_today"),
+        ({"market.effects.charter_rate": [1.6, 0.4]}, "charter_rate falls"),
+        ({"regimes": [{"name": "a", "multipliers": {"opex": 10}}]}, "It is a factor"),
+        ({"charters.Handysize.in.rate_per_day": 138_000}, "9.45 times the class's spot hire"),
+        ({"classes.Ultramax.survey_interval": 60}, "no survey comes"),
+        ({"classes.Ultramax.charter_out_per_day": None}, "earns nothing on the spot market"),
+        ({"fleet.Aspen.instalments_left": 28, "fleet.Aspen.instalment": 4e5}, "long past its life"),
+        ({"payments.2027.year": 2207}, "due in 2207"),
         ({"overhead": 3.5}, "overhead is 3.5"),
         ({"regimes": [REGIMES[1], REGIMES[0]]}, "'calm' can never come"),
     ],
@@ -133,6 +141,9 @@ def test_a_named_ship_takes_its_own_loan_along_or_keeps_it():
     [
         ("charter out 1 Handysize", "not on offer"),
         ("charter_out 1 Ultramax for three years", "at least 3 years"),
+        ("charter out 3 Kamsarmax", "more than the 2 on offer"),
+        ("buy 1 Ultramax 2010", "after the age of 10"),
+        ("keep Birch; only sell Elm", "Put it first"),
         ("keep Brich", "Did you mean 'Birch'"),
         ("keep Birch; sell Birch", "named twice"),
     ],
@@ -257,3 +268,29 @@ def test_a_fitted_block_can_be_appended_to_a_case_that_has_effects(tmp_path):
     read = load_case(case)
     assert read.settings.market.effects == {"charter_rate": (1, 2), "opex": (5, 6)}
     assert "set twice, and the first one counts" in read.notices[0]
+
+
+def test_a_tree_is_shown_with_its_trends():
+    found = json.loads(run("tree", folder("owner-1"), "--tree", "2,2,2", "--show", "opex", "--json"))
+    assert [row["mean"] for row in found["by_year"]] == approx([1, 1.02, 1.04, 1.06])
+
+
+@pytest.mark.parametrize("interest", [0.02, 0.15])
+def test_a_ship_with_no_loan_does_not_stand_in_for_its_sister(interest):
+    """At either rate the plan would rather do the other thing with the loan, if it could."""
+    sisters = change(BULK, {"fleet.Alder.built": 2017, "interest_rate": interest})
+    steps = ["only sell Alder", "only sell Beech", "only keep Alder; sell 1 Kamsarmax 2017"]
+    steps += ["only keep Beech; sell 1 Kamsarmax 2017"]
+    plans = optim.evaluate(sisters, "flat:1", propose=steps, evpi=False, gap=0).proposals.values()
+    assert [len(plan.repayments) for plan in plans] == [0, 1, 1, 0]
+
+
+def test_a_plan_says_what_its_figures_leave_out():
+    words = " ".join(run("plan", "bulk", "--tree", "flat:1").split())
+    assert "Signed charters earn a net $1.72M of hire after 2027" in words  # (18,600 − 13,800) × 358.
+    assert "of loans are repaid" in words
+
+
+def test_a_trend_that_moves_todays_prices_is_a_warning():
+    case = change(folder("owner-1"), {"trends.2026.opex": None})
+    assert "opex is 1.12 already in 2026" in sim.check(case).warnings[0]

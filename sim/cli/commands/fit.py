@@ -63,7 +63,7 @@ def command(
     from sim.report.fit.page import fit_page
     from sim.report.fit.text import fit_fields, print_fit, write_fit
 
-    start_year = load_case(case).settings.start_year
+    settings = load_case(case).settings
     fit = fit_market(
         file,
         column=column,
@@ -76,7 +76,7 @@ def command(
         values_column=values_column,
         values_sheet=values_sheet,
     )
-    write_fit(fit, block, path, start_year)
+    write_fit(fit, block, path, settings)
     fit_page(fit).write(page)
     for notice in fit.notices:
         tell(notice)

@@ -32,7 +32,10 @@ def command(
     from sim.report.tree import tables as tree_tables
 
     company = load_case(case)
-    futures, start_year = build_tree(company, tree), company.settings.start_year
+    futures, start_year = (
+        tree_tables.with_trends(company, build_tree(company, tree)),
+        company.settings.start_year,
+    )
     quantity = tree_tables.choose_quantity(futures, show)
     for notice in company.notices:
         tell(notice)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from scenarios.features.catalogue import Settings
 from scenarios.history.effects import Effect
 from scenarios.history.fit import MarketFit
 from scenarios.history.likelihood import CONFIDENCE, STEPS_FOR_GROWTH
@@ -143,12 +144,14 @@ def fit_fields(fit: MarketFit) -> dict[str, Any]:
     }
 
 
-def market_block(fit: MarketFit) -> str:
+def market_block(fit: MarketFit, relative_to_today: bool = False) -> str:
     """TOML to put in place of a case's `[market]` keys, and of the effects that were fitted."""
     first, last = fit.years["year"].min(), fit.years["year"].max()
     lines = [
         f"# Fitted to {first}-{last} of {tidy(Path(fit.file).name)!a}.",
+        "# Merge this into your settings. Keep your other effects, and any relative_to_today.",
         "[market]",
+        *["relative_to_today = true"] * relative_to_today,
         f"status = {fit.market.status:g}  # in {last}",
     ]
     for row in json_rows(fit.constants):
@@ -166,6 +169,6 @@ def market_block(fit: MarketFit) -> str:
     return "\n".join(lines) + "\n"
 
 
-def write_fit(fit: MarketFit, block: Path, path: Path, start_year: int) -> None:
-    write_text(block, market_block(fit))
-    write_csv(path, fit.path(start_year))
+def write_fit(fit: MarketFit, block: Path, path: Path, settings: Settings) -> None:
+    write_text(block, market_block(fit, settings.market.relative_to_today))
+    write_csv(path, fit.path(settings.start_year))

@@ -18,6 +18,7 @@ from scenarios.core.risk import cvar
 from scenarios.core.state import Decision
 from scenarios.features.catalogue import ACTIONS, DEALS
 from scenarios.features.instalments import payment_shares
+from scenarios.features.ship_trading import LEAVING
 from scenarios.futures.fan import fan_fit
 from scenarios.tables.ship_names import ship_labels
 from sim.output.formats import records
@@ -77,7 +78,8 @@ class Briefing:
     def decisions(self) -> pd.DataFrame:
         """Today's decisions. `total` and `this_year` are negative if paid out.
 
-        `price` is for one ship, and for a contract it is a year's hire.
+        `price` is for one ship, and for a contract it is a year's hire. `repayment` is what the loans that go
+        with the ships cost now.
         """
         ordered = sorted(self.plan.decisions, key=lambda each: (DEALS.index(each.action), each.cohort))
         names = ships_named(self.problem.case, ordered, self.plan.repayments)
@@ -93,7 +95,9 @@ class Briefing:
             )
             for each, ships in zip(ordered, names, strict=True)
         ]
-        return with_whole_numbers(pd.DataFrame(rows, columns=_DECISION_COLUMNS))
+        loans = self.repayments().groupby(["class", "built"]).total.sum().to_dict()
+        repaid = [loans.pop(each.cohort, 0.0) if each.action in LEAVING else 0.0 for each in ordered]
+        return with_whole_numbers(pd.DataFrame(rows, columns=_DECISION_COLUMNS)).assign(repayment=repaid)
 
     def repayments(self) -> pd.DataFrame:
         """The loans that go with today's sales. `total` is paid now, and `saved` no longer falls due."""

@@ -99,6 +99,8 @@ def _priced_table(decisions: pd.DataFrame, year: int) -> Table:
         columns["this_year"] = (f"In {year} $M", _signed)
         now = decisions.this_year.sum()
         caption += f"; with instalments, {money(abs(now))} {'comes in' if now > 0 else 'is paid'} this year"
+    if repaid := decisions.repayment.sum():
+        caption += f", before {money(-repaid)} of loans are repaid"
     caption += ". * At the end of its life." if decisions.forced.any() else "."
     shown = decisions.assign(
         action=decisions.action.mask(decisions.forced.astype(bool), decisions.action + " *"),

@@ -5,6 +5,7 @@ from optim.analysis.returns import full_roce
 from optim.planning.presenting import NO_CAPITAL
 from optim.program.results import Plan
 from optim.program.tally import FLOOR_TOLERANCE
+from scenarios.core.state import hire_after
 from scenarios.features.catalogue import DEALS
 from scenarios.futures.fan import fan_fit
 from sim.output import formats
@@ -69,7 +70,13 @@ def value_added(briefing: Briefing) -> str:
     if plan.irr is not None:
         cost = percent(settings.discount_rate)
         sentences.append(f"The IRR is {percent(plan.irr)} a year, against a discount rate of {cost}.")
+    state, years = briefing.problem.state, briefing.problem.tree.years
     sentences.append(plan.irr_note)
+    if later := -sum(hire_after(state.contracts, state.year)[years:]):
+        sentences.append(
+            f"Signed charters {'earn' if later > 0 else 'cost'} a net {money(abs(later))} of hire after "
+            f"{state.year + years}. None of these figures counts that, nor those ships' work."
+        )
     if settings.sunset_factor != 1:
         share = percent(settings.sunset_factor, 0)
         sentences.append(f"Today's fleet counts in full there, and the last one at {share} (sunset_factor).")
@@ -163,13 +170,10 @@ def method_notes(briefing: Briefing) -> list[str]:
     notes = [note for note in briefing.plan.notes if note not in (NO_CAPITAL, briefing.plan.irr_note)]
     if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
         notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
-    last_year = briefing.problem.state.year + tree.years
     offers = briefing.problem.terms(tree.nodes[0]).offers()
     if longer := sorted({offer.years for offer in offers if offer.years and offer.years > tree.years}):
         lengths = " or ".join(map(str, longer))
         notes.append(f"The tree ends before a contract of {lengths} years would, so none was weighed.")
-    if any(each.lapses and each.last_year > last_year for each in briefing.problem.state.contracts):
-        notes.append(f"Some signed charters run past {last_year}. Their later years do not count.")
     if fit := fan_fit(case, tree.spec):
         notes.append(fit.summary)
     return notes

@@ -86,6 +86,8 @@ def returns_table(summary: Summary) -> Table | None:
         f"Value added is the value less today's net assets of {formats.money(table.net_assets.max())}. "
         f"The IRR is the yearly return on those, against a discount rate of {percent(rate)}."
     )
+    if table.irr.isna().any():
+        caption += " No IRR is shown where the cash flows have none, or several."
     if len(table) > 1 and len(summary.values) > 1:
         caption += " These intervals are mostly the market's luck: compare policies by their gains."
     return replace(_by_policy(table, columns), title="Realised returns", caption=caption)

@@ -106,6 +106,13 @@ def notices(sweep: Sweep) -> list[str]:
             "solver's gap. "
             "A smaller --gap may tell them apart."
         )
+    if sweep.problem.case.settings.market.relative_to_today and "market.status" in map(
+        str.lower, sweep.variants
+    ):
+        found.append(
+            "With relative_to_today, today's prices are the tables' at every status. A higher status then "
+            "means that they have further to fall, not that the company is richer."
+        )
     plans = [sweep.base, *(plan for v in variants for plan in (v.plan, v.kept, v.held))]
     return found + ratio_notices(sweep.problem) + time_limit_notices(plans)
 

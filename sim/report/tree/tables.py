@@ -1,6 +1,6 @@
 """A tree in figures and words."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -8,12 +8,26 @@ import numpy as np
 import pandas as pd
 
 from scenarios.case.schema import Case
+from scenarios.case.terms import Terms
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.futures.fan import fan_fit
-from scenarios.markets.tree import Tree
+from scenarios.markets.tree import Node, Tree
 from sim.output.formats import Columns, Table, number, plural, tabulate, whole
 
 STATUS = "status"
+
+
+def with_trends(case: Case, tree: Tree) -> Tree:
+    """The multipliers as a plan meets them. A tree holds them without, as it may serve in any year."""
+    trended = [name for row in case.trends for name in row.multipliers]
+
+    def shown(node: Node) -> Node:
+        terms = Terms(case, case.settings.start_year + node.year, node.multipliers)
+        return replace(
+            node, multipliers={name: terms.multiplier(name) for name in (*node.multipliers, *trended)}
+        )
+
+    return Tree(tree.spec, tuple(map(shown, tree.nodes))) if trended else tree
 
 
 def quantities(tree: Tree) -> list[str]:

@@ -5,6 +5,7 @@ import shutil
 import pytest
 from pytest import approx
 
+import sim
 from scenarios import Cohort, InputError, build_tree, change, load_case
 from scenarios.case.terms import Terms, economy_of, todays_terms
 from scenarios.futures.market_path import read_market_path
@@ -53,6 +54,8 @@ def edited(tmp_path, file, old, new, case="bulk"):
         ("trends.csv", "", "year,opx\n2030,1.1\n", 1, "opx", "Did you mean 'opex'"),
         ("trends.csv", "", "year,charter_rate:Capesize\n2030,1.1\n", 1, "charter_rate:Capesize", "no such"),
         ("trends.csv", "", "year,opex\n2030,1.1\n2030,1.2\n", 3, "year", "listed twice"),
+        ("trends.csv", "", "year,inflation\n2030,1.1\n", 1, "inflation", "no such column"),
+        ("classes.csv", "charter_out_per_day", "Charter out ($/day)", 1, "Charter out ($/day)", "_per_day'"),
         ("trends.csv", "", "year,opex\n2030,-1\n", 2, "opex", "at least 0"),
         ("case.toml", "[0.8, 1.2]", "[0, 0]", 23, None, "0 at today's status"),
         ("case.toml", "", REGIMES.replace("calm = 0.7, ", ""), 27, None, "sum to 0.3"),
@@ -91,8 +94,20 @@ def test_an_old_case_keeps_its_own_tables_and_headings(tmp_path):
     (tmp_path / "case" / "fleet.csv").write_text(f"{fleet[0]},Balloon share\n{fleet[1]},40\n")
     case = load_case(tmp_path / "case")
     assert case.fingerprint == load_case("tiny").fingerprint
-    assert "did you mean 'balloon'" in case.notices[0]
-    assert "values.csv: Not used" in case.notices[1]
+    first, second, *_ = sim.check(case).warnings
+    assert "Did you mean 'balloon'" in first
+    assert "values.csv: Not used" in second
+
+
+@pytest.mark.parametrize(
+    ("table", "name"),
+    [("payments", "Yard payments"), ("values", "valuations"), ("charters", "Time charters")],
+)
+def test_a_table_under_another_name_is_a_warning(tmp_path, table, name):
+    shutil.copytree(folder("bulk"), case := tmp_path / "case")
+    (case / f"{table}.csv").rename(case / f"{name}.csv")
+    (warning,) = sim.check(case).warnings
+    assert f"{name}.csv: Not used. If it is the {table} table" in warning
 
 
 @pytest.mark.parametrize(("yearly", "agrees"), [(1_898_000, True), (1_900_000, True), (2_500_000, False)])
@@ -172,3 +187,14 @@ def test_a_path_may_name_regimes(tmp_path):
     edited(tmp_path, "path.csv", "STRICT", "strikt")
     with pytest.raises(InputError, match=r"row 3, column 'regime'.*Did you mean 'strict'"):
         read_market_path("path.csv", case)
+
+
+def test_an_offer_is_repriced_without_the_running_contract():
+    case = change(BULK, {"charters.Kamsarmax.out.2.offer.rate_per_day": 12000})
+    assert [row.rate_per_day for row in case.charters if row.ship_class == "Kamsarmax"] == [18600, 12000]
+
+
+def test_one_chance_of_a_regime_can_be_changed_by_itself(tmp_path):
+    case = load_case(edited(tmp_path, "case.toml", "", REGIMES))
+    calm, strict = change(case, {"regimes.1.next.strict": 0.9, "regimes.2.next.calm": 0.2}).settings.regimes
+    assert (calm.next, strict.next) == (approx({"calm": 0.1, "strict": 0.9}), {"calm": 0.2, "strict": 0.8})

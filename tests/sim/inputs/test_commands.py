@@ -53,7 +53,7 @@ def test_what_fit_writes_can_be_read_back(run, tmp_path):
     (tmp_path / "rates.csv").write_text("year,rate\n2010,10\n2011,30\n2012,20\n2013,50\n2014,40\n")
     fields = json.loads(run("fit", "rates.csv", "--json").stdout)
     case = load_case(case_with(tmp_path / "ours", case=(tmp_path / "rates-fit" / "market.toml").read_text()))
-    assert case.settings.market.model_dump(exclude={"effects"}) == fields["market"]
+    assert case.settings.market.model_dump(exclude={"effects", "relative_to_today"}) == fields["market"]
     assert [row.status for row in read_market_path("rates-fit/path.csv", case)] == [
         0.1667,
         0.5,
