@@ -194,8 +194,9 @@ class _Audit:
         by_year = self.sums(row for row in self.rows if row.event != "opening_cash")
         flows = [by_year[t] for t in range(max(by_year) + 1)]
         rates = rates_of_return(flows, assets)
-        # Near −100%, any debt after the horizon outgrows all else. That gives one root, which means nothing.
-        if any(flows[self.horizon + 1 :]) and rates and min(rates) < 0:
+        # Near −100%, a last outflow outgrows all else. That gives a second root, which means nothing.
+        last = next(flow for flow in reversed(flows) if abs(flow) > 0.01)
+        if len(rates) > 1 and last < 0 and min(rates) < (0 if any(flows[self.horizon + 1 :]) else -0.5):
             rates.remove(min(rates))
         reported = math.nan if result["irr"] is None else result["irr"]
         if not (abs(reported - rates[0]) < 1e-6 if len(rates) == 1 else math.isnan(reported)):

@@ -5,11 +5,6 @@ import pytest
 import optim
 
 
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="The IRR is null where the money comes in first and goes out later.",
-)
 def test_an_owner_who_sells_up_at_no_loss_earns_the_discount_rate(tmp_path):
     """The ship brings 10 M now and its loan takes 1.08 M next year, against net assets of 9 M."""
     files = {

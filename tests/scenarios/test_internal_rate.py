@@ -14,7 +14,8 @@ from scenarios.core.returns import internal_rate
         (100, [-100, 0, 98], 2, -0.3, ""),
         (100, [0, 230, -132], 2, None, "more than one"),  # At 10% and at 20%.
         (100, [0, -5, -5], 2, None, "at no discount rate"),
-        (-50, [0, 10, 10], 2, None, "nothing at stake"),
+        (-50, [0, 10, 10], 2, None, "at no discount rate"),
+        (9, [10, -1.08], 1, 0.08, "lower is better"),
         (100, [0, 120, -11], 1, 0.10, ""),  # Its other root is -90%.
         (100, [0, 112, -2.2], 2, 0.10, ""),  # And at -98%.
         (100, [0, 190, -99], 1, None, "the return is 0.0% a year"),
