@@ -26,6 +26,7 @@ from scenarios.features.catalogue import (
     COUNTS,
     FIGURES,
     FINANCING,
+    ITEMISED,
     ShipClass,
     multiplier_names,
 )
@@ -235,7 +236,12 @@ class Year(Block):
         """Charges and states become columns of the yearly tables."""
         accounts = [action.account for action in ACTIONS.values()]
         accounts += [*FINANCING, *(action.account for action in CONTRACT_ACTIONS.values())]
-        if name in (*self._figures, *self.carried, *self.charging, *accounts, *_TAKEN.split()):
+        # A rule may call its charge `overhead`, say, where the case has none.
+        free = [
+            item for item in ITEMISED if isinstance(amount := self._figures.get(item), Real) and not amount
+        ]
+        figures = (figure for figure in self._figures if figure not in free)
+        if name in (*figures, *self.carried, *self.charging, *accounts, *_TAKEN.split()):
             raise ModelError(f"{use}, '{name}', which the tables use already. Choose another name.")
 
     def _taken(self, action: str) -> "_Ships":

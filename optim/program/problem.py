@@ -41,10 +41,8 @@ class Problem:
 
     With `operate_root` this year is still to be sailed, so the plan also says which optional trades to enter
     now; `state.cash_flow` then holds only the instalments paid. With `late_orders` an order may arrive, and
-    a contract may run, after the tree's last year.
-
-    `min_roce` asks for the most profit at that return or better. With `foresight` each
-    scenario decides by itself.
+    a contract may run, after the tree's last year. `min_roce` asks for the most profit at that return or
+    better. With `foresight` each scenario decides by itself.
     """
 
     case: Case

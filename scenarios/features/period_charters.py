@@ -201,8 +201,8 @@ def _check(reading: Reading) -> None:
             reading.source.faults.append(charters.fault(index, column, message, "Give rate or rate_per_day."))
 
 
-def _sure_profit(terms: Any) -> Iterator[str]:
-    """Where a ship can be taken in and let on for no longer, for more than all its hire."""
+def _spreads(terms: Any) -> Iterator[tuple[PeriodCharter, PeriodCharter, float]]:
+    """The offers in that are below one out of their class, with the gain that is sure, if any is."""
     offers = [row for row in terms.case.charters if row.max_ships]
 
     def worth(row: PeriodCharter) -> float:
@@ -210,7 +210,13 @@ def _sure_profit(terms: Any) -> Iterator[str]:
 
     for taken, let in product(offers, offers):
         is_pair = (taken.direction, let.direction) == ("in", "out") and taken.ship_class == let.ship_class
-        if is_pair and let.years <= taken.years and (gain := worth(let) - worth(taken)) > 1:
+        if is_pair and new_hire(terms, taken) < new_hire(terms, let):
+            yield taken, let, max(worth(let) - worth(taken), 0.0) * (let.years <= taken.years)
+
+
+def _sure_profit(terms: Any) -> Iterator[str]:
+    for taken, let, gain in _spreads(terms):
+        if gain:
             yield (
                 f"Chartering a {let.ship_class} in for {taken.years} years and out for {let.years} is a sure "
                 f"profit of ${gain:,.0f}, and plans will do so with no ship of their own. Check the rates "
@@ -227,6 +233,12 @@ def _doubts(terms: Any) -> Iterator[str]:
         spot = case.class_named[row.ship_class].charter_out_rate
         if spot and not 1 / _FAR_FROM_SPOT < (ratio := quoted_hire(case, row) / spot) < _FAR_FROM_SPOT:
             yield f"The charter of {name} is at {ratio:.3g} times the class's spot hire. Check its rate."
+    for taken, let, gain in _spreads(terms):
+        if not gain:
+            yield (
+                f"A {let.ship_class} can be chartered in for {taken.years} years at a lower hire than out "
+                f"for {let.years}. That is a sure profit while both run, and a bet on the years after."
+            )
     for name in (name for name, row in named if not (row.signed or row.max_ships)):
         yield f"The charter of {name} has neither signed nor max_ships, so it has no effect."
     for (action, name), years in longest_contracts(case).items():

@@ -66,6 +66,7 @@ def test_check_passes_a_sound_owner_and_itemises_its_net_assets(case):
         ({"classes.Ultramax.charter_out_per_day": None}, "earns nothing on the spot market"),
         ({"fleet.Aspen.instalments_left": 28, "fleet.Aspen.instalment": 4e5}, "long past its life"),
         ({"payments.2027.year": 2207}, "due in 2207"),
+        ({"charters.Ultramax.in.2.rate_per_day": 16000}, "a sure profit while both run"),
         ({"overhead": 3.5}, "overhead is 3.5"),
         ({"regimes": [REGIMES[1], REGIMES[0]]}, "'calm' can never come"),
     ],
@@ -294,3 +295,13 @@ def test_a_plan_says_what_its_figures_leave_out():
 def test_a_trend_that_moves_todays_prices_is_a_warning():
     case = change(folder("owner-1"), {"trends.2026.opex": None})
     assert "opex is 1.12 already in 2026" in sim.check(case).warnings[0]
+
+
+def test_a_rule_may_be_called_overhead_unless_the_case_has_some():
+    def overhead(year):
+        year.charge(1e6 * year.sails)
+
+    plan = optim.plan("tiny", "tree.csv", rules=[overhead])
+    assert (plan.npv, plan.years.overhead.tolist()) == (approx(7.3e6), approx([0, -1e6]))
+    with pytest.raises(InputError, match="which the tables use already"):
+        optim.plan(BULK, "flat:1", rules=[overhead])
