@@ -1,7 +1,7 @@
 """One year of the model, on which the features and users' own rules alike are written."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral, Real
@@ -181,7 +181,11 @@ class Year(Block):
     def charge(self, dollars: Expression) -> None:
         """Pay this much this year, under the rule's name. A negative charge is income."""
         if self._rule not in self.charging:
-            self._claim(self._rule, "It charges under its name")
+            # A charge may be called `overhead`, say, where the case has none.
+            unused = [
+                item for item in ITEMISED if isinstance(paid := self._figures.get(item), Real) and not paid
+            ]
+            self._claim(self._rule, "It charges under its name", unused)
             self.charging.append(self._rule)
         self.book(f"{RULE}:{self._rule}", -_amount(dollars, "charge") / MILLION)
 
@@ -232,15 +236,11 @@ class Year(Block):
                 most = self.carried[state].most / self.carried[state].unit
                 self.passed[label].bounds = -most, most
 
-    def _claim(self, name: str, use: str) -> None:
+    def _claim(self, name: str, use: str, unused: Container[str] = ()) -> None:
         """Charges and states become columns of the yearly tables."""
         accounts = [action.account for action in ACTIONS.values()]
         accounts += [*FINANCING, *(action.account for action in CONTRACT_ACTIONS.values())]
-        # A rule may call its charge `overhead`, say, where the case has none.
-        free = [
-            item for item in ITEMISED if isinstance(amount := self._figures.get(item), Real) and not amount
-        ]
-        figures = (figure for figure in self._figures if figure not in free)
+        figures = (figure for figure in self._figures if figure not in unused)
         if name in (*figures, *self.carried, *self.charging, *accounts, *_TAKEN.split()):
             raise ModelError(f"{use}, '{name}', which the tables use already. Choose another name.")
 

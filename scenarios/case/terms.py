@@ -48,8 +48,10 @@ class Terms(FeatureTerms):
 
 
 def economy_of(case: Case) -> Economy:
+    sources = [feature.quotes for feature in FEATURES if feature.quotes]
+
     def quotes(status: float) -> Multipliers:
-        return {name: level for feature in FEATURES for name, level in feature.quotes(case, status).items()}
+        return {name: level for source in sources for name, level in source(case, status).items()}
 
     return Economy(case.settings.market, case.settings.regimes, quotes)
 

@@ -240,7 +240,7 @@ class Feature:
     multipliers: tuple[str, ...] = ()
     by_class: tuple[str, ...] = ()
     by_trade: tuple[str, ...] = ()
-    quotes: Callable[[Any, float], Multipliers] = lambda case, status: {}
+    quotes: Callable[[Any, float], Multipliers] | None = None
     check: Callable[[Reading], None] = lambda reading: None
     warnings: Callable[[Any], Iterable[str]] = lambda terms: ()
     doubts: Callable[[Any], Iterable[str]] = lambda terms: ()

@@ -25,6 +25,8 @@ class SurveyTerms(FleetTerms):
 
     def value_afloat(self, ship_class: Any, age: int) -> float:
         """Less what has accrued of the next survey, or plans would sell each ship just before it."""
+        if not ship_class.survey_cost:
+            return super().value_afloat(ship_class, age)
         since = age % ship_class.survey_interval
         following = _cost(ship_class, age - since + ship_class.survey_interval)
         return super().value_afloat(ship_class, age) - following * since / ship_class.survey_interval

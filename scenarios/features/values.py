@@ -29,10 +29,8 @@ class QuotedValue(Record):
 class ValueTerms(FleetTerms):
     def curve(self, ship_class: Any, age: int) -> float:
         """In straight lines through the class's quotes, if it has any."""
-        points = curve_points(self.case, ship_class)
-        if not points:
-            return super().curve(ship_class, age)
-        return on_line(points, age)
+        points = self.case.values and curve_points(self.case, ship_class)
+        return on_line(points, age) if points else super().curve(ship_class, age)
 
 
 def curve_points(case: CaseLike, ship_class: Any) -> list[tuple[float, float]]:

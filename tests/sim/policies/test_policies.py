@@ -45,7 +45,7 @@ def test_known_simulations(name, answer):
 @pytest.mark.parametrize("name", ["basic-2", "full-1", "full-2"])
 def test_the_ledger_and_the_model_agree_on_what_a_plan_earns(name):
     case, statuses = load_case(known.folder(name)), [0.7, 0.8, 0.4, 0.6]
-    hindsight = Hindsight(case, replayed_path(case.settings.market, statuses), Effort(gap=0.01))
+    hindsight = Hindsight(case, replayed_path(case, statuses), Effort(gap=0.01))
     history = live_through(case, hindsight, statuses)
     assert history.value == pytest.approx(hindsight.plan.npv, rel=1e-8)
     assert history.roce() == pytest.approx(hindsight.plan.roce, rel=1e-6)
