@@ -9,11 +9,9 @@ import numpy as np
 
 from optim.program.tally import Tally
 from scenarios.case.schema import Case
-from scenarios.features.catalogue import ACTIONS
 from scenarios.features.fleet import discount
+from scenarios.features.ship_trading import LEAVING
 from scenarios.features.values import curve_points
-
-_LEAVING = [name for name, action in ACTIONS.items() if action.change < 0]
 
 
 def revalues_fleet(case: Case, base: Case) -> bool:
@@ -39,7 +37,7 @@ def revaluation(tally: Tally, base: Case) -> float:
         terms = {node: problem.terms(problem.tree.nodes[node]) for node in set(visits.nodes)}
         pairs = {node: (new, replace(new, case=before)) for node, new in terms.items()}
         weights, left = visits.probability * discount(before.settings, depth), visits.inherit(left)
-        for action in _LEAVING:
+        for action in LEAVING:
             gone = np.minimum(tally.deals(depth, action, cohorts), left)
             rise = {
                 n: [a.price(action, c) - b.price(action, c) for c in cohorts] for n, (a, b) in pairs.items()

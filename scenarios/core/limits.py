@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is far above real use, and is checked before the work it bounds."""
+"""What an input may be. Each size is far above real use, and is checked before the work it bounds."""
 
 MAX_FILE_BYTES = 20_000_000
 MAX_SETTINGS_BYTES = 100_000
@@ -16,6 +16,9 @@ MAX_BINS = 500
 """In one year of a lattice."""
 MAX_BRANCHES = 1_000_000
 """Between the nodes of a lattice, all years together."""
+
+MAX_ODDS_MISS = 1.001e-3
+"""How far from 1 probabilities may sum, so that three times 0.333 passes."""
 
 MAX_LOOPS = 20_000
 """Cycles of up to `max_loop` trades."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from scenarios.core.limits import MAX_ODDS_MISS
 from scenarios.core.lines import on_line
 from scenarios.core.records import Amount, CalendarYear, Record, unit
 from scenarios.features.feature import BaseTerms, Feature, Reading
@@ -12,8 +13,6 @@ from scenarios.tables.names import Names
 from scenarios.tables.spelling import fold, listed, quoted
 
 _Value = TypeVar("_Value")
-_ROUNDING = 1.001e-3
-"""Three times 0.333 passes as 1."""
 _WILD, _NOTICEABLE = 5, 0.05
 _A_FACTOR = "It is a factor: write 1.05 for 5% more."
 _QUOTED = ("charter_rate", "secondhand_price", "newbuild_price")
@@ -68,7 +67,7 @@ def _checked_regimes(reading: Reading) -> Iterator[Regime]:
         key = ("regimes", str(number))
         if fold(regime.name) in (fold(earlier.name) for earlier in regimes[: number - 1]):
             reading.fault((*key, "name"), f"{quoted(regime.name)} is listed twice.", "Rename one.")
-        if regime.next and abs((total := sum(regime.next.values())) - 1) > _ROUNDING:
+        if regime.next and abs((total := sum(regime.next.values())) - 1) > MAX_ODDS_MISS:
             remedy = f"List the chance that {quoted(regime.name)} stays, too."
             reading.fault((*key, "next"), f"The chances sum to {total:.6g}, not 1.", remedy)
         moved = _respelt(

@@ -6,7 +6,7 @@ from itertools import islice
 
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault
-from scenarios.core.limits import MAX_FAULTS, MAX_TREE_YEARS
+from scenarios.core.limits import MAX_FAULTS, MAX_ODDS_MISS, MAX_TREE_YEARS
 from scenarios.features.catalogue import multiplier_names
 from scenarios.futures.lookup import find_table
 from scenarios.markets.tree import Node, Tree
@@ -26,8 +26,6 @@ _REMARKS = (
     Column("stage", "stage", "text"),
     Column("scenario", "scenario", "text"),
 )
-_ROUNDING = 1.001e-3
-"""Three times 0.333 passes as 1, and is scaled to it."""
 
 
 def tree_columns(case: Case) -> list[Column]:
@@ -133,7 +131,7 @@ class _NodeTable:
             self.fault(self.named[root], "probability", "The root's probability must be 1.")
         for name in self.named:
             odds = [self.named[child].values.get("probability") for child in self.children[name]]
-            if odds and None not in odds and abs((total := sum(filter(None, odds))) - 1) > _ROUNDING:
+            if odds and None not in odds and abs((total := sum(filter(None, odds))) - 1) > MAX_ODDS_MISS:
                 message = f"The probabilities of the children of {quoted(name)} sum to {total:.6g}, not 1."
                 first = self.named[self.children[name][0]]
                 self.fault(first, "probability", message, "Each is the chance given the parent.")

@@ -30,7 +30,7 @@ class Company:
         self.afloat: Counter[Cohort] = Counter()
         self.entered = opening.entered
         self.carried: dict[str, float] = {}
-        self._contracts: dict[int, Contract] = {}
+        self._contracts: list[Contract] = []
         for cohort, count in sorted(opening.fleet.items()):
             ledger.ships("opening_fleet", cohort, count)
             if cohort.built <= opening.year:
@@ -44,7 +44,7 @@ class Company:
     def contracts(self) -> tuple[Contract, ...]:
         """Those that are running, or are yet to begin."""
         year = self._ledger.year
-        running = (each for each in self._contracts.values() if each.count and each.last_year >= year)
+        running = (each for each in self._contracts if each.count and each.last_year >= year)
         return tuple(contract for contract in running if contract.dues or contract.lapses)
 
     def state(self, market: MarketState) -> State:
@@ -118,7 +118,7 @@ class Company:
 
     def _end_contract(self, terms: Terms, decision: Decision, kind: str) -> None:
         """Its later dues lapse with it, so only this year's cash is booked."""
-        for number, contract in self._contracts.items():
+        for number, contract in enumerate(self._contracts):
             if (contract.kind, contract.row) == (kind, decision.row):
                 self._contracts[number] = replace(contract, count=contract.count - decision.count)
                 for due in (due for due in terms.dues(decision) if due.year == terms.year):
@@ -128,7 +128,8 @@ class Company:
         return Moment(self._env, year - self._case.settings.start_year, phase)
 
     def _sign(self, contract: Contract) -> None:
-        self._contracts[number := len(self._contracts)] = contract
+        number = len(self._contracts)
+        self._contracts.append(contract)
         self._pay(number)
         self._env.process(self._honour(number))
 
