@@ -9,6 +9,7 @@ from .model.year import Year
 from .planning.export import pyomo_model
 from .planning.solve import plan
 from .program.results import Plan
+from .whole_life.policy import TrainedPolicy, train
 
 _imported_at: float
 
@@ -20,6 +21,7 @@ __all__ = [
     "Schedule",
     "SolverError",
     "Sweep",
+    "TrainedPolicy",
     "Year",
     "deploy",
     "evaluate",
@@ -27,4 +29,5 @@ __all__ = [
     "plan",
     "pyomo_model",
     "sweep",
+    "train",
 ]

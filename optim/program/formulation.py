@@ -11,7 +11,7 @@ from optim.errors import ModelError
 from optim.model.shape import Shape, Tracking
 from optim.model.template import NodeModel, Numbers
 from optim.model.year import CARRIED, account_names
-from optim.options import NO_FLOOR
+from optim.options import NO_FLOOR, RiskLimits
 from optim.program.problem import Problem
 from optim.solver.highs import Floats
 from optim.user_code.rules import rule_fault
@@ -23,6 +23,7 @@ from scenarios.features.feature import MILLION, Label, Opening, decision_of
 from scenarios.features.fleet import discount, present_value
 from scenarios.features.instalments import opening_dues
 from scenarios.features.ship_trading import for_sale
+from scenarios.markets.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -45,22 +46,7 @@ class Formulation:
         self._owned = {cohort for cohort, count in problem.state.fleet.items() if count}
         case, today, years = problem.case, problem.state.year, problem.tree.years
         self._for_sale = for_sale(case, range(today, today + years))
-        unlisted = frozenset(self._owned.difference(Shape(case, today, False, False).cohorts()))
-        last_delivery = today + years if problem.rules and not problem.late_orders else None
-        self.models: list[NodeModel] = []
-        for depth in range(years + 1):
-            operates = depth > 0 or problem.operate_root
-            shape = Shape(
-                case,
-                today + depth,
-                operates,
-                depth < years,
-                self.tracking,
-                unlisted,
-                problem.rules,
-                last_delivery,
-            )
-            self.models.append(NodeModel(shape, partial(self._is_needed, today + depth)))
+        self.models = [self.model(depth, depth > 0 or problem.operate_root) for depth in range(years + 1)]
         self.figure_place = {name: place for place, name in enumerate(self.models[0].template.figure_names)}
         self.carried = self.models[0].template.carried
         self.charging = tuple(
@@ -70,13 +56,39 @@ class Formulation:
         self._numbers: dict[int, Numbers] = {}
         self._weights: dict[tuple[Goal, int], Floats] = {}
 
+    def model(self, depth: int, operates: bool) -> NodeModel:
+        problem = self.problem
+        case, today, years = problem.case, problem.state.year, problem.tree.years
+        unlisted = frozenset(self._owned.difference(Shape(case, today, False, False).cohorts()))
+        last_delivery = today + years if problem.rules and not problem.late_orders else None
+        shape = Shape(
+            case,
+            today + depth,
+            operates,
+            depth < years,
+            self.tracking,
+            unlisted,
+            problem.rules,
+            last_delivery,
+        )
+        return NodeModel(shape, partial(self._is_needed, today + depth))
+
+    def on(self, tree: Tree, limits: RiskLimits | None = None) -> "Formulation":
+        """The same years and models, on another tree of the same length."""
+        other = copy.copy(self)
+        other.problem = replace(self.problem, tree=tree, limits=limits or self.problem.limits)
+        other._numbers = {}
+        return other
+
     def on_mean_path(self) -> "Formulation":
-        """The same years and models, in one scenario of mean multipliers and with no floor in reach."""
-        mean = copy.copy(self)
-        limits = self.problem.limits.with_all_floors(NO_FLOOR)
-        mean.problem = replace(self.problem, tree=self.problem.tree.mean_path(), limits=limits)
-        mean._numbers = {}
-        return mean
+        """In one scenario of mean multipliers, and with no floor in reach."""
+        return self.on(self.problem.tree.mean_path(), self.problem.limits.with_all_floors(NO_FLOOR))
+
+    def with_numbers(self, node: int, numbers: Numbers) -> "Formulation":
+        """With one node in another market, or without its sailing."""
+        other = self.on(self.problem.tree)
+        other._numbers[node] = numbers
+        return other
 
     def numbers(self, node: int) -> Numbers:
         if node not in self._numbers:
@@ -114,12 +126,13 @@ class Formulation:
         message = f"The rule {' or '.join(map(repr, self.charging))} earns without limit."
         return Fault(message, "Give its variables a least and a most, or check the sign of its charge.")
 
-    def today(self, label: Label) -> float | None:
-        """One part of the state that the root inherits. None where the plan chooses it."""
+    def today(self, label: Label, opening: Opening | None = None) -> float | None:
+        """One part of the state that the root inherits, or of a later `opening`. None if it is chosen."""
+        opening = opening or self.opening
         if label.kind == CARRIED:
             state = self.carried[label.detail]
-            return self.problem.state.carried.get(label.detail, state.opening) / state.unit
-        return STATES[label.kind].opening(self.opening, label)
+            return opening.state.carried.get(label.detail, state.opening) / state.unit
+        return STATES[label.kind].opening(opening, label)
 
     def _check_states(self) -> None:
         """Each year must take over just what the one before passes on."""

@@ -151,6 +151,10 @@ class Solver:
         _check(self._highs.deleteCols(len(columns), columns))
         self._integer = np.delete(self._integer, columns)
 
+    def delete_rows(self, rows: Indices) -> None:
+        """The basis survives if none of the rows, given in rising order, binds."""
+        _check(self._highs.deleteRows(len(rows), rows))
+
     def basis(self) -> Basis:
         return self._highs.getBasis()
 

@@ -17,6 +17,12 @@ MAX_BINS = 500
 MAX_BRANCHES = 1_000_000
 """Between the nodes of a lattice, all years together."""
 
+MAX_POINTS = 201
+"""In the grid of a trained policy."""
+MAX_PASSES = 2_000
+MAX_POLICY_BYTES = 2_000_000_000
+"""A trained policy once unpacked."""
+
 MAX_ODDS_MISS = 1.001e-3
 """How far from 1 probabilities may sum, so that three times 0.333 passes."""
 

@@ -55,17 +55,38 @@ class Market(Record):
 
     def bin_probabilities(self, status: float, bins: int) -> NDArray[np.float64]:
         """The chance that next year's status falls in each of `bins` equal parts of 0 to 1."""
-        edges = np.clip(np.linspace(0, 1, bins + 1), *self.reach(status))
-        scores = (edges - self.centre(status)) / self.spread(status)
-        # Each tail is measured from its own side, or rounding would erase the upper one.
-        mass = np.where(scores[:-1] > 0, -np.diff(ndtr(-scores)), np.diff(ndtr(scores)))
+        _, mass = self._binned(status, bins)
         if mass.sum() <= 0:
-            nearest = np.clip(self.centre(status), *self.reach(status))
-            mass[min(int(nearest * bins), bins - 1)] = 1.0
+            mass[min(int(self._nearest(status) * bins), bins - 1)] = 1.0
         return mass / mass.sum()
+
+    def mean_hats(self, status: float, points: int) -> NDArray[np.float64]:
+        """The expectation of `hats` at next year's status."""
+        scores, mass = self._binned(status, points - 1)
+        if mass.sum() <= 0:
+            return hats(self._nearest(status), points)
+        density = np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
+        moments = self.centre(status) * mass - self.spread(status) * np.diff(density)
+        upper = np.clip(moments * (points - 1) - np.arange(points - 1) * mass, 0, mass)
+        return np.asarray((np.append(mass - upper, 0) + np.append(0, upper)) / mass.sum())
 
     def next_status(self, status: float, quantile: float) -> float:
         """Next year's status at a quantile of its distribution; a uniform quantile gives a sample."""
         centre, spread, reach = self.centre(status), self.spread(status), self.reach(status)
         low, high = ndtr((np.array(reach) - centre) / spread)
         return float(np.clip(centre + spread * ndtri(low + quantile * (high - low)), *reach))
+
+    def _binned(self, status: float, bins: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The bins' edges in standard deviations, and their chances before truncation."""
+        edges = np.clip(np.linspace(0, 1, bins + 1), *self.reach(status))
+        scores = (edges - self.centre(status)) / self.spread(status)
+        # Each tail is measured from its own side, or rounding would erase the upper one.
+        return scores, np.where(scores[:-1] > 0, -np.diff(ndtr(-scores)), np.diff(ndtr(scores)))
+
+    def _nearest(self, status: float) -> float:
+        return float(np.clip(self.centre(status), *self.reach(status)))
+
+
+def hats(status: float, points: int) -> NDArray[np.float64]:
+    """The share of each of `points` even statuses, 0 and 1 among them, in a line through its neighbours."""
+    return np.asarray(np.maximum(1 - np.abs(status * (points - 1) - np.arange(points)), 0.0))

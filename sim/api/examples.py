@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from scenarios.case.load import is_deployment, load_case
 from scenarios.core.bundled import EXAMPLES, example_names
 from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.files import refuse_to_overwrite, write_text
 from scenarios.deployment import schema as deployment
 from scenarios.features.catalogue import TABLES, Settings
 from scenarios.futures.tree_file import NODE_COLUMNS, tree_columns
@@ -19,7 +20,6 @@ from scenarios.tables.columns import SPREAD, Column, columns_of
 from scenarios.tables.headings import ColumnMapping, Vocabulary
 from scenarios.tables.keys import describe, flatten, join_key
 from scenarios.tables.source import open_source
-from sim.output.files import refuse_to_overwrite, write_text
 from sim.output.spreadsheets import write_workbook
 
 _GUIDE = "README.md"

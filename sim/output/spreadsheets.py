@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, TextIO
 import pandas as pd
 
 from scenarios.core.errors import Fault, InputError
+from scenarios.core.files import replacing
 from scenarios.tables.formulas import escape_formula
-from sim.output.files import replacing
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet

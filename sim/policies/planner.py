@@ -1,13 +1,15 @@
 """Policies that solve the renewal model each year and carry out the root's decisions."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 
 from optim.methods.cut_pool import CutPool
 from optim.options import Options, RiskLimits
 from optim.planning.solve import decide
 from optim.program.problem import Problem
-from optim.program.results import Plan
 from optim.user_code.rules import Rule
+from optim.whole_life.deciding import Decider
+from optim.whole_life.training import Lessons
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.core.state import State
@@ -36,8 +38,38 @@ class Strategy:
         )
 
 
-class Planner(Policy):
-    """`opening` is year 0's choice, if made already. The gap is measured in calendar year `measured_year`."""
+class LookingAhead(Policy):
+    """Solves a model each year. `opening` is year 0's choice, if made already."""
+
+    def __init__(self, opening: Choice | None = None) -> None:
+        self._ready = opening
+
+    def enter(self, state: State, terms: Terms) -> tuple[str, ...]:
+        choice, trades = self._solve(state, terms, sails=True)
+        if self._solves_once(terms.case):
+            self._ready = choice
+        return trades
+
+    def intend(self, state: State, terms: Terms) -> Choice:
+        """A rule is written on a whole year, so the year's one solve comes before it is sailed."""
+        self._ready = self._ready or self._solve(state, terms, sails=True)[0]
+        return self._ready
+
+    def decide(self, state: State, terms: Terms) -> Choice:
+        ready, self._ready = self._ready, None
+        return ready or self._solve(state, terms, sails=False)[0]
+
+    @abstractmethod
+    def _solve(self, state: State, terms: Terms, *, sails: bool) -> tuple[Choice, tuple[str, ...]]:
+        """This year's deals, and the trades to enter if it is yet to be sailed."""
+
+    @abstractmethod
+    def _solves_once(self, case: Case) -> bool:
+        """For profit without floors, how the year goes has no bearing on its deals: one solve serves both."""
+
+
+class Planner(LookingAhead):
+    """The gap is measured in calendar year `measured_year`."""
 
     def __init__(
         self,
@@ -47,36 +79,37 @@ class Planner(Policy):
         opening: Choice | None = None,
         measured_year: int | None = None,
     ) -> None:
+        super().__init__(opening)
         self._strategy, self._pool, self._measured_year = strategy, pool, measured_year
-        self._ready = opening
 
-    def enter(self, state: State, terms: Terms) -> tuple[str, ...]:
-        plan = self._plan(self._strategy.problem(state, terms, operate_root=True))
-        # For profit without floors, how the year goes has no bearing on its deals: one solve serves both.
-        strategy = self._strategy
-        if strategy.rules or (
-            strategy.options.objective == "profit" and not strategy.limits(terms.case).floors
-        ):
-            self._ready = self._choice(plan, state)
-        return plan.enter
-
-    def intend(self, state: State, terms: Terms) -> Choice:
-        """A rule is written on a whole year, so the year's one solve comes before it is sailed."""
-        if self._ready is None:
-            self._ready = self._choice(
-                self._plan(self._strategy.problem(state, terms, operate_root=True)), state
-            )
-        return self._ready
-
-    def decide(self, state: State, terms: Terms) -> Choice:
-        ready, self._ready = self._ready, None
-        return ready or self._choice(self._plan(self._strategy.problem(state, terms)), state)
-
-    def _plan(self, problem: Problem) -> Plan:
-        measure = problem.state.year == self._measured_year
-        return decide(problem, self._strategy.options.effort, pool=self._pool, measure=measure)
-
-    def _choice(self, plan: Plan, state: State) -> Choice:
-        sampled = state.year == self._measured_year
+    def _solve(self, state: State, terms: Terms, *, sails: bool) -> tuple[Choice, tuple[str, ...]]:
+        problem, sampled = (
+            self._strategy.problem(state, terms, operate_root=sails),
+            state.year == self._measured_year,
+        )
+        plan = decide(problem, self._strategy.options.effort, pool=self._pool, measure=sampled)
         decisions = plan.decisions + plan.repayments
-        return Choice(decisions, plan.gap, sampled, plan.shortfall, plan.timed_out, carried=plan.carried)
+        return Choice(
+            decisions, plan.gap, sampled, plan.shortfall, plan.timed_out, carried=plan.carried
+        ), plan.enter
+
+    def _solves_once(self, case: Case) -> bool:
+        strategy = self._strategy
+        return bool(strategy.rules) or (
+            strategy.options.objective == "profit" and not strategy.limits(case).floors
+        )
+
+
+class Trained(LookingAhead):
+    """Solves one year, with the cuts of the whole horizon after it."""
+
+    def __init__(self, lessons: Lessons) -> None:
+        super().__init__()
+        self._course, self._decider = lessons.course, Decider(lessons)
+
+    def _solve(self, state: State, terms: Terms, *, sails: bool) -> tuple[Choice, tuple[str, ...]]:
+        step, shortfall = self._decider.step(state, terms, sails=sails)
+        return Choice(step.decisions, shortfall=shortfall, carried=step.carried), step.enter
+
+    def _solves_once(self, case: Case) -> bool:
+        return bool(self._course.rules) or not self._course.limits.floors

@@ -8,7 +8,10 @@ from typing import Any, Literal
 
 from optim.errors import InfeasibleError
 from optim.methods.cut_pool import CutPool
-from optim.options import Effort
+from optim.options import Effort, RiskLimits
+from optim.user_code.rules import Rule
+from optim.whole_life.course import POINTS, Course
+from optim.whole_life.training import Lessons
 from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms, economy_of
 from sim.policies.custom import unpack
@@ -19,8 +22,7 @@ from sim.world.draws import sample_path
 from sim.world.policy import Choice, Policy
 from sim.world.simulation import simulate_path
 
-Kind = Literal["deterministic", "stochastic", "rule", "custom", "hindsight"]
-
+Kind = Literal["deterministic", "stochastic", "rule", "custom", "hindsight", "trained", "bound"]
 _TRAINING_SEED = 0
 """Not the study's seed, and a stream of its own: a pool never learns from a path that it is judged on."""
 
@@ -69,7 +71,28 @@ class HindsightRecipe:
     effort: Effort
 
 
-Recipe = PlannerRecipe | CustomRecipe | HindsightRecipe | ReplaceAtAge
+@dataclass(frozen=True)
+class TrainedRecipe:
+    """It can start once it has its `lessons`."""
+
+    limits: RiskLimits = RiskLimits()
+    points: int = POINTS
+    passes: int | None = None
+    lessons: Lessons | None = None
+
+    def course(self, case: Case, years: int, rules: tuple[Rule, ...]) -> Course:
+        limits = self.limits.with_least_balance(case.settings.min_balance)
+        return Course(case, years, rules, limits, self.points, self.passes)
+
+
+@dataclass(frozen=True)
+class BoundRecipe:
+    """Its `lessons` are those that measure the study's luck."""
+
+    lessons: Lessons | None = None
+
+
+Recipe = PlannerRecipe | CustomRecipe | HindsightRecipe | TrainedRecipe | BoundRecipe | ReplaceAtAge
 
 
 @dataclass(frozen=True)

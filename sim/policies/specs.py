@@ -10,13 +10,18 @@ from typing import Annotated, Any, Literal, get_origin
 from pydantic import Field, ValidationError, create_model
 
 from optim.methods.cut_pool import CutPool
-from optim.options import Effort, Options
+from optim.options import Effort, Options, RiskLimits
 from optim.program.problem import Problem
 from optim.user_code.modules import REFERENCE, found_object, split_options
 from optim.user_code.rules import Rule
+from optim.whole_life.course import POINTS
+from optim.whole_life.policy import TrainedPolicy, lessons_of
+from optim.whole_life.storage import read_lessons, rule_identities
+from optim.whole_life.training import Lessons
 from scenarios.case.schema import Case, opening_state
 from scenarios.core.amounts import typed_value
 from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.inputs import protect
 from scenarios.core.limits import MAX_BINS
 from scenarios.core.records import Amount, Record
 from scenarios.futures.specs import build_tree, is_file_tree
@@ -25,10 +30,18 @@ from sim.policies.custom import pack
 from sim.policies.evidence import evidence_of
 from sim.policies.outlooks import Fixed, Outlook, Rolling, ToEnd
 from sim.policies.planner import Strategy
-from sim.policies.recipes import Contender, CustomRecipe, HindsightRecipe, Kind, PlannerRecipe
+from sim.policies.recipes import (
+    BoundRecipe,
+    Contender,
+    CustomRecipe,
+    HindsightRecipe,
+    Kind,
+    PlannerRecipe,
+    TrainedRecipe,
+)
 from sim.policies.replace_at_age import ReplaceAtAge
 
-NAMED_POLICIES = ("hindsight", "to-end", "replace-at-age")
+NAMED_POLICIES = ("trained", "bound", "hindsight", "to-end", "replace-at-age")
 
 _WORD = re.compile(r"[A-Za-z][A-Za-z_ -]*")
 
@@ -58,6 +71,13 @@ class AgeOptions(Record):
     cover: Amount = ReplaceAtAge.cover
 
 
+class TrainedOptions(Record):
+    cash_floor: float | None = None
+    reserve_floor: float | None = None
+    points: int = POINTS
+    passes: int | None = None
+
+
 @dataclass(frozen=True)
 class Setting:
     """What a policy is read against. Files and modules are looked for in `folder` first."""
@@ -81,6 +101,8 @@ def read_policy(entry: Any, setting: Setting) -> Contender:
     name = str(given_name or " ".join([_name_of(policy), *(f"{k}={v}" for k, v in options.items())]))
     if isinstance(policy, Tree):
         return _planner(name, policy, options, setting)
+    if isinstance(policy, TrainedPolicy):
+        return _trained_before(name, lessons_of(policy), options, setting)
     if not isinstance(policy, str):
         return _custom(name, policy, options)
     policy, written = split_options(policy)
@@ -94,6 +116,15 @@ def _from_text(name: str, policy: str, options: dict[str, Any], setting: Setting
         solver = _checked(name, HindsightOptions, {"gap": setting.gap, **options})
         recipe = HindsightRecipe(Effort(**solver.model_dump()))
         return Contender(name, "hindsight", _definition(keyword, solver), recipe, setting.years**2)
+    if keyword == "trained":
+        return _trained(name, options, setting)
+    if keyword == "bound":
+        _refuse_options(name, options, "It bounds every policy, whatever that one's options are.")
+        return Contender(name, "bound", {"policy": keyword}, BoundRecipe())
+    if keyword.endswith(".npz"):
+        path = beside if (beside := setting.folder / policy).is_file() else Path(policy).expanduser()
+        protect(path)
+        return _trained_before(name, read_lessons(path, setting.case, setting.rules), options, setting)
     if keyword == "replace-at-age":
         rule = _checked(name, AgeOptions, options)
         return Contender(name, "rule", _definition(keyword, rule), ReplaceAtAge(rule.age, rule.cover))
@@ -140,6 +171,39 @@ def _planning_on(name: str, spec: str, outlook: Outlook, chosen: Any, setting: S
     return Contender(name, kind, _definition(spec, chosen), recipe, len(tree.nodes) * tree.years)
 
 
+def _trained(name: str, options: dict[str, Any], setting: Setting) -> Contender:
+    if unsound := [key for key in ("cvar_floor", "confidence", "objective") if key in options]:
+        message = (
+            f"'{name}' cannot take {unsound[0]}: a CVaR or a ROCE is not a sum over the years of one market."
+        )
+        raise InputError(Fault(message, "Use cash_floor or reserve_floor, or plan on a tree such as 10,10."))
+    chosen = _checked(name, TrainedOptions, options)
+    limits = RiskLimits(cash_floor=chosen.cash_floor, reserve_floor=chosen.reserve_floor)
+    recipe = TrainedRecipe(limits, chosen.points, chosen.passes)
+    recipe.course(setting.case, setting.years, setting.rules)  # It checks the sizes.
+    return Contender(name, "trained", _definition("trained", chosen), recipe)
+
+
+def _trained_before(name: str, lessons: Lessons, options: dict[str, Any], setting: Setting) -> Contender:
+    course = lessons.course
+    _refuse_options(name, options, "It is trained already.")
+    if course.years < setting.years:
+        message = f"'{name}' was trained for {course.years} years, and the study runs for {setting.years}."
+        raise InputError(Fault(message, "Simulate fewer years, or train it for more."))
+    if rule_identities(course.rules) != rule_identities(setting.rules):
+        raise InputError(
+            Fault(f"'{name}' was trained under other rules than the study's.", "Give both the same.")
+        )
+    cuts = hashlib.sha256(b"".join(worth.cuts.tobytes() for worth in lessons.worths)).hexdigest()
+    definition = {**course.choices, "policy": f"trained {cuts}"}
+    return Contender(name, "trained", definition, TrainedRecipe(lessons=lessons))
+
+
+def _refuse_options(name: str, options: Mapping[str, Any], why: str) -> None:
+    if options:
+        raise InputError(Fault(f"'{name}' has no option '{next(iter(options))}'.", why))
+
+
 def _custom(name: str, source: Any, options: dict[str, Any]) -> Contender:
     evidence = evidence_of(source, options)
     recipe = CustomRecipe(pack(name, source, options, evidence))
@@ -154,6 +218,8 @@ def _definition(spec: str, options: Record) -> dict[str, Any]:
 def _name_of(policy: Any) -> str:
     if isinstance(policy, str):
         return policy
+    if isinstance(policy, TrainedPolicy):
+        return "trained"
     return policy.spec if isinstance(policy, Tree) else getattr(policy, "__name__", type(policy).__name__)
 
 

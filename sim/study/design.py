@@ -13,15 +13,18 @@ import simpy
 from optim.program.formulation import Formulation
 from optim.program.problem import Problem
 from optim.user_code.rules import Rule, read_rules
+from optim.whole_life.course import Course
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case, opening_state
 from scenarios.core.errors import Fault, InputError
 from scenarios.futures.market_path import read_market_path
+from scenarios.markets.process import MarketState
 from scenarios.markets.tree import path_tree
-from sim.policies.recipes import Contender
+from sim.policies.recipes import Contender, TrainedRecipe
 from sim.policies.specs import Setting, read_policy
 from sim.study.settings import BASE, DEFAULT_REPLICATIONS, DEFAULT_YEARS, StudySettings, VariantSettings
+from sim.world.draws import replayed_path, sample_path
 from sim.world.ledger import Ledger
 from sim.world.operator import AggregateOperator, OperatorFactory
 
@@ -48,6 +51,15 @@ class Conditions:
     rules: tuple[Rule, ...] = ()
     regime_path: tuple[str | None, ...] | None = None
 
+    def path(self, variant: CaseVariant, number: int) -> list[MarketState]:
+        if self.market_path is not None:
+            return replayed_path(variant.actual, self.market_path, self.regime_path)
+        return sample_path(variant.actual, self.years, self.seed, number)
+
+    def luck_course(self, variant: CaseVariant) -> Course:
+        """Luck and the bound are of the market as it really is, and hold under any floors or none."""
+        return Course(variant.actual, self.years, self.rules)
+
     def operator(self) -> OperatorFactory:
         if self.operations == "aggregate":
             return AggregateOperator
@@ -66,6 +78,7 @@ class Study:
     contenders: tuple[Contender, ...]
     replications: int
     confidence: float
+    adjust: bool = False
 
 
 def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
@@ -101,11 +114,30 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
             variants.append(_variant(case, variant, settings.true_market))
     faults += _repeats("policy", [contender.name for contender in contenders])
     faults += _repeats("variant", [variant.name for variant in variants])
+    faults += _unsound(settings, contenders, variants)
     if faults:
         raise InputError(*dict.fromkeys(faults))
     replications = settings.replications or (1 if path else DEFAULT_REPLICATIONS)
     name = settings.name or case.name
-    return Study(name, case, conditions, (*variants,), (*contenders,), replications, settings.confidence)
+    adjust = path is None and (settings.adjust or any(c.kind in ("trained", "bound") for c in contenders))
+    return Study(
+        name, case, conditions, (*variants,), (*contenders,), replications, settings.confidence, adjust
+    )
+
+
+def _unsound(
+    settings: StudySettings, contenders: list[Contender], variants: list[CaseVariant]
+) -> Iterator[Fault]:
+    replayed = "A replayed market path was drawn from no known market, so it has no"
+    if settings.market_path is not None and settings.adjust:
+        yield Fault(f"{replayed} adjusted value.", "Leave out --adjust, or the market path.")
+    for contender in contenders:
+        if settings.market_path is not None and contender.kind == "bound":
+            yield Fault(f"{replayed} bound.", "On one path the yardstick is --policy hindsight.")
+        lessons = contender.recipe.lessons if isinstance(contender.recipe, TrainedRecipe) else None
+        if lessons and any(each.assumed.fingerprint != lessons.course.case.fingerprint for each in variants):
+            remedy = "Give the policy as 'trained', and the study trains one for each variant."
+            yield Fault(f"'{contender.name}' was trained on another case than the study's.", remedy)
 
 
 def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, Any]) -> CaseVariant:

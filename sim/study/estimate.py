@@ -10,16 +10,20 @@ from typing import NamedTuple
 import pandas as pd
 
 from optim.processes.workers import Workers
-from sim.policies.recipes import HindsightRecipe, PlannerRecipe
+from optim.whole_life.training import Lessons
+from sim.policies.recipes import BoundRecipe, HindsightRecipe, PlannerRecipe, TrainedRecipe
 from sim.study.design import Study
 from sim.study.outcome import Failure, unpack_outcome
 from sim.study.progress import Forecast, Reporter, duration
 from sim.study.running import backlog
+from sim.study.school import saved_lessons
 from sim.study.store import Store
-from sim.study.tasks import Arm, Replication, prepare, replicate
+from sim.study.tasks import Arm, Replication, prepare, replicate, train_on
 
 _TRIAL_YEARS = 3
 _TRIALS = 2
+_TRIAL_PASSES, _USUAL_PASSES = 3, 80
+"""The first passes start cold, and so take about twice as long as later ones."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +46,7 @@ def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -
     work = backlog(study, store)
     counts = {arm.key: len(numbers) for arm, numbers in work}
     forecast = Forecast(dict.fromkeys(counts, 1), workers.count)
-    rows = {}
+    rows, charged = {}, set[str]()
     with (
         reporter.watching("Trying policies", forecast),
         closing(workers.map(_rehearse, (arm for arm, _ in work))) as answers,
@@ -50,7 +54,12 @@ def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -
         for arm, answer in answers:
             count = counts[arm.key]
             if isinstance(answer, _Pace):
-                rows[arm.key] = count, answer.preparation + count * answer.replication, ""
+                preparation = answer.preparation
+                if course := arm.course:
+                    is_due = course.key not in charged and not saved_lessons(store, course).is_finished
+                    preparation *= is_due
+                    charged.add(course.key)
+                rows[arm.key] = count, preparation + count * answer.replication, ""
             else:
                 rows[arm.key] = count, math.nan, answer.message
             forecast.record(arm.key, answer.trial if isinstance(answer, _Pace) else 0.0)
@@ -69,9 +78,13 @@ class _Pace(NamedTuple):
 
 
 def _rehearse(arm: Arm) -> _Pace | Failure:
-    """The arm as it will be run, but for a few years. Hindsight solves all its years at once."""
-    years = arm.conditions.years
-    tried = years if isinstance(arm.recipe, HindsightRecipe) else min(years, _TRIAL_YEARS)
+    """The arm as it will be run, but for a few years. What spans all years at once is tried on all."""
+    years, course = arm.conditions.years, arm.course
+    tried = (
+        years
+        if isinstance(arm.recipe, HindsightRecipe | TrainedRecipe | BoundRecipe)
+        else min(years, _TRIAL_YEARS)
+    )
     path = arm.conditions.market_path
     short = replace(arm.conditions, years=tried, market_path=path and path[:tried], measure_every=0)
     started = time.perf_counter()
@@ -81,6 +94,11 @@ def _rehearse(arm: Arm) -> _Pace | Failure:
         if isinstance(prepared, Failure):
             return prepared
         ready = prepared
+    elif course:
+        lessons = train_on(Lessons(replace(course, passes=_TRIAL_PASSES)))
+        if isinstance(lessons, Failure):
+            return lessons
+        ready = ready.taught(lessons)
     preparation = time.perf_counter() - started
     # The first replication also compiles the model, which a worker does only once.
     outcomes = [unpack_outcome(replicate(Replication(ready, number))) for number in range(_TRIALS + 1)]
@@ -92,6 +110,7 @@ def _rehearse(arm: Arm) -> _Pace | Failure:
         (years - 1) / (tried - 1) if isinstance(arm.recipe, PlannerRecipe) and tried > 1 else years / tried
     )
     trains = isinstance(arm.recipe, PlannerRecipe) and arm.recipe.training
-    return _Pace(
-        preparation * (years / tried if trains else 1), seconds * solves, time.perf_counter() - started
+    longer = (
+        (course.passes or _USUAL_PASSES) / (2 * _TRIAL_PASSES) if course else years / tried if trains else 1
     )
+    return _Pace(preparation * longer, seconds * solves, time.perf_counter() - started)

@@ -17,6 +17,7 @@ from sim.world.ledger import Entry
 KEYS = ["policy", "replication", "variant"]
 _MAY_BE_UNKNOWN = (
     "value",
+    "adjusted_value",
     "roce",
     "irr",
     "mean_gap",
@@ -26,6 +27,7 @@ _MAY_BE_UNKNOWN = (
     "hindsight_bound",
     "breach_years",
 )
+_WHOLE = {"out_of_cash": "boolean", "shortfall_years": "Int64"}
 _FLOORED = {"cash_floor": "cash_flow", "reserve_floor": "balance"}
 _TEN_DOLLARS = 10.0
 """To within which a plan keeps a floor."""
@@ -95,6 +97,7 @@ def read_frames(store: Store, kind: type[_Frames]) -> _Frames:
     tables: dict[str, list[Row]] = {"results": [], "yearly": [], "fleet": [], "failures": []}
     for arm in manifest.arms:
         floors = floors_of(manifest, arm.variant, arm.policy)
+        adjustments = store.adjustments((arm.variant, arm.policy)) if manifest.adjust else {}
         for number in range(arm.replications):
             outcome = store.outcome((arm.variant, arm.policy), number)
             key = {"policy": arm.policy, "replication": number, "variant": arm.variant}
@@ -104,9 +107,11 @@ def read_frames(store: Store, kind: type[_Frames]) -> _Frames:
                     key | {"error": message, "infeasible": infeasible, "unknown": unknown}
                 )
             elif outcome:
-                tables["results"].append(
-                    key | outcome.totals | {"breach_years": _breaches(floors, outcome.yearly)}
-                )
+                row = key | outcome.totals | {"breach_years": _breaches(floors, outcome.yearly)}
+                if manifest.adjust:
+                    adjusted = store.adjusted_value((arm.variant, arm.policy), number, outcome, adjustments)
+                    row = key | {"value": row["value"], "adjusted_value": adjusted} | row
+                tables["results"].append(row)
                 tables["yearly"] += (key | row for row in outcome.yearly)
                 tables["fleet"] += (key | row for row in outcome.fleet)
     settings = ("name", "case_name", "start_year", "years", "seed", "operations", "confidence", "capacities")
@@ -137,12 +142,15 @@ def _breaches(policy: Mapping[str, Any], yearly: list[Row]) -> int | None:
     """The years that ended below one of the policy's floors. A floor on CVaR is not one that a year can."""
     floors = {column: policy[kind] for kind, column in _FLOORED.items() if kind in policy}
     below = (any(year[column] < floor - _TEN_DOLLARS for column, floor in floors.items()) for year in yearly)
-    return sum(below) if floors else None
+    return sum(below) if floors and yearly else None
 
 
 def _frame(rows: list[Row], *columns: str) -> pd.DataFrame:
     frame = pd.DataFrame(rows) if rows else pd.DataFrame(columns=[*KEYS, *columns])
-    return frame.astype({column: float for column in _MAY_BE_UNKNOWN if column in frame})
+    kinds: dict[str, Any] = {column: float for column in _MAY_BE_UNKNOWN if column in frame}
+    # The bound has none of these, and pandas would make the other policies' 1.0 or objects.
+    kinds |= {column: kind for column, kind in _WHOLE.items() if column in frame and frame[column].hasnans}
+    return frame.astype(kinds)
 
 
 def _with_regret(results: pd.DataFrame) -> pd.DataFrame:

@@ -63,6 +63,7 @@ class Manifest(Record):
     variants: dict[str, StoredVariant]
     rules: dict[str, str] = Field(default_factory=dict)
     regime_path: tuple[str | None, ...] | None = None
+    adjust: bool = False
 
     def conditions(self) -> dict[str, Any]:
         """All that a value depends on, besides its policy and its variant."""
@@ -122,7 +123,8 @@ class Manifest(Record):
             arms[arm.variant, arm.policy] = max(arm, known, key=lambda either: either.replications)
         policies, variants = _union(stored.policies, self.policies), _union(stored.variants, self.variants)
         ordered = tuple(arms[v, p] for v in variants for p in policies if (v, p) in arms)
-        return self.model_copy(update={"policies": policies, "variants": variants, "arms": ordered})
+        grown = {"policies": policies, "variants": variants, "arms": ordered}
+        return self.model_copy(update=grown | {"adjust": self.adjust or stored.adjust})
 
 
 def manifest_of(study: Study) -> Manifest:
@@ -151,6 +153,7 @@ def manifest_of(study: Study) -> Manifest:
         arms=tuple(arms),
         versions=installed_versions(),
         variants=variants,
+        adjust=study.adjust,
         **conditions,
     )
     return Manifest.model_validate_json(manifest.model_dump_json())  # So that it equals its stored self.

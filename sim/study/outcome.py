@@ -39,6 +39,26 @@ def pack_history(history: History, **totals: Any) -> bytes:
     return _pack(tables, history.ledger)
 
 
+def pack_bound(year: int, earned: float, charged: float, seconds: float) -> bytes:
+    """The bound lives through no years, so it has a value and nothing else of a company."""
+    parts = [
+        ("relaxed_plan", earned, "Hindsight, with fractions of ships."),
+        ("luck_charge", -charged, "What that plan pays for its luck."),
+    ]
+    ledger = [
+        Entry(0.0, year, "valuation", event, amount, amount, note=note) for event, amount, note in parts
+    ]
+    solves = {"solves": 1, "solve_seconds": seconds, "gaps_measured": 0, "mean_gap": None, "max_gap": None}
+    totals = {
+        "value": earned - charged,
+        **solves,
+        "timed_out": 0,
+        "seconds": seconds,
+        "hindsight_bound": None,
+    }
+    return _pack({"totals": totals, "yearly": [], "fleet": []}, ledger)
+
+
 def pack_failure(failure: Failure) -> bytes:
     return _pack({"failure": vars(failure)}, [])
 

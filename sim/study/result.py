@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sim.output.files import refuse_to_overwrite
+from scenarios.core.files import refuse_to_overwrite
 from sim.output.formats import money, plural
 from sim.output.spreadsheets import write_workbook
 from sim.study.frames import StudyFrames, read_frames
@@ -35,11 +35,13 @@ class StudyResult(StudyFrames):
 
     def __repr__(self) -> str:
         size = f"{plural(self.replications, 'replication')} of {plural(self.years, 'year')}"
-        lines = [f"<StudyResult '{self.name}': {size}; mean values"]
+        is_adjusted = "adjusted_value" in self.results and not self.results.adjusted_value.hasnans
+        shown = self.results["adjusted_value" if is_adjusted else "value"]
+        lines = [f"<StudyResult '{self.name}': {size}; mean {'adjusted ' * is_adjusted}values"]
         names = self.results.policy
         if len(self.variants) > 1:
             names = self.results.variant + ": " + names
-        for name, values in self.results.value.groupby(names, sort=False):
+        for name, values in shown.groupby(names, sort=False):
             short = f" ({len(values)} finished)" if len(values) < self.replications else ""
             lines.append(f"  {name:<{max(map(len, names))}}  {money(values.mean()):>10}{short}")
         if len(self.failures) or self.missing:

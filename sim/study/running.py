@@ -1,17 +1,23 @@
 """Running what a study's folder still lacks, in an order that keeps every worker busy."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import count
 from queue import Empty, PriorityQueue
 
 from optim.processes.workers import LocalWorkers, Lost, Workers
+from optim.whole_life.course import Course
+from optim.whole_life.training import Lessons
 from sim.policies.recipes import PlannerRecipe
+from sim.study.adjusting import adjust, unadjusted
 from sim.study.cluster import cluster_workers
 from sim.study.design import Study
 from sim.study.outcome import Failure, pack_failure, unpack_outcome
 from sim.study.progress import Forecast, Reporter
+from sim.study.school import School
 from sim.study.store import Store
-from sim.study.tasks import Arm, Replication, perform
+from sim.study.tasks import Arm, Replication, Task, perform
 
 Backlog = list[tuple[Arm, list[int]]]
 
@@ -39,62 +45,97 @@ def backlog(study: Study, store: Store) -> Backlog:
 
 
 def complete(study: Study, store: Store, workers: Workers, reporter: Reporter) -> None:
-    """Each replication is saved as it ends, so whatever stops this can be resumed."""
+    """Each replication and leg of training is saved as it ends, so whatever stops this can be resumed."""
     work = backlog(study, store)
     total = study.replications * len(study.contenders) * len(study.variants)
     if saved := total - sum(len(numbers) for _, numbers in work):
         reporter.notify(f"{saved:,} of {total:,} replications are saved already.")
     forecast = Forecast({arm.key: len(numbers) for arm, numbers in work}, workers.count)
+    school = School(store, reporter.notify)
     with reporter.watching("Simulating", forecast):
-        _Agenda(work, store, forecast).work_through(workers)
+        _Agenda(work, store, forecast, school).work_through(workers, luck_courses(study, store, work))
+    adjust(study, store, school, workers)
 
 
-class _Agenda(Iterator[Arm | Replication]):
-    """The tasks that can start now: arms to prepare, and then replications of those that are prepared.
+def luck_courses(study: Study, store: Store, work: Backlog) -> list[Course]:
+    """Those that the adjusted values still need."""
+    busy = {arm.variant.name for arm, _ in work}
+    return [
+        study.conditions.luck_course(variant)
+        for variant in study.variants
+        if store.manifest.adjust and (variant.name in busy or unadjusted(store, variant.name))
+    ]
+
+
+class _Agenda(Iterator[Task]):
+    """The tasks that can start now: legs of training, arms to prepare, and replications of ready arms.
 
     Replications go path by path, so that an interrupted study has whole pairs to compare.
     """
 
-    def __init__(self, work: Backlog, store: Store, forecast: Forecast) -> None:
-        self._work, self._store, self._forecast = work, store, forecast
+    def __init__(self, work: Backlog, store: Store, forecast: Forecast, school: School) -> None:
+        self._work, self._store, self._forecast, self._school = work, store, forecast, school
         self._places = {arm.key: place for place, (arm, _) in enumerate(work)}
         # joblib takes its next task on a thread of its own.
-        self._ready: PriorityQueue[tuple[int, int, Arm | Replication]] = PriorityQueue()
+        self._ready: PriorityQueue[tuple[int, int, Task]] = PriorityQueue()
+        self._pupils: dict[str, list[Arm]] = defaultdict(list)
+        self._legs = count()
 
-    def __next__(self) -> Arm | Replication:
+    def __next__(self) -> Task:
         try:
             return self._ready.get_nowait()[-1]
         except Empty:
             raise StopIteration from None
 
-    def work_through(self, workers: Workers) -> None:
+    def work_through(self, workers: Workers, courses: list[Course]) -> None:
         # The quick preparations go first, so that there are replications to run beside the long ones.
-        quick: list[Arm | Replication] = []
+        quick: list[Task] = []
+        by_key = {course.key: course for course in courses}
         for place, (arm, _) in enumerate(self._work):
-            if not isinstance(arm.recipe, PlannerRecipe):
+            if course := arm.course:
+                by_key[course.key] = course
+                self._pupils[course.key].append(arm)
+            elif not isinstance(arm.recipe, PlannerRecipe):
                 self._release(arm)
             elif arm.recipe.training:
                 self._ready.put((-1, place, arm))
             else:
                 quick.append(arm)
+        for course in by_key.values():
+            self._teach(self._school.begin(course))
         if quick:
             self._run(iter(quick), workers)
         while not self._ready.empty():
             self._run(self, workers)
 
-    def _run(self, tasks: Iterator[Arm | Replication], workers: Workers) -> None:
+    def _run(self, tasks: Iterator[Task], workers: Workers) -> None:
         with closing(workers.map(perform, tasks)) as answers:
             for task, answer in answers:
                 self._forecast.workers = workers.count
                 if isinstance(answer, Lost):
                     answer = Failure(answer.message)
-                if isinstance(answer, Arm):
+                if isinstance(answer, Lessons):
+                    self._school.keep(answer)
+                    self._teach(answer)
+                elif isinstance(answer, Arm):
                     self._release(answer)
                 elif isinstance(task, Replication):
                     self._save(task.arm, task.number, answer)
-                else:
-                    for number in self._work[self._places[task.key]][1]:
-                        self._save(task, number, answer)
+                elif isinstance(answer, Failure):
+                    self._give_up(task, answer)
+
+    def _teach(self, lessons: Lessons) -> None:
+        if not lessons.is_finished:
+            self._ready.put((-2, next(self._legs), lessons))
+        for arm in self._pupils[lessons.course.key] if lessons.is_finished else ():
+            self._release(arm.taught(lessons))
+
+    def _give_up(self, task: Lessons | Arm, failure: Failure) -> None:
+        if isinstance(task, Lessons):
+            self._school.give_up(task.course, failure.message)
+        for arm in self._pupils[task.course.key] if isinstance(task, Lessons) else [task]:
+            for number in self._work[self._places[arm.key]][1]:
+                self._save(arm, number, failure)
 
     def _release(self, arm: Arm) -> None:
         place = self._places[arm.key]

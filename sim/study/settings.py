@@ -11,6 +11,8 @@ from scenarios.core.records import Amount, Count, Name, Record, unit
 from scenarios.tables.settings import read_toml
 
 DEFAULT_POLICIES = ("flat:2", "mean:3", "20", "20,20")
+MAIN_JOB = (*DEFAULT_POLICIES, "trained", "bound")
+"""What the command compares if it is given no policy, where the bound covers them."""
 DEFAULT_YEARS = 15
 DEFAULT_REPLICATIONS = 40
 BASE = "base"
@@ -41,6 +43,7 @@ class StudySettings(Record):
     operations: Literal["aggregate", "voyage"] = unit("", "How a year is sailed.", "aggregate")
     voyage: dict[str, Any] = unit("", "Settings of voyage operations.", {})
     true_market: dict[str, Any] = unit("", "Changes to the market that the planner does not know of.", {})
+    adjust: bool = unit("yes/no", "Take the market's luck out of the values, as trained and bound do.", False)
     variants: tuple[VariantSettings, ...] = ()
 
 

@@ -2,16 +2,18 @@
 
 import json
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
+from optim.whole_life.course import Course
 from scenarios.core.errors import Fault, InputError
-from sim.output.files import refuse_input, replacing, write_text
+from scenarios.core.files import refuse_input, replacing, write_text
 from sim.study.manifest import Manifest, StoredArm
 from sim.study.outcome import FORMAT_VERSION, Replicated, unpack_ledger, unpack_outcome
 from sim.study.sameness import Claims, matched
@@ -21,8 +23,17 @@ MANIFEST = "manifest.json"
 REPLICATIONS = "replications"
 TABLES = ("results.csv", "yearly.csv", "fleet_mix.csv", "ledger.csv")
 REPORT = "report.html"
-
+TRAINED = "trained"
+_LUCK = "luck.json"
+_LESSONS = f"{TRAINED}/{'[0-9a-f]' * 16}.npz"
 _ELSEWHERE = "Choose another --out, or pass --overwrite to delete those results."
+
+
+class Adjustment(NamedTuple):
+    """The luck of a replication that had this value."""
+
+    value: float
+    luck: float
 
 
 class Store:
@@ -52,6 +63,30 @@ class Store:
 
     def ledger(self, arm: tuple[str, str], replication: int) -> list[Entry]:
         return unpack_ledger(self._path(arm, replication).read_bytes())
+
+    def lessons_path(self, course: Course) -> Path:
+        return self.folder / TRAINED / f"{course.key}.npz"
+
+    def adjustments(self, arm: tuple[str, str]) -> dict[int, Adjustment]:
+        """By replication. A damaged file has none, so that they are worked out again."""
+        try:
+            stored = json.loads((self._arm_folders[arm] / _LUCK).read_bytes())["replications"]
+            return {int(number): Adjustment(*map(float, pair)) for number, pair in stored.items()}
+        except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+            return {}
+
+    def save_adjustments(self, arm: tuple[str, str], adjustments: Mapping[int, Adjustment]) -> None:
+        stored = {"format_version": FORMAT_VERSION, "replications": dict(sorted(adjustments.items()))}
+        write_text(self._arm_folders[arm] / _LUCK, json.dumps(stored))
+
+    def adjusted_value(
+        self, arm: tuple[str, str], number: int, outcome: Replicated, known: Mapping[int, Adjustment]
+    ) -> float | None:
+        """The bound has paid for its luck already. `known` are the arm's `adjustments`."""
+        value = float(outcome.totals["value"])
+        if self.manifest.policies[arm[1]].kind == "bound":
+            return value
+        return value - known[number].luck if number in known and known[number].value == value else None
 
     def has_results(self, arm: StoredArm) -> bool:
         return any(self.is_finished((arm.variant, arm.policy), number) for number in range(arm.replications))
@@ -115,7 +150,7 @@ def claim(
     folder: Path, asked: Manifest, claims: Claims, notify: Callable[[str], None], *, overwrite: bool
 ) -> Iterator[Store]:
     """Hold the folder for one run. The lock ends with the process, however that ends."""
-    for name in (*TABLES, REPORT, MANIFEST, REPLICATIONS):
+    for name in (*TABLES, REPORT, MANIFEST, REPLICATIONS, TRAINED):
         refuse_input(folder / name)
     if not overwrite or not folder.is_dir():
         joined_store(folder, asked, claims, lambda _: None)  # Refuse before anything is put in the folder.
@@ -130,7 +165,7 @@ def claim(
         if overwrite:
             _clear(folder)
         store = joined_store(folder, asked, claims, notify)
-        for pattern in (".*.partial.*", f"{REPLICATIONS}/*/.*.partial.*"):
+        for pattern in (".*.partial.*", f"{TRAINED}/.*.partial.*", f"{REPLICATIONS}/*/.*.partial.*"):
             for leftover in folder.glob(pattern):
                 leftover.unlink()
         write_text(folder / MANIFEST, store.manifest.model_dump_json(indent=1))
@@ -145,4 +180,6 @@ def _clear(folder: Path) -> None:
         (folder / name).unlink(missing_ok=True)
     if (folder / MANIFEST).exists() and (folder / REPLICATIONS).is_dir():
         shutil.rmtree(folder / REPLICATIONS)
+    for lessons in folder.glob(_LESSONS) if (folder / MANIFEST).exists() else ():
+        lessons.unlink()
     (folder / MANIFEST).unlink(missing_ok=True)

@@ -10,13 +10,15 @@ from scenarios.core.risk import cvar
 from sim.study.frames import StudyFrames
 from sim.study.statistics import Ranking, differences, mean_interval, rank
 
-YARDSTICK = "hindsight"
-"""The kind of policy that knows the future. It is shown, but it is not in the race."""
+YARDSTICKS = ("hindsight", "bound")
+"""The kinds of policy that know the future. They are shown, but they are not in the race."""
 
 
 @dataclass(frozen=True)
 class Summary:
     """One variant of a study. `values` has a row for each replication compared and a column for each policy.
+
+    Those are the adjusted values if `is_adjusted`, and `plain_values` never are.
 
     `table` is indexed by policy. `ranking` is None if no policy is in the race. Its contenders include
     those `within_gaps`, which the markets tell from the best by less than the solves leave open.
@@ -27,11 +29,28 @@ class Summary:
     values: pd.DataFrame
     table: pd.DataFrame
     ranking: Ranking | None
-    within_gaps: tuple[str, ...] = ()
+    within_gaps: tuple[str, ...]
+    plain_values: pd.DataFrame
+    is_adjusted: bool
 
     @property
     def policies(self) -> list[str]:
         return list(self.values.columns)
+
+    @property
+    def lived(self) -> list[str]:
+        """The policies that have years, ships and cash."""
+        return [policy for policy in self.policies if self.study.kinds[policy] != "bound"]
+
+    @property
+    def bound(self) -> str | None:
+        return _bound_among(self.study, self.policies)
+
+    @property
+    def means(self) -> pd.DataFrame:
+        """Each policy's `value`, `low` and `high`, adjusted if the values are."""
+        name = "adjusted_value" if self.is_adjusted else "value"
+        return self.table[[name, f"{name}_low", f"{name}_high"]].set_axis(["value", "low", "high"], axis=1)
 
     @property
     def baseline(self) -> str:
@@ -64,8 +83,12 @@ def study_sheets(result: StudyFrames) -> dict[str, pd.DataFrame]:
 
 
 def _summarise(variant: str, study: StudyFrames) -> Summary:
-    values = _shared_values(study)
-    racing = [policy for policy in values.columns if study.kinds[policy] != YARDSTICK]
+    values = plain = _shared_values(study)
+    adjusted = _by_replication(study, "adjusted_value").reindex_like(plain)
+    if is_adjusted := bool(not plain.empty and adjusted.notna().all(axis=None)):
+        values = adjusted
+    racing = [policy for policy in values.columns if study.kinds[policy] not in YARDSTICKS]
+    bound = _bound_among(study, list(values.columns))
     ranking = rank(values[racing]) if racing else None
     results, yearly = _compared(study.results, values), _compared(study.yearly, values)
     solves = {policy: _solve_figures(results[results.policy == policy]) for policy in values.columns}
@@ -76,7 +99,14 @@ def _summarise(variant: str, study: StudyFrames) -> Summary:
         ranking = replace(ranking, contenders=tuple(tied))
     rows = [
         {"kind": study.kinds[policy], "replications": len(values)}
-        | _value_figures(values, policy)
+        | _mean_figures("value", plain[policy])
+        | (_mean_figures("adjusted_value", values[policy]) if is_adjusted else {})
+        | _gain_figures(values, policy)
+        | (
+            _mean_figures("below_bound", values[bound] - values[policy])
+            if bound and _covers(study, policy)
+            else {}
+        )
         | _standing(ranking, policy)
         | _cash_figures(results[results.policy == policy], yearly[yearly.policy == policy], study.confidence)
         | solves[policy]
@@ -90,7 +120,18 @@ def _summarise(variant: str, study: StudyFrames) -> Summary:
         pd.DataFrame(rows, pd.Index(values.columns, name="policy")),
         ranking,
         within_gaps,
+        plain,
+        is_adjusted,
     )
+
+
+def _bound_among(study: StudyFrames, policies: list[str]) -> str | None:
+    return next((policy for policy in policies if study.kinds[policy] == "bound"), None)
+
+
+def _covers(study: StudyFrames, policy: str) -> bool:
+    """Whether the bound holds for it. Single voyages can earn more than the model's year, or less."""
+    return study.kinds[policy] not in YARDSTICKS and study.operations == "aggregate"
 
 
 def _within_gaps(ranking: Ranking, slack: dict[str, float]) -> tuple[str, ...]:
@@ -108,27 +149,30 @@ def _shared_values(study: StudyFrames) -> pd.DataFrame:
 
     Policies with the fewest results are set aside until the rest share half of what the fullest one has.
     """
-    values = study.results.pivot(index="replication", columns="policy", values="value").astype(float)
+    values = _by_replication(study, "value")
     values = values[[policy for policy in study.policies if policy in values.columns]]
     while len(values.columns) and 2 * len(values.dropna()) < values.count().max():
         values = values.drop(columns=values.count()[::-1].idxmin())
     return values.dropna()
 
 
+def _by_replication(study: StudyFrames, column: str) -> pd.DataFrame:
+    results = study.results.reindex(columns=["replication", "policy", column])
+    return results.pivot(index="replication", columns="policy", values=column).astype(float)
+
+
 def _compared(frame: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     return frame[frame.policy.isin(values.columns) & frame.replication.isin(values.index)]
 
 
-def _value_figures(values: pd.DataFrame, policy: str) -> dict[str, object]:
+def _mean_figures(name: str, values: pd.Series) -> dict[str, object]:
+    mean = mean_interval(values)
+    return {name: mean.mean, f"{name}_low": _or_nan(mean.low), f"{name}_high": _or_nan(mean.high)}
+
+
+def _gain_figures(values: pd.DataFrame, policy: str) -> dict[str, object]:
     gains = differences(values[policy], values.iloc[:, 0])
-    value, gain = mean_interval(values[policy]), mean_interval(gains)
-    return {
-        "value": value.mean,
-        "value_low": _or_nan(value.low),
-        "value_high": _or_nan(value.high),
-        "difference": gain.mean,
-        "difference_low": _or_nan(gain.low),
-        "difference_high": _or_nan(gain.high),
+    return _mean_figures("difference", pd.Series(gains)) | {
         "difference_deviation": pd.Series(gains).std(),
     }
 
@@ -152,8 +196,9 @@ def _cash_figures(results: pd.DataFrame, yearly: pd.DataFrame, confidence: float
         "sunset",
         "co2",
     )
-    figures = results.reindex(columns=means)
-    return {"cvar": worst_cvar(yearly, confidence), "lowest_balance": results.lowest_balance.min()} | {
+    figures = results.reindex(columns=[*means, "lowest_balance"])
+    risk = np.nan if yearly.empty else worst_cvar(yearly, confidence)
+    return {"cvar": risk, "lowest_balance": figures.lowest_balance.min()} | {
         column: figures[column].astype(float).mean(skipna=False) for column in means
     }
 

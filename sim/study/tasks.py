@@ -5,13 +5,24 @@ import traceback
 from dataclasses import dataclass, replace
 
 from optim.errors import InfeasibleError, SolverError
+from optim.whole_life.course import Course
+from optim.whole_life.luck import Luck
+from optim.whole_life.training import Lessons, next_leg
 from scenarios.core.errors import InputError
 from scenarios.markets.process import MarketState
 from sim.policies.hindsight import Hindsight
-from sim.policies.recipes import CustomRecipe, HindsightRecipe, PlannerRecipe, Recipe
+from sim.policies.planner import Trained
+from sim.policies.recipes import (
+    BoundRecipe,
+    CustomRecipe,
+    HindsightRecipe,
+    PlannerRecipe,
+    Recipe,
+    TrainedRecipe,
+)
 from sim.study.design import CaseVariant, Conditions
-from sim.study.outcome import Failure, pack_failure, pack_history
-from sim.world.draws import Stream, generator, replayed_path, sample_path
+from sim.study.outcome import Failure, pack_bound, pack_failure, pack_history
+from sim.world.draws import Stream, generator
 from sim.world.history import History
 from sim.world.policy import Policy, PolicyError
 from sim.world.simulation import simulate_path
@@ -30,6 +41,18 @@ class Arm:
     def key(self) -> tuple[str, str]:
         return self.variant.name, self.policy
 
+    @property
+    def course(self) -> Course | None:
+        """The training that it waits for, if any."""
+        recipe, conditions = self.recipe, self.conditions
+        if isinstance(recipe, TrainedRecipe) and recipe.lessons is None:
+            return recipe.course(self.variant.assumed, conditions.years, conditions.rules)
+        return conditions.luck_course(self.variant) if recipe == BoundRecipe() else None
+
+    def taught(self, lessons: Lessons) -> "Arm":
+        assert isinstance(self.recipe, TrainedRecipe | BoundRecipe)
+        return replace(self, recipe=replace(self.recipe, lessons=lessons))
+
 
 @dataclass(frozen=True)
 class Replication:
@@ -37,10 +60,7 @@ class Replication:
     number: int
 
     def path(self) -> list[MarketState]:
-        conditions, case = self.arm.conditions, self.arm.variant.actual
-        if conditions.market_path is not None:
-            return replayed_path(case, conditions.market_path, conditions.regime_path)
-        return sample_path(case, conditions.years, conditions.seed, self.number)
+        return self.arm.conditions.path(self.arm.variant, self.number)
 
     def policy(self) -> Policy:
         recipe = self.arm.recipe
@@ -49,6 +69,9 @@ class Replication:
             return recipe.start(year, reuse_opening=year != first)
         if isinstance(recipe, HindsightRecipe):
             return Hindsight(self.arm.variant.actual, self.path(), recipe.effort, self.arm.conditions.rules)
+        if isinstance(recipe, TrainedRecipe | BoundRecipe):
+            assert recipe.lessons is not None
+            return Trained(recipe.lessons)
         return recipe.start() if isinstance(recipe, CustomRecipe) else recipe
 
     def live(self, policy: Policy) -> History:
@@ -70,8 +93,20 @@ class Replication:
         return self.arm.variant.actual.settings.start_year + int(wait)
 
 
-def perform(task: Arm | Replication) -> Arm | Failure | bytes:
-    return prepare(task) if isinstance(task, Arm) else replicate(task)
+Task = Lessons | Arm | Replication
+
+
+def perform(task: Task) -> Lessons | Arm | Failure | bytes:
+    if isinstance(task, Replication):
+        return replicate(task)
+    return prepare(task) if isinstance(task, Arm) else train_on(task)
+
+
+def train_on(lessons: Lessons) -> Lessons | Failure:
+    try:
+        return next_leg(lessons)
+    except Exception as error:
+        return failure_of(error)
 
 
 def prepare(arm: Arm) -> Arm | Failure:
@@ -80,22 +115,26 @@ def prepare(arm: Arm) -> Arm | Failure:
     try:
         recipe = arm.recipe.prepared(arm.variant.assumed, arm.variant.actual, arm.conditions.years)
     except Exception as error:
-        return _failure_of(error)
+        return failure_of(error)
     return replace(arm, recipe=recipe)
 
 
 def replicate(replication: Replication) -> bytes:
     started = time.perf_counter()
     try:
+        if isinstance(recipe := replication.arm.recipe, BoundRecipe) and recipe.lessons:
+            earned, charged = Luck(recipe.lessons).bound(replication.path())
+            year = recipe.lessons.course.calendar[0]
+            return pack_bound(year, earned, charged, time.perf_counter() - started)
         policy = replication.policy()
         history = replication.live(policy)
         bound = policy.plan.bound if isinstance(policy, Hindsight) else None
         return pack_history(history, seconds=time.perf_counter() - started, hindsight_bound=bound)
     except Exception as error:
-        return pack_failure(_failure_of(error))
+        return pack_failure(failure_of(error))
 
 
-def _failure_of(error: BaseException) -> Failure:
+def failure_of(error: BaseException) -> Failure:
     if isinstance(error, InfeasibleError):
         return Failure(str(error), infeasible=error.proven, unknown=not error.proven)
     if isinstance(error, SolverError | PolicyError | InputError):

@@ -4,12 +4,17 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from scenarios.futures.fan import fan_sizes
-from sim.output.formats import listing, money, plural, records, rule_words
+from sim.output.formats import listing, money, percent, plural, records, rule_words
 from sim.study.frames import StudyFrames
 from sim.study.statistics import POWER, differences, paired_interval
 from sim.study.summary import Summary, summarise, summary_frame, worst_cvar
 
 _MOST_FAILURES_TOLD = 5
+ADJUSTED_MEANING = (
+    "An adjusted value is a simulation's value less its luck, which is what each year's move of the market "
+    "added to the company's worth beyond what was to be expected. Luck averages zero, so adjusted values "
+    "estimate the same mean as plain ones, but vary far less."
+)
 
 
 def names(policies: Iterable[str], most: int = 5) -> str:
@@ -59,7 +64,8 @@ def variant_verdict(summary: Summary) -> str:
         return f"{best} {_earnings(summary)}, and there is no other policy to tell it from."
     runner_up, lead = names(ranking.order[1:2]), -ranking.behind[ranking.order[1]].mean
     if len(summary.values) == 1:
-        outcome = f"earns the most, {money(lead)} more than" if lead else "shares the lead with"
+        most = "has the highest adjusted value" if summary.is_adjusted else "earns the most"
+        outcome = f"{most}, {money(lead)} more than" if lead else "shares the lead with"
         return (
             f"On this one market path {best} {outcome} {runner_up}, but one path cannot tell policies apart."
         )
@@ -85,10 +91,11 @@ def _lead_range(summary: Summary) -> str:
 
 
 def _earnings(summary: Summary) -> str:
-    row = summary.table.loc[summary.best].to_dict()
+    row = summary.means.loc[summary.best].to_dict()
     if len(summary.values) == 1:
-        return f"earns {money(row['value'])} on this one market path"
-    interval = f"{money(row['value_low'])} to {money(row['value_high'])}"
+        earned = money(summary.plain_values[summary.best].iloc[0])
+        return f"earns {earned} on this one market path"
+    interval = f"{money(row['low'])} to {money(row['high'])}"
     return f"earns {money(row['value'])} on average (95% interval {interval})"
 
 
@@ -98,11 +105,34 @@ def gain_over_baseline(summary: Summary) -> str:
     row = summary.table.loc[summary.best].to_dict()
     if row["difference"] <= 0:
         return ""
-    ahead = int((differences(summary.values[summary.best], summary.values[summary.baseline]) > 0).sum())
+    plain = summary.plain_values
+    ahead = int((differences(plain[summary.best], plain[summary.baseline]) > 0).sum())
     return (
         f"{names([summary.best])} earns {money(row['difference'])} more than {names([summary.baseline])} "
         f"over {plural(summary.study.years, 'year')} (95% interval {money(row['difference_low'])} to "
         f"{money(row['difference_high'])}), and is ahead in {ahead} of {len(summary.values)} markets."
+    )
+
+
+def distance_from_best(summary: Summary) -> str:
+    """How far the leading policy is at most from the best that any could do, if the study has a bound."""
+    if summary.bound is None or summary.ranking is None:
+        return ""
+    if "below_bound" not in summary.table:
+        return (
+            "The bound covers years that are sailed as the model plans them. Single voyages can earn more or "
+            "less than that, so it does not say how far these policies are from the best possible."
+        )
+    if len(summary.values) < 2:
+        return "The bound holds on average only, so one market says nothing of the best possible."
+    row, level = summary.table.loc[summary.best].to_dict(), summary.means.value[summary.bound]
+    share = (
+        f", or {percent(row['below_bound_high'] / level, 2)}" if level > 0 < row["below_bound_high"] else ""
+    )
+    return (
+        f"No policy that cannot see ahead earns more than {money(max(row['below_bound_high'], 0))} above "
+        f"{names([summary.best])} on average{share}: it lies {money(row['below_bound'])} below the bound "
+        f"(95% interval {money(row['below_bound_low'])} to {money(row['below_bound_high'])})."
     )
 
 
@@ -178,6 +208,11 @@ def _within_gaps(summary: Summary) -> list[str]:
 def variant_warnings(summary: Summary) -> list[str]:
     """All that keeps the figures from being those of the whole study, solved as asked."""
     warnings = _failures(summary) + _left_out(summary) + _missed_cvar(summary) + _within_gaps(summary)
+    if summary.study.manifest.get("adjust") and not (summary.is_adjusted or summary.values.empty):
+        warnings.append(
+            "Not every replication has an adjusted value, so the plain values are compared. The same command "
+            "works them out, unless the training fails."
+        )
     if not summary.values.empty and (stopped := int(summary.table.timed_out.sum())):
         warnings.append(
             f"A time limit stopped {plural(stopped, 'solve')}, so a new run may give other values."
@@ -220,7 +255,13 @@ def summary_fields(result: StudyFrames) -> dict[str, Any]:
     return {
         "verdict": overall_verdict(summaries),
         "variants": [
-            {"variant": each.variant, "verdict": variant_verdict(each), "warnings": variant_warnings(each)}
+            {
+                "variant": each.variant,
+                "verdict": variant_verdict(each),
+                "warnings": variant_warnings(each),
+                "adjusted": each.is_adjusted,
+                "distance_from_best": distance_from_best(each),
+            }
             for each in summaries
         ],
         "policies": records(summary_frame(result)),

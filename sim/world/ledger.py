@@ -12,7 +12,8 @@ from scenarios.features.fleet import discount
 from sim.world.clock import first_day
 
 Kind = Literal["cash", "valuation", "ship", "note"]
-
+SIGNING = "sign_"
+"""Begins the event of a new contract. Its note has the years, as in "for 2027 to 2029"."""
 
 Whose = tuple[str | None, int | None]
 """A class and a build year, as far as they are known."""
@@ -74,7 +75,7 @@ class Ledger:
     def signing(self, contract: Contract) -> None:
         note = f"{contract.name}, at ${abs(contract.dues[0].amount):,.0f} a ship and year."
         whose = contract.ship_class, contract.built, contract.count
-        self._add(Entry(self._env.now, self.year, "note", f"sign_{contract.kind}", 0.0, 0.0, *whose, note))
+        self._add(Entry(self._env.now, self.year, "note", SIGNING + contract.kind, 0.0, 0.0, *whose, note))
 
     def appraise(self, account: str, amount: float, cohort: Cohort) -> None:
         """Value that is not cash."""

@@ -22,13 +22,22 @@ _NOISE = 1e-7
 
 
 class Piece:
-    """Every piece but the root is given its state."""
+    """Every piece but the root is given its state.
+
+    So is a root that `stands_alone`. Such a piece has no `outlook`, but a spare column for its owner's cuts.
+    """
 
     def __init__(
-        self, formulation: Formulation, nodes: list[int], outlook: FutureValue | None, goal: Goal
+        self,
+        formulation: Formulation,
+        nodes: list[int],
+        outlook: FutureValue | None,
+        goal: Goal,
+        *,
+        stands_alone: bool = False,
     ) -> None:
         places = [Place(node, step - 1, 1.0) for step, node in enumerate(nodes)]
-        exits, groups = (list(outlook.odds.values()), outlook.groups) if outlook else ([], 0)
+        exits, groups = (list(outlook.odds.values()), outlook.groups) if outlook else ([], int(stands_alone))
         self.stack = stack = Stack(formulation, places, exits, groups)
         self.outlook = outlook
         self._program = program = stack.program(goal)
@@ -38,7 +47,7 @@ class Piece:
         self.solver = Solver(replace(program, offset=0.0), relax=True, options=_WARM)
         self._gain, self.offset = program.gain, program.offset
         self.integers = np.flatnonzero(program.integer).astype(np.int32)
-        self._given = np.arange(len(stack.state) if stack.depths[0] else 0, dtype=np.int32)
+        self._given = np.arange(len(stack.state) if stack.depths[0] or stands_alone else 0, dtype=np.int32)
         self._easier = np.array([_EASIER.get(label.kind, 0.0) for label in stack.state[: len(self._given)]])
         self._has_floors = bool(formulation.tracking.dues and len(self._given))
         self._state = np.zeros(len(self._given))
@@ -110,9 +119,13 @@ class Piece:
             slopes -= self._gain[self._given] * np.abs(self._easier)
         return np.concatenate([[optimum - slopes @ self._state], slopes])
 
-    def overstep(self) -> float:
-        """By how much the relaxation just solved paid to ease its floors."""
-        eased = self._easier @ (self.solver.values()[self._given] - self._state) if self._has_floors else 0.0
+    def overstep(self, values: Floats | None = None) -> float:
+        """By how much a solution, or the relaxation just solved, paid to ease its floors."""
+        if not self._has_floors:
+            return 0.0
+        eased = self._easier @ (
+            (self.solver.values() if values is None else values)[self._given] - self._state
+        )
         return float(eased) if eased > _NOISE else 0.0
 
     def feasibility_cut(self) -> Floats | None:
@@ -130,6 +143,12 @@ class Piece:
         if nearness is None:
             return np.concatenate([[-1.0], np.zeros_like(slopes)])
         return np.concatenate([[nearness - slopes @ self._state], slopes]) if nearness < -_NOISE else None
+
+    def allow_other_states(self, price: float) -> None:
+        """From now on, let the piece add to any part of its state or take from it, at this price a unit."""
+        slack = self._slack_columns()
+        self.solver.set_bounds(slack, np.zeros(len(slack)), np.full(len(slack), math.inf))
+        self.solver.set_gains(slack, np.full(len(slack), -price))
 
     def whole_ships(self, tolerance: Callable[[float], float], node_limit: int) -> MipResult:
         """The best plan of whole ships that a short search finds."""

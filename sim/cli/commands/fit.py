@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from scenarios.core.files import refuse_to_overwrite
 from scenarios.core.inputs import protect, protect_case
 from sim.cli.shared import options
 from sim.cli.shared.shell import command_line, print_json, tell
-from sim.output.files import refuse_to_overwrite
 
 
 def command(

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
+from scenarios.core.files import replacing
 from sim.cli.shared import options
 from sim.cli.shared.flags import with_options
 from sim.cli.shared.shell import INFEASIBLE, Interruption, print_json, tell, tell_of_no_plan
-from sim.output.files import replacing
 
 
 @with_options()

@@ -28,7 +28,11 @@ _TREE = _option(
     "Plan each year on this tree: 20,20, flat:N, mean:N, fan:N or a .csv file. Repeat it to compare."
     ' Options follow in the same quotes: "20,20 cash_floor=-50M".',
 )
-_POLICY = _option("--policy", "NAME", "hindsight, to-end, replace-at-age, module:object, or a tree.")
+_POLICY = _option(
+    "--policy",
+    "NAME",
+    "trained, bound, hindsight, to-end, replace-at-age, module:object, a saved .npz policy, or a tree.",
+)
 RulesFlag: Any = flag_of("rules")
 _YEARS = _option("--years", "N", "Years to simulate. Default: 15.")
 _REPLICATIONS = _option("--replications", "N", "Market paths to sample. Default: 40.")
@@ -36,6 +40,7 @@ _SEED = _option("--seed", "N", "Seed of the market paths. Default: 0.")
 _GAP = _option("--gap", "SHARE", "Gap of each solve; 0 is exact. Default: 0.1%.", parser=options.share)
 _PATH = _option("--market-path", "FILE", "Replay these statuses (columns year, status).")
 _OPERATIONS = _option("--operations", "KIND", "aggregate (the default), or voyage by voyage: voyage.")
+_ADJUST = _option("--adjust", None, "Take the market's luck out of the values, as trained and bound do.")
 _JOBS = _option("--jobs", "N", "Processes to run at once. Default: one for each core.", min=1)
 _SCHEDULER = _option("--scheduler", "ADDRESS", "Run on this Dask scheduler instead.")
 _DRY_RUN = _option("--dry-run", None, "Check everything and estimate the time, but write nothing.")
@@ -63,16 +68,24 @@ def command(
     overwrite: Annotated[bool, _OVERWRITE] = False,
     same_policies: Annotated[bool, _SAME] = False,
     as_json: options.JsonOption = False,
+    adjust: Annotated[bool, _ADJUST] = False,
 ) -> None:
     """Compare ways of planning over many simulated markets."""
     # A batch system ends a job with SIGTERM, which should stop it as cleanly as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     from sim.api.simulating import default_folder, load_design, run_design, try_design
+    from sim.study.settings import MAIN_JOB
 
     flags: dict[str, Any] = {"case": case, "years": years, "seed": seed, "gap": gap}
     flags |= {"market_path": market_path, "operations": operations, "rules": rules or None}
+    named = [*(trees or ()), *(policies or ())]
+    is_main_job = not (named or file or market_path) and operations in (None, "aggregate")
     study = load_design(
-        file, policies=[*(trees or ()), *(policies or ())], replications=replications, **flags
+        file,
+        policies=MAIN_JOB if is_main_job else named,
+        replications=replications,
+        adjust=adjust or None,
+        **flags,
     )
     folder = out or default_folder(study, file, overridden=any(flag is not None for flag in flags.values()))
     _introduce(study)

@@ -12,9 +12,9 @@ import typer
 from optim.errors import SolverError
 from optim.options import Options
 from optim.processes.log import show_log
+from scenarios.core.files import replacing
 from sim.cli.shared.options import MODEL_KINDS, check_out, dollars, share
 from sim.cli.shared.shell import tell
-from sim.output.files import replacing
 
 Command = Callable[..., None]
 _READ_AS: dict[str, tuple[Any, Any]] = {

@@ -8,8 +8,8 @@ import typer
 
 import scenarios.core.amounts as amounts
 from scenarios.core.errors import Fault, InputError
+from scenarios.core.files import refuse_to_overwrite
 from scenarios.core.inputs import protect_case
-from sim.output.files import refuse_to_overwrite
 
 DEFAULT_TREE = "20,20"
 OUT_KINDS = (".html", ".xlsx", ".csv")

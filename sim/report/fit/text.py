@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from scenarios.core.files import write_text
 from scenarios.features.catalogue import Settings
 from scenarios.history.effects import Effect
 from scenarios.history.fit import MarketFit
 from scenarios.history.likelihood import CONFIDENCE, STEPS_FOR_GROWTH
 from scenarios.tables.spelling import tidy
-from sim.output.files import write_text
 from sim.output.formats import Columns, Table, number, percent, tabulate, whole
 from sim.output.spreadsheets import write_csv
 from sim.output.terminal import print_table, say

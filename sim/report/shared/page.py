@@ -10,7 +10,7 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from sim.output.files import write_text
+from scenarios.core.files import write_text
 from sim.output.formats import Table
 
 

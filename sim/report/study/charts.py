@@ -12,27 +12,28 @@ from sim.report.shared.charts import BLUE, GREEN, MUTED, in_millions, label
 from sim.report.shared.point_labels import place_labels
 from sim.report.study.tables import fleet_mix
 from sim.study.statistics import Interval, differences, mean_interval, paired_interval
-from sim.study.summary import YARDSTICK, Summary
+from sim.study.summary import YARDSTICKS, Summary
 
 BAND = (0.1, 0.9)
-_MAY_BE_BEST, _WORSE, _HINDSIGHT, _UNDECIDED = (
-    "Best, or not told from it",
-    "Clearly worse",
-    "Hindsight",
-    "Policy",
-)
-_STANDING_COLOURS = {_MAY_BE_BEST: BLUE, _UNDECIDED: BLUE, _WORSE: MUTED, _HINDSIGHT: GREEN}
+_MAY_BE_BEST, _WORSE, _UNDECIDED = "Best, or not told from it", "Clearly worse", "Policy"
+_STANDING_COLOURS = {
+    _MAY_BE_BEST: BLUE,
+    _UNDECIDED: BLUE,
+    _WORSE: MUTED,
+    "Hindsight": GREEN,
+    "Bound": charts.INK,
+}
 _MOST_FEATURED = 3
 _SIDE_LEGEND = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top", "tracegroupgap": 0}
 
 
 def by_value(summary: Summary) -> list[str]:
-    return list(summary.table.value.sort_values(ascending=False, kind="stable").index)
+    return list(summary.means.value.sort_values(ascending=False, kind="stable").index)
 
 
 def featured(summary: Summary) -> list[str]:
     """The policies drawn at first: the best, and its natural rival if there are too many to draw all."""
-    order = list(summary.ranking.order) if summary.ranking else summary.policies
+    order = list(summary.ranking.order) if summary.ranking else summary.lived
     if len(order) <= _MOST_FEATURED:
         return order
     kinds = summary.study.kinds
@@ -76,8 +77,8 @@ def _interval_chart(summary: Summary, intervals: Mapping[str, Interval], title: 
 def _by_standing(summary: Summary, policies: list[str]) -> dict[str, list[str]]:
     groups: dict[str, list[str]] = {standing: [] for standing in _STANDING_COLOURS}
     for policy in policies:
-        if summary.study.kinds[policy] == YARDSTICK:
-            groups[_HINDSIGHT].append(policy)
+        if summary.study.kinds[policy] in YARDSTICKS:
+            groups[summary.study.kinds[policy].capitalize()].append(policy)
         elif len(summary.values) == 1:
             groups[_UNDECIDED].append(policy)
         else:
@@ -88,17 +89,23 @@ def _by_standing(summary: Summary, policies: list[str]) -> dict[str, list[str]]:
 def timed(summary: Summary) -> list[str]:
     """The policies in the race that have a solve time."""
     table = summary.table
-    return list(table.index[(table.solve_seconds > 0) & (table.kind != YARDSTICK)])
+    return list(table.index[(table.solve_seconds > 0) & ~table.kind.isin(YARDSTICKS)])
 
 
 def effort_chart(summary: Summary) -> go.Figure:
     """Value against solve time. Where names would overlap, the better policy keeps its own."""
-    rows = summary.table.loc[timed(summary)].sort_values("value", ascending=False)
+    rows = (
+        summary.table.assign(value=summary.means.value)
+        .loc[timed(summary)]
+        .sort_values("value", ascending=False)
+    )
     across, up = np.log10(rows.solve_seconds.to_numpy()), rows.value.to_numpy() / MILLION
     x_range, y_range = _padded(across, 0.2), _padded(up, 1.0)
     pixels = np.column_stack([np.interp(across, x_range, (0, 980)), np.interp(up, y_range, (0, 320))])
     places = dict(zip(rows.index, place_labels(pixels, list(rows.index)), strict=True))
-    chart = charts.figure("Mean time of one solve, seconds", "Mean value, $M", height=420)
+    chart = charts.figure(
+        "Mean time of one solve, seconds", f"Mean {'adjusted ' * summary.is_adjusted}value, $M", height=420
+    )
     for standing, members in _by_standing(summary, list(rows.index)).items():
         chart.add_scatter(
             x=rows.solve_seconds[members].tolist(),
@@ -128,10 +135,10 @@ def differences_chart(summary: Summary) -> go.Figure:
     chart = charts.figure(
         f"Lead of '{summary.best}', $M", "Share of markets", showlegend=True, legend=_SIDE_LEGEND
     )
-    count = len(summary.values)
+    count, plain = len(summary.values), summary.plain_values
     for policy, style in _styles(summary).items():
         if policy != summary.best:
-            leads = in_millions(np.sort(differences(summary.values[summary.best], summary.values[policy])))
+            leads = in_millions(np.sort(differences(plain[summary.best], plain[policy])))
             shares = (np.arange(count + 1) / count).tolist()
             charts.add_line(chart, policy, leads[:1] + leads, shares, marker_size=3, line_shape="hv", **style)
     chart.update_xaxes(rangemode="tozero")
@@ -176,7 +183,7 @@ def mix_chart(summary: Summary) -> go.Figure:
 
 def market_chart(summary: Summary, replication: int) -> go.Figure:
     yearly = summary.study.yearly
-    rows = yearly[(yearly.policy == summary.best) & (yearly.replication == replication)]
+    rows = yearly[(yearly.policy == featured(summary)[0]) & (yearly.replication == replication)]
     chart = charts.yearly_figure("Market status", rows.year, height=280, yaxis_range=[0, 1])
     charts.add_line(chart, "Market", rows.year.tolist(), rows.status.tolist(), charts.INK)
     return chart
@@ -214,7 +221,7 @@ def variants_chart(summaries: list[Summary]) -> go.Figure:
 def _styles(summary: Summary) -> dict[str, dict[str, Any]]:
     """A policy has one colour in all charts. All but the featured ones wait in the legend for a click."""
     first = featured(summary)
-    order = dict.fromkeys([*first, *by_value(summary)])
+    order = dict.fromkeys([*first, *(name for name in by_value(summary) if name in summary.lived)])
     return {
         policy: {"hex_colour": charts.colour(position), "visible": policy in first or "legendonly"}
         for position, policy in enumerate(order)

@@ -45,18 +45,20 @@ def study_page(result: StudyResult, replication: int | None = None) -> Page:
 
 
 def _answer(summary: Summary) -> str:
-    return f"{study_words.variant_verdict(summary)} {study_words.gain_over_baseline(summary)}".strip()
+    sentences = (study_words.variant_verdict, study_words.gain_over_baseline, study_words.distance_from_best)
+    return " ".join(filter(None, (sentence(summary) for sentence in sentences)))
 
 
 def _facts(summary: Summary) -> dict[str, str]:
-    if summary.values.empty:
+    if summary.values.empty or summary.best not in summary.lived:
         return {}
     best = summary.table.loc[summary.best].to_dict()
-    facts = {"Leading policy": summary.best, "Its mean value": money(best["value"])}
+    value, mean = summary.means.value[summary.best], "adjusted" if summary.is_adjusted else "mean"
+    facts = {"Leading policy": summary.best, f"Its {mean} value": money(value)}
     if summary.best != summary.baseline:
         facts[f"Its gain over '{summary.baseline}'"] = money(best["difference"], signed=True)
     if pd.notna(best["value_added"]):
-        facts["Its mean value added"] = money(best["value_added"])
+        facts[f"Its {mean} value added"] = money(value - best["net_assets"])
     facts["Its worst year's cash flow, on average"] = money(best["worst_cash_flow"])
     if best["value"] > 0:
         facts["Its share of sunset"] = percent(best["sunset"] / best["value"], 0)
@@ -66,8 +68,11 @@ def _facts(summary: Summary) -> dict[str, str]:
 def _sections(summary: Summary, replication: int | None) -> list[Section]:
     if summary.values.empty:
         return []
+    if not summary.lived:
+        return [Section("Ranking", _ranking(summary))]
     sections = [
         Section("Ranking", _ranking(summary)),
+        Section("Distance from the best possible", [*filter(None, [study_tables.bound_table(summary)])]),
         Section("Returns", [*filter(None, [study_tables.returns_table(summary)])]),
         Section("Value against solve time", _effort(summary)),
         Section("Market by market", _differences(summary)),
@@ -100,6 +105,8 @@ def _effort(summary: Summary) -> list[Block]:
     if len(study_charts.timed(summary)) < 2:
         return []
     caption = "Higher and further left is better. Point at a dot for its name and figures."
+    if (summary.table.kind == "trained").any():
+        caption += " Training is not counted."
     return [Chart(study_charts.effort_chart(summary), "What the time buys", caption)]
 
 
@@ -112,7 +119,7 @@ def _differences(summary: Summary) -> list[Block]:
         f"{names([summary.best])} earns less than {names(policies[1:2])} in {(leads < 0).sum()} of "
         f"{len(leads)} markets. Its lead runs from {money(leads.min())} to {money(leads.max())}, "
         f"with a median of {money(leads.median())}."
-    )
+    ) + " These are the plain values, luck and all." * summary.is_adjusted
     caption = f"The share of markets in which the lead is at most the sum shown. {_MORE_POLICIES}"
     return [sentence, Chart(study_charts.differences_chart(summary), "Distribution of differences", caption)]
 
@@ -120,7 +127,7 @@ def _differences(summary: Summary) -> list[Block]:
 def _leads(summary: Summary) -> pd.Series:
     """The best policy's lead over its rival in each replication, or its value if it has none."""
     best, *rivals = study_charts.featured(summary)
-    return summary.values[best] - (summary.values[rivals[0]] if rivals else 0.0)
+    return summary.plain_values[best] - (summary.plain_values[rivals[0]] if rivals else 0.0)
 
 
 def _over_time(summary: Summary) -> list[Block]:
@@ -133,7 +140,7 @@ def _over_time(summary: Summary) -> list[Block]:
         else Chart(study_charts.band_chart(summary, "capacity", "Cargo units"), "Capacity owned"),
         Chart(study_charts.band_chart(summary, "cash_flow", "$M", MILLION), "Cash flow"),
         Chart(study_charts.band_chart(summary, "balance", "$M", MILLION), "Cash balance"),
-        study_tables.risk_table(summary),
+        *filter(None, [study_tables.risk_table(summary)]),
     ]
 
 
@@ -151,7 +158,7 @@ def _one_replication(summary: Summary, replication: int | None) -> list[Block]:
     else:
         remedy = f"Choose one of {listing(map(str, summary.values.index), 12)}."
         raise InputError(Fault(f"Replication {replication} is not among those compared.", remedy))
-    policies = dict.fromkeys([summary.best, *summary.policies])
+    policies = dict.fromkeys([*study_charts.featured(summary)[:1], *summary.lived])
     return [
         f"Replication {replication}{why}. Every policy met this same market.",
         Chart(study_charts.market_chart(summary, replication), "The market", half=True),

@@ -14,8 +14,8 @@ from scenarios.features.catalogue import ACTIONS, COUNTS, SAILED_FIGURES
 from sim.output import formats
 from sim.output.formats import Columns, Table, millions, number, percent, tabulate, whole
 from sim.report.shared.wording import CO2_SCOPE, ROCE_MEANING
-from sim.study.summary import YARDSTICK, Summary
-from sim.study.verdict import names
+from sim.study.summary import YARDSTICKS, Summary
+from sim.study.verdict import ADJUSTED_MEANING, names
 
 _FEW_REPLICATIONS = 10
 _signed_millions = partial(millions, signed=True)
@@ -25,7 +25,9 @@ def value_table(summary: Summary, *, wide: bool = False) -> Table:
     """Each policy against the first. `wide` adds what 80 characters have no room for."""
     table, ranking = summary.table, summary.ranking
     starred = ranking.contenders if ranking and len(ranking.order) > 1 and len(summary.values) > 1 else ()
-    columns: Columns = {"value": ("Value $M", millions)}
+    columns: Columns = {"adjusted_value": ("Adjusted value $M", millions)} if summary.is_adjusted else {}
+    if wide or not summary.is_adjusted:
+        columns["value"] = ("Plain value $M" if summary.is_adjusted else "Value $M", millions)
     if len(table) > 1:
         columns["difference"] = ("Gain $M", _signed_millions)
     if len(summary.values) > 1:
@@ -36,15 +38,19 @@ def value_table(summary: Summary, *, wide: bool = False) -> Table:
     columns["mean_gap"], columns["max_gap"] = ("Mean gap", formats.gap), ("Max gap", formats.gap)
     if wide:
         columns["more_replications"] = ("More replications to separate", whole)
-    shown = _by_policy(table.assign(interval=_intervals(table)), columns, dict.fromkeys(starred, " *"))
+    shown = _by_policy(table.assign(interval=_intervals(summary)), columns, dict.fromkeys(starred, " *"))
     title = f"Value in {formats.plural(len(summary.values), 'market')}"
     highlight = [summary.policies.index(policy) for policy in starred]
     return replace(shown, title=title, caption=_value_caption(summary, bool(starred)), highlight=highlight)
 
 
-def _intervals(table: pd.DataFrame) -> list[str]:
-    if len(table) == 1:
-        return [f"{millions(table.value_low.iloc[0])} to {millions(table.value_high.iloc[0])}"]
+def _ranges(low: pd.Series, high: pd.Series) -> list[str]:
+    return [f"{millions(a)} to {millions(b)}" for a, b in zip(low, high, strict=True)]
+
+
+def _intervals(summary: Summary) -> list[str]:
+    if len(table := summary.table) == 1:
+        return _ranges(summary.means.low, summary.means.high)
     bounds = list(zip(table.difference_low, table.difference_high, strict=True))
     return ["", *(f"{_signed_millions(low)} to {_signed_millions(high)}" for low, high in bounds[1:])]
 
@@ -54,43 +60,76 @@ def _value_caption(summary: Summary, has_stars: bool) -> str:
     sentences = [
         "Value is the mean NPV of a simulation, with the fleet's end value. Today's fleet is not deducted."
     ]
+    if summary.is_adjusted:
+        sentences.append(ADJUSTED_MEANING)
     if len(table) > 1:
         sentences.append(f"Gain is the difference from {names([summary.baseline])} in the same markets.")
     if has_stars:
-        many = ", allowing for the many comparisons" if (table.kind != YARDSTICK).sum() > 2 else ""
+        many = ", allowing for the many comparisons" if (~table.kind.isin(YARDSTICKS)).sum() > 2 else ""
         sentences.append(f"* marks the best and any that cannot be told from it{many}.")
     if has_stars and len(summary.values) < _FEW_REPLICATIONS:
         sentences.append("Few markets can miss the rare bad ones, so the intervals may be too narrow.")
-    if (table.kind == YARDSTICK).any():
+    if (table.kind == "hindsight").any():
         sentences.append("Hindsight knows the future, so it is not ranked.")
+    if summary.bound:
+        sentences.append("The bound is a yardstick that no company could follow, so it is not ranked.")
     if (measured := table.gaps_measured.sum()) < (solves := table.solves.sum()):
         sentences.append(f"Gaps were measured on {measured:,} of {solves:,} solves.")
     return " ".join(sentences)
 
 
+def bound_table(summary: Summary) -> Table | None:
+    """None unless the study has a bound that covers its policies, and markets enough for an interval."""
+    if summary.bound is None or "below_bound" not in summary.table or len(summary.values) < 2:
+        return None
+    table, level = summary.table.dropna(subset="below_bound"), summary.means.value[summary.bound]
+    table = table.assign(
+        interval=_ranges(table.below_bound_low, table.below_bound_high),
+        share=table.below_bound / level if level > 0 else math.nan,
+    )
+    columns: Columns = {
+        "below_bound": ("Below the bound $M", millions),
+        "interval": ("95% interval $M", str),
+        "share": ("Share of the bound", partial(percent, decimals=2)),
+    }
+    caption = (
+        "On average, no policy that cannot see ahead earns more than the bound. It allows fractions of "
+        "ships, so the best possible may lie well below it, above all for a few ships or with optional trades."
+    )
+    if any(_has_floor(summary, policy) for policy in table.index):
+        caption += " It keeps no floor on cash, so a policy's distance includes the price of its floors."
+    return replace(
+        _by_policy(table, columns), title="At most this far from the best possible", caption=caption
+    )
+
+
 def returns_table(summary: Summary) -> Table | None:
     """None for a study that was stored without these figures."""
-    table = summary.table
+    table = summary.table.loc[summary.lived]
     if table.value_added.isna().all():
         return None
+    added = summary.means.loc[summary.lived].sub(table.net_assets, axis="index")
+    table = table.assign(value_added=added.value)
     columns: Columns = {"value_added": ("Value added $M", millions)}
     if len(summary.values) > 1:
-        low, high = (table[end] - table.net_assets for end in ("value_low", "value_high"))
-        table = table.assign(
-            interval=[f"{millions(a)} to {millions(b)}" for a, b in zip(low, high, strict=True)]
-        )
+        table = table.assign(interval=_ranges(added.low, added.high))
         columns["interval"] = ("95% interval $M", str)
     columns["irr"] = ("Median IRR" if len(summary.values) > 1 else "IRR", percent)
     rate = _settings(summary).get("discount_rate", 0.0)
     caption = (
-        f"Value added is the value less today's net assets of {formats.money(table.net_assets.max())}. "
+        f"Value added is the {'adjusted ' * summary.is_adjusted}value less today's net assets of "
+        f"{formats.money(table.net_assets.max())}. "
         f"The IRR is the yearly return on those, against a discount rate of {percent(rate)}."
     )
     if table.irr.isna().any():
         caption += " No IRR is shown where the cash flows have none, or several."
-    if len(table) > 1 and len(summary.values) > 1:
+    if len(table) > 1 and len(summary.values) > 1 and not summary.is_adjusted:
         caption += " These intervals are mostly the market's luck: compare policies by their gains."
-    return replace(_by_policy(table, columns), title="Realised returns", caption=caption)
+    return replace(
+        _by_policy(table, columns),
+        title="Returns" if summary.is_adjusted else "Realised returns",
+        caption=caption,
+    )
 
 
 def _settings(summary: Summary) -> dict[str, Any]:
@@ -104,15 +143,21 @@ def sails_nothing(summary: Summary) -> bool:
     return not any(summary.study.capacities.values())
 
 
-def risk_table(summary: Summary) -> Table:
+def _has_floor(summary: Summary, policy: str) -> bool:
+    definition = summary.study.definitions[policy]
+    plans = "training" in definition or summary.study.kinds[policy] == "trained"
+    return any(key.endswith("_floor") for key in definition) or (
+        plans and "min_balance" in _settings(summary)
+    )
+
+
+def risk_table(summary: Summary) -> Table | None:
+    if not summary.lived:
+        return None
     confidence, markets = summary.study.confidence, len(summary.values)
-    definitions = [summary.study.definitions[policy] for policy in summary.policies]
-    has_default = "min_balance" in _settings(summary)
-    floored = [
-        any(key.endswith("_floor") for key in definition) or (has_default and "training" in definition)
-        for definition in definitions
-    ]
-    table = summary.table.assign(shortfall_years=summary.table.shortfall_years.where(np.array(floored)))
+    definitions = [summary.study.definitions[policy] for policy in summary.lived]
+    table, floored = summary.table.loc[summary.lived], [_has_floor(summary, each) for each in summary.lived]
+    table = table.assign(shortfall_years=table.shortfall_years.where(np.array(floored)))
     if all(definition.get("objective", "profit") == "profit" for definition in definitions):
         table = table.assign(roce=math.nan)
     if not table.co2.any():
@@ -165,7 +210,7 @@ def charter_table(summary: Summary) -> Table:
     sailed = yearly[yearly.year > summary.study.start_year].groupby("policy")
     deals = yearly.groupby("policy")[list(_deal_counts(yearly))].sum() / len(summary.values)
     columns = _size_and_sailing(summary, yearly)
-    means = sailed[list(columns)].mean().join(deals).loc[summary.policies]
+    means = sailed[list(columns)].mean().join(deals).loc[summary.lived]
     columns |= {deal: (deal.replace("_", " ").capitalize(), number) for deal in deals.columns}
     caption = "Ships in an average year. Orders and the other deals are totals for a simulation."
     return replace(_by_policy(means, columns), title="Fleet and charters", caption=caption)
@@ -193,7 +238,7 @@ def fleet_mix(summary: Summary) -> pd.DataFrame:
     fleet = summary.compared(summary.study.fleet)
     sailed = fleet[fleet.year > summary.study.start_year]
     ships = sailed.pivot_table(index="policy", columns="ship_class", values="ships", aggfunc="sum")
-    ships = ships.reindex(index=summary.policies, columns=list(summary.study.capacities)).fillna(0.0)
+    ships = ships.reindex(index=summary.lived, columns=list(summary.study.capacities)).fillna(0.0)
     return ships.div(ships.sum(axis=1), axis=0)
 
 
@@ -214,7 +259,7 @@ def replication_table(summary: Summary, policy: str, replication: int) -> Table:
     }
     if rows.shortfall.any():
         columns["shortfall"] = ("Foreseen miss of floor $M", millions)
-    value = formats.money(summary.values[policy][replication])
+    value = formats.money(summary.plain_values[policy][replication])
     return tabulate(rows, columns, caption=f"The value of this simulation is {value}.")
 
 
@@ -226,10 +271,13 @@ def variants_table(summaries: list[Summary]) -> Table:
             continue
         tied = summary.ranking.contenders[1:] if summary.ranking else ()
         rows.append(
-            (summary.variant, summary.best, summary.table.value[summary.best], formats.listing(tied, 4))
+            (summary.variant, summary.best, summary.means.value[summary.best], formats.listing(tied, 4))
         )
     frame = pd.DataFrame(rows, columns=["Variant", "Highest mean", "Value $M", "Cannot be told from it"])
-    return Table(frame, {"Value $M": millions}, "All variants")
+    adjusted = any(summary.is_adjusted for summary in summaries)
+    return Table(
+        frame, {"Value $M": millions}, "All variants", "The values are adjusted for luck." * adjusted
+    )
 
 
 def _by_policy(frame: pd.DataFrame, columns: Columns, marks: Mapping[str, str] | None = None) -> Table:

@@ -30,10 +30,17 @@ def print_summary(result: StudyResult) -> None:
 
 def _print_variant(summary: Summary, *, explained: bool) -> None:
     if not summary.values.empty:
-        makers = (study_tables.value_table, study_tables.returns_table, study_tables.risk_table)
+        makers = (
+            study_tables.value_table,
+            study_tables.bound_table,
+            study_tables.returns_table,
+            study_tables.risk_table,
+        )
         for table in filter(None, (make(summary) for make in makers)):
             print_table(table if explained else replace(table, caption=""))
     for warning in study_words.variant_warnings(summary):
         warn(warning)
     if advice := study_words.what_would_separate(summary):
         say(advice)
+    if distance := study_words.distance_from_best(summary):
+        say(distance)

@@ -1,0 +1,80 @@
+"""What the market's moves gave a company, and the bound on every policy that follows from charging for it.
+
+A year's luck is the worth in the market that came, less the worth that was expected, of a state that was
+chosen before. So its mean is 0, however poor the cuts are. Money is in dollars.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from optim.errors import InfeasibleError
+from optim.planning.diagnosis import why_infeasible
+from optim.program.formulation import Goal
+from optim.program.stack import Stack, whole_tree
+from optim.solver.highs import Floats, Solver
+from optim.whole_life.training import Lessons
+from optim.whole_life.worth import height
+from scenarios.core.state import State
+from scenarios.features.feature import MILLION
+from scenarios.markets.process import MarketState
+from scenarios.markets.tree import market_path
+
+_BLEND, _TOLERANCE = 3e-4, 1e-5
+"""Shares of the company's size."""
+_STEEPEST = 10
+"""Times the price of the dearest ship."""
+
+
+class Luck:
+    """Each `path` has the markets of years 1 … T, as drawn from the market of the lessons' case."""
+
+    def __init__(self, lessons: Lessons) -> None:
+        self._stages, self._size = lessons.stages(), lessons.size()
+        self._today = self._stages.grid.economy.today
+
+    def of(self, states: Sequence[State], path: Sequence[MarketState]) -> float:
+        """That of a company that entered years 1 … T in these states, and could not see ahead."""
+        return self._total([self._stages.parts(state) for state in states], path)
+
+    def of_path(self, path: Sequence[MarketState]) -> float:
+        """That of the trained policy. It serves for a yardstick, whose own states depend on the future."""
+        return self._total(self._trained_states(path), path)
+
+    def bound(self, path: Sequence[MarketState]) -> tuple[float, float]:
+        """What hindsight with fractional ships earns when it must pay for its luck, and what it then pays.
+
+        The mean of the difference bounds every policy that cannot see ahead, as those pay nothing on average.
+        """
+        formulation = self._stages.formulation.on(market_path("bound", [self._today, *path]))
+        stack = Stack(formulation, whole_tree(formulation.problem))
+        program, charges = stack.program(Goal()), self._charges(self._trained_states(path), path)
+        for depth, charge in enumerate(charges):
+            program.gain[stack.passed_by(depth)] -= charge[1:]
+        solver = Solver(program, relax=True)
+        if (optimum := solver.solve_lp()) is None:
+            raise InfeasibleError(why_infeasible(formulation))
+        values = solver.values()
+        paid = sum(height(charge, values[stack.passed_by(depth)]) for depth, charge in enumerate(charges))
+        return (optimum - sum(charge[0] for charge in charges) + paid) * MILLION, paid * MILLION
+
+    def _total(self, states: Sequence[Floats], path: Sequence[MarketState]) -> float:
+        return sum(map(height, self._charges(states, path), states)) * MILLION
+
+    def _charges(self, states: Sequence[Floats], path: Sequence[MarketState]) -> list[Floats]:
+        """Each year's luck, as a linear function of the states near that year's."""
+        stages, grid = self._stages, self._stages.grid
+        surprises = (grid.shares(now) - grid.odds(before) for before, now in pairwise([self._today, *path]))
+        return [
+            worth.tangent(state, surprise, _BLEND * self._size, _STEEPEST * stages.dearest_ship)
+            for worth, state, surprise in zip(stages.worths, states, surprises, strict=True)
+        ]
+
+    def _trained_states(self, path: Sequence[MarketState]) -> list[Floats]:
+        """With fractional ships, which lie nearer to the bound's."""
+        stages = self._stages
+        states = [stages.parts(stages.formulation.problem.state)]
+        for depth, market in enumerate([self._today, *path[:-1]]):
+            stage = stages.stage(depth, market)
+            stages.relax_anyhow(stage, states[-1], _TOLERANCE * self._size)
+            states.append(stage.passed_on)
+        return states[1:]
