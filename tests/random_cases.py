@@ -1,5 +1,7 @@
 """Small seeded cases that use every rule of the model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from scenarios.case.schema import Case
@@ -106,4 +108,33 @@ def _trade(rng, index, scale, may_fall_short):
         optional=index == 1 and rng.random() < 0.6,
         space_charter_cost=rng.choice([None, 1500]) if may_fall_short else None,
         missed_voyage_cost=rng.choice([None, 2e6]) if may_fall_short else None,
+    )
+
+
+def small_company(seed):
+    """Three to ten ships on thin margins, where a ship too few is dear and one too many earns nothing."""
+    rng = np.random.default_rng([seed, 1])
+    case = random_case(seed, classes=int(rng.integers(1, 4)), trades=int(rng.integers(1, 4)))
+    ships = int(rng.integers(3, 11))
+    counts = rng.multinomial(ships, np.full(len(case.fleet), 1 / len(case.fleet))).tolist()
+    size = ships / len(case.trades) / len(case.classes) * rng.uniform(0.9, 1.4)
+    thinner = rng.uniform(0.45, 0.75)
+    return replace(
+        case,
+        settings=case.settings.model_copy(
+            update={"market": case.settings.market.model_copy(update={"volatility": rng.uniform(0.05, 0.15)})}
+        ),
+        classes=tuple(
+            each.model_copy(update={"max_charter_in": 0, "max_charter_out": 0}) for each in case.classes
+        ),
+        fleet=tuple(row.model_copy(update={"count": n}) for row, n in zip(case.fleet, counts, strict=True)),
+        trades=tuple(
+            trade.model_copy(
+                update={
+                    "cargo_demand": {cargo: size * amount for cargo, amount in trade.cargo_demand.items()},
+                    "freight_rate": thinner * trade.freight_rate,
+                }
+            )
+            for trade in case.trades
+        ),
     )

@@ -7,11 +7,12 @@ import numpy as np
 
 from optim.analysis.differences import Difference, spanning
 from optim.analysis.foresight_ratio import best_ratio
-from optim.analysis.paths import Average, Path, all_paths, luck, sample_paths, tree_of
+from optim.analysis.paths import Average, all_paths, luck, tree_of
 from optim.analysis.solving import SolveQueue
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.core.errors import InputError
+from scenarios.markets.sampling import Path, sample_paths
 
 LEAST_SAMPLES = 40
 _BATCHES = 10

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
-from scenarios.markets.tree import Node, Tree
+from scenarios.core.intervals import CONFIDENCE
+from scenarios.markets.sampling import Path
+from scenarios.markets.tree import Tree
 
-Path = tuple[int, ...]
-"""The index of a scenario's node in each year."""
 Array = NDArray[np.float64]
 
-CONFIDENCE = 0.95
 _OBSERVATIONS_PER_CONTROL = 8
 
 
@@ -29,21 +28,6 @@ def all_paths(tree: Tree) -> dict[Path, float]:
             )
         }
     return paths
-
-
-def sample_paths(tree: Tree, count: int, random: np.random.Generator) -> list[Path]:
-    """A Latin hypercube: each scenario has the tree's own odds, and together they spread over every year."""
-    paths: list[Path] = [(0,)] * count
-    for _ in range(tree.years):
-        shares = (random.permutation(count) + random.random(count)) / count
-        paths = [
-            (*path, _child(tree.nodes[path[-1]], share)) for path, share in zip(paths, shares, strict=True)
-        ]
-    return paths
-
-
-def _child(node: Node, share: float) -> int:
-    return node.children[int(np.searchsorted(np.cumsum(node.probabilities[:-1]), share, side="right"))]
 
 
 def tree_of(tree: Tree, paths: Sequence[Path]) -> Tree:

@@ -62,7 +62,7 @@ class Stopping:
 class Outcome:
     """The best plan found, its value, and a proven bound, which is −inf if no plan exists.
 
-    `untried` is a step for today that could not be valued.
+    `untried` is a step for today that could not be valued. A sampled value has a `half_width`.
     """
 
     tally: Tally | None = None
@@ -71,14 +71,24 @@ class Outcome:
     timed_out: bool = False
     untried: Step | None = None
     notes: tuple[str, ...] = field(default=())
+    half_width: float = 0.0
+
+    @classmethod
+    def of(cls, tally: Tally, goal: Goal) -> "Outcome":
+        return cls(tally, tally.value(goal), half_width=tally.half_width)
 
     @property
     def is_infeasible(self) -> bool:
         return self.bound == -math.inf
 
+    @property
+    def least(self) -> float:
+        """The value, or the lower end of its interval."""
+        return self.value - self.half_width
+
     def merged(self, other: "Outcome") -> "Outcome":
         """The better plan and the tighter bound of two searches for the same thing."""
-        best = other if other.value > self.value else self
+        best = other if other.least > self.least else self
         return Outcome(
             best.tally,
             best.value,
@@ -86,6 +96,7 @@ class Outcome:
             self.timed_out or other.timed_out,
             other.untried or self.untried,
             tuple(dict.fromkeys(self.notes + other.notes)),
+            best.half_width,
         )
 
 

@@ -66,11 +66,16 @@ def maximise_ratio(method: Method, limits: RiskLimits, stop: Stopping, known: Ta
         known, notes, timed_out = outcome.tally or known, outcome.notes, timed_out or outcome.timed_out
         jump, best = required_ratio(known) - best, required_ratio(known)
         if outcome.bound <= 0:
-            return Outcome(known, best, max(price, best), timed_out, notes=notes)
+            return _outcome(known, max(price, best), timed_out, notes)
         if stop.seconds_left() == 0 or margins == _MOST_MARGINS or outcome.bound == math.inf:
             break
         # Where this price cannot be proven, or not in time, a higher one still gives a bound.
         is_stuck = timed_out or (jump <= 0.01 * wanted and not search.is_met(outcome.value, outcome.bound))
         margin = price - best + 1.2 * outcome.bound / known.capital if is_stuck else 0.0
         margins += is_stuck
-    return Outcome(known, best, math.inf, timed_out, notes=notes)
+    return _outcome(known, math.inf, timed_out, notes)
+
+
+def _outcome(tally: Tally, bound: float, timed_out: bool, notes: tuple[str, ...]) -> Outcome:
+    half_width = tally.half_width / tally.capital
+    return Outcome(tally, required_ratio(tally), bound, timed_out, notes=notes, half_width=half_width)

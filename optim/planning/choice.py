@@ -37,14 +37,16 @@ def choose_method(
         return Extensive(formulation)
     is_plain = problem.objective == "profit" and not problem.limits.floors
     if effort.method == "decomposition" and not (in_simulation and is_plain):
-        return Auto(formulation, settles_for_any_plan=True)
+        return Auto(formulation, settles_for_any_plan=True, strengthens=not in_simulation)
     if effort.method == "auto" and effort.gap < FINEST_GAP and not effort.abs_gap:
         remedy = "An exact answer needs it, so allow a gap such as --gap 0.001."
         return Auto(formulation, Extensive(formulation, remedy))
     is_hurried = in_simulation and (effort.method != "auto" or not _may_be_misled(formulation))
     if is_hurried and is_plain:
         return Decomposition(formulation, pool)
-    return Auto(formulation, settles_for_any_plan=is_hurried)
+    # A small extensive form closes a gap sooner than Lagrangian cuts do.
+    strengthens = not in_simulation and entry_count(formulation) > _WORTH_A_CHECK
+    return Auto(formulation, settles_for_any_plan=is_hurried, strengthens=strengthens)
 
 
 def _may_be_misled(formulation: Formulation) -> bool:
@@ -61,12 +63,17 @@ class Auto:
     """
 
     def __init__(
-        self, formulation: Formulation, exact: Extensive | None = None, *, settles_for_any_plan: bool = False
+        self,
+        formulation: Formulation,
+        exact: Extensive | None = None,
+        *,
+        settles_for_any_plan: bool = False,
+        strengthens: bool = False,
     ) -> None:
         self.formulation = formulation
         self.name = Decomposition.name
         self._settles_for_any_plan, self._is_exact = settles_for_any_plan, exact is not None
-        self._first, self._second = Decomposition(formulation), exact
+        self._first, self._second = Decomposition(formulation, strengthens=strengthens), exact
 
     def maximise(self, goal: Goal, limits: RiskLimits, stop: Stopping, known: Tally | None = None) -> Outcome:
         first = self._first.maximise(goal, limits, self._first_stop(stop), known)
@@ -93,7 +100,7 @@ class Auto:
         retry: Callable[[Extensive, Stopping], Outcome],
     ) -> Outcome:
         self.name = Decomposition.name
-        if first.is_infeasible or stop.seconds_left() == 0 or stop.is_met(first.value, first.bound):
+        if first.is_infeasible or stop.seconds_left() == 0 or stop.is_met(first.least, first.bound):
             return first
         if first.tally is None or self._is_exact:
             is_worth_it = fits_in_memory(self.formulation)

@@ -50,14 +50,16 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
         return replace(result, reason=_why_no_plan(outcome))
     _refuse_unbounded_states(tally)
     abs_gap = effort.abs_gap / MILLION / (tally.capital if is_ratio else 1.0)
-    is_met = Stopping(effort.gap + _SLACK * (not effort.gap), abs_gap).is_met(outcome.value, outcome.bound)
+    is_met = Stopping(effort.gap + _SLACK * (not effort.gap), abs_gap).is_met(outcome.least, outcome.bound)
     status: Literal["optimal", "feasible"] = "optimal" if is_met else "feasible"
     is_path = problem.tree.scenarios == 1
     return replace(
         result,
         status=status,
         objective=outcome.value * unit,
-        gap=relative_gap(outcome.value, outcome.bound),
+        gap=relative_gap(outcome.least, outcome.bound),
+        sampled_paths=tally.sample.paths if tally.sample else None,
+        half_width=outcome.half_width * unit,
         npv=tally.value(Goal()) * MILLION,
         schedule=dict(enumerate(tally.steps, problem.state.year)) if is_path else {},
     )
@@ -88,7 +90,7 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
         co2=float(years["co2"].sum()),
         lowest_balance=float(years["lowest_balance"].min()),
         out_of_cash=float(worst.out_of_cash[-1]),
-        out_of_cash_is_exact=worst.is_exact,
+        out_of_cash_is_exact=worst.is_exact and not tally.sample,
         notes=result.notes + no_capital + ((irr_note,) if irr_note and irr is None else ()),
         years=years,
         fleet=tables.fleet_table(tally),

@@ -12,12 +12,16 @@ from scenarios.case.schema import paid_at_start
 from scenarios.core.state import hire_after
 from scenarios.features.catalogue import CONTRACT_ACTIONS, DEALS, END_VALUES
 from scenarios.features.feature import MILLION
+from scenarios.features.fleet import discount
 
 
 def expected_flows(tally: Tally) -> Floats:
-    """All that counts in the NPV, by year: the sunset value, and the debts after it, too."""
+    """All that counts in the NPV, by year: the sunset value, the debts after it and a sample's luck too."""
     state, horizon = tally.formulation.problem.state, len(tally.visits)
     flows = tally.total(tally.means, (*tally.formulation.accounts, *END_VALUES))
+    if tally.sample:
+        settings = tally.formulation.problem.case.settings
+        flows -= tally.sample.luck / np.array([discount(settings, depth) for depth in range(horizon)])
     hire = _paid([0.0, *hire_after(state.contracts, state.year)][:horizon])
     return np.asarray(polyadd(polyadd(flows, hire), polyadd(_debts(tally), _deals(tally, DEALS))))
 

@@ -40,6 +40,10 @@ class Plan:
 
     `repayments` are the loans that go with today's sales and scrappings. `value_added` is the NPV less
     today's `net_assets`, and `irr` the yearly return on those; `irr_note` says if there is none.
+
+    A plan with too many states to walk is valued on `sampled_paths` scenarios, with the market's luck taken
+    out. Its objective then has a 95% interval of ± `half_width`, and the gap is from that one's lower end.
+    Its tables, its worst cash and the floors that it keeps are those of the sample.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -76,6 +80,8 @@ class Plan:
     value_added: float | None = None
     irr: float | None = None
     irr_note: str = ""
+    sampled_paths: int | None = None
+    half_width: float = 0.0
 
     def __repr__(self) -> str:
         if self.npv is None and not self.decisions:
@@ -84,6 +90,7 @@ class Plan:
             f"{d.action} {d.count} {d.ship_class} ({d.built or f'{d.years} y'})" for d in self.decisions
         )
         npv = "unknown" if self.npv is None else f"${self.npv / 1e6:,.1f}M"
+        npv += " (sampled)" if self.sampled_paths else ""
         gap = "unknown" if self.gap is None else f"{self.gap:.3%}"
         return f"<Plan: {self.status}, NPV {npv}, gap {gap}; today: {steps or 'no change'}>"
 

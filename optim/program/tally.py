@@ -73,18 +73,36 @@ class Money:
 
 
 @dataclass(frozen=True)
+class Sample:
+    """So many `paths` had this mean `luck` by year. `half_width` is of the 95% interval of the goal."""
+
+    paths: int
+    luck: Floats
+    half_width: float
+
+
+@dataclass(frozen=True)
 class Tally:
-    """Money is in millions. `steps` are today's, or a lone scenario's all."""
+    """Money is in millions. `steps` are today's, or a lone scenario's all.
+
+    With a `sample`, the visits are those of some scenarios only, and the value is an estimate.
+    """
 
     formulation: Formulation
     visits: list[Visits]
     steps: tuple[Step, ...]
+    sample: Sample | None = None
 
     def value(self, goal: Goal) -> float:
         earning = Goal(0.0, goal.counts_newbuilds)
         by_year = (means @ self.formulation.weights(earning, depth) for depth, means in enumerate(self.means))
         charge = goal.capital_price * self.capital if goal.capital_price else 0.0
-        return float(sum(by_year)) - self.formulation.old_debts - charge
+        luck = self.sample.luck.sum() if self.sample else 0.0
+        return float(sum(by_year) - luck) - self.formulation.old_debts - charge
+
+    @property
+    def half_width(self) -> float:
+        return self.sample.half_width if self.sample else 0.0
 
     @cached_property
     def capital(self) -> float:

@@ -78,6 +78,7 @@ class Solver:
         if not (np.isfinite(program.gain).all() and np.isfinite(matrix.data).all()):
             raise SolverError("The model holds a coefficient that is not a finite number.")
         self._highs = highspy._core._Highs()
+        self.solves = 0
         self._integer = np.zeros_like(program.integer) if relax else program.integer
         self._entries, self._if_unbounded = matrix.nnz, program.if_unbounded
         self.set_options({"output_flag": False, "threads": 1, **(options or {})})
@@ -167,7 +168,7 @@ class Solver:
 
         An interrupt counts as that limit, and so ends only a program that has one, be it infinite.
         """
-        highs = self._highs
+        highs, self.solves = self._highs, self.solves + 1
         if time_limit is not None:
             # An LP's limit counts all the time that this object has ever run.
             self.set_options({"time_limit": highs.getRunTime() + max(time_limit, 0.0)})

@@ -1,6 +1,6 @@
 """What a feature can declare. Its rows are in the file of the same name in `optim.model`."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -145,11 +145,15 @@ class Opening(NamedTuple):
 
 class StateKind(NamedTuple):
     """Something that one year hands to the next. `opening` gives it in the model's units, or None if the plan
-    chooses it. `eases` is the direction in which a change can only help, for a part that is a limit."""
+    chooses it. `eases` is the direction in which a change can only help, for a part that is a limit.
+
+    Where a part is a whole number of ships that a calendar year sails with, `counts_as` names their sort.
+    """
 
     name: str
     opening: Callable[[Opening, Label], float | None]
     eases: float = 0.0
+    counts_as: Callable[[Label, int], Hashable | None] = lambda label, year: None
 
 
 class Dealing(Protocol):

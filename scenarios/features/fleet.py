@@ -144,6 +144,10 @@ def _past_lifetime(terms: FleetTerms) -> Iterator[str]:
         )
 
 
+def _class_afloat(label: Label, year: int) -> str | None:
+    return label.cohort.ship_class if label.cohort and label.cohort.built <= year else None
+
+
 FEATURE = Feature(
     name="fleet",
     figures=(Figure("capacity", "Capacity owned", THOUSAND, shown_in=1),),
@@ -151,6 +155,7 @@ FEATURE = Feature(
         StateKind(
             "ships",
             lambda today, label: today.state.fleet.get(label.cohort, 0),  # type: ignore[arg-type]
+            counts_as=_class_afloat,
         ),
     ),
     multipliers=("secondhand_price", "scrap_price"),

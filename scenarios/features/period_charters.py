@@ -155,6 +155,10 @@ def _opening(today: Opening, label: Label) -> float:
     return sum(each.count for each in alike if each.first_year <= when <= each.last_year)
 
 
+def _if_in_force(label: Label, year: int) -> Label | None:
+    return label if label.detail[-1] == year else None
+
+
 def fixed_after(year: Dealing, action: str, ship_class: str, when: int) -> Quantity:
     """The ships on such contracts in a later year, with those that this year fixes."""
     terms = year.usual_terms
@@ -294,7 +298,7 @@ FEATURE = Feature(
         Figure("period_out", "On period charter out", sailed=True),
         Figure("period_in", "On period charter in", sailed=True),
     ),
-    states=(StateKind("on period", _opening),),
+    states=(StateKind("on period", _opening, counts_as=_if_in_force),),
     multipliers=("period_rate",),
     quotes=_quotes,
     check=_check,

@@ -14,7 +14,7 @@ from scenarios.futures.tree_file import read_tree
 from scenarios.markets.tree import Tree, lattice, market_path
 from scenarios.tables.spelling import quoted
 
-_FORMS = "Use bins for each year (20,20), flat:N, mean:N, fan:N, or the path of a .csv file."
+_FORMS = "Use bins for each year (20,20), long:YEARSxBINS, flat:N, mean:N, fan:N, or the path of a .csv file."
 
 
 def is_file_tree(spec: str | Path) -> bool:
@@ -33,6 +33,8 @@ def build_tree(case: Case, spec: str | Path, status: float | None = None, regime
     if (sizes := fan_sizes(text)) is not None:
         return fan_tree(case, text, sizes, today).under(economy.regime(regime))
     plain = re.sub(r" ?([,:]) ?", r"\1", " ".join(text.lower().split()).strip("[] "))
+    if match := re.fullmatch(r"long:(\d+) ?[x×] ?(\d+)", plain, re.ASCII):
+        plain = ",".join([match[2]] * _size(text, match[1], MAX_TREE_YEARS, "years"))
     if re.fullmatch(r"\d+(,\d+)*", plain, re.ASCII):
         bins = _bins(text, plain.split(","), len(economy.regimes) or 1)
         return lattice(text, economy, economy.at(today, regime), bins)

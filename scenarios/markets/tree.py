@@ -74,6 +74,11 @@ class Tree:
         return self.expanded_size > len(self.nodes)
 
     @property
+    def is_long(self) -> bool:
+        """Whether it was asked for as `long:…`, to be valued on a sample of its scenarios."""
+        return self.is_lattice and "long" in self.spec.lower().partition(":")[0]
+
+    @property
     def follows_status(self) -> bool:
         """Whether the market status and the regime alone set every node's multipliers."""
         return all(node.status is not None for node in self.nodes)

@@ -7,34 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import nctdtr, stdtrit
+from scipy.special import nctdtr
 
-CONFIDENCE = 0.95
+from scenarios.core.intervals import CONFIDENCE, Interval, critical_score, mean_interval
+
 POWER = 0.8
 """The chance of separating two policies that `replications_to_separate` plans for."""
 MOST_REPLICATIONS = 1_000_000
 _ROUNDING = 1e-9
-
-
-@dataclass(frozen=True)
-class Interval:
-    """A mean of `count` values and its confidence interval, which one value alone does not have."""
-
-    mean: float
-    half_width: float | None
-    count: int
-
-    @property
-    def low(self) -> float | None:
-        return None if self.half_width is None else self.mean - self.half_width
-
-    @property
-    def high(self) -> float | None:
-        return None if self.half_width is None else self.mean + self.half_width
-
-    @property
-    def excludes_zero(self) -> bool:
-        return self.half_width is not None and abs(self.mean) > self.half_width
 
 
 @dataclass(frozen=True)
@@ -54,17 +34,6 @@ class Ranking:
     @property
     def best(self) -> str:
         return self.order[0]
-
-
-def mean_interval(values: ArrayLike, confidence: float = CONFIDENCE) -> Interval:
-    """Student's t interval for the mean of independent values."""
-    sample = np.asarray(values, dtype=float)
-    if not sample.size or not np.isfinite(sample).all():
-        raise ValueError("An interval needs at least one value, and none may be missing.")
-    if sample.size == 1:
-        return Interval(float(sample[0]), None, 1)
-    error = sample.std(ddof=1) / math.sqrt(sample.size)
-    return Interval(float(sample.mean()), float(_critical(sample.size, confidence) * error), sample.size)
 
 
 def paired_interval(values: ArrayLike, baseline: ArrayLike, confidence: float = CONFIDENCE) -> Interval:
@@ -88,7 +57,7 @@ def replications_to_separate(paired_differences: ArrayLike, confidence: float = 
     effect = abs(sample.mean()) / sample.std(ddof=1)
 
     def is_enough(count: int) -> bool:
-        missed = nctdtr(count - 1, effect * math.sqrt(count), _critical(count, confidence))
+        missed = nctdtr(count - 1, effect * math.sqrt(count), critical_score(count, confidence))
         return not missed > 1 - POWER  # Far out in the tail, where a miss is impossible, SciPy gives NaN.
 
     needed = bisect_left(range(MOST_REPLICATIONS + 1), True, lo=2, key=is_enough)
@@ -119,7 +88,3 @@ def rank(values: pd.DataFrame, confidence: float = CONFIDENCE) -> Ranking:
         more[policy] = None if needed is None else max(needed - len(values), 1)
     behind = {policy: paired_interval(samples[policy], best, corrected) for policy in order}
     return Ranking(order, contenders, behind, more)
-
-
-def _critical(count: int, confidence: float) -> float:
-    return float(stdtrit(count - 1, (1 + confidence) / 2))

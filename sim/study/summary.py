@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from scenarios.core.intervals import mean_interval
 from scenarios.core.risk import cvar
 from sim.study.frames import StudyFrames
-from sim.study.statistics import Ranking, differences, mean_interval, rank
+from sim.study.statistics import Ranking, differences, rank
 
 YARDSTICKS = ("hindsight", "bound")
 """The kinds of policy that know the future. They are shown, but they are not in the race."""

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from sim.study.statistics import mean_interval, paired_interval, rank, replications_to_separate
+from scenarios.core.intervals import mean_interval
+from sim.study.statistics import paired_interval, rank, replications_to_separate
 
 
 def common_markets(random, means, replications, noise=1.0):

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array, hstack
 
 from optim.methods.decomposition.cuts import FutureValue
+from optim.methods.decomposition.lagrangian import ProfitHull
 from optim.methods.method import Stopping
 from optim.program.formulation import Formulation, Goal
 from optim.program.stack import Place, Stack
@@ -19,6 +20,7 @@ _WARM: HighsOptions = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1
 _EASIER = {name: state.eases for name, state in STATES.items()}
 """A piece may overstep a part of the state that is a limit, at a price."""
 _NOISE = 1e-7
+_LONGEST_REST = 7
 
 
 class Piece:
@@ -55,6 +57,8 @@ class Piece:
         self._rewards: dict[int, float] = {}
         self._slack: Indices | None = None
         self._is_warm = False
+        self._hulls: list[ProfitHull] = []
+        self._planes = self._rest = self._resting = 0
 
     @property
     def is_bounded(self) -> bool:
@@ -108,6 +112,29 @@ class Piece:
                 return optimum, values
             self.catch_up()
         return None
+
+    def strengthen(self, tolerance: float) -> float:
+        """Cut off the relaxation just solved wherever fractions of ships gain a year more than `tolerance`.
+
+        Returns the work that it took. After each try in vain it rests for twice as many calls.
+        """
+        if self._resting:
+            self._resting -= 1
+            return 0.0
+        stack, values, planes = self.stack, self.solver.values(), self._planes
+        self._hulls = self._hulls or [ProfitHull(stack.formulation, place.node) for place in stack.places]
+        before = sum(hull.work for hull in self._hulls)
+        for hull, columns in zip(self._hulls, stack.columns, strict=True):
+            if plane := hull.cut(values[columns], tolerance):
+                used = np.flatnonzero(plane.entries)
+                self.solver.add_row(columns[used], plane.entries[used], -math.inf, plane.most)
+                self._planes += 1
+        work = sum(hull.work for hull in self._hulls) - before
+        if work:
+            self._resting = self._rest = (
+                0 if self._planes > planes else min(2 * self._rest + 1, _LONGEST_REST)
+            )
+        return work
 
     def worth(self, values: Floats) -> float:
         return float(self._gain @ values[: len(self._gain)]) + self.offset - self._floor_charge
@@ -184,7 +211,7 @@ class Piece:
 
     @property
     def _shape(self) -> tuple[int, int, bool]:
-        rows = self.stack.height + (self.outlook.rows if self.outlook else 0)
+        rows = self.stack.height + self._planes + (self.outlook.rows if self.outlook else 0)
         return rows, self.stack.width, self._slack is None
 
     def _set_gains(self, gains: Floats) -> None:

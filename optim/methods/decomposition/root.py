@@ -18,6 +18,8 @@ Report = Callable[[MipResult], None]
 _MOST_PASSES = 200
 _TRAINING_TIME = 0.4
 """The share of a time limit for training, so that there is time left to value a plan."""
+_STALL = 20
+"""On a long lattice, training ends when so many passes together have gained too little."""
 _QUICK_BRANCHES = 20
 _THOROUGH_BRANCHES = 150
 
@@ -44,6 +46,7 @@ class Root:
         hurry = stop.with_share_of_time(_TRAINING_TIME)
         trainer.begin(stop)
         best, best_estimate, is_thorough = None, -math.inf, piece.outlook is None
+        optima: list[float] = []
         for _ in range(_MOST_PASSES):
             stop.check_clock()
             found = self._search(rounding, stop, is_thorough)
@@ -54,6 +57,18 @@ class Root:
                 self.was_hurried = True
                 return found.values if best is None else best
             allowed = error(found.objective)
+            if trainer.is_long:
+                optima.append(found.objective)
+                if is_thorough:
+                    return found.values
+                trainer.tolerance = allowed / 4
+                if trainer.refine(found.values, stop) == math.inf:
+                    optima.clear()
+                best, is_thorough = (
+                    found.values,
+                    len(optima) > _STALL and optima[-_STALL] - optima[-1] <= allowed,
+                )
+                continue
             if found.status == "optimal" and found.objective - best_estimate <= allowed:
                 return best
             trainer.tolerance = allowed / 4

@@ -9,9 +9,10 @@ from dataclasses import replace
 
 from optim.methods.cut_pool import CutPool
 from optim.methods.decomposition.root import Root
+from optim.methods.decomposition.sampled_walk import SampledWalk
 from optim.methods.decomposition.splitting import Pieces
 from optim.methods.decomposition.training import Trainer
-from optim.methods.decomposition.walk import MOST_VISITS, IdleWalk, TooManyStatesError, Walk
+from optim.methods.decomposition.walk import IdleWalk, TooManyStatesError, Walk
 from optim.methods.method import GRACE, Outcome, Stopping
 from optim.options import FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
@@ -25,6 +26,10 @@ _SHARES = (0.5, 0.125, 0.03, 0.01)
 """The part of the gap that unfinished cuts may take up, round by round. The rest is for whole ships."""
 _DECIDING_SHARE = 2.0
 """The same where only today's decisions count. They settle well before the estimates of later years do."""
+_FINEST_SAMPLED_GAP = 0.003
+_WALKED_ANYWAY = 1_000
+"""Scenarios of a long lattice."""
+_FEW_SHIPS, _WORTH_STRENGTH, _STRENGTHENINGS = 25, 0.003, 4
 _ROOT_SHARE = 0.1
 _MOST_MISSES = 4
 _FLOOR_TRIES = 3
@@ -41,8 +46,14 @@ class _GapMetError(Exception):
 class Decomposition:
     name = "decomposition"
 
-    def __init__(self, formulation: Formulation, pool: CutPool | None = None) -> None:
+    def __init__(
+        self, formulation: Formulation, pool: CutPool | None = None, *, strengthens: bool = False
+    ) -> None:
+        """If it `strengthens`, a small company whose gap stays open gets Lagrangian cuts too."""
         self.formulation, self._pool = formulation, pool
+        problem = formulation.problem
+        self._strengthens = strengthens and sum(problem.state.fleet.values()) <= _FEW_SHIPS
+        self._samples = problem.tree.is_long and problem.tree.scenarios > _WALKED_ANYWAY
         self._best, self._stop, self._gap = Outcome(), Stopping(), 0.0
         self._untried: Floats | None = None
         self._start_afresh()
@@ -55,9 +66,7 @@ class Decomposition:
         if goal.capital_price < before.capital_price or goal.counts_newbuilds != before.counts_newbuilds:
             self._start_afresh()
         self._pieces.aim(goal, self._pieces.floor_price)
-        outcome = self._run(
-            lambda: self._improve(limits), stop, Outcome(known, known.value(goal)) if known else None
-        )
+        outcome = self._run(lambda: self._improve(limits), stop, Outcome.of(known, goal) if known else None)
         needs_a_plan = stop.seconds_left() == 0 and outcome.tally is None and not outcome.is_infeasible
         return self._fall_back(outcome, limits) if needs_a_plan else outcome
 
@@ -75,6 +84,7 @@ class Decomposition:
     def _start_afresh(self) -> None:
         self._pieces = Pieces(self.formulation)
         self._trainer = Trainer(self._pieces)
+        self._trainer.is_long = self._samples
         self._root = Root(self._trainer)
 
     def _run(self, search: Callable[[], None], stop: Stopping, known: Outcome | None = None) -> Outcome:
@@ -87,8 +97,9 @@ class Decomposition:
         except TimeoutError:
             return replace(self._best, timed_out=True)
         except TooManyStatesError:
-            note = f"The plan reaches more than {MOST_VISITS:,} distinct states, too many to value exactly."
-            return replace(self._best, notes=(note,))
+            _log.info("Decomposition: too many states to walk, so a sample of the scenarios is valued")
+            self._samples = self._trainer.is_long = True
+            return self._run(search, stop, self._best)
         return replace(self._best, timed_out=self._root.was_hurried or stop.seconds_left() == 0)
 
     def _fall_back(self, outcome: Outcome, limits: RiskLimits) -> Outcome:
@@ -106,7 +117,7 @@ class Decomposition:
     def _improve(self, limits: RiskLimits) -> None:
         floors = {kind: floor / MILLION for kind, floor in limits.floors.items()}
         margins = dict.fromkeys(floors, 0.0)
-        for share in _SHARES:
+        for share in _SHARES[: 2 if self._samples else None]:
             self._root.set_floors(floors)
             values = self._settle(share, self._prove)
             if values is None:
@@ -118,7 +129,23 @@ class Decomposition:
                     self._settle(_SHARES[-1], self._prove)
                 return
             if share < _SHARES[0] and self._best.bound - self._best.value > 1.5 * self._gap:
-                return  # What is left is the price of whole ships, which more cuts will not remove.
+                break  # What is left is the price of whole ships, which more such cuts will not remove.
+        if self._strengthens and self._root.piece.outlook:
+            self._strengthen(limits, margins)
+
+    def _strengthen(self, limits: RiskLimits, margins: dict[FloorKind, float]) -> None:
+        """Go on with Lagrangian cuts, for as long as they close a good part of what is open."""
+        for _ in range(_STRENGTHENINGS):
+            before = self._best.bound - self._best.value
+            if not (max(self._gap, _WORTH_STRENGTH * abs(self._best.value)) < before < math.inf):
+                return
+            self._trainer.strength = before / (10 * self._pieces.tree.years)
+            self._root.set_floors({kind: floor / MILLION for kind, floor in limits.floors.items()})
+            share = min(max(before / self._gap / 50, _SHARES[1]), 4.0)
+            if not self._find_plan(self._settle(share, self._prove), _SHARES[1], limits, margins):
+                return
+            if self._best.bound - self._best.value > 0.9 * before or self._trainer.work_left <= 0:
+                return
 
     def _find_plan(
         self, values: Floats | None, share: float, limits: RiskLimits, margins: dict[FloorKind, float]
@@ -146,7 +173,7 @@ class Decomposition:
             tally = walk.tally(values)
             missed = tally.shortfalls(limits) if tally else {}
             if tally and not missed:
-                self._offer(Outcome(tally, tally.value(self._pieces.goal)))
+                self._offer(Outcome.of(tally, self._pieces.goal))
                 return True
             is_cheap_to_miss = trainer.overstepped and (misses > 1 or sum(missed.values()) > self._gap)
             if walk.learnt or (is_cheap_to_miss and trainer.insist()):
@@ -175,7 +202,7 @@ class Decomposition:
         for share in _SHARES[:2]:
             self._root.settle(*self._tolerances(share), self._stop, self._prove)
             if tally := self._walk(share).tally(values):
-                self._offer(Outcome(tally, tally.value(Goal())))
+                self._offer(Outcome.of(tally, Goal()))
 
     def _tighten(self, kind: FloorKind, limits: RiskLimits, column: int) -> None:
         """Aim at the most that fractional ships allow, then halfway down to what whole ones reached."""
@@ -218,12 +245,15 @@ class Decomposition:
         return (lambda v: share * self._gap_at(v)), (lambda v: min(share / 2, _ROOT_SHARE) * self._gap_at(v))
 
     def _gap_at(self, optimum: float) -> float:
-        self._gap = max(self._stop.tolerance(optimum), FINEST_GAP * abs(optimum), 1e-4)
+        finest = _FINEST_SAMPLED_GAP if self._samples else FINEST_GAP
+        self._gap = max(self._stop.tolerance(optimum), finest * abs(optimum), 1e-4)
         return self._gap
 
     def _walk(self, share: float) -> Walk:
-        years = max(self._pieces.tree.years, 1)
-        return Walk(self._trainer, self._stop, 0.5 * share * self._gap / years, int(100 / share))
+        tolerance = 0.5 * share * self._gap / max(self._pieces.tree.years, 1)
+        if self._samples:
+            return SampledWalk(self._trainer, self._stop, tolerance)
+        return Walk(self._trainer, self._stop, tolerance, int(100 / share))
 
     def _prove(self, found: MipResult) -> None:
         if self._root.piece.is_bounded or found.status == "infeasible":
@@ -234,5 +264,5 @@ class Decomposition:
         if (before.value, before.bound) != (self._best.value, self._best.bound):
             best = f"best plan {self._best.value:.3f}" if self._best.value > -math.inf else "no plan yet"
             _log.info("Decomposition: %s, bound %.3f", best, self._best.bound)
-        if self._best.is_infeasible or self._stop.is_met(self._best.value, self._best.bound):
+        if self._best.is_infeasible or self._stop.is_met(self._best.least, self._best.bound):
             raise _GapMetError

@@ -20,6 +20,8 @@ _HIGHEST_PRICE = 1e5
 _STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
 """Irrational steps spread each year's samples evenly, without a random generator."""
 _UNLIKELY = 0.003
+_LAGRANGIAN_WORK = 70_000.0
+"""In solves of a small program: some ten seconds."""
 _FEASIBILITY_CUTS = 8
 """In one pass. They are dear, and those of the worst children mostly settle the others."""
 
@@ -38,6 +40,10 @@ class Trainer:
         self.samples = pieces.tree.is_lattice and pieces.tree.years > 1
         self._passes = 0
         self.tolerance = 1.0
+        self.strength, self.work_left = 0.0, _LAGRANGIAN_WORK
+        """With a `strength`, fractions of ships that gain a year that much are cut off, while work is left."""
+        self.is_long = False
+        """Whether one pass sees too little of the tree to tell how good the cuts are."""
 
     def begin(self, stop: Stopping) -> None:
         """In a tree, make each family's first round at the state of the mean-value plan.
@@ -144,6 +150,9 @@ class Trainer:
             piece = self.pieces[child]
             piece.start_from(states[child], sibling=sibling)
             optimum = piece.relax()
+            if optimum is not None and self.strength and self.work_left > 0:
+                self.work_left -= (work := piece.strengthen(self.strength))
+                optimum = piece.relax() if work else optimum
             if optimum is not None and piece.is_bounded:
                 cuts[child] = piece.cut(optimum)
             if optimum is None:

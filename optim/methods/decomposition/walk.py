@@ -1,6 +1,7 @@
 """Valuing today's decisions exactly: whole ships at every node of every scenario, equal states merged."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +12,7 @@ from optim.methods.method import Stopping
 from optim.program.tally import Tally, Visits
 from optim.solver.highs import Floats
 
-MOST_VISITS = 200_000
+_MOST_VISITS = 200_000
 
 
 class TooManyStatesError(Exception):
@@ -24,6 +25,7 @@ class Arrivals:
 
     origins: list[int] = field(default_factory=list)
     odds: list[float] = field(default_factory=list)
+    samples: list[int] = field(default_factory=list)
 
 
 class Walk:
@@ -40,7 +42,7 @@ class Walk:
     def tally(self, root_values: Floats) -> Tally | None:
         """None if some node has no plan of whole ships."""
         root = self._pieces[0]
-        self._record(root, root_values, Arrivals([0], [1.0]))
+        self._record(root, root_values, self._start())
         is_whole = True
         while self._waiting:
             first = min(self._waiting)
@@ -50,10 +52,21 @@ class Walk:
                     is_whole = False
                 else:
                     self._record(self._pieces[first], values, arrivals)
-            if sum(map(len, self._waiting.values())) + sum(len(v.nodes) for v in self._visits) > MOST_VISITS:
-                raise TooManyStatesError
+            self._check_size(first)
         steps = root.stack.steps(root_values)
         return Tally(self._pieces.formulation, self._visits, steps) if is_whole else None
+
+    def _start(self) -> Arrivals:
+        return Arrivals([0], [1.0])
+
+    def _check_size(self, first: int) -> None:
+        """In a lattice, each later year has at least the states that wait for the next one."""
+        tree, ahead = self._pieces.tree, 0
+        for node, states in self._waiting.items():
+            is_next = tree.is_lattice and tree.nodes[node].year > tree.nodes[first].year
+            ahead += len(states) * (1 + is_next * (tree.years - tree.nodes[node].year))
+        if ahead + sum(len(visits.nodes) for visits in self._visits) > _MOST_VISITS:
+            raise TooManyStatesError
 
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
         """Keep the floors if whole ships can; if not, go on, so that the miss can be measured."""
@@ -71,17 +84,24 @@ class Walk:
         return None
 
     def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
-        probability = sum(arrivals.odds)
+        probability, samples = sum(arrivals.odds), arrivals.samples
         for index, depth in enumerate(piece.stack.depths):
             visit = self._visits[depth].add(piece.stack, index, values, arrivals.origins, arrivals.odds)
-            arrivals = Arrivals([visit], [probability])
-        if outlook := piece.outlook:
+            arrivals = Arrivals([visit], [probability], samples)
+        if piece.outlook:
             # Adding 0 turns −0 into 0, whose bytes differ.
             states = [(state.round(8) + 0.0).tobytes() for state in values[piece.stack.exit_columns]]
-            for place, (child, chance) in enumerate(outlook.odds.items()):
-                following = self._waiting[child][states[place % len(states)]]
-                following.origins.append(visit)
-                following.odds.append(probability * chance)
+            for place, (child, odds, going) in enumerate(self._go_on(piece, values, arrivals)):
+                if odds:
+                    following = self._waiting[child][states[place % len(states)]]
+                    following.origins.append(visit)
+                    following.odds.append(odds)
+                    following.samples += going
+
+    def _go_on(self, piece: Piece, values: Floats, here: Arrivals) -> Iterator[tuple[int, float, list[int]]]:
+        """Each child, with the probability of going there from here, and the samples that do."""
+        assert piece.outlook
+        return ((child, here.odds[0] * chance, []) for child, chance in piece.outlook.odds.items())
 
 
 class IdleWalk(Walk):

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from scenarios.core.intervals import Interval, mean_interval
 from sim.output.formats import MILLION
 from sim.report.shared import charts
 from sim.report.shared.charts import BLUE, GREEN, MUTED, in_millions, label
 from sim.report.shared.point_labels import place_labels
 from sim.report.study.tables import fleet_mix
-from sim.study.statistics import Interval, differences, mean_interval, paired_interval
+from sim.study.statistics import differences, paired_interval
 from sim.study.summary import YARDSTICKS, Summary
 
 BAND = (0.1, 0.9)

@@ -94,7 +94,7 @@ def bound_table(summary: Summary) -> Table | None:
     }
     caption = (
         "On average, no policy that cannot see ahead earns more than the bound. It allows fractions of "
-        "ships, so the best possible may lie well below it, above all for a few ships or with optional trades."
+        "ships, so the best possible may lie well below it for a small fleet or with optional trades."
     )
     if any(_has_floor(summary, policy) for policy in table.index):
         caption += " It keeps no floor on cash, so a policy's distance includes the price of its floors."

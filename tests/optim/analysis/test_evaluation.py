@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from optim.analysis.evaluation import evaluate
-from optim.analysis.paths import Average, all_paths, luck, sample_paths
+from optim.analysis.paths import Average, all_paths, luck
 from optim.analysis.proposals import read_proposal
 from optim.planning.solve import plan, pose, solve
 from scenarios.case.change import change
@@ -12,6 +12,7 @@ from scenarios.case.load import load_case
 from scenarios.core.errors import InputError
 from scenarios.core.state import Decision
 from scenarios.futures.specs import build_tree
+from scenarios.markets.sampling import sample_paths
 from tests.known import expected, folder
 from tests.random_cases import random_case
 

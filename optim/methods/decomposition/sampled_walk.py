@@ -1,0 +1,77 @@
+"""Valuing today's decisions on a sample of the scenarios, with the market's luck taken out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optim.methods.decomposition.cuts import lowest_cuts
+from optim.methods.decomposition.piece import Piece
+from optim.methods.decomposition.training import Trainer
+from optim.methods.decomposition.walk import Arrivals, Walk
+from optim.methods.method import Stopping
+from optim.program.tally import Sample, Tally
+from optim.solver.highs import Floats
+from scenarios.core.intervals import mean_interval
+from scenarios.markets.sampling import sample_paths
+
+_SEED, _SAMPLES = 4_104, 200
+_BRANCHES = 10
+"""For each sample in each year."""
+
+
+class SampledWalk(Walk):
+    """A year's luck is what the cuts promise in the market that came, less their mean over all that could.
+
+    All walks on one tree meet the same scenarios.
+    """
+
+    def __init__(self, trainer: Trainer, stop: Stopping, tolerance: float, count: int = _SAMPLES) -> None:
+        super().__init__(trainer, stop, tolerance, _BRANCHES * count)
+        tree = self._pieces.tree
+        self._paths = np.array(sample_paths(tree, count, np.random.default_rng(_SEED)))
+        self._earned, self._luck = np.zeros(count), np.zeros((count, tree.years + 1))
+        self._cuts: dict[int, Floats] = {}
+
+    def tally(self, root_values: Floats) -> Tally | None:
+        if (tally := super().tally(root_values)) is None:
+            return None
+        half_width = mean_interval(self._earned - self._luck.sum(axis=1)).half_width
+        assert half_width is not None
+        return replace(tally, sample=Sample(len(self._paths), self._luck.mean(axis=0), half_width))
+
+    def _start(self) -> Arrivals:
+        return Arrivals([0], [1.0], list(range(len(self._paths))))
+
+    def _check_size(self, first: int) -> None:
+        """No year has more states than there are samples."""
+
+    def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
+        super()._record(piece, values, arrivals)
+        for depth in piece.stack.depths:
+            weights = self._pieces.formulation.weights(self._pieces.goal, depth)
+            self._earned[arrivals.samples] += self._visits[depth].rows[-1] @ weights
+
+    def _go_on(self, piece: Piece, values: Floats, here: Arrivals) -> Iterator[tuple[int, float, list[int]]]:
+        assert piece.outlook
+        depth, odds = piece.stack.depths[-1] + 1, piece.outlook.odds
+        worths = self._worths(piece, values)
+        expected = sum(chance * worths[child] for child, chance in odds.items())
+        for child in odds:
+            going = [sample for sample in here.samples if self._paths[sample, depth] == child]
+            self._luck[going, depth] = worths[child] - expected
+            yield child, len(going) / len(self._paths), going
+
+    def _worths(self, piece: Piece, values: Floats) -> dict[int, float]:
+        """Of each child, by its cuts. Without any, there is no luck to take out."""
+        assert piece.outlook
+        family = piece.outlook.family
+        if not family.rounds:
+            return dict.fromkeys(family.children, 0.0)
+        if family.children[0] not in self._cuts:
+            self._cuts[family.children[0]] = np.array(family.rounds).swapaxes(0, 1)
+        states = np.array(list(piece.outlook.states(values).values()))
+        cuts = lowest_cuts(self._cuts[family.children[0]], states)
+        return dict(
+            zip(family.children, (cuts[:, 0] + (cuts[:, 1:] * states).sum(axis=1)).tolist(), strict=True)
+        )
