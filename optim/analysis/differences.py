@@ -1,5 +1,6 @@
 """The difference between two solves, with the range that their bounds allow."""
 
+import math
 from dataclasses import dataclass
 
 from optim.program.results import Plan
@@ -13,7 +14,7 @@ class Difference:
     """How much more one problem's optimum is than a narrower one's, in the objective's unit.
 
     `value` compares the plans found. The true difference lies from `low` to `high`, which allow for the
-    solver's gaps; `high` is None where no bound was proven.
+    solver's gaps and for sampling; `high` is None where no bound was proven.
     """
 
     value: float
@@ -62,7 +63,7 @@ def difference(wide: Plan, narrow: Plan, reached: float | None = None) -> Differ
     """
     if wide.objective is None or narrow.objective is None:
         return None
-    most = wide.objective if reached is None else max(reached, wide.objective)
+    most = max(wide.objective - wide.half_width, -math.inf if reached is None else reached)
     low = 0.0 if narrow.bound is None else most - narrow.bound
-    high = None if wide.bound is None else wide.bound - narrow.objective
+    high = None if wide.bound is None else wide.bound - narrow.objective + narrow.half_width
     return spanning(wide.objective - narrow.objective, low, high, most)

@@ -48,7 +48,12 @@ class Evaluation:
 
     def cost_of(self, plan: Plan | None) -> Difference | None:
         """What a plan with some of today's decisions fixed loses against the best."""
-        return None if plan is None else difference(self.best, plan, (self.rival or self.best).objective)
+        leader = self.rival or self.best
+        return (
+            None
+            if plan is None
+            else difference(self.best, plan, (leader.objective or 0.0) - leader.half_width)
+        )
 
     @property
     def rival(self) -> Plan | None:

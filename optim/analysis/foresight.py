@@ -39,7 +39,7 @@ class Foresight:
         if self.objective is None or plan.objective is None:
             return None
         low = 0.0 if plan.bound is None else self.objective - self.half_width - plan.bound
-        high = None if self.bound is None else self.bound + self.half_width - plan.objective
+        high = None if self.bound is None else self.bound + self.half_width - plan.objective + plan.half_width
         return spanning(self.objective - plan.objective, low, high, plan.objective)
 
 

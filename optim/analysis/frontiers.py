@@ -144,7 +144,14 @@ def _roce_curve(problem: Problem, solver: SolveQueue, points: int, floors: Seque
     inner = [floor for floor in floors if floor != top.roce]
     plans = _least_returns(problem, solver, inner, free)
     found = dict(zip(inner, plans, strict=True))
-    top = replace(top, objective=top.npv, bound=None, gap=None, status="feasible")
+    top = replace(
+        top,
+        objective=top.npv,
+        bound=None,
+        gap=None,
+        half_width=top.npv_half_width,
+        status="feasible",
+    )
     traced = [Point(None, free)]
     for floor in floors:
         rivals = [plan for plan in (free, top, *plans) if plan.roce is not None and plan.roce >= floor]

@@ -47,5 +47,13 @@ def extra_capital(roce_plan: Plan, profit_plan: Plan, years: int) -> ExtraCapita
     roce = npv / capital if capital > _NEGLIGIBLE_SHARE * max(abs(profit_plan.capital), 1.0) else None
     high = None if profit_plan.bound is None else profit_plan.bound - roce_plan.npv
     # Where only the ROCE plan's gap is unknown, the profit plan still earns that much more than it does.
-    slack = math.inf if high is None else high - npv + (roce_plan.gap or 0.0) * abs(roce_plan.npv)
+    slack = (
+        math.inf
+        if high is None
+        else high
+        - npv
+        + profit_plan.half_width
+        + roce_plan.npv_half_width
+        + (roce_plan.gap or 0.0) * abs(roce_plan.npv)
+    )
     return ExtraCapital(npv, capital, roce, yearly_growth(roce, years), high, npv <= slack + _A_DOLLAR)

@@ -122,7 +122,7 @@ def best_of(plan: Plan, rivals: Iterable[Plan], effort: Effort, bounds: Iterable
     assert best.objective is not None
     proven = [bound for bound in (plan.bound, *bounds) if bound is not None]
     bound = max(min(proven), best.objective) if proven else None
-    gap = None if bound is None else relative_gap(best.objective, bound)
+    gap = None if bound is None else relative_gap(best.objective - best.half_width, bound)
     is_optimal = plan.status == "optimal" or (gap is not None and gap <= effort.gap)
     status: Literal["optimal", "feasible"] = "optimal" if is_optimal else "feasible"
     ended: dict[str, Any] = {"timed_out": plan.timed_out, "interrupted": plan.interrupted}

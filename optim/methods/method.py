@@ -75,7 +75,7 @@ class Outcome:
 
     @classmethod
     def of(cls, tally: Tally, goal: Goal) -> "Outcome":
-        return cls(tally, tally.value(goal), half_width=tally.half_width)
+        return cls(tally, tally.value(goal), half_width=tally.half_width(goal))
 
     @property
     def is_infeasible(self) -> bool:

@@ -77,5 +77,8 @@ def maximise_ratio(method: Method, limits: RiskLimits, stop: Stopping, known: Ta
 
 
 def _outcome(tally: Tally, bound: float, timed_out: bool, notes: tuple[str, ...]) -> Outcome:
-    half_width = tally.half_width / tally.capital
-    return Outcome(tally, required_ratio(tally), bound, timed_out, notes=notes, half_width=half_width)
+    found = required_ratio(tally)
+    half_width = (
+        tally.half_width(replace(earnings(tally.formulation.problem), capital_price=found)) / tally.capital
+    )
+    return Outcome(tally, found, bound, timed_out, notes=notes, half_width=half_width)

@@ -45,6 +45,6 @@ def sweep_returns(problem: Problem, ratios: Sequence[float], effort: Effort, npv
         best = Outcome(bound=min(bounds, default=math.inf))
         for tally in found:
             if (reached := ratio(tally)) is not None and reached >= least:
-                best = best.merged(Outcome(tally, tally.value(Goal())))
+                best = best.merged(Outcome.of(tally, Goal()))
         plans.append(add_tables(present(method, effort, best, started), best))
     return plans

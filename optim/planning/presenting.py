@@ -58,8 +58,9 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
         status=status,
         objective=outcome.value * unit,
         gap=relative_gap(outcome.least, outcome.bound),
-        sampled_paths=tally.sample.paths if tally.sample else None,
+        sampled_paths=len(tally.sample.luck) if tally.sample else None,
         half_width=outcome.half_width * unit,
+        npv_half_width=tally.half_width(Goal()) * MILLION,
         npv=tally.value(Goal()) * MILLION,
         schedule=dict(enumerate(tally.steps, problem.state.year)) if is_path else {},
     )

@@ -21,7 +21,9 @@ def expected_flows(tally: Tally) -> Floats:
     flows = tally.total(tally.means, (*tally.formulation.accounts, *END_VALUES))
     if tally.sample:
         settings = tally.formulation.problem.case.settings
-        flows -= tally.sample.luck / np.array([discount(settings, depth) for depth in range(horizon)])
+        flows -= tally.sample.luck.mean(axis=0) / np.array(
+            [discount(settings, depth) for depth in range(horizon)]
+        )
     hire = _paid([0.0, *hire_after(state.contracts, state.year)][:horizon])
     return np.asarray(polyadd(polyadd(flows, hire), polyadd(_debts(tally), _deals(tally, DEALS))))
 

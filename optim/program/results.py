@@ -43,7 +43,7 @@ class Plan:
 
     A plan with too many states to walk is valued on `sampled_paths` scenarios, with the market's luck taken
     out. Its objective then has a 95% interval of ± `half_width`, and the gap is from that one's lower end.
-    Its tables, its worst cash and the floors that it keeps are those of the sample.
+    The NPV has `npv_half_width`. Its tables, its worst cash and the floors that it keeps are those of the sample.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -82,6 +82,7 @@ class Plan:
     irr_note: str = ""
     sampled_paths: int | None = None
     half_width: float = 0.0
+    npv_half_width: float = 0.0
 
     def __repr__(self) -> str:
         if self.npv is None and not self.decisions:

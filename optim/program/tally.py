@@ -12,6 +12,7 @@ from optim.program.results import Step
 from optim.program.stack import Stack
 from optim.solver.highs import Floats
 from scenarios.case.deferrals import deferrals
+from scenarios.core.intervals import mean_interval
 from scenarios.core.risk import cvar
 from scenarios.core.state import Cohort
 from scenarios.features.capital import capital_employed, opening_capital
@@ -74,11 +75,10 @@ class Money:
 
 @dataclass(frozen=True)
 class Sample:
-    """So many `paths` had this mean `luck` by year. `half_width` is of the 95% interval of the goal."""
+    """The `figures` and the `luck` of each sampled path in each year."""
 
-    paths: int
+    figures: Floats
     luck: Floats
-    half_width: float
 
 
 @dataclass(frozen=True)
@@ -97,12 +97,16 @@ class Tally:
         earning = Goal(0.0, goal.counts_newbuilds)
         by_year = (means @ self.formulation.weights(earning, depth) for depth, means in enumerate(self.means))
         charge = goal.capital_price * self.capital if goal.capital_price else 0.0
-        luck = self.sample.luck.sum() if self.sample else 0.0
+        luck = self.sample.luck.sum(axis=1).mean() if self.sample else 0.0
         return float(sum(by_year) - luck) - self.formulation.old_debts - charge
 
-    @property
-    def half_width(self) -> float:
-        return self.sample.half_width if self.sample else 0.0
+    def half_width(self, goal: Goal) -> float:
+        """That of the value's 95% interval."""
+        if self.sample is None:
+            return 0.0
+        weights = np.array([self.formulation.weights(goal, depth) for depth in range(len(self.visits))])
+        earned = (self.sample.figures * weights).sum(axis=2)
+        return mean_interval((earned - self.sample.luck).sum(axis=1)).half_width or 0.0
 
     @cached_property
     def capital(self) -> float:

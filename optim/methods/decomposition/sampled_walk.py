@@ -12,7 +12,6 @@ from optim.methods.decomposition.walk import Arrivals, Walk
 from optim.methods.method import Stopping
 from optim.program.tally import Sample, Tally
 from optim.solver.highs import Floats
-from scenarios.core.intervals import mean_interval
 from scenarios.markets.sampling import sample_paths
 
 _SEED, _SAMPLES = 4_104, 200
@@ -30,15 +29,13 @@ class SampledWalk(Walk):
         super().__init__(trainer, stop, tolerance, _BRANCHES * count)
         tree = self._pieces.tree
         self._paths = np.array(sample_paths(tree, count, np.random.default_rng(_SEED)))
-        self._earned, self._luck = np.zeros(count), np.zeros((count, tree.years + 1))
+        self._luck = np.zeros(self._paths.shape)
+        self._figures = np.zeros((*self._paths.shape, len(self._pieces.formulation.figure_place)))
         self._cuts: dict[int, Floats] = {}
 
     def tally(self, root_values: Floats) -> Tally | None:
-        if (tally := super().tally(root_values)) is None:
-            return None
-        half_width = mean_interval(self._earned - self._luck.sum(axis=1)).half_width
-        assert half_width is not None
-        return replace(tally, sample=Sample(len(self._paths), self._luck.mean(axis=0), half_width))
+        tally = super().tally(root_values)
+        return tally and replace(tally, sample=Sample(self._figures, self._luck))
 
     def _start(self) -> Arrivals:
         return Arrivals([0], [1.0], list(range(len(self._paths))))
@@ -49,8 +46,7 @@ class SampledWalk(Walk):
     def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
         super()._record(piece, values, arrivals)
         for depth in piece.stack.depths:
-            weights = self._pieces.formulation.weights(self._pieces.goal, depth)
-            self._earned[arrivals.samples] += self._visits[depth].rows[-1] @ weights
+            self._figures[arrivals.samples, depth] = self._visits[depth].rows[-1]
 
     def _go_on(self, piece: Piece, values: Floats, here: Arrivals) -> Iterator[tuple[int, float, list[int]]]:
         assert piece.outlook

@@ -41,7 +41,7 @@ class Trainer:
         self._passes = 0
         self.tolerance = 1.0
         self.strength, self.work_left = 0.0, _LAGRANGIAN_WORK
-        """With a `strength`, fractions of ships that gain a year that much are cut off, while work is left."""
+        """Fractions of ships that gain a year a `strength` above 0 are cut off, while work is left."""
         self.is_long = False
         """Whether one pass sees too little of the tree to tell how good the cuts are."""
 

@@ -12,7 +12,8 @@ from optim.methods.method import Stopping
 from optim.program.tally import Tally, Visits
 from optim.solver.highs import Floats
 
-_MOST_VISITS = 200_000
+MOST_VISITS = 200_000
+_HAIR = 1e-6
 
 
 class TooManyStatesError(Exception):
@@ -65,7 +66,7 @@ class Walk:
         for node, states in self._waiting.items():
             is_next = tree.is_lattice and tree.nodes[node].year > tree.nodes[first].year
             ahead += len(states) * (1 + is_next * (tree.years - tree.nodes[node].year))
-        if ahead + sum(len(visits.nodes) for visits in self._visits) > _MOST_VISITS:
+        if ahead + sum(len(visits.nodes) for visits in self._visits) > MOST_VISITS:
             raise TooManyStatesError
 
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
@@ -89,8 +90,7 @@ class Walk:
             visit = self._visits[depth].add(piece.stack, index, values, arrivals.origins, arrivals.odds)
             arrivals = Arrivals([visit], [probability], samples)
         if piece.outlook:
-            # Adding 0 turns −0 into 0, whose bytes differ.
-            states = [(state.round(8) + 0.0).tobytes() for state in values[piece.stack.exit_columns]]
+            states = [_tidied(state).tobytes() for state in values[piece.stack.exit_columns]]
             for place, (child, odds, going) in enumerate(self._go_on(piece, values, arrivals)):
                 if odds:
                     following = self._waiting[child][states[place % len(states)]]
@@ -102,6 +102,12 @@ class Walk:
         """Each child, with the probability of going there from here, and the samples that do."""
         assert piece.outlook
         return ((child, here.odds[0] * chance, []) for child, chance in piece.outlook.odds.items())
+
+
+def _tidied(state: Floats) -> Floats:
+    """A count a hair below 0 would have no plan. Adding 0 turns −0 into 0, whose bytes differ."""
+    nearest = np.rint(state)
+    return np.asarray(np.where(abs(state - nearest) < _HAIR, nearest, state.round(8)) + 0.0)
 
 
 class IdleWalk(Walk):

@@ -57,7 +57,7 @@ TreeOption = Annotated[
     typer.Option(
         "--tree",
         metavar="SPEC",
-        help="The futures: market bins for each year (20,20), flat:N, mean:N, fan:N or a .csv file.",
+        help="The futures: bins for each year (20,20), long:12x7, flat:N, mean:N, fan:N or a .csv file.",
     ),
 ]
 JobsOption = Annotated[

@@ -18,8 +18,8 @@ from sim.report.shared.analyses import (
     objective_name,
     plan_fields,
     ratio_notices,
+    solve_notices,
     subtitle,
-    time_limit_notices,
     without_empty,
 )
 
@@ -118,7 +118,7 @@ def notices(evaluation: Evaluation) -> list[str]:
     if seen and seen.timed_out:
         found.append("The time limit ended some solves with foresight early.")
     plans += [plan for trial in evaluation.trials for plan in (trial.in_sample, trial.out_of_sample)]
-    return found + time_limit_notices(plans)
+    return found + solve_notices(plans)
 
 
 def plans_table(evaluation: Evaluation) -> Table:

@@ -18,8 +18,8 @@ from sim.report.shared.analyses import (
     TIE_CAPTION,
     Unit,
     plan_fields,
+    solve_notices,
     subtitle,
-    time_limit_notices,
     without_empty,
 )
 from sim.report.shared.wording import ROCE_MEANING
@@ -90,7 +90,7 @@ def notices(frontier: Frontier) -> list[str]:
                 found.append(f"{floor} cannot be met; the best found is {words(curve.tightest)}.")
             elif point.plan.npv is None:
                 found.append(f"{floor} has no plan. {point.plan.reason}")
-    return found + time_limit_notices(point.plan for curve in frontier.curves for point in curve.points)
+    return found + solve_notices(point.plan for curve in frontier.curves for point in curve.points)
 
 
 def curve_table(curve: Curve) -> Table:

@@ -22,6 +22,7 @@ from scenarios.features.ship_trading import LEAVING
 from scenarios.futures.fan import fan_fit
 from scenarios.tables.ship_names import ship_labels
 from sim.output.formats import records
+from sim.report.shared.wording import sample_fields
 
 _DECISION_COLUMNS = [
     "action",
@@ -61,7 +62,7 @@ class Briefing:
         plan = self.plan
         if self.problem.objective != "profit" or plan.bound is None or plan.objective is None:
             return None
-        return max(plan.bound - plan.objective, 0.0)
+        return max(plan.bound - plan.objective + plan.half_width, 0.0)
 
     @property
     def sunset_share(self) -> float | None:
@@ -160,6 +161,7 @@ class Briefing:
             "scenarios": problem.tree.scenarios,
             "maximised": problem.objective,
             **asdict(problem.limits),
+            **sample_fields(plan),
         }
 
     def fields(self) -> dict[str, Any]:

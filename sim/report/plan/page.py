@@ -30,7 +30,7 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
     if briefing.problem.case.trades:
         co2 = formats.UNKNOWN if plan.co2 is None else f"{millions(plan.co2, 2)} Mt"
         facts["CO2, without ships chartered out"] = co2
-    facts["Proven gap"] = formats.gap(plan.gap)
+    facts["Gap, with a sampled value" if plan.sampled_paths else "Proven gap"] = formats.gap(plan.gap)
     return Page(
         plan_words.title(briefing),
         " ".join(words(briefing) for words in (plan_words.advice, plan_words.value, plan_words.cash)).strip(),

@@ -124,7 +124,8 @@ def fleet_table(briefing: Briefing) -> Table:
         rows.append((name, *map(whole if years[name].abs().max() >= 1000 else number, years[name])))
     if fleet is not None and len(fleet.columns) > 1:
         rows[1:1] = [(f"  {name}", *map(number, ships)) for name, ships in fleet.items() if ships.any()]
-    caption = "Means over all scenarios. Only this year's decisions are firm: later ones follow the market."
+    caption = f"Means over {'the sampled' if briefing.plan.sampled_paths else 'all'} scenarios."
+    caption += " Only this year's decisions are firm: later ones follow the market."
     caption += f" {CO2_SCOPE}" if years["co2"].max() >= _SHOWS_AS_ZERO else ""
     return _by_year(rows, years, "Expected fleet", caption)
 
@@ -155,7 +156,9 @@ def cash_table(briefing: Briefing) -> Table:
         place = list(headings).index("lowest_balance") + 1
         rows.insert(place, ("  chance of having run out", *map(chance, years.out_of_cash)))
     caption = "Not discounted."
-    if problem.tree.is_lattice:
+    if briefing.plan.sampled_paths:
+        caption += " These are of the sampled scenarios, with their luck."
+    elif problem.tree.is_lattice:
         caption += " The lowest figures may be very unlikely."
     if "credit" in headings:
         caption += (

@@ -1,5 +1,8 @@
 """A plan in sentences."""
 
+from collections.abc import Callable
+from functools import partial
+
 from optim.analysis.plan_figures import verb
 from optim.analysis.returns import full_roce
 from optim.planning.presenting import NO_CAPITAL
@@ -11,7 +14,7 @@ from scenarios.futures.fan import fan_fit
 from sim.output import formats
 from sim.output.formats import listing, money, number, percent, plural, rule_words
 from sim.report.plan.briefing import Briefing
-from sim.report.shared.wording import ROCE_MEANING, floors
+from sim.report.shared.wording import ROCE_MEANING, floors, sampled_words
 
 _METHODS = {"extensive": "the extensive form", "charnes-cooper": "the Charnes–Cooper model"}
 _GOALS = {"profit": "Most profit", "roce": "Highest ROCE", "roce-operating": "Highest operating ROCE"}
@@ -49,13 +52,19 @@ def advice(briefing: Briefing) -> str:
 def value(briefing: Briefing) -> str:
     plan, share = briefing.plan, briefing.sunset_share
     last_year = briefing.problem.state.year + briefing.problem.tree.years
-    sentence = f"The expected NPV is {money(plan.npv)}."
+    sentence = f"The expected NPV is {money(plan.npv)}{_interval(plan.npv, plan.npv_half_width, money)}."
     if not plan.sunset:
         return sentence if briefing.is_valued else ""
     part = "" if share is None else f", or {percent(share, 0)} of it"
     return (
         f"{sentence} The fleet left at the end of {last_year} (sunset) counts for {money(plan.sunset)}{part}."
     )
+
+
+def _interval(figure: float | None, half_width: float, show: Callable[[float], str]) -> str:
+    if figure is None or not half_width:
+        return ""
+    return f" (sampled; 95% interval {show(figure - half_width)} to {show(figure + half_width)})"
 
 
 def value_added(briefing: Briefing) -> str:
@@ -94,6 +103,12 @@ def cash(briefing: Briefing) -> str:
     start = f"From an opening_cash of {money(briefing.problem.case.settings.opening_cash)},"
     if briefing.problem.tree.scenarios == 1:
         return f"{start} the lowest balance is {low}{', so the cash runs out' if plan.out_of_cash else ''}."
+    if plan.sampled_paths:
+        out = round(plan.out_of_cash * plan.sampled_paths)
+        return (
+            f"{start} the worst balance in {plan.sampled_paths:,} sampled scenarios is {low}, and the cash "
+            f"runs out in {out or 'none'} of them."
+        )
     if not is_below_zero(plan.lowest_balance):
         return f"{start} the worst balance is {low}, so the cash runs out in no scenario."
     about = "" if plan.out_of_cash_is_exact else "about "
@@ -113,11 +128,12 @@ def returns(briefing: Briefing) -> str:
     plan = briefing.plan
     if briefing.problem.objective == "profit" or (roce := full_roce(plan)) is None:
         return ""
-    sentence = f"ROCE is {_over_the_horizon(roce, briefing)}, on {money(plan.capital)} of capital employed."
+    sentence = f"ROCE is {_over_the_horizon(roce, briefing)}, on {money(plan.capital)} of capital employed"
     if briefing.problem.objective == "roce-operating":
         sentence += (
-            f" Before the cost of newbuilds, which is what was maximised, it is {percent(plan.objective)}."
+            f". Before the cost of newbuilds, which is what was maximised, it is {percent(plan.objective)}"
         )
+    sentence += f"{_interval(plan.objective, plan.half_width, percent)}."
     return f"{sentence} {ROCE_MEANING}"
 
 
@@ -156,6 +172,12 @@ def proof(briefing: Briefing) -> str:
     if plan.objective is None:
         show = money if briefing.problem.objective == "profit" else percent
         return f"{how} No plan reaches more than {show(plan.bound)}."
+    if plan.sampled_paths:
+        show = money if briefing.problem.objective == "profit" else partial(percent, decimals=2)
+        return (
+            f"{how} It is proven that no plan reaches more than {show(plan.bound)}. From the lower end of "
+            f"this plan's interval that is a gap of {formats.gap(plan.gap)}."
+        )
     if plan.gap == 0 or (briefing.dollar_gap is not None and briefing.dollar_gap < _UNDER_A_DOLLAR):
         return f"{how} No plan does better."
     if briefing.dollar_gap is None:
@@ -168,6 +190,8 @@ def proof(briefing: Briefing) -> str:
 def method_notes(briefing: Briefing) -> list[str]:
     case, tree = briefing.problem.case, briefing.problem.tree
     notes = [note for note in briefing.plan.notes if note not in (NO_CAPITAL, briefing.plan.irr_note)]
+    if briefing.plan.sampled_paths:
+        notes.append(sampled_words(briefing.plan.sampled_paths))
     if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
         notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
     offers = briefing.problem.terms(tree.nodes[0]).offers()
@@ -184,7 +208,8 @@ def shortcomings(plan: Plan) -> list[str]:
         return [plan.reason] if plan.status == "unknown" else []
     cause = "The time limit stopped the search" if plan.timed_out else "The search ended"
     cause = "The search was interrupted" if plan.interrupted else cause
-    return [f"{cause} before the gap asked for was proven. The plan is feasible, but a better one may exist."]
+    holds = "holds on the sample" if plan.sampled_paths else "is feasible"
+    return [f"{cause} before the gap asked for was proven. The plan {holds}, but a better one may exist."]
 
 
 def why_no_plan(plan: Plan) -> str:

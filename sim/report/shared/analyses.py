@@ -10,7 +10,7 @@ from optim.analysis.differences import Difference
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from sim.output import formats
-from sim.report.shared.wording import ROCE_MEANING, floors
+from sim.report.shared.wording import ROCE_MEANING, floors, sample_fields, sampled_words
 
 _OBJECTIVE_NAMES = {"profit": "NPV", "roce": "ROCE", "roce-operating": "Operating ROCE"}
 
@@ -98,8 +98,14 @@ def subtitle(problem: Problem) -> str:
     )
 
 
-def time_limit_notices(plans: Iterable[Plan | None]) -> list[str]:
+def solve_notices(plans: Iterable[Plan | None]) -> list[str]:
     solved = [plan for plan in plans if plan]
+    paths = max((plan.sampled_paths or 0 for plan in solved), default=0)
+    sampled = f"{sampled_words(paths)} Gaps and ranges allow for each value's 95% interval."
+    return [sampled] * bool(paths) + _cut_short(solved)
+
+
+def _cut_short(solved: list[Plan]) -> list[str]:
     if any(plan.interrupted for plan in solved):
         return [
             "The search was interrupted. These are the best plans found until then, so look at their gaps."
@@ -128,4 +134,4 @@ def plan_fields(plan: Plan) -> dict[str, Any]:
         | ({"years": d.years} if d.years else {})
         for d in plan.decisions
     ]
-    return {name: getattr(plan, name) for name in figures} | {"decisions": decisions}
+    return {name: getattr(plan, name) for name in figures} | sample_fields(plan) | {"decisions": decisions}

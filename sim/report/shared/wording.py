@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from optim.options import RiskLimits
+from optim.program.results import Plan
 from scenarios.features.feature import Figure
 from sim.output.formats import listing, money, number, whole
 
@@ -26,3 +27,19 @@ def floors(limits: RiskLimits) -> str:
 def figure_text(figure: Figure) -> Callable[[float], str]:
     step = figure.shown_in
     return number if step is None else lambda value: whole(value / step)
+
+
+def sampled_words(paths: int) -> str:
+    return (
+        f"There are too many scenarios to follow, so values are sampled: means over {paths:,} of them, "
+        "with the market's luck taken out. Yearly figures, the worst cash and any floors are those of that "
+        "sample, and a rarer scenario can be worse."
+    )
+
+
+def sample_fields(plan: Plan) -> dict[str, float | None]:
+    """The ends of a sampled objective's 95% interval. All are None for one that is exact."""
+    if plan.objective is None or not plan.sampled_paths:
+        return dict.fromkeys(("sampled_paths", "objective_low", "objective_high"))
+    low, high = plan.objective - plan.half_width, plan.objective + plan.half_width
+    return {"sampled_paths": plan.sampled_paths, "objective_low": low, "objective_high": high}

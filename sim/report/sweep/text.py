@@ -17,8 +17,8 @@ from sim.report.shared.analyses import (
     objective_name,
     plan_fields,
     ratio_notices,
+    solve_notices,
     subtitle,
-    time_limit_notices,
     without_empty,
 )
 
@@ -114,7 +114,7 @@ def notices(sweep: Sweep) -> list[str]:
             "means that they have further to fall, not that the company is richer."
         )
     plans = [sweep.base, *(plan for v in variants for plan in (v.plan, v.kept, v.held))]
-    return found + ratio_notices(sweep.problem) + time_limit_notices(plans)
+    return found + ratio_notices(sweep.problem) + solve_notices(plans)
 
 
 def key_table(sweep: Sweep, key: str) -> Table:
