@@ -83,6 +83,8 @@ class LocalWorkers:
         if self.count == 1:
             yield from (_run(function, index, task) for index, task in tasks)
             return
+        # loky replaces a worker that has grown by 300 MB, as in a training. No task is lost by that.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         parallel = Parallel(
             self.count,
             backend="loky",

@@ -43,7 +43,7 @@ class Plan:
 
     A plan with too many states to walk is valued on `sampled_paths` scenarios, with the market's luck taken
     out. Its objective then has a 95% interval of ± `half_width`, and the gap is from that one's lower end.
-    The NPV has `npv_half_width`. Its tables, its worst cash and the floors that it keeps are those of the sample.
+    The NPV has `npv_half_width`. The tables, the worst cash and the floors kept are those of the sample.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]

@@ -75,10 +75,15 @@ class Money:
 
 @dataclass(frozen=True)
 class Sample:
-    """The `figures` and the `luck` of each sampled path in each year."""
+    """The `figures` and the `luck` of each sampled path in each year.
+
+    A sample has too few bad years to measure a CVaR. So `cvar` is the floor that the nodes share out among
+    themselves, less what the sampled ones overstep their shares.
+    """
 
     figures: Floats
     luck: Floats
+    cvar: float
 
 
 @dataclass(frozen=True)
@@ -123,6 +128,8 @@ class Tally:
 
     def floor_reached(self, kind: FloorKind, confidence: float) -> float:
         """The tightest floor of this kind that the plan meets."""
+        if kind == "cvar_floor" and self.sample:
+            return self.sample.cvar
         if kind == "cvar_floor":
             years = zip(self.money, self.visits, strict=True)
             return min(cvar(money.cash_flow, visits.probability, confidence) for money, visits in years)

@@ -16,7 +16,7 @@ from scenarios.features.feature import MILLION
 LEG = 20
 """Passes."""
 MOST_PASSES = 200
-_ENOUGH = 0.002
+_ENOUGH = 0.0005
 """Training ends with a leg that lowers the estimate by less than this share of the company's size."""
 _SEED = 1_729
 _FORWARD, _BACKWARD, _NEWS = 5e-5, 1e-4, 1e-7

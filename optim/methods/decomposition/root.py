@@ -19,7 +19,6 @@ _MOST_PASSES = 200
 _TRAINING_TIME = 0.4
 """The share of a time limit for training, so that there is time left to value a plan."""
 _STALL = 20
-"""On a long lattice, training ends when so many passes together have gained too little."""
 _QUICK_BRANCHES = 20
 _THOROUGH_BRANCHES = 150
 
@@ -45,8 +44,9 @@ class Root:
         piece, trainer = self.piece, self._trainer
         hurry = stop.with_share_of_time(_TRAINING_TIME)
         trainer.begin(stop)
+        if trainer.is_long and piece.outlook:
+            return self._settle_long(error, rounding, stop, report)
         best, best_estimate, is_thorough = None, -math.inf, piece.outlook is None
-        optima: list[float] = []
         for _ in range(_MOST_PASSES):
             stop.check_clock()
             found = self._search(rounding, stop, is_thorough)
@@ -57,18 +57,6 @@ class Root:
                 self.was_hurried = True
                 return found.values if best is None else best
             allowed = error(found.objective)
-            if trainer.is_long:
-                optima.append(found.objective)
-                if is_thorough:
-                    return found.values
-                trainer.tolerance = allowed / 4
-                if trainer.refine(found.values, stop) == math.inf:
-                    optima.clear()
-                best, is_thorough = (
-                    found.values,
-                    len(optima) > _STALL and optima[-_STALL] - optima[-1] <= allowed,
-                )
-                continue
             if found.status == "optimal" and found.objective - best_estimate <= allowed:
                 return best
             trainer.tolerance = allowed / 4
@@ -82,6 +70,30 @@ class Root:
             if estimate > best_estimate or trainer.samples or later_error == math.inf:
                 best, best_estimate = found.values, -math.inf if trainer.samples else estimate
         return best
+
+    def _settle_long(
+        self, error: Tolerance, rounding: Tolerance, stop: Stopping, report: Report
+    ) -> Floats | None:
+        """Train until the last so many passes together have lowered the optimum by no more than `error`."""
+        hurry, optima = stop.with_share_of_time(_TRAINING_TIME), list[float]()
+        for _ in range(_MOST_PASSES):
+            stop.check_clock()
+            found = self._search(rounding, stop, is_thorough=False)
+            report(found)
+            if found.values is None:
+                return None
+            if hurry.seconds_left() == 0 and self.piece.is_bounded:
+                self.was_hurried = True
+                return found.values
+            optima.append(found.objective)
+            if len(optima) > _STALL and optima[-_STALL] - optima[-1] <= error(found.objective):
+                break
+            self._trainer.tolerance = error(found.objective) / 4
+            if self._trainer.refine(found.values, stop) == math.inf:
+                optima.clear()  # A new price or feasibility cut has changed the question.
+        found = self._search(rounding, stop, is_thorough=True)
+        report(found)
+        return found.values
 
     def _search(self, rounding: Tolerance, stop: Stopping, is_thorough: bool) -> MipResult:
         piece, tolerance = self.piece, self._trainer.tolerance

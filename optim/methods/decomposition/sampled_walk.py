@@ -1,5 +1,6 @@
 """Valuing today's decisions on a sample of the scenarios, with the market's luck taken out."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -31,11 +32,15 @@ class SampledWalk(Walk):
         self._paths = np.array(sample_paths(tree, count, np.random.default_rng(_SEED)))
         self._luck = np.zeros(self._paths.shape)
         self._figures = np.zeros((*self._paths.shape, len(self._pieces.formulation.figure_place)))
+        self._overstepped = 0.0
         self._cuts: dict[int, Floats] = {}
 
     def tally(self, root_values: Floats) -> Tally | None:
         tally = super().tally(root_values)
-        return tally and replace(tally, sample=Sample(self._figures, self._luck))
+        column = self._pieces[0].stack.floor_columns.get("cvar_floor")
+        tail = 1 - self._pieces.formulation.problem.limits.confidence
+        cvar = -math.inf if column is None else root_values[column] - self._overstepped / tail
+        return tally and replace(tally, sample=Sample(self._figures, self._luck, float(cvar)))
 
     def _start(self) -> Arrivals:
         return Arrivals([0], [1.0], list(range(len(self._paths))))
@@ -45,6 +50,7 @@ class SampledWalk(Walk):
 
     def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
         super()._record(piece, values, arrivals)
+        self._overstepped += sum(arrivals.odds) * piece.overstep(values)
         for depth in piece.stack.depths:
             self._figures[arrivals.samples, depth] = self._visits[depth].rows[-1]
 

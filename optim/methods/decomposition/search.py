@@ -18,6 +18,7 @@ from optim.options import FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
 from optim.program.tally import Tally
 from optim.solver.highs import Floats, MipResult
+from scenarios.core.errors import Fault, InputError
 from scenarios.features.feature import MILLION
 
 FINEST_GAP = 2e-5
@@ -54,6 +55,9 @@ class Decomposition:
         problem = formulation.problem
         self._strengthens = strengthens and sum(problem.state.fleet.values()) <= _FEW_SHIPS
         self._samples = problem.tree.is_long and problem.tree.scenarios > _WALKED_ANYWAY
+        if self._samples and problem.limits.cvar_floor is not None:
+            message = "A CVaR floor cannot be shared out over the scenarios of a long lattice."
+            raise InputError(Fault(message, "Use a cash floor or a reserve floor, or a tree such as 10,10."))
         self._best, self._stop, self._gap = Outcome(), Stopping(), 0.0
         self._untried: Floats | None = None
         self._start_afresh()
@@ -98,7 +102,7 @@ class Decomposition:
             return replace(self._best, timed_out=True)
         except TooManyStatesError:
             _log.info("Decomposition: too many states to walk, so a sample of the scenarios is valued")
-            self._samples = self._trainer.is_long = True
+            self._samples, self._trainer.is_long = True, self.formulation.tracking.cvar_until is None
             return self._run(search, stop, self._best)
         return replace(self._best, timed_out=self._root.was_hurried or stop.seconds_left() == 0)
 
