@@ -1,10 +1,10 @@
 """The trained policy against 20,20 and the bound, and long plans with their gaps. Needs one quiet core."""
 
 import argparse
-import sys
 import time
-from pathlib import Path
 from statistics import median
+
+import pandas as pd
 
 import optim
 import sim
@@ -14,11 +14,8 @@ from optim.planning.solve import pose
 from optim.program.formulation import Formulation, Goal
 from scenarios.case.load import load_case
 from scenarios.core.intervals import mean_interval
-
-ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT))
-
-from tests.random_cases import random_case, small_company  # noqa: E402
+from tests.known import CASES
+from tests.random_cases import random_case, small_company
 
 MILLION = 1e6
 
@@ -36,25 +33,24 @@ def policies(markets: int) -> None:
         for column in ("value", "adjusted_value")
     )
     below, ahead = adjusted.bound - adjusted.trained, adjusted.trained - adjusted["20,20"]
+    own, rival = seconds["trained"], seconds["20,20"]
     rows = {
         "Below the bound": f"{below.mean() / adjusted.bound.mean():.2%}, {_span(below)}",
         "Ahead of `20,20`": _span(ahead),
         "Standard deviation, plain over adjusted": f"{plain.trained.std() / adjusted.trained.std():.0f}×",
-        "CPU time with training, over that of `20,20`": (
-            f"{seconds['trained'] / seconds['20,20']:.2f}× ({seconds['trained']:.0f} s, {seconds['20,20']:.0f} s)"
-        ),
+        "CPU time with training, over that of `20,20`": (f"{own / rival:.2f}× ({own:.0f} s, {rival:.0f} s)"),
     }
     print("| `trained` | measured |\n| --- | ---: |")
     print("\n".join(f"| {name} | {figure} |" for name, figure in rows.items()), flush=True)
 
 
-def _span(values: object) -> str:
-    mean = mean_interval(values)  # type: ignore[arg-type]
+def _span(values: pd.Series) -> str:
+    mean = mean_interval(values)
     return f"${mean.mean:.1f}M ({mean.low:.1f} to {mean.high:.1f})"
 
 
 def long_plans(seeds: int) -> None:
-    owners = ["bulk", *(ROOT / "tests" / "cases" / name for name in ("owner-1", "owner-2"))]
+    owners = ["bulk", *(CASES / name for name in ("owner-1", "owner-2"))]
     seeded = (random_case(seed, deals=2 + seed % 2) for seed in range(100))
     groups = {
         "`liner`": [load_case("liner")],

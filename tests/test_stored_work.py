@@ -66,3 +66,11 @@ def test_the_default_folder_that_the_release_chose_is_found(tmp_path):
     chosen = tmp_path / "runs/out/company-94ba59ad"
     chosen.mkdir(parents=True)
     assert default_folder(load_design("study.toml"), None, overridden=True).resolve() == chosen.resolve()
+
+
+def test_the_study_gains_adjusted_values_from_its_ledgers_alone(monkeypatch):
+    monkeypatch.setattr(tasks, "replicate", replicate := Mock())
+    before, study = sim.load_study("saved"), sim.run_study("study.toml", adjust=True, **RUN)
+    assert not replicate.called and values(study.results) == values(before.results)
+    # Nothing in this case follows the market, so there is no luck.
+    assert study.results.adjusted_value.tolist() == pytest.approx(study.results.value.tolist(), abs=100)

@@ -38,7 +38,7 @@ class Luck:
 
     def of_path(self, path: Sequence[MarketState]) -> float:
         """That of the trained policy. It serves for a yardstick, whose own states depend on the future."""
-        return self._total(self._trained_states(path), path)
+        return self._total(self._trained_states(path, whole=True), path)
 
     def bound(self, path: Sequence[MarketState]) -> tuple[float, float]:
         """What hindsight with fractional ships earns when it must pay for its luck, and what it then pays.
@@ -47,7 +47,7 @@ class Luck:
         """
         formulation = self._stages.formulation.on(market_path("bound", [self._today, *path]))
         stack = Stack(formulation, whole_tree(formulation.problem))
-        program, charges = stack.program(Goal()), self._charges(self._trained_states(path), path)
+        program, charges = stack.program(Goal()), self._charges(self._trained_states(path, whole=False), path)
         for depth, charge in enumerate(charges):
             program.gain[stack.passed_by(depth)] -= charge[1:]
         solver = Solver(program, relax=True)
@@ -69,12 +69,13 @@ class Luck:
             for worth, state, surprise in zip(stages.worths, states, surprises, strict=True)
         ]
 
-    def _trained_states(self, path: Sequence[MarketState]) -> list[Floats]:
-        """With fractional ships, which lie nearer to the bound's."""
-        stages = self._stages
+    def _trained_states(self, path: Sequence[MarketState], *, whole: bool) -> list[Floats]:
+        stages, tolerance = self._stages, _TOLERANCE * self._size
         states = [stages.parts(stages.formulation.problem.state)]
         for depth, market in enumerate([self._today, *path[:-1]]):
             stage = stages.stage(depth, market)
-            stages.relax_anyhow(stage, states[-1], _TOLERANCE * self._size)
+            stages.relax_anyhow(stage, states[-1], tolerance)
+            if whole:
+                stage.make_whole(tolerance)
             states.append(stage.passed_on)
         return states[1:]

@@ -19,8 +19,8 @@ from scenarios.markets.process import MarketState
 
 _FLOOR_PRICE = 50.0
 """What it costs to lower a floor on cash by one dollar, for this year and all later ones."""
-_PHANTOM_SHIPS = 200
-"""A fleet that cannot serve a market is lent ships, each at this many times the price of the dearest."""
+_PHANTOM_SHIPS = 100
+"""A fleet that cannot serve a market is lent ships, each for this many of the dearest a year."""
 _MOST_CUTS = 200
 """That one solve may ask for."""
 _SEEDS = 6
@@ -134,7 +134,9 @@ class Stages:
         optimum = stage.relax(state, tolerance, most_cuts)
         depth = stage.piece.stack.depths[0]
         if optimum is None and depth:
-            stage.piece.allow_other_states(_PHANTOM_SHIPS * self.dearest_ship)
+            # They stay, so each must cost more than next year's would, or to hoard them would pay.
+            years_left = self.course.years - depth + 1
+            stage.piece.allow_other_states(_PHANTOM_SHIPS * self.dearest_ship * years_left)
             optimum = stage.relax(state, tolerance, most_cuts)
         if optimum is None:
             year = self.formulation.problem.state.year + depth

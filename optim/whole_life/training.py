@@ -22,8 +22,8 @@ _SEED = 1_729
 _FORWARD, _BACKWARD, _NEWS = 5e-5, 1e-4, 1e-7
 """Shares of the company's size: how exact the solves are, and by how much a cut must be new to be kept."""
 _BACKWARD_CUTS = 2
-_UNLIKELY, _IN_FULL = 0.003, 10
-"""Markets that are unlikely where a pass went are solved only in every tenth pass."""
+_UNLIKELY, _IN_FULL, _SMALL = 0.002, 8, 3_000
+"""Markets that are unlikely on a pass's path are solved in every eighth only, unless the model is small."""
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,11 @@ def next_leg(lessons: Lessons) -> Lessons:
     stages = lessons.stages()
     stages.worths = tuple(worth.with_room(passes) for worth in stages.worths)
     leg, random = _Leg(stages), np.random.default_rng([_SEED, done])
+    is_small = sum(len(model.matrix_rows) for model in stages.formulation.models) <= _SMALL
     # A Latin hypercube: in each year, the passes spread evenly over the markets.
     strata = random.permuted(np.tile(np.arange(passes), (course.years, 1)), axis=1).T
     for number, quantiles in enumerate((strata + random.random(strata.shape)) / passes, done):
-        leg.learn_backward(*leg.go_forward(quantiles), in_full=number % _IN_FULL == 0)
+        leg.learn_backward(*leg.go_forward(quantiles), in_full=is_small or number % _IN_FULL == 0)
     worths = tuple(worth.trimmed() for worth in stages.worths)
     return Lessons(course, worths, (*lessons.estimates, leg.estimate()))
 

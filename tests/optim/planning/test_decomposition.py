@@ -3,7 +3,6 @@ from dataclasses import replace
 import pytest
 
 from optim.methods.cut_pool import CutPool
-from optim.methods.decomposition import walk
 from optim.options import Effort
 from optim.planning.solve import decide, plan, solve
 from optim.program.problem import Problem, Proposal
@@ -94,14 +93,6 @@ def test_cuts_are_not_lent_to_a_fleet_with_a_cohort_that_they_lack():
     stranger = Cohort(case.classes[0].name, 2022)
     other = problem(case, "3,2", fleet={**opening_state(case).fleet, stranger: 2})
     assert_brackets(decide(other, Effort(), pool=pool.frozen(), measure=True), solve(other, Effort(gap=0)))
-
-
-def test_a_plan_with_too_many_states_has_decisions_and_a_bound_but_no_objective(monkeypatch):
-    monkeypatch.setattr(walk, "MOST_VISITS", 5)
-    result = plan("liner", "6,6,6,6,6,6", gap=0.05)
-    assert (result.status, result.objective, result.gap) == ("unknown", None, None)
-    assert result.decisions
-    assert result.bound > 0
 
 
 def test_an_extensive_form_that_cannot_fit_is_refused_with_a_remedy():

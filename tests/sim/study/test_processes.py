@@ -14,6 +14,7 @@ from optim.processes.workers import LocalWorkers, Lost
 from sim.api.simulating import simulate
 from sim.study.result import load_study
 from tests import known
+from tests.optim.whole_life.coaster import coaster
 
 CASE = known.folder("basic-2")
 STUDY = {"years": 3, "replications": 4, "gap": 0.005, "progress": False}
@@ -113,6 +114,12 @@ def test_two_jobs_stopped_by_ctrl_c_leave_no_process_and_resume_to_the_values_of
     assert values(simulate(CASE, POLICIES, jobs=1, out=tmp_path, **STUDY)) == straight
 
 
+def test_two_jobs_train_the_same_policy_as_one():
+    studies = (simulate(coaster(), ["trained", "bound"], jobs=jobs, **STUDY) for jobs in (1, 2))
+    one, two = (study.results[["value", "adjusted_value"]].to_numpy().tolist() for study in studies)
+    assert one == two and len(one) == 8
+
+
 def test_a_dead_worker_costs_no_task_but_the_one_that_always_kills(tmp_path):
     def square(number):
         if number == 2 or (number == 5 and not (tmp_path / "died at 5").exists()):
@@ -151,9 +158,11 @@ def test_a_cluster_that_loses_a_worker_resumes_to_the_same_values(home, straight
             result = simulate(
                 CASE, POLICIES, scheduler=cluster.scheduler_address, out=tmp_path / "out", **STUDY
             )
+            trained = simulate(coaster(), "trained", scheduler=cluster.scheduler_address, **STUDY)
             assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
         finally:
             for worker in workers:
                 worker.kill()
                 worker.wait()
     assert values(result) == straight
+    assert values(trained) == values(simulate(coaster(), "trained", jobs=1, **STUDY))
