@@ -4,6 +4,7 @@ A year's luck is the worth in the market that came, less the worth that was expe
 chosen before. So its mean is 0, however poor the cuts are. Money is in dollars.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -22,7 +23,7 @@ from scenarios.markets.tree import market_path
 _BLEND, _TOLERANCE = 3e-4, 1e-5
 """Shares of the company's size."""
 _STEEPEST = 10
-"""Times the price of the dearest ship."""
+"""Times the price of the dearest ship: beyond it, a cut is taken to price phantom ships."""
 
 
 class Luck:
@@ -30,6 +31,7 @@ class Luck:
 
     def __init__(self, lessons: Lessons) -> None:
         self._stages, self._size = lessons.stages(), lessons.size()
+        self._steepest = _STEEPEST * self._stages.dearest_ship if lessons.had_phantoms else math.inf
         self._today = self._stages.grid.economy.today
 
     def of(self, states: Sequence[State], path: Sequence[MarketState]) -> float:
@@ -65,7 +67,7 @@ class Luck:
         stages, grid = self._stages, self._stages.grid
         surprises = (grid.shares(now) - grid.odds(before) for before, now in pairwise([self._today, *path]))
         return [
-            worth.tangent(state, surprise, _BLEND * self._size, _STEEPEST * stages.dearest_ship)
+            worth.tangent(state, surprise, _BLEND * self._size, self._steepest)
             for worth, state, surprise in zip(stages.worths, states, surprises, strict=True)
         ]
 

@@ -112,6 +112,7 @@ class Stages:
         later = self.formulation.models[1:]
         self.worths = worths or tuple(Worth.unknown(each.inherited, len(self.grid.markets)) for each in later)
         self.dearest_ship = max(each.newbuild_price for each in course.case.classes) / MILLION or 1.0
+        self.has_lent = False
         self._unsailed: dict[int, NodeModel] = {}
 
     def terms(self, depth: int, market: MarketState) -> Terms:
@@ -135,7 +136,7 @@ class Stages:
         depth = stage.piece.stack.depths[0]
         if optimum is None and depth:
             # They stay, so each must cost more than next year's would, or to hoard them would pay.
-            years_left = self.course.years - depth + 1
+            self.has_lent, years_left = True, self.course.years - depth + 1
             stage.piece.allow_other_states(_PHANTOM_SHIPS * self.dearest_ship * years_left)
             optimum = stage.relax(state, tolerance, most_cuts)
         if optimum is None:

@@ -33,6 +33,7 @@ def write_lessons(lessons: Lessons, path: Path) -> None:
         "rules": rule_identities(course.rules),
         "choices": course.choices,
         "estimates": lessons.estimates,
+        "had_phantoms": lessons.had_phantoms,
         "states": _state_names(course),
     }
     arrays: dict[str, Any] = {"about": np.array(json.dumps(about))}
@@ -70,7 +71,7 @@ def read_lessons(path: Path, case: Case, rules: tuple[Rule, ...]) -> Lessons:
             raise fault("This policy was trained on a model with other states.")
         worths = (_worth(arrays, year, len(names), course) for year, names in enumerate(about["states"], 1))
         *earlier, latest = map(float, about["estimates"])
-        return Lessons(course, tuple(worths), (*earlier, latest))
+        return Lessons(course, tuple(worths), (*earlier, latest), bool(about["had_phantoms"]))
     except InputError:
         raise
     except _DAMAGE:

@@ -28,11 +28,15 @@ _UNLIKELY, _IN_FULL, _SMALL = 0.002, 8, 3_000
 
 @dataclass(frozen=True)
 class Lessons:
-    """All that training has learnt. After each leg, `estimates` has what the cuts promise, in millions."""
+    """All that training has learnt. After each leg, `estimates` has what the cuts promise, in millions.
+
+    `had_phantoms` says that some fleet had to be lent ships, so that some cuts are steep for that alone.
+    """
 
     course: Course
     worths: tuple[Worth, ...] = ()
     estimates: tuple[float, ...] = ()
+    had_phantoms: bool = False
 
     @property
     def passes(self) -> int:
@@ -69,7 +73,9 @@ def next_leg(lessons: Lessons) -> Lessons:
     for number, quantiles in enumerate((strata + random.random(strata.shape)) / passes, done):
         leg.learn_backward(*leg.go_forward(quantiles), in_full=is_small or number % _IN_FULL == 0)
     worths = tuple(worth.trimmed() for worth in stages.worths)
-    return Lessons(course, worths, (*lessons.estimates, leg.estimate()))
+    return Lessons(
+        course, worths, (*lessons.estimates, leg.estimate()), lessons.had_phantoms or stages.has_lent
+    )
 
 
 class _Leg:

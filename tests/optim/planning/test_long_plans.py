@@ -75,7 +75,7 @@ def outcome(case, strengthens, **options):
 
 @pytest.mark.parametrize("seed", [2, 5, 14, 16, 18])
 def test_lagrangian_cuts_lower_the_bound_but_never_below_the_optimum(seed):
-    case, options = small_company(seed), {"reserve_floor": -150e6} if seed == 2 else {}
+    case, options = small_company(seed), {"cash_floor": -200e6} if seed == 2 else {}
     best = optim.plan(case, "2,2,2", gap=0, **options).objective / 1e6
     weak, strong = (outcome(case, strengthens, **options) for strengthens in (False, True))
     assert strong.value - 1e-5 <= best <= strong.bound + 1e-5
