@@ -29,7 +29,10 @@ WORK = {
     "voyage simulation, 3 years": (
         "sim.simulate('liner', ['3'], years=3, replications=1, jobs=1, operations='voyage', progress=False)"
     ),
-    "the main job": "runpy.run_module('sim.replicate', run_name='__main__')",
+    "the main job's four trees": (
+        "sys.argv += '--tree flat:2 --tree mean:3 --tree 20 --tree 20,20'.split(); "
+        "runpy.run_module('sim.replicate', run_name='__main__')"
+    ),
 }
 
 

@@ -44,6 +44,11 @@ class TrainedPolicy:
         return self._lessons.course.calendar
 
     @property
+    def today(self) -> State:
+        """The company as the case states it. `dataclasses.replace` makes other states of it."""
+        return opening_state(self._lessons.course.case)
+
+    @property
     def passes(self) -> int:
         return self._lessons.passes
 
@@ -52,8 +57,7 @@ class TrainedPolicy:
 
         Prices are those of the state's status and regime, unless other `terms` are given.
         """
-        state = state or opening_state(self._lessons.course.case)
-        return self._decider.step(state, terms, sails=False)[0].decisions
+        return self._decider.step(state or self.today, terms, sails=False)[0].decisions
 
     def enter(self, state: State, terms: Terms | None = None) -> tuple[str, ...]:
         """The optional trades to enter before `state.year` is sailed."""
