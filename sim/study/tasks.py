@@ -69,10 +69,12 @@ class Replication:
             return recipe.start(year, reuse_opening=year != first)
         if isinstance(recipe, HindsightRecipe):
             return Hindsight(self.arm.variant.actual, self.path(), recipe.effort, self.arm.conditions.rules)
-        if isinstance(recipe, TrainedRecipe | BoundRecipe):
-            assert recipe.lessons is not None
+        if isinstance(recipe, TrainedRecipe) and recipe.lessons:
             return Trained(recipe.lessons)
-        return recipe.start() if isinstance(recipe, CustomRecipe) else recipe
+        if isinstance(recipe, CustomRecipe):
+            return recipe.start()
+        assert isinstance(recipe, Policy)
+        return recipe
 
     def live(self, policy: Policy) -> History:
         variant, operator = self.arm.variant, self.arm.conditions.operator()
