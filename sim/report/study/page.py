@@ -58,7 +58,9 @@ def _facts(summary: Summary) -> dict[str, str]:
     if summary.best != summary.baseline:
         facts[f"Its gain over '{summary.baseline}'"] = money(best["difference"], signed=True)
     if pd.notna(best["value_added"]):
-        facts[f"Its {mean} value added"] = money(value - best["net_assets"])
+        facts["Its value added" if summary.is_adjusted else "Its mean value added"] = money(
+            value - best["net_assets"]
+        )
     facts["Its worst year's cash flow, on average"] = money(best["worst_cash_flow"])
     if best["value"] > 0:
         facts["Its share of sunset"] = percent(best["sunset"] / best["value"], 0)

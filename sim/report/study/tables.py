@@ -38,10 +38,16 @@ def value_table(summary: Summary, *, wide: bool = False) -> Table:
     columns["mean_gap"], columns["max_gap"] = ("Mean gap", formats.gap), ("Max gap", formats.gap)
     if wide:
         columns["more_replications"] = ("More replications to separate", whole)
-    shown = _by_policy(table.assign(interval=_intervals(summary)), columns, dict.fromkeys(starred, " *"))
+    plain = table.value.where((table.kind != "bound") | (not summary.is_adjusted))
+    shown = _by_policy(
+        table.assign(interval=_intervals(summary), value=plain), columns, dict.fromkeys(starred, " *")
+    )
     title = f"Value in {formats.plural(len(summary.values), 'market')}"
+    caption = _value_caption(summary, bool(starred))
+    if summary.bound and "value" in columns:
+        caption += " Plain values keep the luck of these markets, and so can pass the bound."
     highlight = [summary.policies.index(policy) for policy in starred]
-    return replace(shown, title=title, caption=_value_caption(summary, bool(starred)), highlight=highlight)
+    return replace(shown, title=title, caption=caption, highlight=highlight)
 
 
 def _ranges(low: pd.Series, high: pd.Series) -> list[str]:
@@ -127,7 +133,7 @@ def returns_table(summary: Summary) -> Table | None:
         caption += " These intervals are mostly the market's luck: compare policies by their gains."
     return replace(
         _by_policy(table, columns),
-        title="Returns" if summary.is_adjusted else "Realised returns",
+        title="Expected returns" if summary.is_adjusted else "Realised returns",
         caption=caption,
     )
 
