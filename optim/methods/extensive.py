@@ -90,7 +90,7 @@ class Extensive:
             tally, notes = (self.tally(values), (_UNMENDED,)) if mended is None else (self.tally(mended), ())
             outcome = Outcome(tally, tally.value(goal), max(result.bound, tally.value(goal)), notes=notes)
         if known:
-            outcome = outcome.merged(Outcome(known, known.value(goal)))
+            outcome = outcome.merged(Outcome.of(known, goal))
         return replace(outcome, timed_out=result.status == "stopped" and stop.seconds_left() == 0)
 
     def tighten(
@@ -148,8 +148,10 @@ class Extensive:
             is_fleet[columns[[at for at, label in enumerate(numbers.model.state) if label.cohort]]] = True
         return is_fleet
 
-    def _start(self, known: Tally) -> Floats:
-        """A plan's whole-number choices, copied to every path that shares a visit."""
+    def _start(self, known: Tally) -> Floats | None:
+        """A plan's whole-number choices, copied to every path that shares a visit. A sample has too few."""
+        if known.sample:
+            return None
         visit_after = [
             {(origin, v.nodes[target]): target for origin, target in zip(v.origins, v.targets, strict=True)}
             for v in known.visits

@@ -106,7 +106,7 @@ class Auto:
             is_worth_it = fits_in_memory(self.formulation)
         else:
             is_small = entry_count(self.formulation) <= most_entries
-            is_worth_it = is_small and not self._settles_for_any_plan
+            is_worth_it = is_small and not (self._settles_for_any_plan or first.tally.sample)
             if stop.seconds_left() is None:
                 stop = replace(stop, nodes=_PATIENCE // max(entry_count(self.formulation), 1))
         if not is_worth_it:

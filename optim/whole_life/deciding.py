@@ -38,6 +38,9 @@ class Decider:
         raise InfeasibleError(f"In {state.year} no deals in whole ships keep every limit and rule.")
 
     def _check(self, state: State, end: int) -> None:
+        if not isinstance(state, State):
+            remedy = "Make one as in dataclasses.replace(policy.today, year=2030, status=0.2)."
+            raise InputError(Fault(f"{state!r} is not a state.", remedy))
         years = self._years
         if not years[0] <= state.year < end:
             message = f"The policy decides from {years[0]} to {years[-1]}, and not in {state.year}."

@@ -6,9 +6,12 @@ chosen before. So its mean is 0, however poor the cuts are. Money is in dollars.
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product
+
+import numpy as np
 
 from optim.errors import InfeasibleError
+from optim.model.year import CARRIED
 from optim.planning.diagnosis import why_infeasible
 from optim.program.formulation import Goal
 from optim.program.stack import Stack, whole_tree
@@ -16,7 +19,7 @@ from optim.solver.highs import Floats, Solver
 from optim.whole_life.training import Lessons
 from optim.whole_life.worth import height
 from scenarios.core.state import State
-from scenarios.features.feature import MILLION
+from scenarios.features.feature import MILLION, Label
 from scenarios.markets.process import MarketState
 from scenarios.markets.tree import market_path
 
@@ -49,8 +52,16 @@ class Luck:
         """
         formulation = self._stages.formulation.on(market_path("bound", [self._today, *path]))
         stack = Stack(formulation, whole_tree(formulation.problem))
-        program, charges = stack.program(Goal()), self._charges(self._trained_states(path, whole=False), path)
-        for depth, charge in enumerate(charges):
+        states = self._trained_states(path, whole=False)
+        program, charges = stack.program(Goal()), self._charges(states, path)
+        unbounded = self._unbounded_states()
+        for depth, (charge, state) in enumerate(zip(charges, states, strict=True)):
+            # To be paid for hoarding these would have no limit, so they are charged at the trained amount.
+            is_fixed = np.array(
+                [label in unbounded for label in formulation.models[depth + 1].state], dtype=bool
+            )
+            charge[0] += charge[1:][is_fixed] @ state[is_fixed]
+            charge[1:][is_fixed] = 0.0
             program.gain[stack.passed_by(depth)] -= charge[1:]
         solver = Solver(program, relax=True)
         if (optimum := solver.solve_lp()) is None:
@@ -58,6 +69,25 @@ class Luck:
         values = solver.values()
         paid = sum(height(charge, values[stack.passed_by(depth)]) for depth, charge in enumerate(charges))
         return (optimum - sum(charge[0] for charge in charges) + paid) * MILLION, paid * MILLION
+
+    def _unbounded_states(self) -> set[Label]:
+        """Those of the user's rules that a plan can take to their artificial bounds, at today's prices."""
+        formulation, found = self._stages.formulation, set[Label]()
+        if not formulation.carried:
+            return found
+        stack = Stack(formulation, whole_tree(formulation.problem))
+        solver, everything = Solver(stack.program(Goal()), relax=True), np.arange(stack.width, dtype=np.int32)
+        for (name, state), sign in product(formulation.carried.items(), (1.0, -1.0)):
+            label, gains = Label(CARRIED, detail=name), np.zeros(stack.width)
+            at = [
+                stack.passed_by(depth)[model.state.index(label)]
+                for depth, model in enumerate(formulation.models[1:])
+            ]
+            gains[at] = sign
+            solver.set_gains(everything, gains)
+            if solver.solve_lp() is None or abs(solver.values()[at]).max() >= state.most / state.unit / 10:
+                found.add(label)
+        return found
 
     def _total(self, states: Sequence[Floats], path: Sequence[MarketState]) -> float:
         return sum(map(height, self._charges(states, path), states)) * MILLION

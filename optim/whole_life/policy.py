@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,11 @@ from optim.options import RiskLimits
 from optim.user_code.rules import read_rules
 from optim.whole_life.course import POINTS, Course
 from optim.whole_life.deciding import Decider
-from optim.whole_life.storage import read_lessons, write_lessons
+from optim.whole_life.storage import read_lessons, resumed_lessons, write_lessons
 from optim.whole_life.training import MOST_PASSES, Lessons, next_leg
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms
-from scenarios.core.errors import Fault, InputError
 from scenarios.core.files import refuse_to_overwrite
 from scenarios.core.state import Decision, State
 
@@ -100,13 +100,12 @@ def train(
     company = load_case(case)
     limits = RiskLimits(cash_floor=cash_floor, reserve_floor=reserve_floor)
     limits = limits.with_least_balance(company.settings.min_balance)
-    lessons = Lessons(Course(company, years, read_rules(rules), limits, points, passes))
+    lessons = Lessons(
+        Course(company, _plain(years), read_rules(rules), limits, _plain(points), _plain(passes))
+    )
     path = None if out is None else Path(out).expanduser()
     if path and path.exists():
-        asked, lessons = lessons.course, read_lessons(path, company, lessons.course.rules)
-        if lessons.course.choices != asked.choices:
-            message = f"This holds another training, with {lessons.course.choices}."
-            raise InputError(Fault(message, "Choose another name, or delete it.", str(path)))
+        lessons = resumed_lessons(path, lessons.course)
     while not lessons.is_finished:
         if progress:
             progress("Training", lessons.passes, passes or MOST_PASSES)
@@ -116,3 +115,8 @@ def train(
     if progress:
         progress("Training", lessons.passes, lessons.passes)
     return TrainedPolicy(lessons)
+
+
+def _plain(number: Any) -> Any:
+    """NumPy's whole numbers would not go into a file's JSON."""
+    return int(number) if isinstance(number, Integral) else number

@@ -58,7 +58,9 @@ def read_lessons(path: Path, case: Case, rules: tuple[Rule, ...]) -> Lessons:
             message = f"This policy has format version {about['format_version']}, not {FORMAT_VERSION}."
             raise fault(message, "Use the version of fleethorizon that wrote it.")
         if about["fingerprint"] != case.fingerprint:
-            raise fault(f"This policy was trained on '{about['case']}' with other figures than these.")
+            raise fault(
+                f"This policy was trained on '{about['case']}', with other figures than '{case.name}' has now."
+            )
         if about["rules"] != rule_identities(rules):
             then = (
                 f"the rules {', '.join(about['rules'])} as they were then" if about["rules"] else "no rules"
@@ -76,6 +78,17 @@ def read_lessons(path: Path, case: Case, rules: tuple[Rule, ...]) -> Lessons:
         raise
     except _DAMAGE:
         raise fault("This is not a trained policy, or it is damaged.") from None
+
+
+def resumed_lessons(path: Path, course: Course) -> Lessons:
+    """Those that an earlier run of this very course left. Raises InputError if that is not certain."""
+    lessons = read_lessons(path, course.case, course.rules)
+    doubt = f"another training, with {lessons.course.choices}" * (lessons.course.choices != course.choices)
+    for name in (name for name, identity in rule_identities(course.rules).items() if identity == UNKNOWN):
+        doubt = f"a training under the rule '{name}', which cannot be shown to be unchanged"
+    if doubt:
+        raise InputError(Fault(f"This holds {doubt}.", "Choose another name, or delete it.", str(path)))
+    return lessons
 
 
 def _arrays(path: Path) -> dict[str, np.ndarray]:

@@ -76,6 +76,8 @@ def _study_views(result: StudyResult) -> Views:
     views: Views = {"ranking": partial(study_charts.ranking_chart, summary)}
     if study_charts.timed(summary):
         views["time"] = partial(study_charts.effort_chart, summary)
+    if not summary.lived:
+        return views
     return views | {
         "differences": partial(study_charts.differences_chart, summary),
         "capacity": partial(study_charts.band_chart, summary, "capacity", "Capacity owned"),

@@ -187,9 +187,9 @@ def _trained(name: str, options: dict[str, Any], setting: Setting) -> Contender:
 def _trained_before(name: str, lessons: Lessons, options: dict[str, Any], setting: Setting) -> Contender:
     course = lessons.course
     _refuse_options(name, options, "It is trained already.")
-    if course.years < setting.years:
+    if course.years != setting.years:
         message = f"'{name}' was trained for {course.years} years, and the study runs for {setting.years}."
-        raise InputError(Fault(message, "Simulate fewer years, or train it for more."))
+        raise InputError(Fault(message, "It plans for its last year, so give both the same."))
     if rule_identities(course.rules) != rule_identities(setting.rules):
         raise InputError(
             Fault(f"'{name}' was trained under other rules than the study's.", "Give both the same.")
@@ -218,8 +218,6 @@ def _definition(spec: str, options: Record) -> dict[str, Any]:
 def _name_of(policy: Any) -> str:
     if isinstance(policy, str):
         return policy
-    if isinstance(policy, TrainedPolicy):
-        return "trained"
     return policy.spec if isinstance(policy, Tree) else getattr(policy, "__name__", type(policy).__name__)
 
 

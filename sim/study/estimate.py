@@ -10,12 +10,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from optim.processes.workers import Workers
+from optim.whole_life.course import Course
 from optim.whole_life.training import Lessons
 from sim.policies.recipes import BoundRecipe, HindsightRecipe, PlannerRecipe, TrainedRecipe
 from sim.study.design import Study
 from sim.study.outcome import Failure, unpack_outcome
 from sim.study.progress import Forecast, Reporter, duration
-from sim.study.running import backlog
+from sim.study.running import backlog, luck_courses
 from sim.study.school import saved_lessons
 from sim.study.store import Store
 from sim.study.tasks import Arm, Replication, prepare, replicate, train_on
@@ -28,15 +29,19 @@ _TRIAL_PASSES, _USUAL_PASSES = 3, 80
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """`arms` has each policy's `replications` still to run, its `seconds` of one core, and any `error`."""
+    """`arms` has each policy's `replications` still to run, its `seconds` of one core, and any `error`.
+
+    `training` has the seconds of one core that the trainings still need.
+    """
 
     arms: pd.DataFrame
     workers: int
+    training: float = 0.0
 
     @property
     def seconds(self) -> float:
         """Rough: later years may be harder than the first few, and measuring gaps is left out."""
-        return float(self.arms.seconds.sum()) / self.workers
+        return (float(self.arms.seconds.sum()) + self.training) / self.workers
 
     def __repr__(self) -> str:
         return f"<Estimate: {self.arms.replications.sum():,} replications, about {duration(self.seconds)}>"
@@ -46,7 +51,7 @@ def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -
     work = backlog(study, store)
     counts = {arm.key: len(numbers) for arm, numbers in work}
     forecast = Forecast(dict.fromkeys(counts, 1), workers.count)
-    rows, charged = {}, set[str]()
+    rows = {}
     with (
         reporter.watching("Trying policies", forecast),
         closing(workers.map(_rehearse, (arm for arm, _ in work))) as answers,
@@ -54,19 +59,25 @@ def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -
         for arm, answer in answers:
             count = counts[arm.key]
             if isinstance(answer, _Pace):
-                preparation = answer.preparation
-                if course := arm.course:
-                    is_due = course.key not in charged and not saved_lessons(store, course).is_finished
-                    preparation *= is_due
-                    charged.add(course.key)
-                rows[arm.key] = count, preparation + count * answer.replication, ""
+                rows[arm.key] = count, answer.preparation + count * answer.replication, ""
             else:
                 rows[arm.key] = count, math.nan, answer.message
             forecast.record(arm.key, answer.trial if isinstance(answer, _Pace) else 0.0)
     keys = [(variant.name, contender.name) for variant in study.variants for contender in study.contenders]
     columns = ["variant", "policy", "replications", "seconds", "error"]
     arms = pd.DataFrame([(*key, *rows.get(key, (0, 0.0, ""))) for key in keys], columns=columns)
-    return Estimate(arms, max(1, min(workers.count, sum(counts.values()))))
+    courses = [*luck_courses(study, store, work), *(arm.course for arm, _ in work if arm.course)]
+    due = {course.key: course for course in courses if not saved_lessons(store, course).is_finished}
+    with closing(workers.map(_time_training, iter(due.values()))) as times:
+        training = sum(seconds for _, seconds in times if isinstance(seconds, float))
+    return Estimate(arms, max(1, min(workers.count, sum(counts.values()))), training)
+
+
+def _time_training(course: Course) -> float:
+    course.formulation()  # A worker compiles the model only once.
+    started = time.perf_counter()
+    train_on(Lessons(replace(course, passes=_TRIAL_PASSES)))
+    return (time.perf_counter() - started) * (course.passes or _USUAL_PASSES) / (2 * _TRIAL_PASSES)
 
 
 class _Pace(NamedTuple):
@@ -95,7 +106,7 @@ def _rehearse(arm: Arm) -> _Pace | Failure:
             return prepared
         ready = prepared
     elif course:
-        lessons = train_on(Lessons(replace(course, passes=_TRIAL_PASSES)))
+        lessons = train_on(Lessons(replace(course, passes=1)))
         if isinstance(lessons, Failure):
             return lessons
         ready = ready.taught(lessons)
@@ -110,7 +121,5 @@ def _rehearse(arm: Arm) -> _Pace | Failure:
         (years - 1) / (tried - 1) if isinstance(arm.recipe, PlannerRecipe) and tried > 1 else years / tried
     )
     trains = isinstance(arm.recipe, PlannerRecipe) and arm.recipe.training
-    longer = (
-        (course.passes or _USUAL_PASSES) / (2 * _TRIAL_PASSES) if course else years / tried if trains else 1
-    )
+    longer = years / tried if trains else 1
     return _Pace(preparation * longer, seconds * solves, time.perf_counter() - started)

@@ -9,6 +9,7 @@ from queue import Empty, PriorityQueue
 from optim.processes.workers import LocalWorkers, Lost, Workers
 from optim.whole_life.course import Course
 from optim.whole_life.training import Lessons
+from sim.output.formats import listing
 from sim.policies.recipes import PlannerRecipe
 from sim.study.adjusting import adjust, unadjusted
 from sim.study.cluster import cluster_workers
@@ -102,7 +103,7 @@ class _Agenda(Iterator[Task]):
             else:
                 quick.append(arm)
         for course in by_key.values():
-            self._teach(self._school.begin(course))
+            self._teach(self._school.begin(course, self._purpose(course)))
         if quick:
             self._run(iter(quick), workers)
         while not self._ready.empty():
@@ -123,6 +124,11 @@ class _Agenda(Iterator[Task]):
                     self._save(task.arm, task.number, answer)
                 elif isinstance(answer, Failure):
                     self._give_up(task, answer)
+
+    def _purpose(self, course: Course) -> str:
+        pupils, has_variants = self._pupils[course.key], len(self._store.manifest.variants) > 1
+        named = (f"'{arm.policy}'" + f" in '{arm.variant.name}'" * has_variants for arm in pupils)
+        return f"for {listing(named)}" if pupils else "to measure the markets' luck"
 
     def _teach(self, lessons: Lessons) -> None:
         if not lessons.is_finished:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from optim.whole_life.course import Course
-from optim.whole_life.storage import read_lessons, write_lessons
+from optim.whole_life.storage import resumed_lessons, write_lessons
 from optim.whole_life.training import Lessons
 from scenarios.core.errors import InputError
 from sim.output.formats import MILLION, money
@@ -16,11 +16,11 @@ class School:
         self._store, self._notify = store, notify
         self._lessons: dict[str, Lessons] = {}
 
-    def begin(self, course: Course) -> Lessons:
+    def begin(self, course: Course, purpose: str) -> Lessons:
         lessons = self._lessons[course.key] = saved_lessons(self._store, course)
         if not lessons.is_finished:
             start = f"goes on after {lessons.passes} passes" if lessons.passes else "begins"
-            self._notify(f"{self._title(course)} {start}.")
+            self._notify(f"{self._title(course)} {start}, {purpose}.")
         return lessons
 
     def keep(self, lessons: Lessons) -> None:
@@ -45,7 +45,7 @@ class School:
 
 
 def saved_lessons(store: Store, course: Course) -> Lessons:
-    """A file that is missing or damaged is learnt again, to the same cuts."""
+    """A file that is missing, damaged or in doubt is learnt again."""
     with suppress(InputError):
-        return read_lessons(store.lessons_path(course), course.case, course.rules)
+        return resumed_lessons(store.lessons_path(course), course)
     return Lessons(course)

@@ -9,11 +9,11 @@ from sim.study.frames import StudyFrames
 from sim.study.statistics import POWER, differences, paired_interval
 from sim.study.summary import Summary, summarise, summary_frame, worst_cvar
 
-_MOST_FAILURES_TOLD = 5
+_MOST_FAILURES_TOLD, _ENOUGH_TO_TELL = 5, 10
 ADJUSTED_MEANING = (
     "An adjusted value is a simulation's value less its luck, which is what each year's move of the market "
     "added to the company's worth beyond what was to be expected. Luck averages zero, so adjusted values "
-    "estimate the same mean as plain ones, but vary far less."
+    "estimate the same mean as plain ones, but mostly vary far less."
 )
 
 
@@ -60,6 +60,12 @@ def variant_verdict(summary: Summary) -> str:
     if summary.values.empty:
         return "No replication has finished, so there is nothing to compare."
     best, ranking = names([summary.best]), summary.ranking
+    if summary.best == summary.bound and len(summary.values) > 1:
+        mean = summary.means.loc[summary.best].to_dict()
+        return (
+            f"No policy that cannot see ahead earns more than {money(mean['value'])} on average (95% interval "
+            f"{money(mean['low'])} to {money(mean['high'])}). The study has no policy to set beside that."
+        )
     if ranking is None or len(ranking.order) == 1:
         return f"{best} {_earnings(summary)}, and there is no other policy to tell it from."
     runner_up, lead = names(ranking.order[1:2]), -ranking.behind[ranking.order[1]].mean
@@ -110,7 +116,8 @@ def gain_over_baseline(summary: Summary) -> str:
     return (
         f"{names([summary.best])} earns {money(row['difference'])} more than {names([summary.baseline])} "
         f"over {plural(summary.study.years, 'year')} (95% interval {money(row['difference_low'])} to "
-        f"{money(row['difference_high'])}), and is ahead in {ahead} of {len(summary.values)} markets."
+        f"{money(row['difference_high'])}), and is ahead in {ahead} of {len(summary.values)} markets"
+        f"{' by plain values, luck and all' * summary.is_adjusted}."
     )
 
 
@@ -126,13 +133,11 @@ def distance_from_best(summary: Summary) -> str:
     if len(summary.values) < 2:
         return "The bound holds on average only, so one market says nothing of the best possible."
     row, level = summary.table.loc[summary.best].to_dict(), summary.means.value[summary.bound]
-    share = (
-        f", or {percent(row['below_bound_high'] / level, 2)}" if level > 0 < row["below_bound_high"] else ""
-    )
+    most = max(row["below_bound_high"], 0.0)
+    share = f", or {percent(most / level, 2)}" if level > 0 else ""
     return (
-        f"No policy that cannot see ahead earns more than {money(max(row['below_bound_high'], 0))} above "
-        f"{names([summary.best])} on average{share}: it lies {money(row['below_bound'])} below the bound "
-        f"(95% interval {money(row['below_bound_low'])} to {money(row['below_bound_high'])})."
+        f"With 95% confidence, {names([summary.best])} is within {money(most)}{share}{',' * bool(share)} of the "
+        "best that any policy could earn on average without seeing ahead."
     )
 
 
@@ -205,13 +210,27 @@ def _within_gaps(summary: Summary) -> list[str]:
     ]
 
 
+def _made_noisier(summary: Summary) -> list[str]:
+    if not summary.is_adjusted or len(summary.values) < _ENOUGH_TO_TELL:
+        return []
+    adjusted, plain = summary.values.std(), summary.plain_values.std()
+    noisier = adjusted.index[adjusted > 1.1 * plain + 1e-4 * summary.values.mean().abs()]
+    if noisier.empty:
+        return []
+    return [
+        f"The adjusted values of {names(noisier)} vary more than the plain ones, as they can for a policy "
+        "that strays far from the trained one. Its intervals still hold, but are wider than they need be."
+    ]
+
+
 def variant_warnings(summary: Summary) -> list[str]:
     """All that keeps the figures from being those of the whole study, solved as asked."""
     warnings = _failures(summary) + _left_out(summary) + _missed_cvar(summary) + _within_gaps(summary)
+    warnings += _made_noisier(summary)
     if summary.study.manifest.get("adjust") and not (summary.is_adjusted or summary.values.empty):
         warnings.append(
-            "Not every replication has an adjusted value, so the plain values are compared. The same command "
-            "works them out, unless the training fails."
+            "Not every replication has an adjusted value, so the plain values are compared. Running the "
+            "study again, with this variant in it, works them out, unless the training fails."
         )
     if not summary.values.empty and (stopped := int(summary.table.timed_out.sum())):
         warnings.append(

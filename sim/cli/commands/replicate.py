@@ -141,12 +141,15 @@ def _show_estimate(estimate: "Estimate", as_json: bool) -> None:
     failed = arms[arms.error != ""]
     if as_json:
         rows = arms.astype(object).where(arms.notna(), None).to_dict("records")
-        print_json({"seconds": estimate.seconds, "workers": estimate.workers, "policies": rows})
+        times = {"seconds": estimate.seconds, "training_seconds": estimate.training}
+        print_json({**times, "workers": estimate.workers, "policies": rows})
     else:
         shown = arms.drop(columns=["error"] + ["variant"] * (arms.variant.nunique() == 1))
         shown["seconds"] = [duration(seconds) if seconds > 0 else "" for seconds in arms.seconds]
         headings = {"variant": "Variant", "policy": "Policy", "replications": "To run", "seconds": "One core"}
         print_table(Table(shown.rename(columns=headings)))
+        if estimate.training:
+            say(f"Training takes about {duration(estimate.training)} of one core besides.")
         if failed.empty:
             time = f"roughly {duration(estimate.seconds)} on {plural(estimate.workers, 'worker')}"
             say(f"The study is sound, and should take {time}. Nothing was written.")

@@ -208,8 +208,10 @@ def shortcomings(plan: Plan) -> list[str]:
         return [plan.reason] if plan.status == "unknown" else []
     cause = "The time limit stopped the search" if plan.timed_out else "The search ended"
     cause = "The search was interrupted" if plan.interrupted else cause
-    holds = "holds on the sample" if plan.sampled_paths else "is feasible"
-    return [f"{cause} before the gap asked for was proven. The plan {holds}, but a better one may exist."]
+    opening = f"{cause} before the gap asked for was proven."
+    if plan.sampled_paths:
+        return [f"{opening} A better plan may exist. A sampled one seldom proves the default: try --gap 1%."]
+    return [f"{opening} The plan is feasible, but a better one may exist."]
 
 
 def why_no_plan(plan: Plan) -> str:

@@ -120,20 +120,23 @@ def returns_table(summary: Summary) -> Table | None:
     if len(summary.values) > 1:
         table = table.assign(interval=_ranges(added.low, added.high))
         columns["interval"] = ("95% interval $M", str)
-    columns["irr"] = ("Median IRR" if len(summary.values) > 1 else "IRR", percent)
+    irr = "Median IRR" if len(summary.values) > 1 else "IRR"
+    columns["irr"] = (f"{irr}, with luck" if summary.is_adjusted else irr, percent)
     rate = _settings(summary).get("discount_rate", 0.0)
     caption = (
         f"Value added is the {'adjusted ' * summary.is_adjusted}value less today's net assets of "
         f"{formats.money(table.net_assets.max())}. "
         f"The IRR is the yearly return on those, against a discount rate of {percent(rate)}."
     )
+    if summary.is_adjusted:
+        caption += " It keeps the luck of these markets, so with few of them the two can disagree."
     if table.irr.isna().any():
         caption += " No IRR is shown where the cash flows have none, or several."
     if len(table) > 1 and len(summary.values) > 1 and not summary.is_adjusted:
         caption += " These intervals are mostly the market's luck: compare policies by their gains."
     return replace(
         _by_policy(table, columns),
-        title="Expected returns" if summary.is_adjusted else "Realised returns",
+        title="The owners' returns" if summary.is_adjusted else "Realised returns",
         caption=caption,
     )
 
@@ -188,7 +191,7 @@ def risk_table(summary: Summary) -> Table | None:
         "out_of_cash": (
             f"Out of cash counts the markets in which it fell below zero, {_opening_words(summary)}"
         ),
-        "breach_years": "Years below floor are those in which the cash really was, in an average simulation.",
+        "breach_years": "Years below floor are those in which the cash really was below it, in an average simulation.",
         "shortfall_years": (
             "Misses foreseen are the years in which the policy found no plan to meet its floors."
         ),

@@ -80,3 +80,10 @@ def test_lagrangian_cuts_lower_the_bound_but_never_below_the_optimum(seed):
     weak, strong = (outcome(case, strengthens, **options) for strengthens in (False, True))
     assert strong.value - 1e-5 <= best <= strong.bound + 1e-5
     assert strong.bound - best < 0.8 * (weak.bound - best)
+
+
+@pytest.mark.parametrize("gap", [0.001, 0])
+def test_a_long_lattice_that_would_fit_the_extensive_form_is_solved(gap, monkeypatch):
+    monkeypatch.setattr(search, "_WALKED_ANYWAY", 10)
+    found, exact = (optim.plan(coaster(), tree, gap=gap) for tree in ("long:3x3", "3,3,3"))
+    assert found.objective == pytest.approx(exact.objective, rel=0.02)

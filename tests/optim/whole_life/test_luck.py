@@ -72,3 +72,17 @@ def test_adjusted_values_have_the_mean_of_a_true_market_that_the_planner_does_no
     earned = 300 * cargo - 1e6 - 8e6 * np.maximum(cargo / 12_000 - 1, 0) + 0.9 * 9e6 * (0.7 + 0.6 * status)
     assert abs(score(study.results.adjusted_value - earned.mean())) < 2.5
     assert study.results.adjusted_value.std() < study.results.value.std() / 10
+
+
+def test_the_bound_is_not_paid_to_hoard_a_state_that_has_no_limit():
+    def bank(year):
+        banked = year.state("banked", opening=0, unit=1000)
+        if year.sails:
+            bought = year.variable("bought", unit=1000)
+            year.require(banked + bought - year.co2 >= 0)
+            year.carry("banked", banked + bought - year.co2)
+            year.charge(200 * year.market("demand") * bought)
+
+    luck = Luck(lessons_of(optim.train(coaster(), 4, rules=[bank], points=5, passes=40)))
+    bounds = [np.subtract(*luck.bound(sample_path(coaster(), 4, 0, number))) for number in range(12)]
+    assert max(bounds) < 100e6

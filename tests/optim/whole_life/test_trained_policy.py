@@ -1,4 +1,5 @@
 import json
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -107,3 +108,15 @@ def test_it_orders_what_it_must_where_no_ship_can_be_hired():
     """The best market has cargo for 3.6 ships."""
     unhired = coaster(**{"classes.Coaster.max_charter_in": 0})
     assert optim.train(unhired, 2, **SMALL).decide() == (Decision("order", "Coaster", 2027, 3),)
+
+
+def test_a_training_under_a_rule_that_cannot_be_compared_is_not_resumed(tmp_path):
+    lock = threading.Lock()
+
+    def locked(year):
+        year.require(not lock.locked())
+
+    asked = {"rules": [locked], "passes": np.int64(1), "points": 2, "out": tmp_path / "legs.npz"}
+    optim.train(coaster(), 1, **asked)
+    with pytest.raises(InputError, match="'locked', which cannot be shown to be unchanged"):
+        optim.train(coaster(), 1, **asked)

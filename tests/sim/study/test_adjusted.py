@@ -161,3 +161,20 @@ def test_the_states_from_a_ledger_are_those_that_the_company_had(name, rules):
         labels = stages.formulation.models[state.year - case.settings.start_year].state
         exact = [label.kind != "loan" for label in labels]
         assert stages.parts(state)[exact].tolist() == pytest.approx(real[exact].tolist())
+
+
+def test_the_bound_alone_has_a_page_and_a_chart(tmp_path):
+    study = sim.simulate(coaster(), "bound", **RUN)
+    study_page(study).write(tmp_path / "page.html")
+    assert sim.plot(study).data
+    with pytest.raises(InputError, match="ranking"):
+        sim.plot(study, "cash")
+
+
+def test_a_dry_run_counts_a_training_that_only_the_adjustment_needs(tmp_path):
+    flags = ["--case", "tiny", "--tree", "flat:1", "--years", "1", "--jobs", "1", "--dry-run", "--json"]
+    runs = (
+        CliRunner().invoke(build_app("replicate"), [*flags, "--out", str(tmp_path), *more])
+        for more in ([], ["--adjust"])
+    )
+    assert [json.loads(run.stdout)["training_seconds"] > 0 for run in runs] == [False, True]

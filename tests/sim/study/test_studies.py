@@ -212,5 +212,5 @@ def test_a_result_exports_to_excel(tmp_path):
 def test_the_bundled_studies_are_sound():
     studies = {path.stem: load_design(path) for path in (known.ROOT / "runs").glob("*.toml")}
     paper = studies["paper"]
-    assert (len(paper.contenders), paper.replications, paper.conditions.years) == (24, 67, 15)
+    assert (len(paper.contenders), paper.replications, paper.conditions.years) == (26, 67, 15)
     assert {"risk", "roce"} <= studies.keys()
