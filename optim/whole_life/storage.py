@@ -59,7 +59,7 @@ def read_lessons(path: Path, case: Case, rules: tuple[Rule, ...]) -> Lessons:
             raise fault(message, "Use the version of fleethorizon that wrote it.")
         if about["fingerprint"] != case.fingerprint:
             raise fault(
-                f"This policy was trained on '{about['case']}', with other figures than '{case.name}' has now."
+                f"This policy was trained on '{about['case']}', with other figures than '{case.name}'."
             )
         if about["rules"] != rule_identities(rules):
             then = (

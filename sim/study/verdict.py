@@ -63,8 +63,8 @@ def variant_verdict(summary: Summary) -> str:
     if summary.best == summary.bound and len(summary.values) > 1:
         mean = summary.means.loc[summary.best].to_dict()
         return (
-            f"No policy that cannot see ahead earns more than {money(mean['value'])} on average (95% interval "
-            f"{money(mean['low'])} to {money(mean['high'])}). The study has no policy to set beside that."
+            f"No policy that cannot see ahead earns more than {money(mean['value'])} on average (95% "
+            f"interval {money(mean['low'])} to {money(mean['high'])}). The study has none to compare."
         )
     if ranking is None or len(ranking.order) == 1:
         return f"{best} {_earnings(summary)}, and there is no other policy to tell it from."
@@ -134,9 +134,9 @@ def distance_from_best(summary: Summary) -> str:
         return "The bound holds on average only, so one market says nothing of the best possible."
     row, level = summary.table.loc[summary.best].to_dict(), summary.means.value[summary.bound]
     most = max(row["below_bound_high"], 0.0)
-    share = f", or {percent(most / level, 2)}" if level > 0 else ""
+    share = f" ({percent(most / level, 2)})" if level > 0 else ""
     return (
-        f"With 95% confidence, {names([summary.best])} is within {money(most)}{share}{',' * bool(share)} of the "
+        f"With 95% confidence, {names([summary.best])} is within {money(most)}{share} of the "
         "best that any policy could earn on average without seeing ahead."
     )
 

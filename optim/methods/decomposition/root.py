@@ -85,12 +85,14 @@ class Root:
             if hurry.seconds_left() == 0 and self.piece.is_bounded:
                 self.was_hurried = True
                 return found.values
-            optima.append(found.objective)
+            optima += [found.objective] if self.piece.is_bounded else []
             if len(optima) > _STALL and optima[-_STALL] - optima[-1] <= error(found.objective):
                 break
             self._trainer.tolerance = error(found.objective) / 4
-            if self._trainer.refine(found.values, stop) == math.inf:
-                optima.clear()  # A new price or feasibility cut has changed the question.
+            price = self._trainer.pieces.floor_price
+            self._trainer.refine(found.values, stop)
+            if price != self._trainer.pieces.floor_price:
+                optima.clear()
         found = self._search(rounding, stop, is_thorough=True)
         report(found)
         return found.values

@@ -226,7 +226,7 @@ class Decomposition:
             tally = walk.tally(values)
             if tally and not tally.shortfalls(others):
                 self._offer(Outcome(tally, tally.floor_reached(kind, limits.confidence)))
-            if not walk.learnt:
+            if self._samples or not walk.learnt:  # Among so many states there is always more to learn.
                 tries += 1
                 if tries == _FLOOR_TRIES or self._best.tally is None:
                     return

@@ -191,7 +191,7 @@ def risk_table(summary: Summary) -> Table | None:
         "out_of_cash": (
             f"Out of cash counts the markets in which it fell below zero, {_opening_words(summary)}"
         ),
-        "breach_years": "Years below floor are those in which the cash really was below it, in an average simulation.",
+        "breach_years": "Years below floor counts those that really ended so, in an average simulation.",
         "shortfall_years": (
             "Misses foreseen are the years in which the policy found no plan to meet its floors."
         ),

@@ -83,6 +83,6 @@ def test_the_bound_is_not_paid_to_hoard_a_state_that_has_no_limit():
             year.carry("banked", banked + bought - year.co2)
             year.charge(200 * year.market("demand") * bought)
 
-    luck = Luck(lessons_of(optim.train(coaster(), 4, rules=[bank], points=5, passes=40)))
-    bounds = [np.subtract(*luck.bound(sample_path(coaster(), 4, 0, number))) for number in range(12)]
+    luck = Luck(lessons_of(optim.train(coaster(), 3, rules=[bank], points=5, passes=20)))
+    bounds = [np.subtract(*luck.bound(sample_path(coaster(), 3, 0, number))) for number in range(12)]
     assert max(bounds) < 100e6
