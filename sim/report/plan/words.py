@@ -210,7 +210,13 @@ def shortcomings(plan: Plan) -> list[str]:
     cause = "The search was interrupted" if plan.interrupted else cause
     opening = f"{cause} before the gap asked for was proven."
     if plan.sampled_paths:
-        return [f"{opening} A better plan may exist. A sampled one seldom proves the default: try --gap 1%."]
+        is_near = plan.gap is not None and plan.gap <= 0.01
+        why = (
+            "That is usual for a sampled plan: --gap 1% is quicker."
+            if is_near
+            else "A better plan may exist."
+        )
+        return [f"{opening} {why}"]
     return [f"{opening} The plan is feasible, but a better one may exist."]
 
 
