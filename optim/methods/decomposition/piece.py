@@ -171,6 +171,18 @@ class Piece:
             return np.concatenate([[-1.0], np.zeros_like(slopes)])
         return np.concatenate([[nearness - slopes @ self._state], slopes]) if nearness < -_NOISE else None
 
+    def cautious_cut(self) -> Floats | None:
+        """A feasibility cut for the relaxation's deals rounded down. It may cut off good states too."""
+        if self.relax() is None:
+            return None
+        lower, upper = self._program.lower[self.integers], self._program.upper[self.integers]
+        rounded = np.floor(self.solver.values()[self.integers] + 1e-6).clip(lower, upper)
+        is_free = np.isin(self.integers, self.stack.free_deals())
+        self.solver.set_bounds(self.integers, lower, np.where(is_free, rounded, upper))
+        cut = self.feasibility_cut()
+        self.solver.set_bounds(self.integers, lower, upper)
+        return cut
+
     def allow_other_states(self, price: float) -> None:
         """From now on, let the piece add to any part of its state or take from it, at this price a unit."""
         slack = self._slack_columns()

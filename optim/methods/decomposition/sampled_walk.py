@@ -48,6 +48,13 @@ class SampledWalk(Walk):
     def _check_size(self, first: int) -> None:
         """No year has more states than there are samples."""
 
+    def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
+        """No extensive form can take over here, so a dead end for whole ships must be steered clear of."""
+        values = super()._round(first, state, probability)
+        if values is None:
+            self.learnt |= self._trainer.rule_out(first, cautiously=True)
+        return values
+
     def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
         super()._record(piece, values, arrivals)
         self._overstepped += sum(arrivals.odds) * piece.overstep(values)

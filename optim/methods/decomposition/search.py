@@ -134,7 +134,7 @@ class Decomposition:
                 return
             if share < _SHARES[0] and self._best.bound - self._best.value > 1.5 * self._gap:
                 break  # What is left is the price of whole ships, which more such cuts will not remove.
-        if self._strengthens and self._root.piece.outlook:
+        if self._strengthens and self._trainer.proves and self._root.piece.outlook:
             self._strengthen(limits, margins)
 
     def _strengthen(self, limits: RiskLimits, margins: dict[FloorKind, float]) -> None:
@@ -217,7 +217,7 @@ class Decomposition:
         for _ in range(_MOST_WALKS):
             root.set_floors(fixed | {kind: aim})
             values = root.settle(self._floor_tolerance, self._floor_tolerance, self._stop, lambda _: None)
-            if aim is None:
+            if aim is None and self._trainer.proves:
                 self._offer(Outcome(bound=root.piece.most(column, self._stop)))
             if values is None:
                 return
@@ -260,7 +260,7 @@ class Decomposition:
         return Walk(self._trainer, self._stop, tolerance, int(100 / share))
 
     def _prove(self, found: MipResult) -> None:
-        if self._root.piece.is_bounded or found.status == "infeasible":
+        if self._trainer.proves and (self._root.piece.is_bounded or found.status == "infeasible"):
             self._offer(Outcome(bound=found.bound))
 
     def _offer(self, outcome: Outcome) -> None:

@@ -42,6 +42,7 @@ class Trainer:
         self.tolerance = 1.0
         self.strength, self.work_left = 0.0, _LAGRANGIAN_WORK
         """Fractions of ships that gain a year a `strength` above 0 are cut off, while work is left."""
+        self.proves = True
         self.is_long = False
         """Whether one pass sees too little of the tree to tell how good the cuts are."""
 
@@ -105,9 +106,13 @@ class Trainer:
         self.pieces.aim(self.pieces.goal, 5 * self.pieces.floor_price)
         return True
 
-    def rule_out(self, child: int) -> bool:
-        """Keep the parents from passing on the child's present state again, if it cannot live with it."""
-        cut = self.pieces[child].feasibility_cut()
+    def rule_out(self, child: int, *, cautiously: bool = False) -> bool:
+        """Keep the parents from passing on the child's present state again, if it cannot live with it.
+
+        `cautiously` is for a state that only fractions of ships can live with. No bound holds after that.
+        """
+        cut = self.pieces[child].cautious_cut() if cautiously else self.pieces[child].feasibility_cut()
+        self.proves &= cut is None or not cautiously
         if cut is not None:
             self.pieces.family_of(child).feasibility_cuts.append((child, cut))
             self.has_ruled_out = True

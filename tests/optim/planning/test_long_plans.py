@@ -87,3 +87,15 @@ def test_a_long_lattice_that_would_fit_the_extensive_form_is_solved(gap, monkeyp
     monkeypatch.setattr(search, "_WALKED_ANYWAY", 10)
     found, exact = (optim.plan(coaster(), tree, gap=gap) for tree in ("long:3x3", "3,3,3"))
     assert found.objective == pytest.approx(exact.objective, rel=0.02)
+
+
+def test_a_long_plan_steers_clear_of_a_fleet_that_only_a_fraction_of_a_ship_could_save(monkeypatch):
+    """2028 may need 1.25 more ships. A year's budget buys that, but never 2, so one is ordered now."""
+    monkeypatch.setattr(search, "_WALKED_ANYWAY", 1)
+    changes = {"classes.Coaster.max_charter_in": 0, "trades.Coast.demand": 6359, "trades.Coast.growth": 1}
+    case = coaster(budget=30e6, **changes, **{"fleet.*.count": 2})
+    monkeypatch.setattr("optim.planning.choice.fits_in_memory", lambda _: False)
+    found, exact = optim.plan(case, "long:2x3"), optim.plan(case, "3,3", method="extensive", gap=0)
+    assert found.decisions == exact.decisions != ()
+    assert found.objective == pytest.approx(exact.objective, rel=0.01)
+    assert found.bound >= exact.objective - 1

@@ -9,6 +9,7 @@ import optim
 from scenarios import Decision, InputError
 from scenarios.case.schema import opening_state
 from scenarios.core.state import Cohort
+from tests.known import CASES
 from tests.optim.whole_life.coaster import coaster
 from tests.own_rules import one_order_a_year
 
@@ -120,3 +121,8 @@ def test_a_training_under_a_rule_that_cannot_be_compared_is_not_resumed(tmp_path
     optim.train(coaster(), 1, **asked)
     with pytest.raises(InputError, match="'locked', which cannot be shown to be unchanged"):
         optim.train(coaster(), 1, **asked)
+
+
+def test_a_policy_in_the_first_format_still_opens():
+    stored = optim.TrainedPolicy.load(CASES / "stored-policy-v1.npz", coaster())
+    assert (stored.passes, stored.decide()) == (10, (Decision("order", "Coaster", 2027, 1),))
