@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
+from numpy.typing import ArrayLike
 from pyomo.core.expr import EqualityExpression, InequalityExpression, NumericValue
 
 from optim.errors import ModelError
@@ -63,6 +64,9 @@ class CarriedState(NamedTuple):
     def most(self) -> float:
         """Without a bound, an early cut can make hoarding look worth any price."""
         return max(1e10 * self.unit, 1e13)
+
+    def nears_bound(self, amounts: ArrayLike) -> bool:
+        return bool(np.abs(amounts).max() >= self.most / 10)
 
     @property
     def too_large(self) -> str:

@@ -38,6 +38,12 @@ def operate(
     return operations_of(stack, solver.values())
 
 
+def require_service(terms: Terms, state: State) -> None:
+    """Raise InfeasibleError, with what is short, if the ships afloat cannot serve this year's trades."""
+    afloat = {cohort: ships for cohort, ships in state.fleet.items() if cohort.built <= state.year}
+    operate(terms, afloat, state.entered, state.contracts)
+
+
 def operations_of(stack: Stack, values: Floats) -> Operations:
     """What a solution does in the stack's first year."""
     formulation = stack.formulation

@@ -116,5 +116,5 @@ def _why_no_plan(outcome: Outcome) -> str:
 def _refuse_unbounded_states(tally: Tally) -> None:
     for name, state in tally.formulation.carried.items():
         place = tally.formulation.figure_place[f"{CARRIED}:{name}"]
-        if any(abs(visits.figures[:, place]).max() >= state.most / 10 for visits in tally.visits):
+        if any(state.nears_bound(visits.figures[:, place]) for visits in tally.visits):
             raise InputError(Fault(f"The state '{name}' of the rule '{state.rule}' {state.too_large}"))

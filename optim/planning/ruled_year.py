@@ -9,7 +9,7 @@ import numpy as np
 
 from optim.errors import InfeasibleError
 from optim.model.year import CARRIED, RULE
-from optim.planning.operations import operate, operations_of
+from optim.planning.operations import operations_of, require_service
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Problem
 from optim.program.results import Operations
@@ -67,10 +67,7 @@ class RuledYear:
         values = self._solve(deals | self._aims(aims), deals, {})
         if values is None:
             state = self._formulation.problem.state
-            afloat = {cohort: ships for cohort, ships in state.fleet.items() if cohort.built <= state.year}
-            operate(
-                self._terms, afloat, state.entered, state.contracts
-            )  # It says why, if no rule is the cause.
+            require_service(self._terms, state)
             raise InfeasibleError(f"The trades cannot be served in {state.year} within {self.broken({})}.")
         self._sailed = {at: values[at] for at, label in self._own if label.kind not in (RULE, *DEALS)}
         return operations_of(self._stack, values)

@@ -46,6 +46,7 @@ class Formulation:
         self._owned = {cohort for cohort, count in problem.state.fleet.items() if count}
         case, today, years = problem.case, problem.state.year, problem.tree.years
         self._for_sale = for_sale(case, range(today, today + years))
+        self._unlisted = frozenset(self._owned.difference(Shape(case, today, False, False).cohorts()))
         self.models = [self.model(depth, depth > 0 or problem.operate_root) for depth in range(years + 1)]
         self.figure_place = {name: place for place, name in enumerate(self.models[0].template.figure_names)}
         self.carried = self.models[0].template.carried
@@ -59,7 +60,6 @@ class Formulation:
     def model(self, depth: int, operates: bool) -> NodeModel:
         problem = self.problem
         case, today, years = problem.case, problem.state.year, problem.tree.years
-        unlisted = frozenset(self._owned.difference(Shape(case, today, False, False).cohorts()))
         last_delivery = today + years if problem.rules and not problem.late_orders else None
         shape = Shape(
             case,
@@ -67,7 +67,7 @@ class Formulation:
             operates,
             depth < years,
             self.tracking,
-            unlisted,
+            self._unlisted,
             problem.rules,
             last_delivery,
         )

@@ -12,6 +12,7 @@ from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import economy_of
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.limits import MAX_PASSES, MAX_POINTS
+from scenarios.features.feature import MILLION
 from scenarios.markets.grid import MarketGrid
 from scenarios.markets.tree import market_path
 
@@ -42,6 +43,11 @@ class Course:
     def calendar(self) -> range:
         """The years that decide."""
         return range(self.case.settings.start_year, self.case.settings.start_year + self.years)
+
+    @property
+    def dearest_ship(self) -> float:
+        """Its price in millions, as a scale for other sums."""
+        return max(each.newbuild_price for each in self.case.classes) / MILLION or 1.0
 
     @property
     def choices(self) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """One year's decisions, in whole ships, from what training has learnt."""
 
 from optim.errors import InfeasibleError
-from optim.planning.operations import operate
+from optim.planning.operations import require_service
 from optim.program.results import Step
 from optim.whole_life.training import Lessons
 from scenarios.case.terms import Terms
@@ -33,8 +33,7 @@ class Decider:
             ):
                 return stage.piece.stack.steps(stage.values)[0], stage.piece.overstep(stage.values) * MILLION
         if sails:
-            afloat = {cohort: ships for cohort, ships in state.fleet.items() if cohort.built <= state.year}
-            operate(stages.terms(depth, market), afloat, state.entered, state.contracts)  # It says why.
+            require_service(stages.terms(depth, market), state)
         raise InfeasibleError(f"In {state.year} no deals in whole ships keep every limit and rule.")
 
     def _check(self, state: State, end: int) -> None:

@@ -34,7 +34,7 @@ class Luck:
 
     def __init__(self, lessons: Lessons) -> None:
         self._stages, self._size = lessons.stages(), lessons.size()
-        self._steepest = _STEEPEST * self._stages.dearest_ship if lessons.had_phantoms else math.inf
+        self._steepest = _STEEPEST * lessons.course.dearest_ship if lessons.had_phantoms else math.inf
         self._today = self._stages.grid.economy.today
 
     def of(self, states: Sequence[State], path: Sequence[MarketState]) -> float:
@@ -85,7 +85,7 @@ class Luck:
             ]
             gains[at] = sign
             solver.set_gains(everything, gains)
-            if solver.solve_lp() is None or abs(solver.values()[at]).max() >= state.most / state.unit / 10:
+            if solver.solve_lp() is None or state.nears_bound(solver.values()[at] * state.unit):
                 found.add(label)
         return found
 

@@ -14,7 +14,7 @@ from optim.whole_life.course import Course
 from optim.whole_life.worth import Worth, height
 from scenarios.case.terms import Terms
 from scenarios.core.state import State
-from scenarios.features.feature import MILLION, Opening
+from scenarios.features.feature import Opening
 from scenarios.markets.process import MarketState
 
 _FLOOR_PRICE = 50.0
@@ -67,12 +67,9 @@ class Stage:
     def make_whole(self, tolerance: float) -> bool:
         """From the relaxation just solved, find whole ships. False if there are none."""
         for _ in range(_SEARCHES):
-            found = self.piece.whole_ships(lambda _: tolerance, _BRANCHES)
-            if found.values is None and found.status == "stopped":
-                found = self.piece.search_fully(tolerance, Stopping(), None)
-            if found.values is None:
+            if (values := self.piece.some_whole_ships(tolerance, _BRANCHES, Stopping())) is None:
                 return False
-            self.values = found.values
+            self.values = values
             if not self._is_cut_off(tolerance):
                 break
         return True
@@ -111,7 +108,6 @@ class Stages:
         self.course, self.grid, self.formulation = course, course.grid(), course.formulation()
         later = self.formulation.models[1:]
         self.worths = worths or tuple(Worth.unknown(each.inherited, len(self.grid.markets)) for each in later)
-        self.dearest_ship = max(each.newbuild_price for each in course.case.classes) / MILLION or 1.0
         self.has_lent = False
         self._unsailed: dict[int, NodeModel] = {}
 
@@ -137,7 +133,7 @@ class Stages:
         if optimum is None and depth:
             # They stay, so each must cost more than next year's would, or to hoard them would pay.
             self.has_lent, years_left = True, self.course.years - depth + 1
-            stage.piece.allow_other_states(_PHANTOM_SHIPS * self.dearest_ship * years_left)
+            stage.piece.allow_other_states(_PHANTOM_SHIPS * self.course.dearest_ship * years_left)
             optimum = stage.relax(state, tolerance, most_cuts)
         if optimum is None:
             year = self.formulation.problem.state.year + depth

@@ -11,7 +11,6 @@ from optim.solver.highs import Floats
 from optim.whole_life.course import Course
 from optim.whole_life.stage import Stage, Stages
 from optim.whole_life.worth import Worth
-from scenarios.features.feature import MILLION
 
 LEG = 20
 """Passes."""
@@ -58,7 +57,7 @@ class Lessons:
 
 def company_size(course: Course, estimate: float) -> float:
     """What tolerances are shares of. A value may be near 0, so it is at least the price of a ship."""
-    return max(abs(estimate), max(each.newbuild_price for each in course.case.classes) / MILLION, 1.0)
+    return max(abs(estimate), course.dearest_ship, 1.0)
 
 
 def next_leg(lessons: Lessons) -> Lessons:

@@ -64,7 +64,7 @@ class Tree:
             paths for paths, node in zip(self.path_counts, self.nodes, strict=True) if not node.children
         )
 
-    @property
+    @cached_property
     def expanded_size(self) -> int:
         """The number of nodes if none were shared."""
         return sum(self.path_counts)

@@ -9,7 +9,8 @@ from optim.processes.workers import Workers
 from optim.whole_life.luck import Luck
 from optim.whole_life.training import Lessons
 from scenarios.markets.process import MarketState
-from sim.study.design import CaseVariant, Study
+from sim.study.design import Study
+from sim.study.outcome import Replicated
 from sim.study.school import School
 from sim.study.store import Adjustment, Store
 from sim.world.retracing import states_entered
@@ -21,44 +22,36 @@ class _Foreseen(NamedTuple):
     path: Sequence[MarketState]
 
 
-def unadjusted(store: Store, variant: str) -> dict[str, list[int]]:
-    """By policy, the finished replications that have no adjusted value."""
+def unadjusted(store: Store, variant: str) -> dict[str, dict[int, Replicated]]:
+    """By policy and number, the finished replications that have no adjusted value."""
     lacking = {}
     for arm in (arm for arm in store.manifest.arms if arm.variant == variant):
         key = variant, arm.policy
         known, outcomes = store.adjustments(key), (store.outcome(key, n) for n in range(arm.replications))
-        lacking[arm.policy] = [
-            number
+        lacking[arm.policy] = {
+            number: outcome
             for number, outcome in enumerate(outcomes)
             if outcome and not outcome.failure and store.adjusted_value(key, number, outcome, known) is None
-        ]
-    return {policy: numbers for policy, numbers in lacking.items() if numbers}
+        }
+    return {policy: outcomes for policy, outcomes in lacking.items() if outcomes}
 
 
 def adjust(study: Study, store: Store, school: School, workers: Workers) -> None:
-    for variant in study.variants:
-        lessons = school.finished(study.conditions.luck_course(variant))
-        if lessons is None or not store.manifest.adjust:
+    for variant in study.variants if store.manifest.adjust else ():
+        if (lessons := school.finished(study.conditions.luck_course(variant))) is None:
             continue
         luck = Luck(lessons)
-        for policy, numbers in unadjusted(store, variant.name).items():
-            key, paths = (variant.name, policy), {n: study.conditions.path(variant, n) for n in numbers}
+        for policy, outcomes in unadjusted(store, variant.name).items():
+            key, paths = (variant.name, policy), {n: study.conditions.path(variant, n) for n in outcomes}
             if store.manifest.policies[policy].kind == "hindsight":
                 lucks = dict(_with_foresight(lessons, paths, workers))
             else:
-                lucks = {n: _own(luck, store, variant, policy, n, path) for n, path in paths.items()}
-            outcomes = {number: store.outcome(key, number) for number in lucks}
-            found = {n: Adjustment(each.totals["value"], lucks[n]) for n, each in outcomes.items() if each}
+                lucks = {
+                    n: luck.of(states_entered(variant.actual, store.ledger(key, n), outcome.yearly), paths[n])
+                    for n, outcome in outcomes.items()
+                }
+            found = {n: Adjustment(outcomes[n].totals["value"], amount) for n, amount in lucks.items()}
             store.save_adjustments(key, store.adjustments(key) | found)
-
-
-def _own(
-    luck: Luck, store: Store, variant: CaseVariant, policy: str, number: int, path: Sequence[MarketState]
-) -> float:
-    outcome = store.outcome((variant.name, policy), number)
-    assert outcome is not None
-    states = states_entered(variant.actual, store.ledger((variant.name, policy), number), outcome.yearly)
-    return luck.of(states, path)
 
 
 def _with_foresight(

@@ -16,7 +16,7 @@ from sim.policies.recipes import BoundRecipe, HindsightRecipe, PlannerRecipe, Tr
 from sim.study.design import Study
 from sim.study.outcome import Failure, unpack_outcome
 from sim.study.progress import Forecast, Reporter, duration
-from sim.study.running import backlog, luck_courses
+from sim.study.running import backlog, courses_needed
 from sim.study.school import saved_lessons
 from sim.study.store import Store
 from sim.study.tasks import Arm, Replication, prepare, replicate, train_on
@@ -66,9 +66,8 @@ def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -
     keys = [(variant.name, contender.name) for variant in study.variants for contender in study.contenders]
     columns = ["variant", "policy", "replications", "seconds", "error"]
     arms = pd.DataFrame([(*key, *rows.get(key, (0, 0.0, ""))) for key in keys], columns=columns)
-    courses = [*luck_courses(study, store, work), *(arm.course for arm, _ in work if arm.course)]
-    due = {course.key: course for course in courses if not saved_lessons(store, course).is_finished}
-    with closing(workers.map(_time_training, iter(due.values()))) as times:
+    due = [c for c in courses_needed(study, store, work) if not saved_lessons(store, c).is_finished]
+    with closing(workers.map(_time_training, iter(due))) as times:
         training = sum(seconds for _, seconds in times if isinstance(seconds, float))
     return Estimate(arms, max(1, min(workers.count, sum(counts.values()))), training)
 

@@ -54,18 +54,20 @@ def complete(study: Study, store: Store, workers: Workers, reporter: Reporter) -
     forecast = Forecast({arm.key: len(numbers) for arm, numbers in work}, workers.count)
     school = School(store, reporter.notify)
     with reporter.watching("Simulating", forecast):
-        _Agenda(work, store, forecast, school).work_through(workers, luck_courses(study, store, work))
+        _Agenda(work, store, forecast, school).work_through(workers, courses_needed(study, store, work))
     adjust(study, store, school, workers)
 
 
-def luck_courses(study: Study, store: Store, work: Backlog) -> list[Course]:
-    """Those that the adjusted values still need."""
+def courses_needed(study: Study, store: Store, work: Backlog) -> list[Course]:
+    """Each once: those that the adjusted values still need, and those that policies wait for."""
     busy = {arm.variant.name for arm, _ in work}
-    return [
+    for_luck = (
         study.conditions.luck_course(variant)
         for variant in study.variants
         if store.manifest.adjust and (variant.name in busy or unadjusted(store, variant.name))
-    ]
+    )
+    courses = (*for_luck, *filter(None, (arm.course for arm, _ in work)))
+    return list({course.key: course for course in courses}.values())
 
 
 class _Agenda(Iterator[Task]):
@@ -91,10 +93,8 @@ class _Agenda(Iterator[Task]):
     def work_through(self, workers: Workers, courses: list[Course]) -> None:
         # The quick preparations go first, so that there are replications to run beside the long ones.
         quick: list[Task] = []
-        by_key = {course.key: course for course in courses}
         for place, (arm, _) in enumerate(self._work):
             if course := arm.course:
-                by_key[course.key] = course
                 self._pupils[course.key].append(arm)
             elif not isinstance(arm.recipe, PlannerRecipe):
                 self._release(arm)
@@ -102,7 +102,7 @@ class _Agenda(Iterator[Task]):
                 self._ready.put((-1, place, arm))
             else:
                 quick.append(arm)
-        for course in by_key.values():
+        for course in courses:
             self._teach(self._school.begin(course, self._purpose(course)))
         if quick:
             self._run(iter(quick), workers)

@@ -108,7 +108,7 @@ def train_on(lessons: Lessons) -> Lessons | Failure:
     try:
         return next_leg(lessons)
     except Exception as error:
-        return failure_of(error)
+        return _failure_of(error)
 
 
 def prepare(arm: Arm) -> Arm | Failure:
@@ -117,7 +117,7 @@ def prepare(arm: Arm) -> Arm | Failure:
     try:
         recipe = arm.recipe.prepared(arm.variant.assumed, arm.variant.actual, arm.conditions.years)
     except Exception as error:
-        return failure_of(error)
+        return _failure_of(error)
     return replace(arm, recipe=recipe)
 
 
@@ -133,10 +133,10 @@ def replicate(replication: Replication) -> bytes:
         bound = policy.plan.bound if isinstance(policy, Hindsight) else None
         return pack_history(history, seconds=time.perf_counter() - started, hindsight_bound=bound)
     except Exception as error:
-        return pack_failure(failure_of(error))
+        return pack_failure(_failure_of(error))
 
 
-def failure_of(error: BaseException) -> Failure:
+def _failure_of(error: BaseException) -> Failure:
     if isinstance(error, InfeasibleError):
         return Failure(str(error), infeasible=error.proven, unknown=not error.proven)
     if isinstance(error, SolverError | PolicyError | InputError):

@@ -49,6 +49,7 @@ class Piece:
         self.solver = Solver(replace(program, offset=0.0), relax=True, options=_WARM)
         self._gain, self.offset = program.gain, program.offset
         self.integers = np.flatnonzero(program.integer).astype(np.int32)
+        self._whole_bounds = program.lower[self.integers], program.upper[self.integers]
         self._given = np.arange(len(stack.state) if stack.depths[0] or stands_alone else 0, dtype=np.int32)
         self._easier = np.array([_EASIER.get(label.kind, 0.0) for label in stack.state[: len(self._given)]])
         self._has_floors = bool(formulation.tracking.dues and len(self._given))
@@ -175,7 +176,7 @@ class Piece:
         """A feasibility cut for the relaxation's deals rounded down. It may cut off good states too."""
         if self.relax() is None:
             return None
-        lower, upper = self._program.lower[self.integers], self._program.upper[self.integers]
+        lower, upper = self._whole_bounds
         rounded = np.floor(self.solver.values()[self.integers] + 1e-6).clip(lower, upper)
         is_free = np.isin(self.integers, self.stack.free_deals())
         self.solver.set_bounds(self.integers, lower, np.where(is_free, rounded, upper))
@@ -192,15 +193,25 @@ class Piece:
     def whole_ships(self, tolerance: Callable[[float], float], node_limit: int) -> MipResult:
         """The best plan of whole ships that a short search finds."""
         offset = self.offset - self._floor_charge
-        bounds = (self._program.lower[self.integers], self._program.upper[self.integers])
         found = branch(
-            self.solver, self.integers, bounds, lambda value: tolerance(value + offset), node_limit
+            self.solver,
+            self.integers,
+            self._whole_bounds,
+            lambda value: tolerance(value + offset),
+            node_limit,
         )
         return replace(found, objective=found.objective + offset, bound=found.bound + offset)
 
+    def some_whole_ships(self, tolerance: float, node_limit: int, stop: Stopping) -> Floats | None:
+        """The short search's plan, or else that of HiGHS. None if there is none."""
+        found = self.whole_ships(lambda _: tolerance, node_limit)
+        if found.values is None and found.status == "stopped":
+            found = self.search_fully(tolerance, stop, None)
+        return found.values
+
     def without_deals(self) -> Floats | None:
         """A plan that only scraps what it must and sails the rest, if a dive finds one."""
-        lower, upper = self._program.lower[self.integers], self._program.upper[self.integers]
+        lower, upper = self._whole_bounds
         held = np.where(np.isin(self.integers, self.stack.free_deals()), lower, upper)
         self.solver.set_bounds(self.integers, lower, held)
         found = branch(self.solver, self.integers, (lower, held), lambda _: math.inf, 0)
@@ -216,8 +227,9 @@ class Piece:
         """A bound on one column, from the rules and feasibility cuts alone."""
         self.catch_up()
         self._set_gains((np.arange(len(self._gain)) == column).astype(float))
-        bounds = (self._program.lower[self.integers], self._program.upper[self.integers])
-        found = branch(self.solver, self.integers, bounds, lambda value: stop.tolerance(value) / 4, 300)
+        found = branch(
+            self.solver, self.integers, self._whole_bounds, lambda value: stop.tolerance(value) / 4, 300
+        )
         self._set_gains(self._gain)
         return found.bound
 

@@ -26,10 +26,10 @@ class SampledWalk(Walk):
     All walks on one tree meet the same scenarios.
     """
 
-    def __init__(self, trainer: Trainer, stop: Stopping, tolerance: float, count: int = _SAMPLES) -> None:
-        super().__init__(trainer, stop, tolerance, _BRANCHES * count)
+    def __init__(self, trainer: Trainer, stop: Stopping, tolerance: float) -> None:
+        super().__init__(trainer, stop, tolerance, _BRANCHES * _SAMPLES)
         tree = self._pieces.tree
-        self._paths = np.array(sample_paths(tree, count, np.random.default_rng(_SEED)))
+        self._paths = np.array(sample_paths(tree, _SAMPLES, np.random.default_rng(_SEED)))
         self._luck = np.zeros(self._paths.shape)
         self._figures = np.zeros((*self._paths.shape, len(self._pieces.formulation.figure_place)))
         self._overstepped = 0.0

@@ -62,10 +62,12 @@ class Walk:
 
     def _check_size(self, first: int) -> None:
         """In a lattice, each later year has at least the states that wait for the next one."""
-        tree, ahead = self._pieces.tree, 0
-        for node, states in self._waiting.items():
-            is_next = tree.is_lattice and tree.nodes[node].year > tree.nodes[first].year
-            ahead += len(states) * (1 + is_next * (tree.years - tree.nodes[node].year))
+        tree, ahead = self._pieces.tree, sum(map(len, self._waiting.values()))
+        if tree.is_lattice:
+            years = ((tree.nodes[node].year, len(states)) for node, states in self._waiting.items())
+            ahead += sum(
+                count * (tree.years - year) for year, count in years if year > tree.nodes[first].year
+            )
         if ahead + sum(len(visits.nodes) for visits in self._visits) > MOST_VISITS:
             raise TooManyStatesError
 
@@ -75,11 +77,9 @@ class Walk:
         piece = self._pieces[first]
         for firm in (True, False) if self._pieces.formulation.tracking.dues else (True,):
             piece.start_from(state, firm=firm)
-            found = piece.whole_ships(lambda _: self._tolerance, int(self._branches * probability))
-            if found.values is None and found.status == "stopped":
-                found = piece.search_fully(self._tolerance, self._stop, None)
-            if found.values is not None:
-                return found.values
+            values = piece.some_whole_ships(self._tolerance, int(self._branches * probability), self._stop)
+            if values is not None:
+                return values
             if firm and self._trainer.strict:
                 self.learnt |= self._trainer.rule_out(first)
         return None
