@@ -10,6 +10,7 @@ from scenarios.features import (
     chartering,
     daily_rates,
     employment,
+    ets,
     fleet,
     instalments,
     loans,
@@ -40,6 +41,7 @@ FEATURES = (
     chartering.FEATURE,
     voyages.FEATURE,
     trades.FEATURE,
+    ets.FEATURE,
     surveys.FEATURE,
     overhead.FEATURE,
     ship_trading.FEATURE,
@@ -62,6 +64,10 @@ class FleetLimits(employment.EmploymentLimits, chartering.CharterLimits, ship_tr
     """Yearly limits on all classes together. One that is left out does not apply."""
 
 
+class EmissionKeys(ets.EtsKeys):
+    """`[emissions]`."""
+
+
 class Settings(
     chartering.CharterKeys,
     capital.CapitalKeys,
@@ -78,6 +84,7 @@ class Settings(
     """`case.toml`."""
 
     fleet_limits: FleetLimits = FleetLimits()
+    emissions: EmissionKeys = EmissionKeys()
     market: Market = Market()
     regimes: tuple[Regime, ...] = ()
     fan: FanSettings | None = None

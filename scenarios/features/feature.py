@@ -206,6 +206,10 @@ class Reading:
         """In the settings."""
         self.source.faults.append(self.document.fault(key, message, remedy))
 
+    def set_emissions(self, **keys: Any) -> None:
+        emissions = self.settings.emissions.model_copy(update=keys)
+        self.settings = self.settings.model_copy(update={"emissions": emissions})
+
     def respell_classes(self, table: str) -> RecordTable[Any]:
         """Give a table's classes the spelling of the classes table. An unknown one is a fault."""
         if self.tables["classes"].values("name") and (names := names_in(self.tables["classes"])):

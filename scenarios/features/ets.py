@@ -1,0 +1,57 @@
+"""The EU's emissions trading: which places are in it, and what an allowance costs."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic import field_validator
+
+from scenarios.core.errors import Loss
+from scenarios.core.records import Amount, Record, unit
+from scenarios.features.feature import Feature, Reading
+from scenarios.tables.names import Names
+from scenarios.tables.settings import Document
+from scenarios.tables.source import Source
+from scenarios.tables.spelling import fold, quoted
+
+_A_SLIP = 0.8
+
+
+class EtsKeys(Record):
+    """A deployment instance has these too."""
+
+    eu_places: tuple[str, ...] = unit("", "The places in the EU and EEA.", ())
+    ets_price: Amount = unit("$/tonne CO2e", "Price of an EU allowance.", 0.0)
+
+    @field_validator("eu_places", mode="before")
+    @classmethod
+    def _from_one_cell(cls, places: Any) -> Any:
+        return [*filter(None, map(str.strip, places.split("|")))] if isinstance(places, str) else places
+
+
+def known_eu_places(
+    source: Source, document: Document, listed: Iterable[str], places: Names
+) -> tuple[str, ...]:
+    """In the spelling of the tables. A standing list may name other ports, but a slip would lose a cost."""
+    found = {name: places.find(name) for name in listed}
+    others = {fold(place): place for place in places if place not in found.values()}
+    for name in (name for name, place in found.items() if place is None):
+        key, message = ("emissions", "eu_places"), f"No trade or distance names {quoted(name)}."
+        if meant := get_close_matches(fold(name), others, 1, _A_SLIP):
+            source.faults.append(document.fault(key, message, f"Did you mean '{others[meant[0]]}'?"))
+        else:
+            source.note(Loss(document.fault(key, message, f"It has no effect. {places.suggest(name)}")))
+    return tuple(dict.fromkeys(place or name for name, place in found.items()))
+
+
+def _check(reading: Reading) -> None:
+    tables = [reading.tables[name] for name in ("trades", "distances")]
+    if reading.settings and reading.settings.emissions.eu_places and all(each.complete for each in tables):
+        places = Names(
+            end for each in tables for leg in each.records for end in (leg.origin, leg.destination)
+        )
+        listed = reading.settings.emissions.eu_places
+        reading.set_emissions(eu_places=known_eu_places(reading.source, reading.document, listed, places))
+
+
+FEATURE = Feature(name="ets", has_rows=False, check=_check)
