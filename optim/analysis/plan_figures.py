@@ -46,4 +46,5 @@ def _ships(decision: Decision) -> str:
     ships = f"{decision.count} {decision.ship_class}"
     if decision.years:
         return f"{ships} for {decision.years} year{'s' * (decision.years > 1)}"
-    return ships if ACTIONS[decision.action].new else f"{ships} ({decision.built})"
+    ships += "" if ACTIONS[decision.action].new else f" ({decision.built})"
+    return f"{ships} to {decision.to_class}" if decision.to_class else ships

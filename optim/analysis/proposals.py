@@ -5,15 +5,18 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from optim.analysis.plan_figures import verb
 from optim.program.problem import Problem, Proposal, covers
-from scenarios.case.ships import take_ships
+from scenarios.case.ships import OF_OWN_SHIPS, take_ships
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.core.state import Cohort, Decision
 from scenarios.features.catalogue import ACTIONS, DEALS, is_incidental
 from scenarios.features.loans import REPAY
+from scenarios.features.retrofits import RETROFIT
 from scenarios.features.ship_trading import LEAVING
+from scenarios.tables.names import Names
 from scenarios.tables.ship_names import ship_labels
 from scenarios.tables.spelling import listed
 
@@ -27,11 +30,20 @@ _NEXT_STEP = re.compile(
 )
 
 
+class _Named(NamedTuple):
+    """What is to be done to the ship in one row of the fleet list."""
+
+    action: str
+    row: int
+    to_class: str | None
+
+
 def read_proposal(text: str, problem: Problem) -> Proposal:
     """Each step is an action, a count, and then a class or a build year or both, if they matter.
 
-    A ship to sell, scrap or keep may be given by its name or its IMO number instead, and its own loan goes
-    or stays with it. A contract may have its length: 'charter out 1 CLASS for 2 years'.
+    A ship to sell, scrap, retrofit or keep may be given by its name or its IMO number instead, and its own
+    loan goes or stays with it. A contract may have its length, 'charter out 1 CLASS for 2 years', and a
+    retrofit its result, 'retrofit SHIP to CLASS'.
     What the text does not mention is planned at its best. After 'only', and with 'nothing', no more is done
     than scrapping the ships that have reached their lifetime.
     """
@@ -46,28 +58,30 @@ def read_proposal(text: str, problem: Problem) -> Proposal:
     counted, named = [d for lots, _ in read for d in lots], [ship for _, ships in read for ship in ships]
     _refuse_repeats(named, problem)
     loans = {loan.row: loan for loan in REPAY.offers(problem.case, problem.state.year)}
-    decisions = _with_named(counted, [ship for ship in named if ship[0] != _KEEP], problem)
+    decisions = _with_named(counted, [ship for ship in named if ship.action != _KEEP], problem)
     decisions += tuple(
-        replace(loans[row], count=loans[row].count * (word != _KEEP)) for word, row in named if row in loans
+        replace(loans[row], count=loans[row].count * (word in LEAVING))
+        for word, row, _ in named
+        if row in loans
     )
     decisions += _forced(problem, decisions) if complete else ()
     return Proposal(decisions, complete, _free_of_debt(named, loans, problem))
 
 
-def _refuse_repeats(named: list[tuple[str, int]], problem: Problem) -> None:
-    for row, times in Counter(row for _, row in named).items():
+def _refuse_repeats(named: list[_Named], problem: Problem) -> None:
+    for row, times in Counter(ship.row for ship in named).items():
         if times > 1:
             label = ship_labels(problem.case.fleet)[row]
             raise InputError(Fault(f"'{label}' is named twice.", "Name each ship once."))
 
 
 def _free_of_debt(
-    named: list[tuple[str, int]], loans: Mapping[int | None, Decision], problem: Problem
+    named: list[_Named], loans: Mapping[int | None, Decision], problem: Problem
 ) -> tuple[tuple[Cohort, int, int], ...]:
     """A named ship with no loan must not stand in for a sister that has one, nor the other way round."""
     fleet, terms = problem.case.fleet, problem.terms(problem.tree.nodes[0])
     bounds: dict[Cohort, list[int]] = {}
-    for word, row in named:
+    for word, row, _ in named:
         cohort = Cohort(fleet[row].ship_class, fleet[row].built)
         if word == _KEEP and terms.forced(cohort):
             message = f"To keep '{ship_labels(fleet)[row]}' is not possible in {terms.year}."
@@ -75,46 +89,71 @@ def _free_of_debt(
         if row not in loans:
             mortgaged = sum(loan.count for loan in loans.values() if loan.cohort == cohort)
             own = bounds.setdefault(cohort, [0, problem.state.fleet.get(cohort, 0) - mortgaged])
-            own[word == _KEEP] += -fleet[row].count if word == _KEEP else fleet[row].count
+            own[word not in LEAVING] += fleet[row].count if word in LEAVING else -fleet[row].count
     return tuple((cohort, least, most) for cohort, (least, most) in bounds.items())
 
 
-def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[tuple[str, int]]]:
+def _read_step(step: str, problem: Problem) -> tuple[list[Decision], list[_Named]]:
     """One action, as in 'sell Alder, 2 A and 1 B': its counted lots, and the rows of its named ships."""
     starts = {action: re.match(rf"{words}(?: |$)", step, re.IGNORECASE) for action, words in _VERBS.items()}
     action, lots = next(((a, step[start.end() :]) for a, start in starts.items() if start), (None, ""))
     if action is None:
         verbs = ", ".join(map(verb, _VERBS))
         raise InputError(Fault(f"'{step}' does not start with one of {verbs}.", _FORM))
-    rows, lots = take_ships(problem.case, lots) if action in (*LEAVING, _KEEP) else ([], lots)
+    lots, to_class = _split_result(lots, problem) if action == RETROFIT.name else (lots, None)
+    rows, lots = take_ships(problem.case, lots) if action in (*OF_OWN_SHIPS, _KEEP) else ([], lots)
     if action == _KEEP and (lots or not rows):
         remedy = _nearest_ship(lots, problem) or "Name ships of the fleet list, or write 'sell no CLASS'."
         raise InputError(Fault(f"'{step}' does not name the ships to keep.", remedy))
     next_lot = rf"(?:, ?| and )(?=(?:\d{{1,3}}|{'|'.join(_COUNTS)}) )"
     counted = re.split(next_lot, lots, flags=re.IGNORECASE) if lots or not rows else []
-    return [_read_lot(action, lot, problem) for lot in counted], [(action, row) for row in rows]
+    decisions = [replace(_read_lot(action, lot, problem), to_class=to_class) for lot in counted]
+    for decision in (each for each in decisions if each.action == RETROFIT.name and each.count):
+        _check_retrofit(decision, step, problem)
+    return decisions, [_Named(action, row, to_class) for row in rows]
 
 
-def _with_named(
-    counted: list[Decision], named: list[tuple[str, int]], problem: Problem
-) -> tuple[Decision, ...]:
+def _split_result(lots: str, problem: Problem) -> tuple[str, str | None]:
+    """The ships to retrofit, and the class that they are to have, if that is said."""
+    classes = Names(problem.case.class_named)
+    splits = [
+        (lots[: cut.start()], lots[cut.end() :]) for cut in re.finditer(" (?:in)?to ", lots, re.IGNORECASE)
+    ]
+    for ships, name in splits:
+        if known := classes.find(name):
+            return ships, known
+    if splits and take_ships(problem.case, lots)[1]:
+        raise InputError(Fault(f"There is no class '{splits[-1][1]}'.", classes.suggest(splits[-1][1])))
+    return lots, None
+
+
+def _check_retrofit(decision: Decision, step: str, problem: Problem) -> None:
+    offers = [row for row in problem.case.retrofits if row.max_ships]
+    pairs = (
+        Decision(decision.action, row.ship_class, decision.built, 0, to_class=row.to_class) for row in offers
+    )
+    if not any(covers(decision, pair) for pair in pairs):
+        known = listed([f"{row.ship_class} to {row.to_class}" for row in offers])
+        remedy = f"It offers {known}." if offers else "Add a row to the retrofits table, with max_ships."
+        raise InputError(Fault(f"'{step}' is not on offer in the case.", remedy))
+
+
+def _with_named(counted: list[Decision], named: list[_Named], problem: Problem) -> tuple[Decision, ...]:
     """Ships of one cohort are alike, so named ones add to its count, and to any total that takes it in."""
     fleet, labels, year = problem.case.fleet, ship_labels(problem.case.fleet), problem.state.year
-    ships: Counter[tuple[str, Cohort]] = Counter()
-    for action, row in named:
+    ships: Counter[Decision] = Counter()
+    for action, row, to_class in named:
         cohort = Cohort(fleet[row].ship_class, fleet[row].built)
-        if not ACTIONS[action].is_possible(problem.case, year, cohort):
-            why = "It is still on order." if cohort.built > year else "It has reached its lifetime: scrap it."
-            raise InputError(Fault(f"To {action} '{labels[row]}' is not possible in {year}.", why))
-        ships[action, cohort] += fleet[row].count
-    totals = [
-        replace(d, count=d.count + sum(n for (action, c), n in ships.items() if _covers(d, action, c)))
-        for d in counted
-    ]
-    stated = {(decision.action, decision.cohort) for decision in counted}
-    return (
-        *totals,
-        *(Decision(a, *cohort, n) for (a, cohort), n in ships.items() if (a, cohort) not in stated),
+        if why := ACTIONS[action].into(to_class).why_not(problem.case, year, cohort):
+            remedy = (
+                "It is still on order." if cohort.built > year else "It has reached its lifetime: scrap it."
+            )
+            remedy = remedy if action in LEAVING else f"{why[0].upper()}{why[1:]}."
+            raise InputError(Fault(f"To {action} '{labels[row]}' is not possible in {year}.", remedy))
+        ships[Decision(action, *cohort, 0, to_class=to_class)] += fleet[row].count
+    entries = [*counted, *(each for each in ships if each not in [replace(d, count=0) for d in counted])]
+    return tuple(
+        replace(d, count=d.count + sum(n for each, n in ships.items() if covers(d, each))) for d in entries
     )
 
 
@@ -126,7 +165,7 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
     word, _, ships = lot.partition(" ")
     count = int(word) if re.fullmatch(r"[0-9]{1,6}", word) else _COUNTS.get(word.casefold())
     if count is None:
-        remedy = (action in LEAVING and _nearest_ship(lot, problem)) or _FORM
+        remedy = (action in OF_OWN_SHIPS and _nearest_ship(lot, problem)) or _FORM
         raise InputError(Fault(f"'{action} {lot}' does not say how many whole ships, or which.", remedy))
     classes = {name.casefold(): name for name in problem.case.class_named}
     names = {"": "", "ship": "", "ships": ""} | classes

@@ -21,8 +21,10 @@ from optim.program.stack import Stack
 from optim.solver.highs import Floats, Program, Solver
 from optim.solver.standard_form import compile_model
 from scenarios.core.errors import Fault, InputError
+from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS
 from scenarios.features.feature import Action, Label
+from scenarios.features.retrofits import kin
 
 _MOST_STEPS = 100
 
@@ -77,16 +79,18 @@ def _most_ships(stack: Stack) -> dict[int, int]:
                 )
                 raise InputError(Fault(message, "Bound it, or use --method auto."))
             return int(bound)
-        action, class_name = ACTIONS[label.kind], label.cohort.ship_class
-        if action.limit:
-            return limit(action, class_name)
-        is_new = label.cohort.built > problem.state.year
+        if (action := ACTIONS[label.kind]).limit:
+            return limit(action, label.cohort.ship_class)
+        return sum(most_owned(cohort, depth) for cohort in kin(problem.case, label.cohort))
+
+    def most_owned(cohort: Cohort, depth: int) -> int:
+        is_new = cohort.built > problem.state.year
         gains = (
-            (is_new if each.new else depth) * limit(each, class_name)
+            (is_new if each.new else depth) * limit(each, cohort.ship_class)
             for each in ACTIONS.values()
             if each.change > 0
         )
-        return problem.state.fleet.get(label.cohort, 0) + sum(gains)
+        return problem.state.fleet.get(cohort, 0) + sum(gains)
 
     return {
         int(columns[at]): most(label, depth, numbers.model.lower[at], numbers.upper[at])

@@ -40,6 +40,8 @@ class Block:
         self.inherited: dict[Label, Expression] = {}
         self.passed: dict[Label, Expression] = {}
         self.rows: list[tuple[Label, Expression]] = []
+        self.readings: dict[Label, Expression] = {}
+        """For reports alone: quantities that differ from year to year, and are the same in every market."""
         self.symbols: list[tuple[Expression, Callable[[Terms], float]]] = []
         self._figures: dict[str, Expression] = dict.fromkeys(figure_names(shape.case), 0)
         self._model = pyo.ConcreteModel()

@@ -1,8 +1,10 @@
 """The cycles of trades that a ship can sail, and the speeds that it can choose among."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations, permutations
 
 import numpy as np
@@ -11,8 +13,9 @@ from scenarios.case.schema import Case
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.limits import MAX_LOOPS
+from scenarios.core.scope import Scope
 from scenarios.features.catalogue import ShipClass, Trade
-from scenarios.features.voyages import fuel_tonnes, sea_days
+from scenarios.features.voyages import ballast_fuel, sea_days, voyage_fuel
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,16 @@ class Loop:
     """Trades sailed in turn, each joined to the next in ballast."""
 
     trades: tuple[Trade, ...]
-    ballast_miles: float
+    ballast_legs: tuple[float, ...]
+    """The miles after each trade."""
+
+    @cached_property
+    def ballast_miles(self) -> float:
+        return sum(self.ballast_legs)
+
+    @cached_property
+    def miles(self) -> float:
+        return self.laden_miles + self.ballast_miles
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -36,16 +48,29 @@ class Loop:
 
     def days(self, knots: float) -> float:
         in_port = sum(trade.port_days for trade in self.trades)
-        return sea_days(self.laden_miles + self.ballast_miles, knots) + in_port
+        return sea_days(self.miles, knots) + in_port
 
-    def fuel(self, ship_class: ShipClass, knots: float, ballast_fuel_ratio: float) -> float:
-        """Tonnes that a new ship burns on one round."""
-        return fuel_tonnes(ship_class, self.laden_miles + ballast_fuel_ratio * self.ballast_miles, knots)
+    def fuel(self, case: Case, ship_class: ShipClass, knots: float, age: int = 0) -> dict[Scope, float]:
+        """Tonnes of the class's first fuel for one round, in each scope that has any."""
+        tonnes: defaultdict[Scope, float] = defaultdict(float)
+        for trade, miles, following in zip(self.trades, self.ballast_legs, _next(self.trades), strict=True):
+            legs = (
+                voyage_fuel(case, ship_class, age, trade, knots),
+                ballast_fuel(case, ship_class, age, trade.destination, following.origin, miles, knots),
+            )
+            for scope, amount in (part for leg in legs for part in leg):
+                tonnes[scope] += amount
+        return {scope: amount for scope, amount in tonnes.items() if amount}
 
 
 @lru_cache(maxsize=16)
 def loops(case: Case) -> tuple[Loop, ...]:
-    """Each set of trades in its best order, unless smaller loops cover it with no more ballast."""
+    """Each set of trades in its best order, unless smaller loops cover it with no more ballast.
+
+    Under the EU's rules or a CII, more ballast can be better, so the other orders are kept too.
+    """
+    keys = case.settings.emissions
+    keeps_all = bool(keys.eu_places or keys.cii_rating)
     sizes = range(1, min(case.settings.max_loop, len(case.trades)) + 1)
     _refuse_too_many(case, sizes)
     distances = BallastDistances(case.trades, case.distances)
@@ -55,12 +80,13 @@ def loops(case: Case) -> tuple[Loop, ...]:
         for first, *others in combinations(range(len(case.trades)), size):
             members = frozenset((first, *others))
             orders = ([case.trades[index] for index in (first, *rest)] for rest in permutations(others))
-            best = min((_join(order, distances) for order in orders), key=lambda loop: loop.ballast_miles)
+            joined = sorted(
+                (_join(order, distances) for order in orders), key=lambda loop: loop.ballast_miles
+            )
             parts = (frozenset(part) for count in range(1, size) for part in combinations(others, count))
             split = min((least_ballast[p] + least_ballast[members - p] for p in parts), default=math.inf)
-            least_ballast[members] = min(best.ballast_miles, split)
-            if best.ballast_miles < split:
-                kept.append(best)
+            least_ballast[members] = min(joined[0].ballast_miles, split)
+            kept += [loop for loop in (joined if keeps_all else joined[:1]) if loop.ballast_miles < split]
     return tuple(kept)
 
 
@@ -73,12 +99,16 @@ def speeds(ship_class: ShipClass, points: int) -> list[float]:
     return sorted(set(grid.tolist()))
 
 
+def _next(trades: Sequence[Trade]) -> list[Trade]:
+    return [*trades[1:], trades[0]]
+
+
 def _join(trades: list[Trade], distances: BallastDistances) -> Loop:
     legs = [
         distances.between(trade.destination, following.origin)
-        for trade, following in zip(trades, [*trades[1:], trades[0]], strict=True)
+        for trade, following in zip(trades, _next(trades), strict=True)
     ]
-    return Loop(tuple(trades), sum(math.inf if miles is None else miles for miles in legs))
+    return Loop(tuple(trades), tuple(math.inf if miles is None else miles for miles in legs))
 
 
 def _refuse_too_many(case: Case, sizes: range) -> None:

@@ -6,6 +6,7 @@ from optim.user_code.rules import Rule
 from scenarios.case.schema import Case
 from scenarios.core.state import Cohort
 from scenarios.features.fleet import is_last_year
+from scenarios.features.retrofits import with_retrofitted
 from scenarios.features.ship_trading import for_sale
 
 
@@ -45,6 +46,7 @@ class Shape:
             if ship_class.max_newbuilds:
                 deliveries = range(first_year + ship_class.lead_time, self.year + ship_class.lead_time)
                 known |= {Cohort(ship_class.name, built) for built in deliveries}
+        known = with_retrofitted(case, known, range(first_year, self.year))
         return sorted(c for c in known if self.year == first_year or not is_last_year(case, self.year - 1, c))
 
     def next_cohorts(self) -> list[Cohort]:

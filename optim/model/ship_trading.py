@@ -4,8 +4,9 @@ import pyomo.core as pyo
 
 from optim.model.year import Year
 from scenarios.case.terms import Terms
+from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ACTIONS
-from scenarios.features.feature import Label
+from scenarios.features.feature import Action, Label
 from scenarios.features.ship_trading import deal_limits, disposals, ships_after
 
 
@@ -24,11 +25,19 @@ def offer_deals(year: Year) -> None:
     for action in ACTIONS.values():
         for cohort in cohorts if action.change > 0 else year.owned:
             is_open = not action.limit or getattr(year.case.class_named[cohort.ship_class], action.limit)
-            if is_open and action.is_possible(year.case, year.calendar_year, cohort):
-                ships = year.column(Label(action.name, cohort), pyo.NonNegativeIntegers)
-                year.deals[action.name, cohort] = ships
-                year.book(action.count, ships)
-                year.book(action.cost, action.change * year.money(Terms.price, action.name, cohort) * ships)
+            for to_class in action.targets(year.case, cohort.ship_class) if is_open else ():
+                if action.into(to_class).is_possible(year.case, year.calendar_year, cohort):
+                    offer_deal(year, action, cohort, to_class)
+
+
+def offer_deal(year: Year, action: Action, cohort: Cohort, to_class: str | None) -> None:
+    ships = year.column(Label(action.name, cohort, to_class), pyo.NonNegativeIntegers)
+    if to_class:
+        year.conversions[cohort, Cohort(to_class, cohort.built)] = ships
+    else:
+        year.deals[action.name, cohort] = ships
+    year.book(action.count, ships)
+    year.book(action.cost, action.sign * year.money(Terms.price, action.name, cohort, to_class) * ships)
 
 
 def carry_fleet_forward(year: Year) -> None:

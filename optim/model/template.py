@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from pyomo.core.expr import EqualityExpression
@@ -64,6 +64,8 @@ class Template:
             self._check_size(name, figures[self.figure_names.index(f"{CARRIED}:{name}")])
         self.figure_count = len(figures)
         self._lay_out([*rules, *figures, *caps])
+        self.readings = list(year.readings)
+        self.meter = self._meter([self._terms(value, label) for label, value in year.readings.items()])
 
     def entries(self, terms: Terms) -> Floats:
         """Every entry's value in one market."""
@@ -148,6 +150,13 @@ class Template:
         scale = 2.0 ** -round(math.log2(max(sizes) * min(sizes)) / 2)
         return {column: {s: scale * weight for s, weight in entry.items()} for column, entry in terms.items()}
 
+    def _meter(self, readings: list[Terms2D]) -> csr_array:
+        """Gives the readings from the values of the columns."""
+        entries = [entry[CONSTANT] for reading in readings for entry in reading.values()]
+        columns = np.array([column for reading in readings for column in reading], dtype=np.int32)
+        starts = np.cumsum([0, *map(len, readings)])
+        return csr_array((entries, columns, starts), shape=(len(readings), len(self.columns)), dtype=float)
+
     def _lay_out(self, lines: list[Terms2D]) -> None:
         self.entry_line = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
         self.entry_column = np.array([column for line in lines for column in line], dtype=np.int32)
@@ -205,8 +214,9 @@ class NodeModel:
         self.inherited = int(kept[: source.inherited].sum())
         self.passed = int(kept[source.inherited : source.inherited + source.passed].sum())
         self.integer, self.lower, self._upper = source.integer[kept], source.lower[kept], source.upper[kept]
-        self._row_lower = source.row_lower[kept_rows]
-
+        self._row_lower, self._kept = source.row_lower[kept_rows], kept
+        self._read = [place for place, label in enumerate(source.readings) if is_needed(label)]
+        self.readings = [source.readings[place] for place in self._read]
         line, first_figure = source.entry_line, len(source.rows)
         first_cap = first_figure + source.figure_count
         constant = source.entry_column == CONSTANT
@@ -237,6 +247,10 @@ class NodeModel:
     def whole(self) -> list[Label]:
         """The columns that take whole numbers."""
         return [label for label, is_whole in zip(self.columns, self.integer, strict=True) if is_whole]
+
+    @cached_property
+    def meter(self) -> csr_array:
+        return self.template.meter[self._read][:, self._kept]
 
     def own_columns(self) -> list[tuple[int, Label]]:
         """The columns that are no part of a state, with their places."""

@@ -5,20 +5,13 @@ import pyomo.core as pyo
 from optim.model.block import Expression
 from optim.model.loops import loops, speeds
 from optim.model.year import Rounds, Year
-from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ShipClass
-from scenarios.features.feature import MILLION, THOUSAND, Label
-from scenarios.features.voyages import fuel_wear, service_days
+from scenarios.features.feature import MILLION, Label
+from scenarios.features.voyages import service_days
 
 
 def write(year: Year) -> None:
-    fuel = pyo.quicksum(r.fuel / THOUSAND * r.count for r in year.rounds)
-    co2 = pyo.quicksum(r.fuel * r.ship_class.co2_factor / THOUSAND * r.count for r in year.rounds)
-    year.book("fuel_burnt", fuel)
-    year.book("co2", co2)
-    year.book("fuel", year.symbol(Terms.fuel_price, unit=-THOUSAND) * fuel)
-    year.book("carbon", -year.case.settings.carbon_price / THOUSAND * co2)
     year.book("port_costs", pyo.quicksum(-r.loop.port_cost / MILLION * r.count for r in year.rounds))
 
 
@@ -32,7 +25,7 @@ def sail_loops(year: Year, ship_class: ShipClass, cohort: Cohort | None) -> Expr
         if days > 0 and all(trade.admits(ship_class.name) for trade in loop.trades):
             for knots in speeds(ship_class, settings.speed_points):
                 count = year.column(Label("rounds", cohort, (ship_class.name, loop.names, knots)))
-                fuel = loop.fuel(ship_class, knots, settings.ballast_fuel_ratio) * fuel_wear(ship_class, age)
-                year.rounds.append(Rounds(ship_class, loop, fuel, count))
+                fuel = loop.fuel(year.case, ship_class, knots, age)
+                year.rounds.append(Rounds(ship_class, cohort, loop, fuel, count))
                 ship_years.append(loop.days(knots) / days * count)
     return pyo.quicksum(ship_years)

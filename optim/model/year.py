@@ -1,7 +1,7 @@
 """One year of the model, on which the features and users' own rules alike are written."""
 
 import math
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral, Real
@@ -19,6 +19,7 @@ from optim.model.shape import Shape
 from optim.user_code.rules import Rule, rule_fault
 from scenarios.case.terms import Terms
 from scenarios.core.errors import suggest
+from scenarios.core.scope import Scope
 from scenarios.core.state import Cohort
 from scenarios.features.catalogue import (
     ACCOUNTS,
@@ -32,6 +33,8 @@ from scenarios.features.catalogue import (
     multiplier_names,
 )
 from scenarios.features.feature import MILLION, Dealing, Label, Limit
+from scenarios.features.fuels import Burn
+from scenarios.features.retrofits import RETROFIT
 
 RULE, CARRIED = "rule", "carried"
 """The kinds of label of a user's rows and variables, and of a user's states."""
@@ -47,12 +50,17 @@ _TAKEN = (
 
 @dataclass(frozen=True)
 class Rounds:
-    """How often some ships sail one loop at one speed, and the tonnes that each round burns."""
+    """How often some ships sail one loop at one speed, and the tonnes of their first fuel that each takes."""
 
     ship_class: ShipClass
+    cohort: Cohort | None
     loop: Loop
-    fuel: float
+    by_scope: Mapping[Scope, float]
     count: Expression
+
+    @property
+    def fuel(self) -> float:
+        return sum(self.by_scope.values())
 
 
 class CarriedState(NamedTuple):
@@ -85,6 +93,7 @@ class Year(Block):
         super().__init__(shape)
         self.owned: dict[Cohort, Expression] = {}
         self.deals: dict[tuple[str, Cohort], Expression] = {}
+        self.conversions: dict[tuple[Cohort, Cohort], Expression] = {}
         self.contract_deals: dict[Label, Expression] = {}
         # What earlier features take from the ordinary employment, add to it, or ask of the deals.
         self.away: dict[Cohort, Expression] = {}
@@ -92,6 +101,7 @@ class Year(Block):
         self.let_out: list[tuple[Cohort, Expression]] = []
         self.limits_on_deals: list[Callable[[Dealing], Iterable[Limit]]] = []
         self.rounds: list[Rounds] = []
+        self.burns: list[Burn] = []
         self.served: dict[str, Expression] = {}
         self.carried: dict[str, CarriedState] = {}
         self.charging: list[str] = []
@@ -145,8 +155,16 @@ class Year(Block):
         return self._taken("scrap")
 
     @property
+    def retrofits(self) -> Mapping[Cohort, Expression]:
+        """By the cohort that the ships leave."""
+        ships: dict[Cohort, Expression] = {}
+        for (cohort, _), count in self.conversions.items():
+            ships[cohort] = ships.get(cohort, 0) + count
+        return self._by_cohort(ships)
+
+    @property
     def net_investment(self) -> Expression:
-        """Orders + purchases − sales − scrap income, at full prices."""
+        """Orders + purchases + retrofits − sales − scrap income, at full prices."""
         return MILLION * self.investment
 
     @property
@@ -166,7 +184,7 @@ class Year(Block):
     def market(self, read: str | Callable[[Terms], float]) -> Expression:
         """A number that depends on the market: a multiplier by its name, or a function of the terms."""
         if isinstance(read, str):
-            if read not in (names := multiplier_names(self.case.classes, self.case.trades)):
+            if read not in (names := multiplier_names(self.case)):
                 raise ModelError(f"There is no multiplier '{read}'. {suggest(read, names)}")
             return self.symbol(Terms.multiplier, read)
         return self.symbol(partial(_read_market, self._rule, read))
@@ -185,11 +203,7 @@ class Year(Block):
     def charge(self, dollars: Expression) -> None:
         """Pay this much this year, under the rule's name. A negative charge is income."""
         if self._rule not in self.charging:
-            # A charge may be called `overhead`, say, where the case has none.
-            unused = [
-                item for item in ITEMISED if isinstance(paid := self._figures.get(item), Real) and not paid
-            ]
-            self._claim(self._rule, "It charges under its name", unused)
+            self._claim(self._rule, "It charges under its name")
             self.charging.append(self._rule)
         self.book(f"{RULE}:{self._rule}", -_amount(dollars, "charge") / MILLION)
 
@@ -240,12 +254,16 @@ class Year(Block):
                 most = self.carried[state].most / self.carried[state].unit
                 self.passed[label].bounds = -most, most
 
-    def _claim(self, name: str, use: str, unused: Container[str] = ()) -> None:
-        """Charges and states become columns of the yearly tables."""
-        accounts = [action.account for action in ACTIONS.values()]
-        accounts += [*FINANCING, *(action.account for action in CONTRACT_ACTIONS.values())]
-        figures = (figure for figure in self._figures if figure not in unused)
-        if name in (*figures, *self.carried, *self.charging, *accounts, *_TAKEN.split()):
+    def _claim(self, name: str, use: str) -> None:
+        """Charges and states become columns of the yearly tables.
+
+        One may be called `overhead` or `retrofits`, say, where the case has none.
+        """
+        unused = [item for item in ITEMISED if isinstance(paid := self._figures.get(item), Real) and not paid]
+        unused += [] if self.case.retrofits else [RETROFIT.count, RETROFIT.account]
+        taken = [*self._figures, *FINANCING, *(a.account for a in ACTIONS.values())]
+        taken += [action.account for action in CONTRACT_ACTIONS.values()]
+        if name in (*self.carried, *self.charging, *_TAKEN.split()) or (name in taken and name not in unused):
             raise ModelError(f"{use}, '{name}', which the tables use already. Choose another name.")
 
     def _taken(self, action: str) -> "_Ships":

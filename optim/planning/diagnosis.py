@@ -1,21 +1,29 @@
 """Why no plan exists, in the user's terms: which trade, which year, which market."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, hstack
 
+from optim.model.cii import CII
 from optim.model.loops import loops
 from optim.model.trades import SERVICE_RULES
 from optim.program.formulation import Formulation, Goal
 from optim.program.stack import Place, Stack, whole_tree
 from optim.solver.highs import Program, Solver
 from scenarios.case.schema import Case
+from scenarios.case.ships import cohort_words
 from scenarios.case.terms import Terms
 from scenarios.features.catalogue import SHORTFALLS
-from scenarios.features.feature import THOUSAND
+from scenarios.features.feature import THOUSAND, Label
+from scenarios.tables.spelling import listed
 
 _REMEDY = "Allow more orders, purchases or charters, or price space charter and missed voyages."
+_FOR_A_RATING = (
+    "Allow slower speeds (min_speed and speed_points), a cleaner fuel or a retrofit, price space charter and "
+    "missed voyages, or ask for a lower cii_rating."
+)
 _MOST_PATHS = 200
 _MOST_NODES = 2000
 
@@ -24,7 +32,8 @@ def why_infeasible(formulation: Formulation) -> str:
     """Let each trade fall short at a price, and name those that still must."""
     problem = formulation.problem
     for places in _suspects(formulation):
-        shortages = _shortages(Stack(formulation, places))
+        stack = Stack(formulation, places)
+        shortages = _lost_ratings(stack) or _shortages(stack)
         if shortages is None and problem.proposal:
             return "The proposed decisions break a limit or the budget, or concern ships that are not there."
         if shortages:
@@ -57,14 +66,17 @@ def _demand(terms: Terms) -> float:
     return sum(terms.demand(trade, cargo) for trade in terms.case.trades for cargo in trade.demands)
 
 
-def _shortages(stack: Stack) -> list[str] | None:
-    """A sentence for each trade that falls short in the first year that any does. None if that is no help."""
+def _breaches(stack: Stack, kinds: Collection[str]) -> tuple[int, str, list[tuple[Label, float]]] | None:
+    """The first year in which rows of these kinds must give way, its market, and by how much each does.
+
+    None if that is no help.
+    """
     problem = stack.formulation.problem
     rules = [
         (stack.first_rows[index] + row, index, label)
         for index, numbers in enumerate(stack.numbers)
         for row, label in enumerate(numbers.model.rows)
-        if label.kind in (*SERVICE_RULES, *SHORTFALLS)
+        if label.kind in kinds
     ]
     program = _with_slack(stack.program(Goal()), [row for row, _, _ in rules])
     slack = Solver(program).solve_mip(0.01, 0.0, 10.0).values
@@ -72,11 +84,33 @@ def _shortages(stack: Stack) -> list[str] | None:
         return None
     short = [(i, label, n) for (_, i, label), n in zip(rules, slack[stack.width :], strict=True) if n > 1e-6]
     first = min((index for index, _, _ in short), default=0)
+    node = problem.tree.nodes[stack.places[first].node]
+    market = f" (at '{node.name}')" if problem.tree.scenarios > 1 else ""
+    return problem.state.year + node.year, market, [(label, n) for i, label, n in short if i == first]
+
+
+def _lost_ratings(stack: Stack) -> list[str]:
+    """Where the CII alone stands in the way, the ships that would have to break it."""
+    case = stack.formulation.problem.case
+    found = _breaches(stack, [CII]) if case.settings.emissions.cii_rating else None
+    if not (found and found[2]):
+        return []
+    year, market, broken = found
+    ships = [cohort_words(case, row.cohort) if row.cohort else f"chartered {row.detail}" for row, _ in broken]
+    return [
+        f"No plan keeps a CII rating of {case.settings.emissions.cii_rating} in {year}{market}: to serve the "
+        f"trades, these ships would have to sail above it: {listed(ships)}. {_FOR_A_RATING}"
+    ]
+
+
+def _shortages(stack: Stack) -> list[str] | None:
+    """A sentence for each trade that falls short in the first year that any does. None if that is no help."""
+    problem, found = stack.formulation.problem, _breaches(stack, (*SERVICE_RULES, *SHORTFALLS))
+    if found is None:
+        return None
+    year, market, broken = found
     sentences: dict[Any, str] = {}
-    for _, label, amount in (entry for entry in short if entry[0] == first):
-        node = problem.tree.nodes[stack.places[first].node]
-        market = f" (at '{node.name}')" if problem.tree.scenarios > 1 else ""
-        when = f"{problem.state.year + node.year}{market}"
+    for label, amount in broken:
         if label.kind in SHORTFALLS:
             sentences[label] = SHORTFALLS[label.kind](label.detail, amount, market)
             continue
@@ -84,7 +118,7 @@ def _shortages(stack: Stack) -> list[str] | None:
             f"{amount * THOUSAND:,.0f} units of cargo" if label.kind == "cargo" else f"{amount:,.1f} voyages"
         )
         cause = _lasting_cause(problem.case, label.detail) or f"the fleet falls short by {lack}"
-        sentences[label.detail] = f"Trade '{label.detail}' cannot be served in {when}: {cause}."
+        sentences[label.detail] = f"Trade '{label.detail}' cannot be served in {year}{market}: {cause}."
     concerns_trades = any(isinstance(key, str) for key in sentences)
     return [*sentences.values(), *[_REMEDY] * concerns_trades]
 

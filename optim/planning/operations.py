@@ -7,6 +7,7 @@ import numpy as np
 
 from optim.errors import InfeasibleError
 from optim.planning.diagnosis import why_infeasible
+from optim.program.emissions import burns_of
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Problem
 from optim.program.results import LoopSailing, Operations
@@ -48,8 +49,8 @@ def operations_of(stack: Stack, values: Floats) -> Operations:
     """What a solution does in the stack's first year."""
     formulation = stack.formulation
     figures = dict(zip(formulation.figure_place, stack.figures(values)[0].tolist(), strict=True))
-    columns = formulation.models[0].columns
-    used = [(columns[place], float(values[place])) for place in np.flatnonzero(values > _NOISE)]
+    model = formulation.models[0]
+    used = [(model.columns[place], float(values[place])) for place in np.flatnonzero(values > _NOISE)]
 
     def amounts(kind: str, unit: float = 1.0) -> dict[Any, float]:
         return {label.cohort or label.detail: amount * unit for label, amount in used if label.kind == kind}
@@ -74,4 +75,5 @@ def operations_of(stack: Stack, values: Floats) -> Operations:
         spot_cargo=amounts("spot_cargo", THOUSAND),
         space_charter=amounts("space_charter", THOUSAND),
         missed_voyages=amounts("missed_voyages"),
+        burns=tuple(burns_of(model, model.meter @ values[stack.columns[0]]) if model.readings else ()),
     )

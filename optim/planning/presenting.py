@@ -12,6 +12,7 @@ from optim.options import Effort
 from optim.processes.interrupt import is_interrupted
 from optim.program import tables
 from optim.program.cash_flows import expected_flows
+from optim.program.emissions import emission_tables
 from optim.program.formulation import Goal
 from optim.program.results import Plan, Step
 from optim.program.tally import Tally
@@ -98,6 +99,7 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
         nodes=tables.nodes_table(tally),
         charging=tally.formulation.charging,
         node_decisions=tables.decisions_table(tally),
+        **emission_tables(tally),
     )
 
 

@@ -17,11 +17,12 @@ from optim.solver.highs import Floats
 from optim.user_code.rules import rule_fault
 from scenarios.case.deferrals import deferrals
 from scenarios.core.errors import Fault
-from scenarios.core.state import hire_after
+from scenarios.core.state import Cohort, hire_after
 from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, END_VALUES, STATES
 from scenarios.features.feature import MILLION, Label, Opening, decision_of
 from scenarios.features.fleet import discount, present_value
 from scenarios.features.instalments import opening_dues
+from scenarios.features.retrofits import kin
 from scenarios.features.ship_trading import for_sale
 from scenarios.markets.tree import Tree
 
@@ -149,15 +150,22 @@ class Formulation:
 
     def _is_needed(self, year: int, label: Label) -> bool:
         cohort, problem = label.cohort, self.problem
-        today, last_year = problem.state.year, problem.state.year + problem.tree.years
+        last_year = problem.state.year + problem.tree.years
         if cohort is None:
             length = decision_of(label).years if label.kind in CONTRACT_ACTIONS else None
             return length is None or problem.late_orders or year + length <= last_year
-        ordered = cohort.built - problem.case.class_named[cohort.ship_class].lead_time
-        can_order = today <= ordered < last_year and (cohort.built <= last_year or problem.late_orders)
         if label.kind in ACTIONS and ACTIONS[label.kind].new:
-            return can_order
-        return can_order or cohort in self._owned or cohort in self._for_sale
+            return self._can_order(cohort)
+        return any(
+            self._can_order(each) or each in self._owned or each in self._for_sale
+            for each in kin(problem.case, cohort)
+        )
+
+    def _can_order(self, cohort: Cohort) -> bool:
+        problem = self.problem
+        today, last_year = problem.state.year, problem.state.year + problem.tree.years
+        ordered = cohort.built - problem.case.class_named[cohort.ship_class].lead_time
+        return today <= ordered < last_year and (cohort.built <= last_year or problem.late_orders)
 
 
 def _tracking(problem: Problem) -> Tracking:

@@ -15,7 +15,8 @@ class Proposal:
     """What must be done today. Each entry fixes the total of one action over the cohorts that it matches.
 
     In an entry, an empty `ship_class` matches every class and a `built` of 0 every year, and so does
-    None for `years` and `row`. If `complete`, nothing else is done today but what follows from them.
+    None for `years`, `row` and `to_class`. If `complete`, nothing else is done today but what follows from
+    them.
     """
 
     decisions: tuple[Decision, ...]
@@ -32,6 +33,7 @@ def covers(entry: Decision, deal: Decision) -> bool:
         and entry.built in (0, deal.built)
         and entry.years in (None, deal.years)
         and entry.row in (None, deal.row)
+        and entry.to_class in (None, deal.to_class)
     )
 
 

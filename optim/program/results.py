@@ -8,6 +8,7 @@ import pandas as pd
 
 from optim.options import FloorKind
 from scenarios.core.state import Cohort, Decision
+from scenarios.features.fuels import Burn
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class Plan:
 
     `repayments` are the loans that go with today's sales and scrappings. `value_added` is the NPV less
     today's `net_assets`, and `irr` the yearly return on those; `irr_note` says if there is none.
+
+    For each year that is sailed, `emissions` has the expected CO2 and what it costs, `standards` each one's
+    balance and cost, `fuels` the tonnes and GJ of each, and `cii` each cohort's rating. Chartered ships have
+    no `built` there.
 
     A plan with too many states to walk is valued on `sampled_paths` scenarios, with the market's luck taken
     out. Its objective then has a 95% interval of ± `half_width`, and the gap is from that one's lower end.
@@ -83,12 +88,18 @@ class Plan:
     sampled_paths: int | None = None
     half_width: float = 0.0
     npv_half_width: float = 0.0
+    emissions: pd.DataFrame | None = field(default=None, compare=False)
+    standards: pd.DataFrame | None = field(default=None, compare=False)
+    fuels: pd.DataFrame | None = field(default=None, compare=False)
+    cii: pd.DataFrame | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         if self.npv is None and not self.decisions:
             return f"<Plan: {self.status}. {self.reason}>"
         steps = ", ".join(
-            f"{d.action} {d.count} {d.ship_class} ({d.built or f'{d.years} y'})" for d in self.decisions
+            f"{d.action} {d.count} {d.ship_class} ({d.built or f'{d.years} y'})"
+            + f" to {d.to_class}" * bool(d.to_class)
+            for d in self.decisions
         )
         npv = "unknown" if self.npv is None else f"${self.npv / 1e6:,.1f}M"
         npv += " (sampled)" if self.sampled_paths else ""
@@ -131,6 +142,8 @@ class Operations:
     space_charter: Mapping[tuple[str, str], float]
     """By trade and cargo."""
     missed_voyages: Mapping[str, float]
+    burns: tuple[Burn, ...] = ()
+    """By cohort, in a case with emission rules."""
 
     @property
     def cash_flow(self) -> float:

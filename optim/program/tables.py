@@ -50,10 +50,29 @@ def decisions_table(tally: Tally) -> pd.DataFrame:
             if deal := deals[place]:
                 where = first + visit, year, tree.nodes[visits.nodes[visit]].name, visits.probability[visit]
                 rows.append(
-                    (*where, deal.action, deal.ship_class, deal.built, int(counts[visit, place]), deal.years)
+                    (
+                        *where,
+                        deal.action,
+                        deal.ship_class,
+                        deal.built,
+                        int(counts[visit, place]),
+                        deal.years,
+                        deal.to_class,
+                    )
                 )
         first += len(visits.nodes)
-    columns = ["node", "year", "market", "probability", "action", "class", "built", "count", "years"]
+    columns = [
+        "node",
+        "year",
+        "market",
+        "probability",
+        "action",
+        "class",
+        "built",
+        "count",
+        "years",
+        "to_class",
+    ]
     return with_whole_numbers(pd.DataFrame(rows, columns=columns))
 
 

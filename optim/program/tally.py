@@ -36,6 +36,7 @@ class Visits:
     nodes: list[int] = field(default_factory=list)
     rows: list[Floats] = field(default_factory=list)
     choices: list[Floats] = field(default_factory=list)
+    readings: list[Floats] = field(default_factory=list)
     targets: list[int] = field(default_factory=list)
     origins: list[int] = field(default_factory=list)
     odds: list[float] = field(default_factory=list)
@@ -46,6 +47,8 @@ class Visits:
         self.nodes.append(stack.places[index].node)
         self.rows.append(numbers.figures(own))
         self.choices.append(own[numbers.model.integer])
+        if numbers.model.readings:
+            self.readings.append(numbers.model.meter @ own)
         self.targets += [visit] * len(origins)
         self.origins += origins
         self.odds += odds

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.case.consistency import check_fan, reconcile, standing_warnings
+from scenarios.case.consistency import check_fan, reconcile, standing_notices
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError, suggest
@@ -33,7 +33,7 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     the old one, and None empties a cell.
     """
     case = load_case(case)
-    about_files = [notice for notice in case.notices if notice not in standing_warnings(case)]
+    about_files = [notice for notice in case.notices if notice not in standing_notices(case)]
     source = Source(Path(case.name))
     leaves = list(_leaves(changes))
     for key, value in leaves:
@@ -46,7 +46,7 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     case = replace(case, settings=reading.settings, **records)
     check_fan(source, case, None)
     source.raise_faults()
-    return replace(case, notices=(*about_files, *standing_warnings(case)))
+    return replace(case, notices=(*about_files, *standing_notices(case)))
 
 
 def current(case: Case, key: str) -> Any:
@@ -134,7 +134,7 @@ def _heading(case: Case, table: str, key: Key) -> Heading:
             _fault(key, "This names no cell.", f"Write {table}.ROW.COLUMN, with * for every row.")
         )
     if SPREAD in TABLES[table].model_fields and fold(key[-1]) != "year":
-        names = Names(multiplier_names(case.classes, case.trades))
+        names = Names(multiplier_names(case))
         if (name := names.find(key[-1])) is None:
             raise InputError(_fault(key, "There is no such multiplier.", names.suggest(key[-1])))
         return Heading(name, next(column for column in columns if column.field == SPREAD), cargo=name)

@@ -4,17 +4,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.case.consistency import check_fan, reconcile, standing_warnings
+from scenarios.case.consistency import check_fan, named_multipliers, reconcile, standing_notices
 from scenarios.case.schema import Case
 from scenarios.core.bundled import locate
 from scenarios.core.errors import Fault, InputError, Loss
 from scenarios.core.inputs import CASE_TABLES
-from scenarios.features.catalogue import LATER_TABLES, REQUIRED_TABLES, TABLES, Settings, multiplier_names
+from scenarios.features.catalogue import (
+    DESCRIPTIVE,
+    LATER_TABLES,
+    REQUIRED_TABLES,
+    TABLES,
+    Settings,
+)
 from scenarios.features.feature import Reading
 from scenarios.tables.columns import SPREAD
-from scenarios.tables.records import RecordTable, read_records, table_columns
+from scenarios.tables.records import RecordTable, read_forgiving, read_records, table_columns
 from scenarios.tables.settings import Document, make_settings, read_document
 from scenarios.tables.source import Source, open_source
+from scenarios.tables.spelling import fold
 from scenarios.tables.strangers import is_users_own, note_misnamed
 
 
@@ -43,7 +50,7 @@ def _read_case(source: Source) -> Case | None:
         remedy = "A case has settings and the tables classes and fleet. `fleethorizon init` writes one."
         raise InputError(Fault("There is no case here.", remedy, str(source.path)))
     settings = make_settings(source, document, Settings) if document else None
-    tables = _read_tables(source)
+    tables = _read_tables(source, settings, document or Document(""))
     reconcile(reading := Reading(source, document or Document(""), settings, tables))
     if reading.settings is None or not all(table.complete for table in tables.values()):
         return None
@@ -56,24 +63,27 @@ def _read_case(source: Source) -> Case | None:
         **records,
     )
     check_fan(source, case, document.file if document else None)
-    return None if source.faults else replace(case, notices=(*source.notices, *standing_warnings(case)))
+    return None if source.faults else replace(case, notices=(*source.notices, *standing_notices(case)))
 
 
-def _read_tables(source: Source) -> dict[str, RecordTable[Any]]:
+def _read_tables(
+    source: Source, settings: Settings | None, document: Document
+) -> dict[str, RecordTable[Any]]:
     tables: dict[str, RecordTable[Any]] = {}
+    has_emissions = "emissions" in map(fold, document.values)
     for name, record in TABLES.items():
-        multipliers: list[str] = []
-        if SPREAD in record.model_fields:
-            classes, trades = tables["classes"], tables["trades"]
-            if not (classes.complete and trades.complete):  # Its headings hold their names.
-                tables[name] = RecordTable(source.label(name), complete=False)
-                continue
-            multipliers = multiplier_names(classes.records, trades.records)
+        multipliers = named_multipliers(settings, tables) if SPREAD in record.model_fields else []
+        # Its headings hold the names of other parts.
+        if multipliers is None or (multipliers and has_emissions and settings is None):
+            tables[name] = RecordTable(source.label(name), complete=False)
+            continue
         columns = table_columns(source, record, multipliers)
         if name in LATER_TABLES:
             note_misnamed(source, name, columns, CASE_TABLES)
         if name in LATER_TABLES and is_users_own(source, name, columns):
             tables[name] = RecordTable(source.label(name))
+        elif name == "classes" and not (has_emissions or source.has("fuels")):
+            tables[name] = read_forgiving(source, name, record, DESCRIPTIVE)
         else:
             required = name in REQUIRED_TABLES
             tables[name] = read_records(source, name, record, required=required, multipliers=multipliers)

@@ -8,7 +8,6 @@ from scenarios.core.doubts import CHEAPEST_SHIP, small_figures, yearly_rate_doub
 from scenarios.features.catalogue import FEATURES, ShipClass, Trade
 from scenarios.features.voyages import Engine
 
-_FUEL_PRICES = (50, 5_000)
 _SPEEDS = (4, 45)
 _MOST_FUEL_PER_DAY = 500
 _LONGEST_ORDER = 10
@@ -21,7 +20,7 @@ def implausible_figures(case: Case) -> list[str]:
         *_prices(case),
         *(doubt for feature in FEATURES for doubt in feature.doubts(terms)),
         *yearly_rate_doubts("layup_saving", _column(case, "layup_saving")),
-        *(engine_doubts(case.class_named, case.settings.fuel_price) if case.trades else ()),
+        *(engine_doubts(case.class_named) if case.trades else ()),
         *_distances(case),
         *_settings(case),
         *_fleet(case),
@@ -30,9 +29,7 @@ def implausible_figures(case: Case) -> list[str]:
     ]
 
 
-def engine_doubts(classes: Mapping[str, Engine], fuel_price: float) -> Iterator[str]:
-    if not _FUEL_PRICES[0] <= fuel_price <= _FUEL_PRICES[1]:
-        yield f"fuel_price is {fuel_price:,.6g}. It must be in dollars a tonne."
+def engine_doubts(classes: Mapping[str, Engine]) -> Iterator[str]:
     for name, engine in classes.items():
         if not _SPEEDS[0] <= engine.speed <= _SPEEDS[1]:
             yield f"speed is {engine.speed:g} for {name}. It must be in knots."
@@ -119,7 +116,8 @@ def _can_be_had(case: Case, ship_class: ShipClass) -> bool:
     on_market = ship_class.max_newbuilds or (
         ship_class.max_purchases and ship_class.max_purchase_age is not None
     )
-    return owned_or_for_sale or bool(on_market) or can_be_chartered(case, ship_class)
+    made = any(row.to_class == ship_class.name and row.max_ships for row in case.retrofits)
+    return owned_or_for_sale or bool(on_market) or made or can_be_chartered(case, ship_class)
 
 
 def _trade(case: Case, trade: Trade) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,9 +11,11 @@ from typing import Any
 from scenarios.core.records import Record
 from scenarios.core.state import Cohort, Contract, State, debts_after, owed_by_year
 from scenarios.features.catalogue import (
+    DESCRIPTIVE,
     FEATURES,
     LATER_TABLES,
     TABLES,
+    EmissionKeys,
     FleetLimits,
     FleetRow,
     Settings,
@@ -20,9 +23,11 @@ from scenarios.features.catalogue import (
     Trade,
 )
 from scenarios.features.daily_rates import YEARLY
+from scenarios.features.fuels import FuelRow
 from scenarios.features.market import TrendYear
 from scenarios.features.payments import Payment
 from scenarios.features.period_charters import PeriodCharter
+from scenarios.features.retrofits import Retrofit
 from scenarios.features.trades import Distance, TradeChange
 from scenarios.features.values import QuotedValue
 from scenarios.tables.columns import columns_of
@@ -67,6 +72,8 @@ class Case:
     charters: tuple[PeriodCharter, ...] = ()
     payments: tuple[Payment, ...] = ()
     trends: tuple[TrendYear, ...] = ()
+    fuels: tuple[FuelRow, ...] = ()
+    retrofits: tuple[Retrofit, ...] = ()
 
     @cached_property
     def class_named(self) -> dict[str, ShipClass]:
@@ -75,6 +82,11 @@ class Case:
     @cached_property
     def trade_named(self) -> dict[str, Trade]:
         return {trade.name: trade for trade in self.trades}
+
+    @cached_property
+    def states_emissions(self) -> bool:
+        """Whether it has a fuels table or any key under `emissions`."""
+        return bool(self.fuels) or self.settings.emissions != EmissionKeys()
 
     @property
     def tables(self) -> dict[str, tuple[Record, ...]]:
@@ -85,7 +97,8 @@ class Case:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for cases with equal numbers, wherever they were read from."""
-        tables = {name: [_as_stored(row) for row in rows] for name, rows in self.tables.items()}
+        idle = () if self.states_emissions else DESCRIPTIVE
+        tables = {name: [_as_stored(row, idle) for row in rows] for name, rows in self.tables.items()}
         named = ((name, rows) if name in LATER_TABLES else rows for name, rows in tables.items())
         text = repr([[_as_stored(self.settings)], *named])
         return hashlib.sha256(text.encode()).hexdigest()
@@ -103,9 +116,9 @@ class Case:
         return f"<Case '{self.name}' from {self.settings.start_year}: {sizes}>"
 
 
-def _as_stored(record: Record) -> dict[str, Any]:
+def _as_stored(record: Record, idle: Collection[str] = ()) -> dict[str, Any]:
     """Without defaults, so that a new column changes no stored fingerprint, and without what only repeats."""
-    values = record.model_dump(exclude_defaults=True, exclude={"imo", *YEARLY})
+    values = record.model_dump(exclude_defaults=True, exclude={"imo", *YEARLY, *idle})
     values |= {c.field: getattr(record, c.field) for c in columns_of(type(record)) if c.needed_with}
     values |= {
         name: _as_stored(inner) for name in values if type(inner := getattr(record, name)) in _STORED_ORDER

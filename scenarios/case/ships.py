@@ -1,4 +1,4 @@
-"""Which ships, by name, a plan's sales and scrappings mean, and which a planner's words do."""
+"""Which ships, by name, a plan's deals mean, and which a planner's words do."""
 
 import re
 from collections import defaultdict
@@ -8,15 +8,31 @@ from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.state import Cohort, Decision
 from scenarios.features.loans import REPAY
+from scenarios.features.retrofits import RETROFIT
 from scenarios.features.ship_trading import LEAVING
 from scenarios.tables.ship_names import imo_of, name_of, ship_labels
 from scenarios.tables.spelling import fold, listed
+
+OF_OWN_SHIPS = (*LEAVING, RETROFIT.name)
+"""The actions that can be taken on a ship by its name."""
+
+
+def names_in_cohort(case: Case, cohort: Cohort) -> list[str]:
+    """Of the ships that the fleet list has in it."""
+    rows = zip(case.fleet, ship_labels(case.fleet), strict=True)
+    return [label for row, label in rows if label and row.count and (row.ship_class, row.built) == cohort]
+
+
+def cohort_words(case: Case, cohort: Cohort) -> str:
+    """Such as 'Coaster of 2012 (Alder, Birch)'."""
+    names = listed(names_in_cohort(case, cohort), 3)
+    return f"{cohort.ship_class} of {cohort.built}" + f" ({names})" * bool(names)
 
 
 def ships_named(
     case: Case, decisions: Iterable[Decision], repayments: Iterable[Decision] = ()
 ) -> list[tuple[str, ...]]:
-    """For each of today's decisions, the named ships that go. Empty for an order, a purchase or no names.
+    """For each of today's decisions, the named ships that go or are retrofitted, if they have names.
 
     The ships of one cohort differ only in their loans. Those whose loans are repaid go first, then those
     that have none, in the order of the fleet list.
@@ -30,7 +46,7 @@ def ships_named(
             waiting[Cohort(row.ship_class, row.built)].append(label)
     named = []
     for decision in decisions:
-        leaving = decision.count if decision.action in LEAVING else 0
+        leaving = decision.count if decision.action in OF_OWN_SHIPS else 0
         named.append(tuple(waiting[decision.cohort][:leaving]))
         del waiting[decision.cohort][:leaving]
     return named

@@ -17,13 +17,15 @@ class Terms(FeatureTerms):
 
     case: Case
 
-    def price(self, action: str, cohort: Cohort) -> float:
+    def price(self, action: str, cohort: Cohort, to_class: str | None = None) -> float:
         """What one ship costs or brings, in full and after brokerage."""
-        return ACTIONS[action].price(self, cohort)
+        return ACTIONS[action].into(to_class).price(self, cohort)
 
     def net_investment(self, decisions: Iterable[Decision]) -> float:
         deals = (decision for decision in decisions if decision.action in ACTIONS)
-        return sum(ACTIONS[d.action].change * d.count * self.price(d.action, d.cohort) for d in deals)
+        return sum(
+            ACTIONS[d.action].sign * d.count * self.price(d.action, d.cohort, d.to_class) for d in deals
+        )
 
     def dues(self, decision: Decision) -> list[Due]:
         """What one ship of a contract pays or earns, year by year. Income is positive."""

@@ -9,6 +9,7 @@ CHEAPEST_SHIP = 500_000
 IN_DOLLARS = "Is that in millions or thousands? It must be in dollars."
 _LEAST_YEARLY_RATE = 100_000
 _MOST_DAILY_RATE = 400_000
+_FUEL_PRICES = (50, 5_000)
 _MOST_IN_MILLIONS = 300
 """No price in dollars is this small, and few in millions are larger."""
 
@@ -35,6 +36,11 @@ def daily_rate_doubts(column: str, figures: Figures, yearly_column: str) -> Iter
     yearly = [(name, rate) for name, rate in rates if rate and rate > _MOST_DAILY_RATE]
     guess = f"Is that a yearly figure? It must be in dollars a day: head the column {yearly_column}."
     yield from _doubt(column, yearly, guess)
+
+
+def fuel_price_doubts(what: str, price: float) -> Iterator[str]:
+    if not _FUEL_PRICES[0] <= price <= _FUEL_PRICES[1]:
+        yield f"{what} is {price:,.6g}. It must be in dollars a tonne."
 
 
 def _doubt(column: str, figures: list[tuple[str, float]], guess: str) -> Iterator[str]:

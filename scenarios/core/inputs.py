@@ -12,7 +12,7 @@ from scenarios.core.bundled import locate
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 CASE_TABLES = (
     *("case", "classes", "fleet", "trades", "distances", "trade_changes", "ships", "voyages"),
-    *("trends", "values", "charters", "payments"),
+    *("trends", "values", "charters", "payments", "fuels", "retrofits"),
 )
 """Every name that a case or a deployment instance reads from its folder unasked."""
 

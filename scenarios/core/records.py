@@ -63,6 +63,9 @@ class CaseLike(Protocol):
     def values(self) -> Sequence[Any]: ...
 
     @property
+    def fuels(self) -> Sequence[Any]: ...
+
+    @property
     def payments(self) -> Sequence[Any]: ...
 
     @property

@@ -1,6 +1,7 @@
 """The emission rules' own figures, which come with the package in `regulations.toml`."""
 
 import tomllib
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,3 +15,8 @@ def regulations() -> dict[str, Any]:
 def by_year(figures: dict[str, float]) -> dict[int, float]:
     """TOML's keys are text."""
     return {int(year): figure for year, figure in figures.items()}
+
+
+def in_force(steps: Mapping[int, float], year: int) -> float | None:
+    """Each figure holds from its year until the next, and none before the first."""
+    return steps.get(max((first for first in steps if first <= year), default=0))

@@ -17,7 +17,7 @@ class Decision:
     """Order, buy, sell or scrap some ships of one cohort. An order's `built` is its year of delivery.
 
     A contract on ships of any age has its length in `years`, and None for `built`. `row` is the place of an
-    offer or a loan in its table, from 0. A policy may leave that out.
+    offer or a loan in its table, from 0. A policy may leave that out. A retrofit has its `to_class`.
     """
 
     action: str
@@ -26,6 +26,7 @@ class Decision:
     count: int
     years: int | None = None
     row: int | None = field(default=None, compare=False)
+    to_class: str | None = None
 
     @property
     def cohort(self) -> Cohort:

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.records import Amount, Name, Positive, Record, Share, unit
+from scenarios.features.fuels import HEAVY_FUEL_OIL_CO2
 from scenarios.features.trades import Distance
-from scenarios.features.voyages import HEAVY_FUEL_OIL_CO2
 
 SPOT = "spot"
 """Stands in a schedule for a ship hired for one voyage, so no own ship may have this name."""

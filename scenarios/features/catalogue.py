@@ -1,6 +1,6 @@
 """The one list of the features, and all that is put together from it."""
 
-from collections.abc import Sequence
+from typing import Any
 
 from scenarios.core.records import Record
 from scenarios.features import (
@@ -8,10 +8,12 @@ from scenarios.features import (
     capital,
     cash_floors,
     chartering,
+    cii,
     daily_rates,
     employment,
     ets,
     fleet,
+    fuels,
     instalments,
     loans,
     market,
@@ -19,7 +21,9 @@ from scenarios.features import (
     overhead,
     payments,
     period_charters,
+    retrofits,
     ship_trading,
+    standards,
     sunset,
     surveys,
     trades,
@@ -39,12 +43,16 @@ FEATURES = (
     period_charters.FEATURE,
     employment.FEATURE,
     chartering.FEATURE,
+    fuels.FEATURE,
     voyages.FEATURE,
     trades.FEATURE,
     ets.FEATURE,
+    standards.FEATURE,
+    cii.FEATURE,
     surveys.FEATURE,
     overhead.FEATURE,
     ship_trading.FEATURE,
+    retrofits.FEATURE,
     loans.FEATURE,
     payments.FEATURE,
     budget.FEATURE,
@@ -64,7 +72,7 @@ class FleetLimits(employment.EmploymentLimits, chartering.CharterLimits, ship_tr
     """Yearly limits on all classes together. One that is left out does not apply."""
 
 
-class EmissionKeys(ets.EtsKeys):
+class EmissionKeys(cii.CiiKeys, standards.StandardKeys, ets.PhaseInKeys, ets.EtsKeys):
     """`[emissions]`."""
 
 
@@ -79,6 +87,7 @@ class Settings(
     budget.BudgetKeys,
     ship_trading.TradingKeys,
     voyages.VoyageKeys,
+    fuels.FuelKeys,
     fleet.FleetKeys,
 ):
     """`case.toml`."""
@@ -91,11 +100,13 @@ class Settings(
 
 
 class ShipClass(
+    cii.CiiColumns,
     daily_rates.DailyColumns,
     surveys.SurveyColumns,
     chartering.CharterColumns,
     ship_trading.TradingColumns,
     employment.EmploymentColumns,
+    fuels.FuelColumns,
     voyages.VoyageColumns,
     fleet.ClassColumns,
 ):
@@ -117,7 +128,9 @@ class FeatureTerms(
     sunset.SunsetTerms,
     employment.EmploymentTerms,
     chartering.CharterTerms,
-    voyages.VoyageTerms,
+    ets.EtsTerms,
+    standards.StandardTerms,
+    cii.CiiTerms,
     trades.TradeTerms,
     budget.BudgetTerms,
     market.TrendTerms,
@@ -134,12 +147,16 @@ TABLES: dict[str, type[Record]] = {
     "values": values.QuotedValue,
     "charters": period_charters.PeriodCharter,
     "payments": payments.Payment,
+    "fuels": fuels.FuelRow,
+    "retrofits": retrofits.Retrofit,
     "trends": market.TrendYear,
 }
 """The record of each table, by the name of its file and of its field in a case."""
 REQUIRED_TABLES = ("classes", "fleet")
 LATER_TABLES = tuple(TABLES)[5:]
 """Those that came after the first release. An old case may hold something else under such a name."""
+DESCRIPTIVE = ("fuels", *cii.CiiColumns.model_fields)
+"""Columns of the classes that a case with no emission rules may have for its own sake, and in any form."""
 
 ACTIONS = {action.name: action for feature in FEATURES for action in feature.actions}
 CONTRACT_ACTIONS = {action.name: action for feature in FEATURES for action in feature.contract_actions}
@@ -165,9 +182,10 @@ def is_incidental(action: str) -> bool:
     return action in CONTRACT_ACTIONS and bool(CONTRACT_ACTIONS[action].ends)
 
 
-def multiplier_names(classes: Sequence[ShipClass], case_trades: Sequence[Trade]) -> list[str]:
+def multiplier_names(case: Any) -> list[str]:
     """Every multiplier that a tree, a trend, a regime or a market effect may set."""
-    own = sorted({name for feature in FEATURES for name in feature.multipliers})
-    by_class = (f"{name}:{each.name}" for f in FEATURES for name in f.by_class for each in classes)
-    by_trade = (f"{name}:{each.name}" for f in FEATURES for name in f.by_trade for each in case_trades)
-    return list(dict.fromkeys([*own, *trades.demand_multipliers(case_trades), *by_class, *by_trade]))
+    plain = sorted({name for feature in FEATURES for name in feature.multipliers})
+    by_class = (f"{name}:{each.name}" for f in FEATURES for name in f.by_class for each in case.classes)
+    by_trade = (f"{name}:{each.name}" for f in FEATURES for name in f.by_trade for each in case.trades)
+    own = (name for feature in FEATURES for name in feature.own_multipliers(case))
+    return list(dict.fromkeys([*plain, *trades.demand_multipliers(case.trades), *by_class, *by_trade, *own]))

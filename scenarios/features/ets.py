@@ -1,14 +1,17 @@
 """The EU's emissions trading: which places are in it, and what an allowance costs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from typing import Any
 
 from pydantic import field_validator
 
 from scenarios.core.errors import Loss
-from scenarios.core.records import Amount, Record, unit
+from scenarios.core.records import Amount, CalendarYear, Record, Share, unit
+from scenarios.core.regulations import by_year, in_force, regulations
+from scenarios.core.scope import Scope
 from scenarios.features.feature import Feature, Reading
+from scenarios.features.fuels import Fuel, FuelTerms
 from scenarios.tables.names import Names
 from scenarios.tables.settings import Document
 from scenarios.tables.source import Source
@@ -27,6 +30,30 @@ class EtsKeys(Record):
     @classmethod
     def _from_one_cell(cls, places: Any) -> Any:
         return [*filter(None, map(str.strip, places.split("|")))] if isinstance(places, str) else places
+
+
+class PhaseInKeys(Record):
+    ets_phase_in: dict[CalendarYear, Share] = unit(
+        "share", "Of emissions, from a year on, beside the law's.", {}
+    )
+
+
+class EtsTerms(FuelTerms):
+    def allowance_price(self) -> float:
+        """For a tonne emitted in full scope this year."""
+        keys = self.case.settings.emissions
+        phase_in = in_force(by_year(regulations()["ets"]["phase_in"]) | keys.ets_phase_in, self.year)
+        return float(keys.ets_price * self.multiplier("ets_price") * (phase_in or 0.0))
+
+    def burning_costs(self, fuel: Fuel, scope: Scope) -> dict[str, float]:
+        """For a tonne, by account."""
+        ets = self.allowance_price() * allowances(fuel, scope) if scope else 0.0
+        return {"fuel": self.fuel_price(fuel), "carbon": self.carbon_cost(fuel), "ets": ets}
+
+
+def allowances(fuel: Fuel, scope: Scope) -> float:
+    """For a tonne burnt."""
+    return scope * fuel.ets
 
 
 def known_eu_places(
@@ -54,4 +81,17 @@ def _check(reading: Reading) -> None:
         reading.set_emissions(eu_places=known_eu_places(reading.source, reading.document, listed, places))
 
 
-FEATURE = Feature(name="ets", has_rows=False, check=_check)
+def _doubts(terms: EtsTerms) -> Iterator[str]:
+    keys = terms.case.settings.emissions
+    if keys.ets_price and not keys.eu_places:
+        yield "emissions.ets_price is set, but emissions.eu_places lists no place, so no allowance is needed."
+
+
+FEATURE = Feature(
+    name="ets",
+    accounts=("ets",),
+    itemised={"ets": "EU allowances"},
+    multipliers=("ets_price",),
+    check=_check,
+    doubts=_doubts,
+)

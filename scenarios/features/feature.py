@@ -1,9 +1,11 @@
 """What a feature can declare. Its rows are in the file of the same name in `optim.model`."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
+from scenarios.core.errors import Fault, Loss
 from scenarios.core.records import CaseLike
 from scenarios.core.state import Cohort, Contract, Decision, Due, State
 from scenarios.markets.status import Multipliers
@@ -48,9 +50,12 @@ class Label(NamedTuple):
 class Action:
     """A decision on whole ships of one cohort, at the end of a year.
 
-    `change` is the ships gained for each one, and so also the sign of its price in net investment. `limit`
-    and `instalments` name the column and the key that hold them. A `new` ship joins in its build year, and
-    any other comes or goes next year. If `is_forced`, it is done to every ship of the cohort.
+    `change` is the ships gained for each one. `limit` and `instalments` name the column and the key that hold
+    them. A `new` ship joins in its build year, and any other comes or goes next year. If `is_forced`, it is
+    done to every ship of the cohort.
+
+    One that gains none turns a ship into one of the `targets` of its class. Its `price` and `why_not` then
+    take a `to_class` too.
     """
 
     name: str
@@ -58,12 +63,26 @@ class Action:
     count: str
     account: str
     change: int
-    price: Callable[[Any, Cohort], float]
-    why_not: Callable[[Any, int, Cohort], str]
+    price: Callable[..., float]
+    why_not: Callable[..., str]
     limit: str | None = None
     instalments: str | None = None
     new: bool = False
     is_forced: Callable[[Any, int, Cohort], bool] = lambda case, year, cohort: False
+    targets: Callable[[Any, str], Sequence[str | None]] = lambda case, ship_class: (None,)
+
+    @property
+    def sign(self) -> int:
+        """That of its price in net investment."""
+        return self.change or 1
+
+    def into(self, to_class: str | None) -> "Action":
+        if to_class is None:
+            return self
+        bound: dict[str, Any] = {
+            n: partial(getattr(self, n), to_class=to_class) for n in ("price", "why_not")
+        }
+        return replace(self, **bound)
 
     @property
     def cost(self) -> str:
@@ -83,13 +102,15 @@ def label_of(decision: Decision) -> Label:
     """The column of a decision."""
     if decision.built is None:
         return Label(decision.action, None, (decision.ship_class, decision.years, decision.row))
-    return Label(decision.action, decision.cohort, decision.row)
+    return Label(decision.action, decision.cohort, decision.to_class or decision.row)
 
 
 def decision_of(label: Label, count: int = 0) -> Decision:
     if label.cohort is None:
         ship_class, years, row = label.detail
         return Decision(label.kind, ship_class, None, count, years, row)
+    if isinstance(label.detail, str):
+        return Decision(label.kind, *label.cohort, count, to_class=label.detail)
     return Decision(label.kind, *label.cohort, count, row=label.detail)
 
 
@@ -164,6 +185,10 @@ class Dealing(Protocol):
     @property
     def deals(self) -> Mapping[tuple[str, Cohort], Quantity]: ...
     @property
+    def conversions(self) -> Mapping[tuple[Cohort, Cohort], Quantity]:
+        """Ships that turn from one cohort into another. They are not among the `deals`."""
+
+    @property
     def contract_deals(self) -> Mapping[Label, Quantity]: ...
 
     def had(self, label: Label) -> Quantity:
@@ -206,6 +231,18 @@ class Reading:
         """In the settings."""
         self.source.faults.append(self.document.fault(key, message, remedy))
 
+    @property
+    def states_emissions(self) -> bool:
+        fuels, keys = self.tables["fuels"], self.settings and self.settings.emissions
+        return bool(fuels.records or not fuels.complete or (keys and keys != type(keys)()))
+
+    def doubt_description(self, fault: Fault) -> None:
+        """A case that states no emissions may have such a column for its own sake, and must still open."""
+        if self.states_emissions:
+            self.source.faults.append(fault)
+        else:
+            self.source.note(Loss(f"{fault} As it is, it has no effect."))
+
     def set_emissions(self, **keys: Any) -> None:
         emissions = self.settings.emissions.model_copy(update=keys)
         self.settings = self.settings.model_copy(update={"emissions": emissions})
@@ -226,11 +263,12 @@ class Feature:
     the NPV at the horizon, for each ship, but are no cash.
 
     `multipliers` are those that a market may set, some of them `by_class` or `by_trade` too. `quotes` are
-    further ones that follow from a case and a status.
+    further ones that follow from a case and a status. `own_multipliers` take their names from the case.
 
     `check` sees the tables as they are read. `warnings` and `doubts` see today's terms: every command gives
-    the former, and `check` alone the latter. `shortfalls` has the kinds of row that a fleet can be too
-    small for, each with the words for its detail, the amount and the market.
+    the former, and `check` alone the latter. `caveats` say what a case takes on trust from the package.
+    `shortfalls` has the kinds of row that a fleet can be too small for, each with the words for its detail,
+    the amount and the market.
     """
 
     name: str
@@ -248,8 +286,10 @@ class Feature:
     multipliers: tuple[str, ...] = ()
     by_class: tuple[str, ...] = ()
     by_trade: tuple[str, ...] = ()
+    own_multipliers: Callable[[Any], Iterable[str]] = lambda case: ()
     quotes: Callable[[Any, float], Multipliers] | None = None
     check: Callable[[Reading], None] = lambda reading: None
     warnings: Callable[[Any], Iterable[str]] = lambda terms: ()
+    caveats: Callable[[Any], Iterable[str]] = lambda case: ()
     doubts: Callable[[Any], Iterable[str]] = lambda terms: ()
     shortfalls: Mapping[str, Callable[[Any, float, str], str]] = field(default_factory=dict)

@@ -22,6 +22,7 @@ from scenarios.features.feature import (
     StateKind,
     label_of,
 )
+from scenarios.features.retrofits import kin
 from scenarios.features.ship_trading import LEAVING
 from scenarios.tables.spelling import listed
 
@@ -95,9 +96,10 @@ def _running(state: State, row: int | None) -> int:
 
 
 def _by_cohort(case: CaseLike, year: int) -> dict[Cohort, list[Decision]]:
+    """A loan stays with a ship that is retrofitted, so kin count as one cohort."""
     offers = defaultdict(list)
     for offer in _repayable(case, year):
-        offers[offer.cohort].append(offer)
+        offers[kin(case, offer.cohort)[0]].append(offer)
     return offers
 
 
@@ -107,16 +109,18 @@ def repayment_limits(year: Dealing) -> Iterator[Limit]:
     def breach(words: str, cohort: Cohort, loans: float, ships: float) -> str:
         return words.format(f"{loans:g} loans on {cohort.ship_class} of {cohort.built}", f"{ships:g}")
 
-    for cohort, offers in _by_cohort(year.usual_terms.case, year.usual_terms.year).items():
+    case = year.usual_terms.case
+    for cohort, offers in _by_cohort(case, year.usual_terms.year).items():
         loans = [year.had(held(offer)) for offer in offers]
         repaid = [year.contract_deals.get(label_of(offer), 0) for offer in offers]
-        gone = sum(year.deals.get((action, cohort), 0) for action in LEAVING)
+        gone = sum(year.deals.get((action, each), 0) for action in LEAVING for each in kin(case, cohort))
+        staying = sum(year.owned.get(each, 0) for each in kin(case, cohort)) - gone
         for offer, paid, running in zip(offers, repaid, loans, strict=True):
             words = "repays {}, but that row has {}"
             yield Limit(Label("repayable", cohort, offer.row), paid, running, partial(breach, words, cohort))
         words = "repays {}, but {} of the ships go"
         yield Limit(Label("repaid", cohort), sum(repaid), gone, partial(breach, words, cohort))
-        words, staying = "keeps {}, but {} of the ships stay", year.owned.get(cohort, 0) - gone
+        words = "keeps {}, but {} of the ships stay"
         yield Limit(
             Label("secured", cohort), sum(loans) - sum(repaid), staying, partial(breach, words, cohort)
         )
@@ -135,8 +139,9 @@ def _settle(terms: Any, state: State, decisions: Sequence[Decision]) -> Iterator
         left = {
             o.row: _running(state, o.row) - sum(d.count for d in chosen if d.row == o.row) for o in offers
         }
-        gone = sum(d.count for d in decisions if d.action in LEAVING and d.cohort == cohort)
-        excess = sum(left.values()) - max(state.fleet.get(cohort, 0) - gone, 0)
+        alike = kin(terms.case, cohort)
+        gone = sum(d.count for d in decisions if d.action in LEAVING and d.cohort in alike)
+        excess = sum(left.values()) - max(sum(state.fleet.get(each, 0) for each in alike) - gone, 0)
         for offer in sorted(offers, key=harm) if excess > 0 else ():
             yield replace(offer, count=(count := max(min(excess, left[offer.row]), 0)))
             excess -= count

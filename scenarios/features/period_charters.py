@@ -177,7 +177,7 @@ def cover_limits(year: Dealing) -> Iterator[Limit]:
     def breach(name: str, promised: float, ships: float) -> str:
         return f"has {promised:g} {name} on charter out in {when}, but only {ships:g} to give"
 
-    cohorts = {*year.owned, *(cohort for _, cohort in year.deals)}
+    cohorts = {*year.owned, *(cohort for _, cohort in (*year.deals, *year.conversions))}
     for action, name in longest_contracts(year.usual_terms.case):
         if action == OUT.name:
             own = sum(

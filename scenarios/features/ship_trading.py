@@ -147,26 +147,38 @@ LEAVING = (SELL.name, SCRAP.name)
 
 
 def ships_after(year: Dealing, cohort: Cohort) -> Quantity:
-    """This year's ships + ordered + bought − sold − scrapped."""
+    """This year's ships + ordered + bought − sold − scrapped, with those that change their class."""
     changes = (action.change * year.deals.get((action.name, cohort), 0) for action in FEATURE.actions)
-    return year.owned.get(cohort, 0) + sum(changes)
+    turned = (
+        ships * (1 if cohort == new else -1)
+        for (old, new), ships in year.conversions.items()
+        if cohort in (old, new)
+    )
+    return year.owned.get(cohort, 0) + sum(changes) + sum(turned)
 
 
 def disposals(year: Dealing) -> Iterator[Limit]:
-    """Sold + scrapped <= owned before this year's purchases, for each cohort.
+    """Sold + scrapped + turned into another class <= owned before this year's purchases, for each cohort.
 
-    Where none can be bought, a fleet that stays at 0 or more says the same.
+    Where none can be gained, a fleet that stays at 0 or more says the same.
     """
     leaving = defaultdict(list)
     for (action, cohort), ships in year.deals.items():
         if action in LEAVING:
             leaving[cohort].append(ships)
+    for (cohort, _), ships in year.conversions.items():
+        leaving[cohort].append(ships)
+    turning, made = ({pair[end] for pair in year.conversions} for end in (0, 1))
 
     def breach(cohort: Cohort, ships: float, owned: float) -> str:
-        return f"disposes of {ships:g} {cohort.ship_class} of {cohort.built}, but owns {owned:g}"
+        verb = "retrofits or disposes of" if cohort in turning else "disposes of"
+        return f"{verb} {ships:g} {cohort.ship_class} of {cohort.built}, but owns {owned:g}"
 
     for cohort, counts in sorted(leaving.items()):
-        label, implied = Label("disposals", cohort), (BUY.name, cohort) not in year.deals
+        label, implied = (
+            Label("disposals", cohort),
+            (BUY.name, cohort) not in year.deals and cohort not in made,
+        )
         yield Limit(label, sum(counts), year.owned.get(cohort, 0), partial(breach, cohort), implied)
 
 

@@ -146,12 +146,9 @@ def _check(reading: Reading) -> None:
 
 
 def _check_employment(reading: Reading) -> None:
-    """An owner who only charters ships out has no trades, and so needs no price of fuel."""
+    """An owner who only charters ships out has no trades."""
     trades, classes = reading.tables["trades"], reading.tables["classes"]
     if trades.records:
-        given = reading.settings.model_fields_set if reading.settings else reading.document.values
-        if (reading.settings or given) and fold("fuel_price") not in map(fold, given):
-            reading.fault(("fuel_price",), "A value is needed here.", "The case has trades to sail.")
         return
     is_let = reading.has_hire or any(each.charter_out_rate for each in classes.records)
     if trades.complete and classes.complete and classes.records and not is_let:

@@ -1,20 +1,20 @@
-"""What sailing takes and costs: days, speed, fuel, carbon and port dues."""
+"""What sailing takes and costs: days, speed, consumption and port dues."""
 
 from typing import Annotated, Any, Protocol
 
 from pydantic import Field
 
 from scenarios.core.records import Amount, Positive, Record, Share, unit
-from scenarios.features.feature import THOUSAND, BaseTerms, Feature, Figure
+from scenarios.core.scope import Scope, leg_scope, port_days_by_scope
+from scenarios.features.feature import Feature
 from scenarios.tables.records import RecordTable
 from scenarios.tables.source import Source
 
-HEAVY_FUEL_OIL_CO2 = 3.114
+Needs = list[tuple[Scope, float]]
+"""Tonnes of a class's first fuel."""
 
 
 class VoyageKeys(Record):
-    fuel_price: Amount = unit("$/tonne", "Price of fuel.", 0.0, needed_with="trades")
-    carbon_price: Amount = unit("$/tonne CO2", "Price of emissions.", 0.0)
     max_loop: Annotated[int, Field(ge=1)] = unit("trades", "Most trades in one loop.", 1)
     ballast_fuel_ratio: Share = unit("share", "Fuel in ballast relative to laden.", 1.0)
     speed_points: Annotated[int, Field(ge=1, le=25)] = unit("speeds", "Speeds to choose among.", 1)
@@ -25,15 +25,9 @@ class VoyageColumns(Record):
     min_speed: Positive | None = unit("knots", "Slowest speed; the design speed if empty.", None)
     max_speed: Positive | None = unit("knots", "Fastest speed; the design speed if empty.", None)
     fuel_per_day: Amount = unit("tonnes a day", "Fuel at the design speed, laden.", 0.0, needed_with="trades")
-    co2_factor: Amount = unit("tonnes/tonne", "CO2 for each tonne of fuel.", HEAVY_FUEL_OIL_CO2)
     available_days: Annotated[float, Field(gt=0, le=366)] = unit("days a year", "Days in service.", 365.0)
     fuel_ageing: Amount = unit("share a year", "Rise in fuel with each year of age.", 0.0)
     days_ageing: Amount = unit("days a year", "Days lost with each year of age.", 0.0)
-
-
-class VoyageTerms(BaseTerms):
-    def fuel_price(self) -> float:
-        return self.case.settings.fuel_price * self.multiplier("fuel_price")
 
 
 class Engine(Protocol):
@@ -64,6 +58,22 @@ def fuel_wear(ship_class: VoyageColumns, age: int) -> float:
     return 1 + ship_class.fuel_ageing * age
 
 
+def voyage_fuel(case: Any, ship_class: Any, age: int, trade: Any, knots: float) -> Needs:
+    """For a laden leg and its days in port, which do not grow with age."""
+    ends = case.settings.emissions.eu_places, trade.origin, trade.destination
+    at_sea = leg_scope(*ends), fuel_wear(ship_class, age) * fuel_tonnes(ship_class, trade.distance, knots)
+    in_port = port_days_by_scope(*ends, trade.port_days).items() if ship_class.port_fuel else ()
+    return [at_sea, *((scope, days * ship_class.port_fuel) for scope, days in in_port)]
+
+
+def ballast_fuel(
+    case: Any, ship_class: Any, age: int, origin: str, destination: str, miles: float, knots: float
+) -> Needs:
+    share = case.settings.ballast_fuel_ratio * fuel_wear(ship_class, age)
+    scope = leg_scope(case.settings.emissions.eu_places, origin, destination)
+    return [(scope, share * fuel_tonnes(ship_class, miles, knots))]
+
+
 def service_days(ship_class: VoyageColumns, age: int) -> float:
     return max(0.0, ship_class.available_days - ship_class.days_ageing * age)
 
@@ -79,8 +89,6 @@ def check_speeds(source: Source, classes: RecordTable[Any]) -> None:
 
 FEATURE = Feature(
     name="voyages",
-    accounts=("fuel", "carbon", "port_costs"),
-    figures=(Figure("fuel_burnt", unit=THOUSAND), Figure("co2", "CO2, 1,000 t", THOUSAND, shown_in=THOUSAND)),
-    multipliers=("fuel_price",),
+    accounts=("port_costs",),
     check=lambda reading: check_speeds(reading.source, reading.tables["classes"]),
 )

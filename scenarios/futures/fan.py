@@ -94,7 +94,7 @@ def _draw_years(settings: FanSettings, draws: int) -> list[int]:
 @lru_cache(maxsize=16)
 def _samples(case: Case, sizes: tuple[int, ...]) -> tuple[Array, ...]:
     """For each draw, a row for each branch and a column for each variable."""
-    if faults := fan_faults(case, multiplier_names(case.classes, case.trades)):
+    if faults := fan_faults(case, multiplier_names(case)):
         raise InputError(*faults)
     if min(sizes, default=0) < 1 or math.prod(sizes) > MOST_SCENARIOS:
         raise InputError(

@@ -30,7 +30,7 @@ _REMARKS = (
 
 def tree_columns(case: Case) -> list[Column]:
     note = "A factor on the case's figures; 1 if empty."
-    factors = [multiplier_column(name, note) for name in multiplier_names(case.classes, case.trades)]
+    factors = [multiplier_column(name, note) for name in multiplier_names(case)]
     return [*NODE_COLUMNS, *factors]
 
 
@@ -38,7 +38,7 @@ def read_tree(spec: str, case: Case) -> Tree:
     """The tree in the file or sheet `spec`. A branch of probability 0 is checked, and then left out."""
     source, table = find_table(spec, case, "tree")
     read = read_rows(source, table, [*tree_columns(case), *_REMARKS], strict=True)
-    nodes = _NodeTable(source, read, multiplier_names(case.classes, case.trades))
+    nodes = _NodeTable(source, read, multiplier_names(case))
     nodes.check_cells()
     if read.whole and all("node" in row.values and "parent" not in row.unread for row in read.rows):
         nodes.check_shape()

@@ -1,12 +1,12 @@
 """From a table to typed records."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 
-from scenarios.core.errors import Fault
+from scenarios.core.errors import Fault, Loss
 from scenarios.core.records import Record
 from scenarios.tables.columns import SPREAD, Column, columns_of, multiplier_column
 from scenarios.tables.explain import explain
@@ -15,6 +15,7 @@ from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold
 
 R = TypeVar("R", bound=Record)
+_MOST_FORGIVEN = 3
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,17 @@ class RecordTable(Generic[R]):
 
 
 def read_records(
-    source: Source, table: str, record: type[R], *, required: bool = True, multipliers: Sequence[str] = ()
+    source: Source,
+    table: str,
+    record: type[R],
+    *,
+    required: bool = True,
+    multipliers: Sequence[str] = (),
+    without: Collection[str] = (),
 ) -> RecordTable[R]:
     """One record for each row. Faults go to the source. `multipliers` head the columns of a SPREAD field."""
-    columns, is_spread = table_columns(source, record, multipliers), SPREAD in record.model_fields
+    columns = [column for column in table_columns(source, record, multipliers) if column.field not in without]
+    is_spread = SPREAD in record.model_fields
     read = read_rows(source, table, columns, required=required, strict=is_spread)
     records, numbers, rejected = [], [], []
     for row in read.rows:
@@ -79,6 +87,19 @@ def read_records(
     return RecordTable(
         read.file, tuple(records), tuple(numbers), complete, tuple(rejected), headings, read.whole
     )
+
+
+def read_forgiving(source: Source, table: str, record: type[R], optional: Collection[str]) -> RecordTable[R]:
+    """Where only the `optional` columns keep a table from being read, they are set aside, with a notice."""
+    faults, notices = len(source.faults), len(source.notices)
+    read = read_records(source, table, record)
+    if not (found := source.faults[faults:]):
+        return read
+    del source.faults[faults:], source.notices[notices:]
+    read = read_records(source, table, record, without=optional)
+    for fault in found[:_MOST_FORGIVEN] if len(source.faults) == faults else ():
+        source.note(Loss(f"{fault} As it is, the columns {', '.join(optional)} have no effect."))
+    return read
 
 
 def table_columns(source: Source, record: type[Record], multipliers: Sequence[str] = ()) -> list[Column]:

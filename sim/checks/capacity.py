@@ -11,6 +11,7 @@ from scenarios.case.plausibility import can_be_chartered
 from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms, todays_terms
 from scenarios.core.state import Cohort
+from scenarios.features.fuels import fuels_of
 from scenarios.features.voyages import service_days
 
 YEARS_AHEAD = 5
@@ -69,7 +70,7 @@ def by_trade(case: Case, year: int) -> pd.DataFrame:
     ballast = _least_ballast(case)
     rows = []
     for trade in case.trades:
-        loop = Loop((trade,), ballast[trade.name])
+        loop = Loop((trade,), (ballast[trade.name],))
         rows.append(
             {
                 "trade": trade.name,
@@ -87,9 +88,13 @@ def by_trade(case: Case, year: int) -> pd.DataFrame:
 
 def _least_cost(terms: Terms, loop: Loop) -> float:
     """Fuel and port costs for a unit of cargo, on a full ship of the cheapest class."""
-    ratio = terms.case.settings.ballast_fuel_ratio
+    case = terms.case
     return min(
-        (loop.fuel(ship_class, ship_class.speed, ratio) * terms.fuel_price() + loop.port_cost)
+        (
+            sum(loop.fuel(case, ship_class, ship_class.speed).values())
+            * terms.fuel_price(fuels_of(case, ship_class.name)[0])
+            + loop.port_cost
+        )
         / ship_class.capacity
         for ship_class in terms.case.classes
         if loop.trades[0].admits(ship_class.name)

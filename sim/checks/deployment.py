@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from scenarios.case.plausibility import engine_doubts
-from scenarios.core.doubts import small_figures
+from scenarios.core.doubts import fuel_price_doubts, small_figures
 from scenarios.deployment.load import load_instance
 from scenarios.deployment.schema import Instance, TradeRoute
 from scenarios.features.voyages import sea_days
@@ -54,7 +54,8 @@ def _trade(instance: Instance, trade: TradeRoute) -> dict[str, object]:
 
 
 def _doubts(instance: Instance) -> Iterator[str]:
-    yield from engine_doubts(instance.class_named, instance.prices.fuel_price)
+    yield from fuel_price_doubts("fuel_price", instance.prices.fuel_price)
+    yield from engine_doubts(instance.class_named)
     guess = "Is that in millions or thousands? It must be in dollars."
     for column in ("revenue", "spot_cost"):
         figures = [(voyage.trade, getattr(voyage, column)) for voyage in instance.voyages]

@@ -56,6 +56,7 @@ class StudyFrames:
     fleet: pd.DataFrame
     failures: pd.DataFrame
     store: Store = field(repr=False)
+    cii: pd.DataFrame = field(default_factory=lambda: _ratings([]))
 
     @property
     def missing(self) -> int:
@@ -72,7 +73,7 @@ class StudyFrames:
     def variant(self, name: str) -> Self:
         """The same study with one variant's rows alone."""
         _require("variant", name, self.variants)
-        tables = {table: getattr(self, table) for table in ("results", "yearly", "fleet", "failures")}
+        tables = {table: getattr(self, table) for table in ("results", "yearly", "fleet", "failures", "cii")}
         rows = {table: frame[frame.variant == name].reset_index(drop=True) for table, frame in tables.items()}
         policies = tuple(arm.policy for arm in self.store.manifest.arms if arm.variant == name)
         return replace(self, variants=(name,), policies=policies, **rows)
@@ -94,7 +95,7 @@ _Frames = TypeVar("_Frames", bound=StudyFrames)
 
 def read_frames(store: Store, kind: type[_Frames]) -> _Frames:
     manifest = store.manifest
-    tables: dict[str, list[Row]] = {"results": [], "yearly": [], "fleet": [], "failures": []}
+    tables: dict[str, list[Row]] = {"results": [], "yearly": [], "fleet": [], "failures": [], "cii": []}
     for arm in manifest.arms:
         floors = floors_of(manifest, arm.variant, arm.policy)
         adjustments = store.adjustments((arm.variant, arm.policy)) if manifest.adjust else {}
@@ -114,6 +115,7 @@ def read_frames(store: Store, kind: type[_Frames]) -> _Frames:
                 tables["results"].append(row)
                 tables["yearly"] += (key | row for row in outcome.yearly)
                 tables["fleet"] += (key | row for row in outcome.fleet)
+                tables["cii"] += (key | row for row in outcome.cii)
     settings = ("name", "case_name", "start_year", "years", "seed", "operations", "confidence", "capacities")
     return kind(
         **{setting: getattr(manifest, setting) for setting in settings},
@@ -128,6 +130,7 @@ def read_frames(store: Store, kind: type[_Frames]) -> _Frames:
         fleet=_frame(tables["fleet"], "year", "ship_class", "ships", "capacity"),
         failures=_frame(tables["failures"], "error", "infeasible", "unknown"),
         store=store,
+        cii=_ratings(tables["cii"]),
     )
 
 
@@ -151,6 +154,12 @@ def _frame(rows: list[Row], *columns: str) -> pd.DataFrame:
     # The bound has none of these, and pandas would make the other policies' 1.0 or objects.
     kinds |= {column: kind for column, kind in _WHOLE.items() if column in frame and frame[column].hasnans}
     return frame.astype(kinds)
+
+
+def _ratings(rows: list[Row]) -> pd.DataFrame:
+    return _frame(rows, "year", "class", "built", "miles", "attained", "required", "rating").astype(
+        {"built": "Int64"}
+    )
 
 
 def _with_regret(results: pd.DataFrame) -> pd.DataFrame:

@@ -32,11 +32,12 @@ class Replicated:
     yearly: list[Row] = field(default_factory=list)
     fleet: list[Row] = field(default_factory=list)
     failure: Failure | None = None
+    cii: list[Row] = field(default_factory=list)
 
 
 def pack_history(history: History, **totals: Any) -> bytes:
     tables = {"totals": history.totals() | totals, "yearly": history.yearly(), "fleet": history.fleet()}
-    return _pack(tables, history.ledger)
+    return _pack(tables | ({"cii": cii} if (cii := history.cii()) else {}), history.ledger)
 
 
 def pack_bound(year: int, earned: float, charged: float, seconds: float) -> bytes:
@@ -72,7 +73,7 @@ def unpack_outcome(packed: bytes) -> Replicated:
         case {"failure": {"message": str(message), "infeasible": bool(infeasible)}}:
             return Replicated(failure=Failure(message, infeasible, head["failure"].get("unknown") is True))
         case {"totals": dict(totals), "yearly": list(yearly), "fleet": list(fleet)}:
-            return Replicated(totals, yearly, fleet)
+            return Replicated(totals, yearly, fleet, cii=head.get("cii", []))
     raise ValueError("This is not a replication.")
 
 

@@ -21,7 +21,8 @@ class StudyResult(StudyFrames):
     Each starts with `policy` and `replication`; equal replications had one market.
 
     `results` has a row for each finished replication, `yearly` for each of its years, and `fleet` for each
-    year and class. `failures` lists those that failed, and `missing` counts those not yet run.
+    year and class. `cii` has each year's ratings by cohort, or by ship under voyage operations. `failures`
+    lists the replications that failed, and `missing` counts those not yet run.
     """
 
     def summary(self) -> pd.DataFrame:

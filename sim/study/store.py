@@ -21,7 +21,7 @@ from sim.world.ledger import Entry
 
 MANIFEST = "manifest.json"
 REPLICATIONS = "replications"
-TABLES = ("results.csv", "yearly.csv", "fleet_mix.csv", "ledger.csv")
+TABLES = ("results.csv", "yearly.csv", "fleet_mix.csv", "ledger.csv", "cii.csv")
 REPORT = "report.html"
 TRAINED = "trained"
 _LUCK = "luck.json"

@@ -80,6 +80,7 @@ def summary_frame(result: StudyFrames) -> pd.DataFrame:
 def study_sheets(result: StudyFrames) -> dict[str, pd.DataFrame]:
     """What a workbook of the study holds. The ledger is too long for one."""
     frames = {"results": result.results, "yearly": result.yearly, "fleet": result.fleet}
+    frames |= {"cii": result.cii} if len(result.cii) else {}
     return {"summary": summary_frame(result), **frames, "failures": result.failures}
 
 

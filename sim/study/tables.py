@@ -19,6 +19,8 @@ def write_tables(result: StudyFrames) -> None:
     write_csv(result.folder / "results.csv", _variant_last(results))
     write_csv(result.folder / "yearly.csv", _variant_last(result.yearly))
     write_csv(result.folder / "fleet_mix.csv", _variant_last(result.fleet))
+    if len(result.cii):
+        write_csv(result.folder / "cii.csv", _variant_last(result.cii))
     _write_ledger(result)
 
 

@@ -1,14 +1,20 @@
 """Writes what is sailed into the ledger, at the prices of the year in which it begins."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
+from scenarios.case.emissions import has_emission_rules
 from scenarios.case.terms import Terms
+from scenarios.core.scope import Scope
 from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ShipClass
-from scenarios.features.voyages import fuel_tonnes, fuel_wear
+from scenarios.features.fuels import Burn, Fuel
+from scenarios.features.voyages import Needs, ballast_fuel, voyage_fuel
+from sim.voyages.bunkers import Bunkers
 from sim.voyages.orders import Leg, Order, Stay
 from sim.voyages.programme import DatedVoyage
+from sim.world.compliance import book_standards
 from sim.world.ledger import Ledger
 
 
@@ -19,22 +25,44 @@ class Hull(NamedTuple):
     ship_class: ShipClass
     cohort: Cohort | None
 
+    def __hash__(self) -> int:
+        """A class holds dictionaries."""
+        return hash(self.name)
+
     def age(self, year: int) -> int:
         return year - self.cohort.built if self.cohort else 0
 
 
 class Logbook:
-    """`totals` are those of the open year."""
+    """`totals` are those of the open year. A ship with a choice of fuels pays for them when that closes."""
 
     terms: Terms
+    bunkers: Bunkers
 
     def __init__(self, ledger: Ledger) -> None:
         self.totals: defaultdict[str, float] = defaultdict(float)
         self._ledger = ledger
+        self._needs: defaultdict[Hull, defaultdict[Scope, float]] = defaultdict(lambda: defaultdict(float))
+        self._miles: defaultdict[Hull, float] = defaultdict(float)
 
-    def open_year(self, terms: Terms) -> None:
-        self.terms = terms
+    def open_year(self, terms: Terms, planned: Iterable[Burn]) -> None:
+        self.terms, self.bunkers = terms, Bunkers(terms, planned)
         self.totals.clear()
+
+    def close_year(self) -> list[Burn]:
+        """What each ship burnt, in a case with emission rules."""
+        cohorts, burns = defaultdict[tuple[str, Cohort | None], dict[Hull, Any]](dict), []
+        for hull, needs in self._needs.items():
+            cohorts[hull.ship_class.name, hull.cohort][hull] = needs
+        for (ship_class, cohort), needs_by_hull in cohorts.items():
+            for hull, tonnes in self.bunkers.burnt(ship_class, cohort, needs_by_hull).items():
+                burns.append(Burn(ship_class, cohort, tonnes, self._miles[hull], hull.name))
+                if self.bunkers.fuels[ship_class][1:]:
+                    self._pay_for(tonnes.items(), cohort, hull.name)
+        self._needs.clear()
+        self._miles.clear()
+        book_standards(self._ledger, self.terms, burns)
+        return burns
 
     def event(self, event: str, hull: Hull) -> None:
         self._ledger.note(event, hull.name)
@@ -52,22 +80,24 @@ class Logbook:
         kind, account = ("trip_charter", "charter_in") if lot.trip_charter else ("spot_voyage", "spot_ships")
         self._ledger.note(kind, f"{lot.ship_class.name} | {voyage.name} | {lot.cargo:.0f} units")
         self._ledger.book(account, -lot.hire, note=voyage.name)
-        self._burn(lot.hired_fuel(self.terms.case), lot.ship_class, None, voyage.name)
+        # Such a ship sails no whole year here, so it has no miles, and no CII.
+        hired = Hull(f"{lot.ship_class.name} hired for single voyages", lot.ship_class, None)
+        self._burn(lot.hired_fuel(self.terms.case), hired, 0.0, voyage.name)
         self._call_at_ports(voyage, None)
         self.totals[kind] += 1
 
     def _sail(self, hull: Hull, leg: Leg, heading: str) -> None:
         route = f"{heading} | {leg.origin} > {leg.destination} | {leg.knots:.4f} knots"
-        wear = fuel_wear(hull.ship_class, hull.age(self.terms.year))
-        tonnes = wear * fuel_tonnes(hull.ship_class, leg.miles, leg.knots)
+        ship = self.terms.case, hull.ship_class, hull.age(self.terms.year)
         if voyage := leg.voyage:
             self._ledger.note("voyage", f"{route} | {voyage.name} | {voyage.lot.cargo:.0f} units")
             self._call_at_ports(voyage, hull.cohort)
+            needs = voyage_fuel(*ship, voyage.lot.trade, leg.knots)
         else:
             self._ledger.note("ballast", route)
-            tonnes *= self.terms.case.settings.ballast_fuel_ratio
+            needs = ballast_fuel(*ship, leg.origin, leg.destination, leg.miles, leg.knots)
             self.totals["ballast_miles"] += leg.miles
-        self._burn(tonnes, hull.ship_class, hull.cohort, voyage.name if voyage else hull.name)
+        self._burn(needs, hull, leg.miles, voyage.name if voyage else hull.name)
         self.totals["miles"] += leg.miles
         self.totals["hours"] += leg.miles / leg.knots
 
@@ -75,9 +105,23 @@ class Logbook:
         self._ledger.book("port_costs", -voyage.lot.trade.port_cost, cohort, voyage.name)
         self.totals["voyages"] += 1
 
-    def _burn(self, tonnes: float, ship_class: ShipClass, cohort: Cohort | None, note: str) -> None:
-        co2 = tonnes * ship_class.co2_factor
-        self._ledger.book("fuel", -tonnes * self.terms.fuel_price(), cohort, note)
-        self._ledger.book("carbon", -co2 * self.terms.case.settings.carbon_price, cohort, note)
-        self.totals["fuel"] += tonnes
-        self.totals["co2"] += co2
+    def _burn(self, needs: Needs, hull: Hull, miles: float, note: str) -> None:
+        fuel, *others = self.bunkers.fuels[hull.ship_class.name]
+        if not others:
+            self._pay_for((((fuel, scope), tonnes) for scope, tonnes in needs), hull.cohort, note)
+        if has_emission_rules(self.terms.case):
+            self._miles[hull] += miles
+            for scope, tonnes in needs:
+                self._needs[hull][scope] += tonnes
+
+    def _pay_for(
+        self, burnt: Iterable[tuple[tuple[Fuel, Scope], float]], cohort: Cohort | None, note: str
+    ) -> None:
+        costs: defaultdict[str, float] = defaultdict(float)
+        for (fuel, scope), tonnes in burnt:
+            for account, price in self.terms.burning_costs(fuel, scope).items():
+                costs[account] += tonnes * price
+            self.totals["fuel"] += tonnes
+            self.totals["co2"] += tonnes * fuel.co2
+        for account, cost in costs.items():
+            self._ledger.book(account, -cost, cohort, note)

@@ -9,8 +9,9 @@ from optim.program.results import LoopSailing, Operations
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.core.ballast import BallastDistances
+from scenarios.core.scope import Scope
 from scenarios.features.catalogue import ShipClass, Trade
-from scenarios.features.voyages import burn_price, fuel_tonnes, sea_days
+from scenarios.features.voyages import Needs, ballast_fuel, sea_days, voyage_fuel
 from sim.voyages.charters import Charters
 
 _CARGO_NOISE = 1e-6
@@ -49,13 +50,15 @@ class Lot:
     def hire(self) -> float:
         return self.day_rate * self.days
 
-    def hired_fuel(self, case: Case) -> float:
-        miles = self.trade.distance + case.settings.ballast_fuel_ratio * self.ballast.miles
-        return fuel_tonnes(self.ship_class, miles, self.knots)
+    def hired_fuel(self, case: Case) -> Needs:
+        ship = case, self.ship_class, 0
+        empty = ballast_fuel(*ship, self.trade.destination, *self.ballast, self.knots)
+        return voyage_fuel(*ship, self.trade, self.knots) + empty
 
-    def hired_cost(self, terms: Terms) -> float:
-        price = burn_price(terms.fuel_price(), terms.case.settings.carbon_price, self.ship_class.co2_factor)
-        return self.hire + price * self.hired_fuel(terms.case)
+    def hired_cost(self, case: Case, tariffs: Mapping[tuple[str, Scope], float]) -> float:
+        return self.hire + sum(
+            tariffs[self.ship_class.name, s] * tonnes for s, tonnes in self.hired_fuel(case)
+        )
 
 
 class _Call(NamedTuple):

@@ -12,6 +12,7 @@ from optim.deployment.schedule import Sailing, Schedule
 from scenarios.case.schema import Case
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.state import Cohort
+from scenarios.features.fuels import Burn
 from scenarios.features.voyages import sea_days
 from sim.output.formats import gap
 from sim.voyages.charters import split_charters
@@ -26,7 +27,16 @@ from sim.voyages.window import look_ahead, solve_window, steps_a_year
 from sim.world.ledger import Ledger
 from sim.world.operator import Sailed, Season
 
-_BOOKED_AS_SAILED = ("fuel", "carbon", "port_costs", "charter_in", "charter_out", "layup_saving")
+_BOOKED_AS_SAILED = (
+    "fuel",
+    "carbon",
+    "ets",
+    "standards",
+    "port_costs",
+    "charter_in",
+    "charter_out",
+    "layup_saving",
+)
 
 
 class VoyageOperator:
@@ -60,12 +70,12 @@ class VoyageOperator:
                 self._give_orders(timetable, schedules[-1], next_solve)
             yield self._env.timeout(next_solve - self._env.now)
         self._close_year(season)
-        return self._sailed(season, schedules)
+        return self._sailed(season, schedules, self._logbook.close_year())
 
     def _open_year(self, season: Season) -> None:
         terms, plan, premium = season.terms, season.plan, self._settings.spot_premium
         charters = {c.name: split_charters(terms, plan, c, premium) for c in self._case.classes}
-        self._logbook.open_year(terms)
+        self._logbook.open_year(terms, plan.burns)
         self._roster.open_year(season, charters)
         self._programme.open_year(season, cut_lots(terms, plan, charters))
         self._release_stranded_ships()
@@ -85,7 +95,7 @@ class VoyageOperator:
 
     def _solve(self, season: Season, timetable: Timetable) -> Schedule:
         ships = self._roster.in_service
-        schedule = solve_window(season.terms, ships, timetable, self._settings)
+        schedule = solve_window(season.terms, self._logbook.bunkers, ships, timetable, self._settings)
         size = f"{len(ships)} ships | {len(timetable)} voyages"
         self._ledger.note("window", f"{size} | gap {gap(schedule.gap)}")
         return schedule
@@ -120,7 +130,7 @@ class VoyageOperator:
             if account not in _BOOKED_AS_SAILED:
                 self._ledger.book(account, amount)
 
-    def _sailed(self, season: Season, schedules: list[Schedule]) -> Sailed:
+    def _sailed(self, season: Season, schedules: list[Schedule], burns: list[Burn]) -> Sailed:
         totals = self._logbook.totals
         gaps = [math.nan if schedule.gap is None else schedule.gap for schedule in schedules]
         figures = {
@@ -134,7 +144,7 @@ class VoyageOperator:
             "window_gap": fmean(gaps) if gaps else math.nan,
             "worst_window_gap": float(np.max(gaps)) if gaps else math.nan,
         }
-        return Sailed(totals["fuel"], totals["co2"], figures, any(s.timed_out for s in schedules))
+        return Sailed(totals["fuel"], totals["co2"], figures, any(s.timed_out for s in schedules), burns)
 
 
 def _ballast_leg(voyage: DatedVoyage, sailing: Sailing) -> Leg | None:

@@ -13,6 +13,7 @@ from scenarios.case.terms import Terms
 from scenarios.deployment import schema
 from scenarios.features.catalogue import ShipClass
 from scenarios.features.voyages import fuel_wear
+from sim.voyages.bunkers import Bunkers
 from sim.voyages.programme import DatedVoyage
 from sim.voyages.settings import VoyageSettings
 from sim.voyages.ship import SimulatedShip
@@ -42,7 +43,11 @@ def look_ahead(voyages: Collection[DatedVoyage], settings: VoyageSettings) -> fl
 
 
 def solve_window(
-    terms: Terms, ships: Collection[SimulatedShip], timetable: Timetable, settings: VoyageSettings
+    terms: Terms,
+    bunkers: Bunkers,
+    ships: Collection[SimulatedShip],
+    timetable: Timetable,
+    settings: VoyageSettings,
 ) -> Schedule:
     """With its starts pinned, a window is easy. That schedule stands unless leeway gives a better one.
 
@@ -51,13 +56,19 @@ def solve_window(
     leeway, nodes = (1.0, 10) if len(timetable) <= _SMALL_WINDOW else (0.25, 0)
     leeway = leeway if settings.leeway is None else settings.leeway
     nodes = nodes if settings.node_limit is None else settings.node_limit
-    instances = [_instance(terms, ships, loosen(timetable, share), settings) for share in sorted({0, leeway})]
+    instances = [
+        _instance(terms, bunkers, ships, loosen(timetable, share), settings) for share in sorted({0, leeway})
+    ]
     schedules = [deploy(each, gap=settings.gap, time_limit=None, node_limit=nodes) for each in instances]
     return replace(max(schedules, key=lambda schedule: schedule.profit), bound=schedules[-1].bound)
 
 
 def _instance(
-    terms: Terms, ships: Collection[SimulatedShip], voyages: Sequence[DatedVoyage], settings: VoyageSettings
+    terms: Terms,
+    bunkers: Bunkers,
+    ships: Collection[SimulatedShip],
+    voyages: Sequence[DatedVoyage],
+    settings: VoyageSettings,
 ) -> schema.Instance:
     """Freight is earned whoever sails, so voyages have no revenue here and a gap is a share of cost."""
     case = terms.case
@@ -78,7 +89,7 @@ def _instance(
                 earliest=voyage.earliest,
                 latest=voyage.latest,
                 revenue=0.0,
-                spot_cost=voyage.lot.hired_cost(terms),
+                spot_cost=voyage.lot.hired_cost(case, bunkers.tariffs),
                 classes=voyage.lot.carriers,
             )
             for voyage in voyages

@@ -97,17 +97,20 @@ class Company:
     def _trade_ships(self, terms: Terms, decision: Decision) -> None:
         """The ships come or go in a later year."""
         action, cohort, count = ACTIONS[decision.action], decision.cohort, decision.count
-        price = terms.price(action.name, cohort)
-        self.owned[cohort] += action.change * count
-        self._ledger.ships(action.name, cohort, action.change * count, f"${price:,.0f} a ship.")
-        now, *later = (
-            -action.change * share * price for share in payment_shares(self._case.settings, action)
-        )
+        price = terms.price(action.name, cohort, decision.to_class)
+        moves = {cohort: action.change * count}
+        if decision.to_class:
+            moves = {cohort: -count, cohort._replace(ship_class=decision.to_class): count}
+        for moved, ships in moves.items():
+            self.owned[moved] += ships
+            self._ledger.ships(action.name, moved, ships, f"${price:,.0f} a ship.")
+        now, *later = (-action.sign * share * price for share in payment_shares(self._case.settings, action))
         self._ledger.book(action.account, count * now, cohort)
         if dues := [Due(year, "instalment", amount) for year, amount in enumerate(later, terms.year + 1)]:
             self._sign(contract_of(decision, dues, f"{action.past.capitalize()} in {terms.year}"))
-        move = self._await_delivery if action.change > 0 else self._await_departure
-        self._env.process(move(action.first_year(terms.year, cohort), cohort, count))
+        for moved, ships in moves.items():
+            move = self._await_delivery if ships > 0 else self._await_departure
+            self._env.process(move(action.first_year(terms.year, moved), moved, abs(ships)))
 
     def _begin_contract(self, terms: Terms, decision: Decision) -> None:
         dues, lapses = terms.dues(decision), CONTRACT_ACTIONS[decision.action].lapses

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from optim.program.results import Operations
+from scenarios.case.emissions import cii_rows
 from scenarios.case.schema import opening_state
 from scenarios.case.terms import Terms
 from scenarios.core.returns import internal_rate
@@ -15,6 +16,7 @@ from scenarios.core.state import Cohort, Decision, State
 from scenarios.features.capital import capital_employed
 from scenarios.features.catalogue import ACTIONS, COUNTS, FINANCING, SAILED_FIGURES
 from scenarios.features.fleet import discount
+from sim.world.compliance import emission_figures
 from sim.world.ledger import Entry
 from sim.world.operator import Sailed
 from sim.world.policy import Choice
@@ -117,12 +119,18 @@ class History:
                 "solve_seconds": year.choice and year.choice.seconds,
                 "gap": year.choice and year.choice.gap,
                 **(year.sailed.figures if year.sailed else {}),
+                **emission_figures(year.terms, year.sailed.burns if year.sailed else (), year.entries),
                 **{name: year.charges.get(name, 0.0) for name in charging},
                 **({"regime": year.state.regime} if year.state.regime else {}),
                 **year.state.carried,
             }
             for year, capital in zip(self.years, self.capital(), strict=True)
         ]
+
+    def cii(self) -> list[Row]:
+        """By year, for each cohort that sailed, or for each ship where single voyages are."""
+        rows = (row for year in self.years if year.sailed for row in cii_rows(year.terms, year.sailed.burns))
+        return [{name: cell for name, cell in row.items() if name != "worst_rating"} for row in rows]
 
     def fleet(self) -> list[Row]:
         """The ships afloat, by year and class."""

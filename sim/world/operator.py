@@ -1,6 +1,6 @@
 """How a year's sailing plugs into the world."""
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -10,6 +10,8 @@ from optim.program.results import Operations
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort
+from scenarios.features.fuels import Burn
+from sim.world.compliance import STANDARDS, book_standards
 from sim.world.ledger import Ledger
 
 
@@ -28,12 +30,16 @@ class Season:
 
 @dataclass(frozen=True)
 class Sailed:
-    """What a year burnt, in tonnes. `figures` become further columns of the yearly table."""
+    """What a year burnt, in tonnes. `figures` become further columns of the yearly table.
+
+    `burns` are by cohort or by ship, in a case with emission rules.
+    """
 
     fuel: float
     co2: float
     figures: Mapping[str, float] = field(default_factory=dict)
     timed_out: bool = False
+    burns: Sequence[Burn] = ()
 
 
 class Operator(Protocol):
@@ -68,5 +74,7 @@ class AggregateOperator:
     def sail(self, season: Season) -> Generator[simpy.Event, Any, Sailed]:
         yield self._env.timeout(season.end - self._env.now)
         for account, amount in season.plan.accounts.items():
-            self._ledger.book(account, amount)
-        return Sailed(season.plan.fuel, season.plan.co2)
+            if account != STANDARDS:
+                self._ledger.book(account, amount)
+        book_standards(self._ledger, season.terms, season.plan.burns)
+        return Sailed(season.plan.fuel, season.plan.co2, burns=season.plan.burns)

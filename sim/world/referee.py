@@ -23,6 +23,7 @@ class _Decided:
     usual_terms: Terms
     state: State
     deals: Mapping[tuple[str, Cohort], int]
+    conversions: Mapping[tuple[Cohort, Cohort], int]
     contract_deals: Mapping[Label, int]
     investment: float
 
@@ -57,17 +58,21 @@ def completed(terms: Terms, state: State, decisions: list[Decision]) -> list[Dec
 
 
 def breaches_of(terms: Terms, state: State, decisions: list[Decision]) -> Iterator[str]:
-    deals = {(d.action, d.cohort): d.count for d in decisions if d.action in ACTIONS}
-    for action, cohort in deals:
-        if why := ACTIONS[action].why_not(terms.case, terms.year, cohort):
-            yield f"{action}s {cohort.ship_class} of {cohort.built}, but {why}"
+    on_ships = [decision for decision in decisions if decision.action in ACTIONS]
+    for each in on_ships:
+        if why := ACTIONS[each.action].into(each.to_class).why_not(terms.case, terms.year, each.cohort):
+            yield f"{each.action}s {each.ship_class} of {each.built}, but {why}"
+            if each.to_class:
+                return  # It has no price, on which the budget could be checked.
+    deals = {(d.action, d.cohort): d.count for d in on_ships if not d.to_class}
+    turned = {(d.cohort, d.cohort._replace(ship_class=d.to_class)): d.count for d in on_ships if d.to_class}
     contracts = _counted(decision for decision in decisions if decision.action not in ACTIONS)
     offers = _counted(o for a in CONTRACT_ACTIONS.values() for o in a.offers(terms.case, terms.year))
     for label, count in contracts.items():
         if count > offers[label]:
             offered = f"{offers[label]} at most" if label in offers else "no such contract"
             yield f"returns {decision_of(label, count)!r}, but the case offers {offered}"
-    year = _Decided(terms, state, deals, contracts, terms.net_investment(decisions) / MILLION)
+    year = _Decided(terms, state, deals, turned, contracts, terms.net_investment(decisions) / MILLION)
     for limit in (limit for limits in LIMITS for limit in limits(year)):
         if limit.amount > limit.most + _TOLERANCE:
             yield limit.breach(limit.amount, limit.most)
@@ -101,7 +106,17 @@ def _well_formed(terms: Terms, decision: Decision) -> Decision:
     elif not _is_whole(decision.count) or (decision.action in ACTIONS and not _is_whole(decision.built)):
         fault = "needs whole numbers, 0 or more."
     elif decision.action in ACTIONS:
-        return Decision(decision.action, decision.ship_class, int(decision.built or 0), int(decision.count))
+        targets = ACTIONS[decision.action].targets(terms.case, decision.ship_class)
+        to_class = decision.to_class or (targets[0] if len(targets) == 1 else None)
+        if to_class in targets:
+            ships = decision.ship_class, int(decision.built or 0), int(decision.count)
+            return Decision(decision.action, *ships, to_class=to_class)
+        named = [name for name in targets if name]
+        fault = (
+            f"needs a to_class that is on offer. {suggest(str(to_class), named)}"
+            if named
+            else "is not on offer."
+        )
     else:
         return replace(decision, count=int(decision.count))
     raise PolicyError(f"In {terms.year} the policy returned {decision!r}, which {fault}")

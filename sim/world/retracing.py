@@ -8,6 +8,7 @@ from dataclasses import replace
 from scenarios.case.schema import Case, opening_state
 from scenarios.core.state import Cohort, Contract, State
 from scenarios.features.catalogue import ACTIONS
+from scenarios.features.retrofits import kin
 from sim.world.history import Row
 from sim.world.ledger import SIGNING, Entry
 
@@ -30,7 +31,10 @@ def states_entered(case: Case, ledger: Sequence[Entry], yearly: Sequence[Row]) -
             elif entry.kind == "note" and entry.event.startswith(SIGNING):
                 contracts.append(_signed(entry))
         held = (
-            replace(each, count=min(each.count, fleet[Cohort(each.ship_class, each.built)]))
+            replace(
+                each,
+                count=min(each.count, sum(fleet[c] for c in kin(case, Cohort(each.ship_class, each.built)))),
+            )
             if each.ship_class and each.built and not each.lapses
             else each
             for each in contracts

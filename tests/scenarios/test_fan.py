@@ -142,7 +142,7 @@ def test_a_case_without_factors_gets_the_default_and_is_told():
 
 
 def faults_in(case):
-    return fan_faults(case, multiplier_names(case.classes, case.trades))
+    return fan_faults(case, multiplier_names(case))
 
 
 def test_contradicting_correlations_are_named_and_the_remedy_works():
