@@ -57,6 +57,7 @@ class Owner:
             read_rows(folder / f"{name}.csv")
             for name in ("fleet", "values", "charters", "payments", "trends", "trades")
         )
+        self.retrofits = read_rows(folder / "retrofits.csv")
         for row in self.classes.values():
             days = row.setdefault("available_days", 365)
             row.setdefault("opex", 365 * row["opex_per_day"])
@@ -127,6 +128,13 @@ class Owner:
         else:
             years = [built for other, built in self.ships if other == name]
         return [built for built in years if ship["min_purchase_age"] <= year - built < ship["lifetime"]]
+
+    def linked_classes(self, name):
+        """The class and all that retrofits join to it, in either direction and through any others."""
+        links, found = [{row["from_class"], row["to_class"]} for row in self.retrofits], {name}
+        for _ in links:
+            found = found.union(*(link for link in links if link & found))
+        return tuple(sorted(found))
 
     def locked_rate(self, node, charter):
         def expected_market(status):

@@ -15,44 +15,46 @@ def best_npv(owner, nodes, cash_floor=None, reserve_floor=None, open_end=False):
 
     With `open_end`, orders may arrive and contracts may run after the last year, as in a simulation.
     """
-    model = _Program(owner, nodes[-1].t, open_end)
-    books = {}
-    for node in nodes:
-        book = books[id(node)] = model.year(node, books.get(id(node.parent)))
-        if cash_floor is not None:
-            model.at_least_zero(
-                (book.cash + owner.settings["opening_cash"] * (node.t == 0) - cash_floor) / MILLION
-            )
-        if reserve_floor is not None:
-            model.at_least_zero((book.balance - reserve_floor) / MILLION)
-    model.solver.maximize(model.npv / MILLION)
-    status = model.solver.getModelStatus()
-    if status == highspy.HighsModelStatus.kInfeasible:
-        return None
-    assert status == highspy.HighsModelStatus.kOptimal
-    return model.solver.getObjectiveValue() * MILLION
+    program = Program(owner, nodes, cash_floor, reserve_floor, open_end)
+    return program.maximum(program.npv)
 
 
 class _Book:
     """What a node hands on to its children. Entries are numbers or linear expressions."""
 
-    def __init__(self, ships, loans, owed, contracts, balance):
+    def __init__(self, ships, loans, owed, contracts, balance, capital):
         self.ships = defaultdict(int, ships)  # By cohort, those on order too.
         self.loans = dict(loans)  # By cohort and place among its loans.
         self.owed = defaultdict(int, owed)  # By year: payments, and instalments on deals of the plan.
         self.contracts = list(contracts)  # Each is its row, last year, rate and ships.
-        self.balance, self.cash = balance, 0
+        self.balance, self.capital, self.cash = balance, capital, 0
 
 
-class _Program:
-    def __init__(self, owner, horizon, open_end):
-        self.owner, self.horizon, self.reach = owner, horizon, math.inf if open_end else horizon
+class Program:
+    def __init__(self, owner, nodes, cash_floor=None, reserve_floor=None, open_end=False):
+        self.owner, self.horizon = owner, nodes[-1].t
+        self.reach = math.inf if open_end else self.horizon
         self.solver = highspy.Highs()
         self.solver.silent()
         self.solver.setOptionValue("mip_rel_gap", 0)
         # Rows that happen to hold no decision still need a column.
         self.nothing = self.solver.addVariable(0, 0)
-        self.npv = 0
+        self.npv, self.books = 0, {}
+        for node in nodes:
+            book = self.books[id(node)] = self.year(node, self.books.get(id(node.parent)))
+            if cash_floor is not None:
+                opening_cash = owner.settings["opening_cash"] * (node.t == 0)
+                self.at_least_zero((book.cash + opening_cash - cash_floor) / MILLION)
+            if reserve_floor is not None:
+                self.at_least_zero((book.balance - reserve_floor) / MILLION)
+
+    def maximum(self, dollars):
+        self.solver.maximize(dollars / MILLION)
+        status = self.solver.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return None
+        assert status == highspy.HighsModelStatus.kOptimal
+        return self.solver.getObjectiveValue() * MILLION
 
     def amount(self, most=math.inf):
         return self.solver.addVariable(0, most)
@@ -66,21 +68,23 @@ class _Program:
         columns, weights = row.unique_elements()
         self.solver.addRow(-(row.constant or 0), math.inf, len(columns), columns, weights)
 
-    def opening(self):
+    def opening(self, root):
         owner, owed = self.owner, defaultdict(int)
         for row in owner.payments:
             owed[row["year"] - owner.start] += row["amount"]
         loans = {(c, i): row["count"] for c, rows in owner.loans.items() for i, row in enumerate(rows)}
         signed = [(row, row["years"], row["rate"], row["signed"]) for row in owner.charters]
-        return _Book(owner.ships, loans, owed, signed, owner.settings["opening_cash"])
+        worth = sum(owner.value(root, *cohort) * count for cohort, count in owner.ships.items())
+        return _Book(owner.ships, loans, owed, signed, owner.settings["opening_cash"], worth)
 
     def due(self, book, t):
         loans = self.owner.loans
         return book.owed[t] + sum(schedule(loans[c][i]).get(t, 0) * n for (c, i), n in book.loans.items())
 
     def year(self, node, before):
-        owner, before = self.owner, before or self.opening()
-        book = _Book(before.ships, before.loans, before.owed, before.contracts, before.balance)
+        owner, before = self.owner, before or self.opening(node)
+        capital = before.capital * (1 - owner.settings.get("depreciation", 0.05) * (node.t > 0))
+        book = _Book(before.ships, before.loans, before.owed, before.contracts, before.balance, capital)
         cash, closing = -1 * self.due(book, node.t), 0
         if node.t > 0:
             cash = cash + self.operate(node, book)
@@ -150,54 +154,79 @@ class _Program:
         return cash
 
     def decide(self, node, book):
-        owner, year = self.owner, self.owner.start + node.t
-        cash = spent = 0
-        for name, ship in owner.classes.items():
-            deals = defaultdict(int)
-            for cohort in [each for each in book.ships if each[0] == name and each[1] <= year]:
-                last_year = year - cohort[1] == ship["lifetime"]
-                sold, scrapped = self.whole(0 if last_year else math.inf), self.whole()
-                stay = book.ships[cohort] = book.ships[cohort] - sold - scrapped
-                self.at_least_zero(stay)
-                income = owner.price(node, "sell", *cohort) * sold + owner.scrap(node, name) * scrapped
-                cash = cash + income - self.repay(node, book, cohort, sold + scrapped, stay)
-                spent, deals["max_sales"] = spent - income, deals["max_sales"] + sold
-                if last_year:
-                    self.at_least_zero(-1 * stay)
-                    del book.ships[cohort]
-            offers = [("buy", built, "max_purchases") for built in owner.on_the_market(node, name)]
-            if node.t + ship["lead_time"] <= self.reach:
-                offers.append(("order", year + ship["lead_time"], "max_newbuilds"))
-            for action, built, limit in offers:
-                count, price = self.whole(), owner.price(node, action, name, built)
-                book.ships[name, built] = book.ships[name, built] + count
-                spent, deals[limit] = spent + price * count, deals[limit] + count
-                parts = owner.settings.get("instalments" if action == "order" else "purchase_instalments", 1)
-                part = price / sum((1 + owner.settings["interest_rate"]) ** -k for k in range(parts))
-                cash = cash - part * count
-                for t in range(node.t + 1, node.t + parts):
-                    book.owed[t] = book.owed[t] + part * count
-            for limit, count in deals.items():
-                self.at_least_zero(ship[limit] - count)
+        owner = self.owner
+        # The order matters: a ship that is retrofitted or bought this year is not there to be sold.
+        income, repayments = self.dispose(node, book)
+        yard_bills = self.retrofit(node, book)
+        prices, down_payments = self.acquire(node, book)
+        spent = prices + yard_bills - income
+        book.capital = book.capital + spent
         if "budget" in owner.settings:
             self.at_least_zero((owner.settings["budget"] - spent) / MILLION)
         for row in owner.charters:
             if node.t + row["years"] <= self.reach:
                 rate = owner.locked_rate(node, row)
                 book.contracts.append((row, node.t + row["years"], rate, self.whole(row["max_ships"])))
-        return cash
+        return income - repayments - yard_bills - down_payments
 
-    def repay(self, node, book, cohort, gone, stay):
+    def dispose(self, node, book):
+        """The income from sales and scrappings, and the cost of the loans that go with those ships."""
+        owner, year = self.owner, self.owner.start + node.t
+        income, sales, gone, staying = 0, defaultdict(int), defaultdict(int), defaultdict(int)
+        for name, built in [cohort for cohort in book.ships if cohort[1] <= year]:
+            last_year = year - built == owner.classes[name]["lifetime"]
+            sold, scrapped = self.whole(0 if last_year else math.inf), self.whole()
+            stay = book.ships[name, built] = book.ships[name, built] - sold - scrapped
+            self.at_least_zero(stay)
+            income = income + owner.price(node, "sell", name, built) * sold
+            income = income + owner.scrap(node, name) * scrapped
+            sales[name] = sales[name] + sold
+            pool = owner.linked_classes(name), built
+            gone[pool], staying[pool] = gone[pool] + sold + scrapped, staying[pool] + stay
+            if last_year:
+                self.at_least_zero(-1 * stay)
+                del book.ships[name, built]
+        for name, count in sales.items():
+            self.at_least_zero(owner.classes[name]["max_sales"] - count)
+        return income, sum(self.repay(node, book, *pool, gone[pool], staying[pool]) for pool in gone)
+
+    def retrofit(self, node, book):
+        return 0
+
+    def acquire(self, node, book):
+        """The full prices of orders and purchases, and the part of them that is paid at once."""
+        owner, year = self.owner, self.owner.start + node.t
+        prices = down_payments = 0
+        for name, ship in owner.classes.items():
+            deals = defaultdict(int)
+            offers = [("buy", built, "max_purchases") for built in owner.on_the_market(node, name)]
+            if node.t + ship["lead_time"] <= self.reach:
+                offers.append(("order", year + ship["lead_time"], "max_newbuilds"))
+            for action, built, limit in offers:
+                count, price = self.whole(), owner.price(node, action, name, built)
+                book.ships[name, built] = book.ships[name, built] + count
+                prices, deals[limit] = prices + price * count, deals[limit] + count
+                parts = owner.settings.get("instalments" if action == "order" else "purchase_instalments", 1)
+                part = price / sum((1 + owner.settings["interest_rate"]) ** -k for k in range(parts))
+                down_payments = down_payments + part * count
+                for t in range(node.t + 1, node.t + parts):
+                    book.owed[t] = book.owed[t] + part * count
+            for limit, count in deals.items():
+                self.at_least_zero(ship[limit] - count)
+        return prices, down_payments
+
+    def repay(self, node, book, names, built, gone, stay):
         if not self.owner.settings["repay_on_sale"]:
             return 0
         cost = repaid = left = 0
-        for place, loan in enumerate(self.owner.loans.get(cohort, [])):
-            if loan["instalments_left"] > node.t:
-                count = self.whole()
-                remaining = book.loans[cohort, place] = book.loans[cohort, place] - count
-                self.at_least_zero(remaining)
-                cost = cost + self.owner.payoff(loan, node.t) * count
-                repaid, left = repaid + count, left + remaining
+        for cohort in [(name, built) for name in names]:
+            for place, loan in enumerate(self.owner.loans.get(cohort, [])):
+                if loan["instalments_left"] > node.t:
+                    count = self.whole()
+                    remaining = book.loans[cohort, place] = book.loans[cohort, place] - count
+                    self.at_least_zero(remaining)
+                    cost = cost + self.owner.payoff(loan, node.t) * count
+                    repaid, left = repaid + count, left + remaining
         self.at_least_zero(gone - repaid)
         self.at_least_zero(stay - left)
         return cost
