@@ -23,6 +23,8 @@ class GreenPlan:
     """Each (from_class, to_class) that some node carries out."""
     traits: set
     """Which of `blend`, `surplus`, `deficit`, `charter_in`, `off_design_speed` and `loop_of_<n>` occur."""
+    floors: dict
+    """The highest `cash_floor` and `reserve_floor` that this plan keeps."""
 
 
 def best_green_plan(owner, nodes, cash_floor=None, reserve_floor=None, open_end=False):
@@ -204,4 +206,9 @@ class GreenProgram(Program):
             years[self.owner.start + node.t][name] += node.probability * value(expression)
         done = {(row["from_class"], row["to_class"]) for row, ships in self.conversions if value(ships) > 0.5}
         traits = {trait for trait, signs in self.signs if all(value(sign) > 0.01 for sign in signs)}
-        return GreenPlan(npv, dict(years), done, traits)
+        root, *later = books = self.books.values()
+        floors = {
+            "cash_floor": min(value(root.balance), *(value(book.cash) for book in later)),
+            "reserve_floor": min(value(book.balance) for book in books),
+        }
+        return GreenPlan(npv, dict(years), done, traits, floors)

@@ -32,12 +32,12 @@ def random_owner(seed, parent, trade=None, regimes=None, min_balance=None):
         "tree": _tree(draws, names),
     }
     for name, rows in tables.items():
-        _write(folder / f"{name}.csv", rows)
+        write_rows(folder / f"{name}.csv", rows)
     (folder / "case.toml").write_text(_settings(draws, names, regimes, min_balance))
     return folder
 
 
-def _write(file, rows):
+def write_rows(file, rows):
     if rows:
         with file.open("w", newline="") as stream:
             writer = csv.DictWriter(stream, list(dict.fromkeys(key for row in rows for key in row)))
@@ -45,7 +45,7 @@ def _write(file, rows):
             writer.writerows(rows)
 
 
-def _between(draws, low, high):
+def between(draws, low, high):
     return float(f"{draws.uniform(low, high):.4g}")
 
 
@@ -62,12 +62,12 @@ def _ship_class(draws, name, trade):
         "class": name,
         "capacity": draws.choice([30_000, 45_000]),
         "speed": 13,
-        "fuel_per_day": _between(draws, 16, 24),
+        "fuel_per_day": between(draws, 16, 24),
         "fuel_ageing": draws.choice([0, 0.01]),
-        "newbuild_price": _between(draws, 24e6, 32e6),
+        "newbuild_price": between(draws, 24e6, 32e6),
         "opex_ageing": draws.choice([0, 0.02]),
         "lifetime": draws.choice([15, 18, 20, 21]),
-        "scrap_value": _between(draws, 2e6, 5e6),
+        "scrap_value": between(draws, 2e6, 5e6),
         "lead_time": draws.choice([1, 1, 2]),
         "available_days": draws.choice([340, 355, 365]),
         "layup_saving": draws.choice([0, 1.2e6]),
@@ -77,8 +77,8 @@ def _ship_class(draws, name, trade):
         "max_sales": draws.choice([1, 2, 3]),
         "max_charter_out": draws.choice([1, 3, 20]),
     }
-    hire = _between(draws, 11_000, 18_000)
-    daily = {"opex": _between(draws, 4500, 6000), "charter_out": hire}
+    hire = between(draws, 11_000, 18_000)
+    daily = {"opex": between(draws, 4500, 6000), "charter_out": hire}
     if trade:
         daily["charter_in"] = round(1.25 * hire)
         row["max_charter_in"] = draws.choice([0, 2])
@@ -86,7 +86,7 @@ def _ship_class(draws, name, trade):
         yearly = column if column == "opex" else f"{column}_rate"
         row |= {f"{column}_per_day": rate} if draws.random() < 0.5 else {yearly: 350 * rate}
     if draws.random() < 0.75:
-        row["survey_cost"] = _between(draws, 0.5e6, 2.5e6)
+        row["survey_cost"] = between(draws, 0.5e6, 2.5e6)
         row |= draws.choice([{}, {"survey_interval": 3}, {"survey_interval": 2}])
         row |= draws.choice([{}, {"survey_ageing": 0.07}])
     ages = [(None, None), (6, None), (None, 1), (4, 5), (row["lifetime"] - 2, row["lifetime"])]
@@ -105,9 +105,9 @@ def _fleet(draws, ship_class):
             rows.append({"class": ship_class["class"], "built": START - age, "count": count})
             if draws.random() < 0.7:
                 rows[-1] |= {
-                    "instalment": _between(draws, 0.4e6, 2e6),
+                    "instalment": between(draws, 0.4e6, 2e6),
                     "instalments_left": draws.choice([1, 2, 3, 6]),
-                    "balloon": draws.choice([None, _between(draws, 1e6, 6e6)]),
+                    "balloon": draws.choice([None, between(draws, 1e6, 6e6)]),
                 }
     return rows
 
@@ -139,7 +139,7 @@ def _charters(draws, ship_class):
 def _payments(draws):
     years = draws.choices([0, 1, 2, 3, 9], k=draws.randint(0, 4))
     return [
-        {"year": START + year, "amount": _between(draws, 1e6, 6e6), "name": f"Bill {place}"}
+        {"year": START + year, "amount": between(draws, 1e6, 6e6), "name": f"Bill {place}"}
         for place, year in enumerate(years)
     ]
 
@@ -148,7 +148,7 @@ def _trends(draws, names):
     rows = {}
     for name in draws.sample(names, draws.choice([0, 2, 4])):
         for year in draws.sample(range(START - 2, START + 6), draws.randint(1, 3)):
-            rows.setdefault(year, {"year": year})[name] = _between(draws, 0.85, 1.15)
+            rows.setdefault(year, {"year": year})[name] = between(draws, 0.85, 1.15)
     return [rows[year] for year in sorted(rows)]
 
 
@@ -161,10 +161,10 @@ def _trade(draws):
         "port_days": 8,
         "port_cost": 90_000,
         "frequency": draws.choice([0, 30]),
-        "demand": _between(draws, 0.5e6, 2e6),
-        "freight_rate": _between(draws, 18, 28),
+        "demand": between(draws, 0.5e6, 2e6),
+        "freight_rate": between(draws, 18, 28),
         "spot_demand": draws.choice([0, 600_000]),
-        "spot_rate": _between(draws, 15, 30),
+        "spot_rate": between(draws, 15, 30),
         "growth": draws.choice([0, 0.04]),
         "space_charter_cost": 40,
         "missed_voyage_cost": 600_000,
@@ -177,19 +177,19 @@ def _tree(draws, names):
     shape += [("ba", "b", 1), ("aaa", "aa", 1), ("aba", "ab", 1), ("baa", "ba", 1)]
     return [
         {"node": node, "parent": parent, "probability": chance}
-        | {name: _between(draws, 0.7, 1.3) for name in columns if parent or draws.random() < 0.3}
+        | {name: between(draws, 0.7, 1.3) for name in columns if parent or draws.random() < 0.3}
         for node, parent, chance in shape
     ]
 
 
-def _table(values):
+def toml_lines(values):
     return [f'"{key}" = {json.dumps(value)}' for key, value in values.items() if value is not None]
 
 
 def _settings(draws, names, regimes, min_balance):
-    floor = _between(draws, -15e6, 8e6)
+    floor = between(draws, -15e6, 8e6)
     lines = ["# A synthetic case."]
-    lines += _table(
+    lines += toml_lines(
         {
             "start_year": START,
             "fuel_price": 500,
@@ -201,23 +201,23 @@ def _settings(draws, names, regimes, min_balance):
             "sunset_factor": draws.choice([None, 0.9]),
             "instalments": draws.choice([1, 4]),
             "purchase_instalments": draws.choice([1, 1, 2]),
-            "opening_cash": _between(draws, 5e6, 25e6),
-            "overhead": draws.choice([None, _between(draws, 0.5e6, 3e6)]),
+            "opening_cash": between(draws, 5e6, 25e6),
+            "overhead": draws.choice([None, between(draws, 0.5e6, 3e6)]),
             "repay_on_sale": draws.random() < 0.7,
             "min_balance": floor if min_balance else None,
         }
     )
-    today = {"status": _between(draws, 0.15, 0.85), "relative_to_today": draws.random() < 0.6}
+    today = {"status": between(draws, 0.15, 0.85), "relative_to_today": draws.random() < 0.6}
     effects = {"charter_rate": [0.4, 1.6], "secondhand_price": [0.7, 1.3]}
-    effects |= {name: [_between(draws, 0.7, 1), _between(draws, 1, 1.3)] for name in draws.sample(names, 4)}
-    lines += ["[market]", *_table(today), "[market.effects]", *_table(effects)]
+    effects |= {name: [between(draws, 0.7, 1), between(draws, 1, 1.3)] for name in draws.sample(names, 4)}
+    lines += ["[market]", *toml_lines(today), "[market.effects]", *toml_lines(effects)]
     chains = [
         {"calm": {"calm": 0.6, "strict": 0.4}, "strict": {}},
         {"calm": {"calm": 0.5, "strict": 0.5}, "strict": {"calm": 0.3, "strict": 0.7}},
         {"calm": {"draft": 1}, "draft": {"calm": 0.4, "strict": 0.6}, "strict": {}},
     ]
     for name, moves in draws.choice(chains).items() if regimes else ():
-        factors = {each: _between(draws, 0.75, 1.25) for each in draws.sample(names, 3)}
-        lines += ["[[regimes]]", f'name = "{name}"', f"multipliers = {{{', '.join(_table(factors))}}}"]
-        lines += [f"next = {{{', '.join(_table(moves))}}}"] * bool(moves)
+        factors = {each: between(draws, 0.75, 1.25) for each in draws.sample(names, 3)}
+        lines += ["[[regimes]]", f'name = "{name}"', f"multipliers = {{{', '.join(toml_lines(factors))}}}"]
+        lines += [f"next = {{{', '.join(toml_lines(moves))}}}"] * bool(moves)
     return "\n".join(lines) + "\n"
