@@ -21,7 +21,7 @@ def faults(owner, ledger, statuses, result):
     """
     audit = _Audit(owner, ledger, statuses)
     checks = (audit.present_values(result), audit.deals(), audit.loans(), audit.charters(), audit.bills())
-    return [*itertools.chain(*checks, audit.returns(result))]
+    return [*itertools.chain(*checks, audit.retrofits(), audit.returns(result))]
 
 
 def _close(one, other):
@@ -59,13 +59,13 @@ class _Audit:
     def fleet(self, t):
         """Ships by cohort before year t's decisions, those on order too."""
         ships = Counter(self.owner.ships)
-        for row in self.events(*DEALS):
+        for row in self.events(*DEALS, "retrofit"):
             ships[row.ship_class, row.built] += row.ships * (row.t < t)
         return ships
 
-    def gone(self, t, cohort):
+    def gone(self, t, cohorts):
         rows = self.events("sell", "scrap")
-        return -sum(row.ships for row in rows if (row.t, row.ship_class, row.built) == (t, *cohort))
+        return -sum(row.ships for row in rows if row.t == t and (row.ship_class, row.built) in cohorts)
 
     def present_values(self, result):
         if not _close(sum(row.present_value for row in self.rows), result["value"]):
@@ -95,16 +95,49 @@ class _Audit:
             "deal", self.sums(rows, lambda r: (r.event, r.t, r.ship_class, r.built)), owed
         )
 
+    def retrofits(self):
+        owner, rows = self.owner, self.events("retrofit")
+        offers = {(row["from_class"], row["to_class"]): row for row in owner.retrofits}
+        olds, news = [row for row in rows if row.ships < 0], [row for row in rows if row.ships > 0]
+        if [(r.t, r.built, -r.ships) for r in olds] != [(r.t, r.built, r.ships) for r in news]:
+            yield "retrofit: the ships that enter the yard are not those that leave it"
+            return
+        owed, booked_places, taken = defaultdict(float), Counter(), Counter()
+        for old, new in zip(olds, news, strict=True):
+            link, cohort, age = (
+                (old.ship_class, new.ship_class),
+                (old.ship_class, old.built),
+                old.year - old.built,
+            )
+            if link not in offers:
+                yield f"retrofit {link}: not on offer"
+                continue
+            owed[old.t] -= new.ships * offers[link]["cost"]
+            booked_places[old.t, link] += new.ships
+            taken[old.t, cohort] += new.ships
+            oldest = min(offers[link].get("max_age", math.inf), owner.classes[old.ship_class]["lifetime"] - 1)
+            if not 0 <= age <= oldest:
+                yield f"retrofit {cohort}: not allowed at age {age}"
+            if booked_places[old.t, link] > offers[link]["max_ships"]:
+                yield f"retrofit {link}: too many in {old.year}"
+            if taken[old.t, cohort] > self.fleet(old.t)[cohort] - self.gone(old.t, [cohort]):
+                yield f"retrofit {cohort}: more ships than stay in {old.year}"
+        yield from _differences("retrofit", self.sums(self.events("retrofit_payment")), owed)
+
     def loans(self):
         rows = [row for row in self.events("instalment") if "Loan" in row.note]
         rows += self.events("balloon", "loan_repayment")
-        for cohort in {*self.owner.loans, *((row.ship_class, row.built) for row in rows)}:
-            own = [row for row in rows if (row.ship_class, row.built) == cohort]
-            yield from self.loans_of(cohort, self.sums(own, lambda row: (row.event, row.t)))
+        indebted = {*self.owner.loans, *((row.ship_class, row.built) for row in rows)}
+        # Classes that retrofits link share their loans.
+        for pool in {
+            tuple((each, built) for each in self.owner.linked_classes(name)) for name, built in indebted
+        }:
+            own = [row for row in rows if (row.ship_class, row.built) in pool]
+            yield from self.loans_of(pool, self.sums(own, lambda row: (row.event, row.t)))
 
-    def loans_of(self, cohort, booked):
+    def loans_of(self, pool, booked):
         """The ledger does not name a repaid loan's row, so follow each set of open loans that fits so far."""
-        loans = self.owner.loans.get(cohort, [])
+        loans = [loan for cohort in pool for loan in self.owner.loans.get(cohort, [])]
         possible = {tuple(loan["count"] for loan in loans)}
         last = max([*(loan["instalments_left"] for loan in loans), *(t for _, t in booked)])
         for t in range(last + 1):
@@ -112,14 +145,14 @@ class _Audit:
             possible = {
                 after
                 for before in possible
-                for after, due in self.loan_years(cohort, loans, before, t)
+                for after, due in self.loan_years(pool, loans, before, t)
                 if all(map(_close, paid, due))
             }
             if not possible:
-                yield f"loan {cohort}: instalments, balloons and repayments of {paid} do not fit year {t}"
+                yield f"loan {pool}: instalments, balloons and repayments of {paid} do not fit year {t}"
                 return
 
-    def loan_years(self, cohort, loans, counts, t):
+    def loan_years(self, pool, loans, counts, t):
         """Each lawful way through year t: the loans left open, and the three sums that it pays."""
         pairs = list(zip(loans, counts, strict=True))
         total = sum(count * schedule(loan).get(t, 0) for loan, count in pairs)
@@ -128,8 +161,8 @@ class _Audit:
         if not self.owner.settings["repay_on_sale"] or t >= self.horizon:
             yield tuple(running), (total - balloons, balloons, 0)
             return
-        gone = self.gone(t, cohort)
-        stay = self.fleet(t)[cohort] - gone
+        gone = self.gone(t, pool)
+        stay = sum(self.fleet(t)[cohort] for cohort in pool) - gone
         for repaid in itertools.product(*(range(count + 1) for count in running)):
             if sum(running) - stay <= sum(repaid) <= gone:
                 cost = sum(n * self.owner.payoff(loan, t) for n, loan in zip(repaid, loans, strict=True))
