@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from optim.model.loops import loops
+from optim.model.ratings import barred_ships
 from scenarios.case.consistency import standing_warnings
 from scenarios.case.load import is_deployment, load_case
 from scenarios.case.plausibility import implausible_figures
@@ -69,6 +70,7 @@ def check_case(case: Case | str | Path) -> CaseCheck:
         *standing,
         *implausible_figures(case),
         *capacity.capacity_doubts(case, years, trades),
+        *barred_ships(case, opening_state(case).fleet, range(years.year.min(), years.year.max() + 1)),
     ]
     if not case.settings.market.effects and not case.settings.fan and not tree:
         warnings.append("There are no [market.effects], so every future of a tree such as 20,20 is the same.")

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from scenarios.case.emissions import caveats
 from scenarios.case.schema import Case
 from scenarios.core.records import Count, Record
 from sim.policies.recipes import Contender, Kind
@@ -36,6 +37,7 @@ class StoredVariant(Record):
     actual: str
     case: dict[str, Any]
     true_market: dict[str, Any]
+    caveats: tuple[str, ...] = ()
 
 
 class StoredArm(Record):
@@ -134,6 +136,7 @@ def manifest_of(study: Study) -> Manifest:
             actual=variant.actual.fingerprint,
             case=_in_full(variant.assumed),
             true_market=variant.actual.settings.market.model_dump(mode="json"),
+            caveats=tuple(caveats(variant.assumed)),
         )
         for variant in study.variants
     }

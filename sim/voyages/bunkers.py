@@ -16,7 +16,7 @@ _NOISE = 1e-3
 
 
 class Bunkers:
-    """`tariffs` has, by class and scope, all that it costs to burn the energy of a tonne of its first fuel."""
+    """`tariffs` has, by class and scope, the whole cost of the energy in a tonne of its first fuel."""
 
     def __init__(self, terms: Terms, planned: Iterable[Burn]) -> None:
         self._terms, self._planned = terms, tuple(planned)
@@ -28,7 +28,7 @@ class Bunkers:
     def burnt(
         self, ship_class: str, cohort: Cohort | None, needs: Mapping[Ship, Mapping[Scope, float]]
     ) -> dict[Ship, Tonnes]:
-        """What a cohort's ships burnt for these needs. Any fuel past its max_share gives way to the others."""
+        """What a cohort's ships burnt for these needs. A fuel past its max_share gives way to others."""
         fuels, alike = self.fuels[ship_class], [b for b in self._of(ship_class) if b.cohort == cohort]
         blends = {scope: self._blend(ship_class, scope, alike) for scope in SCOPES}
         in_all = [(scope, tonnes) for own in needs.values() for scope, tonnes in own.items()]
@@ -58,7 +58,7 @@ class Bunkers:
         return [burn for burn in self._planned if burn.ship_class == ship_class]
 
     def _blend(self, ship_class: str, scope: Scope, alike: Iterable[Burn] = ()) -> dict[Fuel, float]:
-        """Shares of the energy: as planned for ships `alike` in this scope, or else for the nearest that sail."""
+        """Shares of the energy: as planned for ships `alike` in this scope, or else for their class."""
         fuels, whole_class = self.fuels[ship_class], self._of(ship_class)
         for burns, scopes in ((alike, [scope]), (whole_class, [scope]), (whole_class, list(SCOPES))):
             energy: defaultdict[Fuel, float] = defaultdict(float)

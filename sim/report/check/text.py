@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from scenarios.case.schema import Case
 from sim.checks.deployment import InstanceCheck
 from sim.checks.renewal import CaseCheck
 from sim.output.formats import (
@@ -162,13 +163,18 @@ def _summary(check: CaseCheck) -> str:
             f"{plural(len(case.trades), 'trade')} in {plural(check.loops, 'loop')}, and "
             f"{plural(len(case.distances), 'ballast distance')}"
         )
-        fuel = f"fuel at {money(settings.fuel_price)} a tonne, "
+        prices = [f"{each.name} at {money(each.price)}" for each in case.fuels]
+        fuel = f"{', '.join(prices) or f'fuel at {money(settings.fuel_price)}'} a tonne, "
     sentences = [
         f"Read '{case.name}': {plural(sum(row.count for row in case.fleet), 'ship')} in "
         f"{plural(len(case.classes), 'class', 'classes')}, {trades}.",
         f"It starts in {settings.start_year} at market status {settings.market.status:g}, with {fuel}"
         f"a discount rate of {percent(settings.discount_rate)} and {budget}.",
     ]
+    if rules := _emission_rules(case):
+        sentences.append(f"It sails under {listing(rules)}.")
+    if offers := [f"{row.ship_class} to {row.to_class}" for row in case.retrofits if row.max_ships]:
+        sentences.append(f"It can retrofit {listing(offers)}.")
     if settings.regimes:
         sentences.append(f"Its regimes are {listing(each.name for each in settings.regimes)}.")
     if trends := list(dict.fromkeys(name for row in case.trends for name in row.multipliers)):
@@ -179,3 +185,10 @@ def _summary(check: CaseCheck) -> str:
         scenarios, years = plural(check.tree.scenarios, "scenario"), plural(check.tree.years, "year")
         sentences.append(f"Its own tree has {scenarios} of {years}.")
     return " ".join(sentences)
+
+
+def _emission_rules(case: Case) -> list[str]:
+    keys = case.settings.emissions
+    ets = f"the EU ETS at {money(keys.ets_price)} a tonne in {plural(len(keys.eu_places), 'place')}"
+    rules = [ets * bool(keys.ets_price), *(f"the standard '{each.name}'" for each in keys.standards)]
+    return [*filter(None, rules), *[f"a CII rating of {keys.cii_rating} or better"] * bool(keys.cii_rating)]

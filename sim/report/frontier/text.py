@@ -167,7 +167,11 @@ def _end(plan: Plan, with_roce: bool) -> dict[str, str]:
         "Ships ordered today": str(
             sum(ships for (action, _), ships in today.items() if action == ORDER.name)
         ),
-        **{f"Ships {action.past}": number(counts[action.count]) for action in ACTIONS.values()},
+        **{
+            f"Ships {action.past}": number(counts[action.count])
+            for action in ACTIONS.values()
+            if action.change or counts[action.count]
+        },
         "Trades entered": number(counts["trades_entered"]),
         "Ships in the last year": number(plan.years["ships"].iloc[-1]),
     }

@@ -1,11 +1,14 @@
 """A plan together with the question that it answers, as frames and JSON fields. Money is in dollars."""
 
+from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
+from optim.model.ratings import barred_ships
 from optim.options import Effort
 from optim.planning.solve import solve
 from optim.processes.interrupt import is_interrupted
@@ -15,13 +18,15 @@ from optim.program.tables import with_whole_numbers
 from scenarios.case.ships import ships_named
 from scenarios.case.terms import Terms
 from scenarios.core.risk import cvar
-from scenarios.core.state import Decision
+from scenarios.core.state import Cohort, Decision
 from scenarios.features.catalogue import ACTIONS, DEALS
 from scenarios.features.instalments import payment_shares
+from scenarios.features.retrofits import kin
 from scenarios.features.ship_trading import LEAVING
 from scenarios.futures.fan import fan_fit
 from scenarios.tables.ship_names import ship_labels
 from sim.output.formats import records
+from sim.report.plan import emissions
 from sim.report.shared.wording import sample_fields
 
 _DECISION_COLUMNS = [
@@ -36,6 +41,7 @@ _DECISION_COLUMNS = [
     "forced",
     "ships",
     "years",
+    "to_class",
 ]
 
 
@@ -76,6 +82,14 @@ class Briefing:
             return None
         return extra_capital(self.plan, self.profit_plan, self.problem.tree.years)
 
+    @cached_property
+    def barred_ships(self) -> list[str]:
+        """Words on today's ships that the CII will keep from sailing."""
+        state, years = self.problem.state, self.problem.tree.years
+        return list(
+            barred_ships(self.problem.case, state.fleet, range(state.year + 1, state.year + years + 1))
+        )
+
     def decisions(self) -> pd.DataFrame:
         """Today's decisions. `total` and `this_year` are negative if paid out.
 
@@ -83,7 +97,8 @@ class Briefing:
         with the ships cost now.
         """
         ordered = sorted(self.plan.decisions, key=lambda each: (DEALS.index(each.action), each.cohort))
-        names = ships_named(self.problem.case, ordered, self.plan.repayments)
+        case = self.problem.case
+        names = ships_named(case, ordered, self.plan.repayments)
         rows = [
             (
                 each.action,
@@ -93,11 +108,14 @@ class Briefing:
                 *self._priced(each),
                 list(ships),
                 each.years,
+                each.to_class,
             )
             for each, ships in zip(ordered, names, strict=True)
         ]
-        loans = self.repayments().groupby(["class", "built"]).total.sum().to_dict()
-        repaid = [loans.pop(each.cohort, 0.0) if each.action in LEAVING else 0.0 for each in ordered]
+        loans: defaultdict[Cohort, float] = defaultdict(float)
+        for loan in records(self.repayments()):
+            loans[kin(case, Cohort(loan["class"], loan["built"]))[0]] += loan["total"]
+        repaid = [loans.pop(kin(case, d.cohort)[0], 0.0) if d.action in LEAVING else 0.0 for d in ordered]
         return with_whole_numbers(pd.DataFrame(rows, columns=_DECISION_COLUMNS)).assign(repayment=repaid)
 
     def repayments(self) -> pd.DataFrame:
@@ -118,8 +136,8 @@ class Briefing:
             dues = self._terms.dues(decision)
             return dues[0].year, abs(dues[0].amount), decision.count * sum(d.amount for d in dues), 0.0, False
         case, year, action = self.problem.case, self.problem.state.year, ACTIONS[decision.action]
-        price = self._terms.price(action.name, decision.cohort)
-        total, from_year = -action.change * decision.count * price, action.first_year(year, decision.cohort)
+        price = self._terms.price(action.name, decision.cohort, decision.to_class)
+        total, from_year = -action.sign * decision.count * price, action.first_year(year, decision.cohort)
         this_year = total * payment_shares(case.settings, action)[0]
         return from_year, price, total, this_year, action.is_forced(case, year, decision.cohort)
 
@@ -178,6 +196,8 @@ class Briefing:
             return fields | {"proven": plan.status == "infeasible", "best_floors": dict(plan.best_floors)}
         fleet = {} if plan.fleet is None else plan.fleet.to_dict(orient="index")
         fields["years"] = [row | {"fleet": fleet.get(row["year"])} for row in records(self.years())]
+        fields["emissions"] = emissions.emission_fields(plan, self.problem.case)
+        fields["emission_notes"] = [*self.barred_ships, *emissions.emission_notes(self.problem.case)]
         if extra := self.extra_capital:
             fields["extra_capital"] = asdict(extra)
         if fit := fan_fit(self.problem.case, self.problem.tree.spec):
@@ -196,6 +216,7 @@ class Briefing:
             if self.plan.node_decisions is None
             else self.plan.node_decisions,
             **({"repayments": self.repayments()} if self.plan.repayments else {}),
+            **emissions.emission_sheets(self.plan, self.problem.case),
         }
 
 

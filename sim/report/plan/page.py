@@ -8,6 +8,7 @@ from sim.report.plan import charts as plan_charts
 from sim.report.plan import tables as plan_tables
 from sim.report.plan import words as plan_words
 from sim.report.plan.briefing import Briefing
+from sim.report.plan.emissions import emission_blocks
 from sim.report.shared.page import Block, Chart, Page, Section
 
 
@@ -16,6 +17,7 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
     sections = [
         Section("What to do now", plan_tables.decision_tables(briefing)),
         Section("The years ahead", _years_ahead(briefing)),
+        Section("Emissions", emission_blocks(plan, briefing.problem.case)),
         Section("Returns", _returns(briefing)),
         Section("How it was solved", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),
     ]
@@ -37,7 +39,7 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
         [section for section in sections if section.blocks],
         plan_words.question(briefing),
         facts,
-        [*plan_words.shortcomings(plan), *warnings],
+        [*plan_words.shortcomings(plan), *briefing.barred_ships, *warnings],
     )
 
 

@@ -54,7 +54,8 @@ def _names_table(decisions: pd.DataFrame) -> Table:
         "action": ("Action", None),
     }
     caption = "But for their loans, ships of one class and build year are alike to the plan."
-    return tabulate(ships, columns, "Ships that go", caption)
+    title = "Ships that go or are retrofitted" if ships.to_class.notna().any() else "Ships that go"
+    return tabulate(ships, columns, title, caption)
 
 
 def _repayments_table(repayments: pd.DataFrame) -> Table:
@@ -104,12 +105,14 @@ def _priced_table(decisions: pd.DataFrame, year: int) -> Table:
     caption += ". * At the end of its life." if decisions.forced.any() else "."
     shown = decisions.assign(
         action=decisions.action.mask(decisions.forced.astype(bool), decisions.action + " *"),
-        when=[
-            f"{'gone by' if ACTIONS[action].change < 0 else 'joins'} {first_year}"
-            for action, first_year in zip(decisions.action, decisions.from_year, strict=True)
-        ],
+        when=[*map(_when, decisions.action, decisions.to_class, decisions.from_year)],
     )
     return tabulate(shown, columns, f"Decisions for {year}", caption)
+
+
+def _when(action: str, to_class: str, first_year: int) -> str:
+    words = {1: "joins", -1: "gone by", 0: f"{to_class} from"}
+    return f"{words[ACTIONS[action].change]} {first_year}"
 
 
 def fleet_table(briefing: Briefing) -> Table:
@@ -135,9 +138,12 @@ def cash_table(briefing: Briefing) -> Table:
     years["deals"] = -years.net_investment
     years["credit"] = years.cash_flow - years.operations - years.deals - years.loans_and_payments
     items = {account: words for account, words in ITEMISED.items() if years[account].abs().max() >= 1}
+    items = {account: words for account, words in items.items() if account not in briefing.plan.carried}
     items |= {name: name for name in briefing.plan.charging}
     charges = {column: f"  of which {words}" for column, words in items.items()}
     headings = {"operations": "Operations", **charges, "deals": "Ships bought and sold"}
+    if problem.case.retrofits:
+        headings["deals"] = "Ships and retrofits"
     if years.loans_and_payments.any():
         headings["loans_and_payments"] = "Today's loans and payments"
     if years.credit.abs().max() >= 1:

@@ -4,6 +4,8 @@ from sim.output.terminal import print_table, say, warn
 from sim.report.plan import tables as plan_tables
 from sim.report.plan import words as plan_words
 from sim.report.plan.briefing import Briefing
+from sim.report.plan.emissions import emission_tables
+from sim.report.shared.emissions import planning_only
 
 
 def print_plan(briefing: Briefing) -> None:
@@ -15,12 +17,16 @@ def print_plan(briefing: Briefing) -> None:
     if briefing.is_valued:
         print_table(plan_tables.fleet_table(briefing))
         print_table(plan_tables.cash_table(briefing))
+    if tables := emission_tables(briefing.plan, briefing.problem.case):
+        for table in tables:
+            print_table(table)
+        say(planning_only(), "dim")
     if comparison := plan_tables.comparison_table(briefing):
         print_table(comparison)
     for note in plan_words.method_notes(briefing):
         say(note, "dim")
     say(plan_words.proof(briefing))
-    for warning in plan_words.shortcomings(briefing.plan):
+    for warning in (*plan_words.shortcomings(briefing.plan), *briefing.barred_ships):
         warn(warning)
     money = (plan_words.value, plan_words.value_added, plan_words.cash)
     for describe in (*money, plan_words.returns, plan_words.extra_capital):

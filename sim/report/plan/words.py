@@ -8,6 +8,7 @@ from optim.analysis.returns import full_roce
 from optim.planning.presenting import NO_CAPITAL
 from optim.program.results import Plan
 from optim.program.tally import FLOOR_TOLERANCE
+from scenarios.case.terms import economy_of
 from scenarios.core.state import hire_after
 from scenarios.features.catalogue import DEALS
 from scenarios.futures.fan import fan_fit
@@ -198,6 +199,16 @@ def method_notes(briefing: Briefing) -> list[str]:
     if longer := sorted({offer.years for offer in offers if offer.years and offer.years > tree.years}):
         lengths = " or ".join(map(str, longer))
         notes.append(f"The tree ends before a contract of {lengths} years would, so none was weighed.")
+    regime = economy_of(case).regime(tree.nodes[0].regime)
+    if (
+        regime
+        and set(regime.followers) != {regime.name}
+        and {node.regime for node in tree.nodes} == {regime.name}
+    ):
+        notes.append(
+            f"This tree keeps the regime '{regime.name}' throughout. "
+            "A lattice, such as 3,3,3, weighs the others."
+        )
     if fit := fan_fit(case, tree.spec):
         notes.append(fit.summary)
     return notes

@@ -19,7 +19,7 @@ def ships_chart(x_title: str, names: Sequence[str], plans: Sequence[Plan]) -> go
     for position, (action, ship_class) in enumerate(
         dict.fromkeys(kind for count in counts for kind in count)
     ):
-        change = (ACTIONS.get(action) or CONTRACT_ACTIONS[action]).change
+        change = (ACTIONS.get(action) or CONTRACT_ACTIONS[action]).change or 1  # A retrofit stands above.
         ships = [change * count[action, ship_class] for count in counts]
         name = charts.label(f"{verb(action)} {ship_class}")
         chart.add_bar(x=places, y=ships, name=name, marker_color=charts.colour(position))

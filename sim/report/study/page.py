@@ -7,6 +7,7 @@ from sim.output.formats import MILLION, Table, listing, money, percent, plural
 from sim.report.shared.page import Block, Chart, Menu, Notice, Page, Section
 from sim.report.study import charts as study_charts
 from sim.report.study import tables as study_tables
+from sim.report.study.emissions import emission_blocks
 from sim.study import verdict as study_words
 from sim.study.result import StudyResult
 from sim.study.summary import Summary, summarise
@@ -72,6 +73,7 @@ def _sections(summary: Summary, replication: int | None) -> list[Section]:
         return []
     if not summary.lived:
         return [Section("Ranking", _ranking(summary))]
+    number, why = _followed(summary, replication)
     sections = [
         Section("Ranking", _ranking(summary)),
         Section("Distance from the best possible", [*filter(None, [study_tables.bound_table(summary)])]),
@@ -80,7 +82,8 @@ def _sections(summary: Summary, replication: int | None) -> list[Section]:
         Section("Market by market", _differences(summary)),
         Section("Fleet and cash over time", _over_time(summary)),
         Section("Charters and fleet mix", _fleet(summary)),
-        Section("One replication", _one_replication(summary, replication)),
+        Section("Emissions", emission_blocks(summary, _best_first(summary), number)),
+        Section("One replication", _one_replication(summary, number, why)),
     ]
     return [section for section in sections if section.blocks]
 
@@ -150,7 +153,8 @@ def _fleet(summary: Summary) -> list[Block]:
     return [study_tables.charter_table(summary), Chart(study_charts.mix_chart(summary), "Fleet mix")]
 
 
-def _one_replication(summary: Summary, replication: int | None) -> list[Block]:
+def _followed(summary: Summary, replication: int | None) -> tuple[int, str]:
+    """The replication to show year by year, and why it is that one."""
     if replication is None:
         leads = _leads(summary).sort_values(kind="stable")
         replication = int(leads.index[len(leads) // 2])
@@ -160,7 +164,15 @@ def _one_replication(summary: Summary, replication: int | None) -> list[Block]:
     else:
         remedy = f"Choose one of {listing(map(str, summary.values.index), 12)}."
         raise InputError(Fault(f"Replication {replication} is not among those compared.", remedy))
-    policies = dict.fromkeys([*study_charts.featured(summary)[:1], *summary.lived])
+    return replication, why
+
+
+def _best_first(summary: Summary) -> list[str]:
+    return list(dict.fromkeys([*study_charts.featured(summary)[:1], *summary.lived]))
+
+
+def _one_replication(summary: Summary, replication: int, why: str) -> list[Block]:
+    policies = _best_first(summary)
     return [
         f"Replication {replication}{why}. Every policy met this same market.",
         Chart(study_charts.market_chart(summary, replication), "The market", half=True),

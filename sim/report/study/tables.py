@@ -226,11 +226,11 @@ def charter_table(summary: Summary) -> Table:
 
 
 def _deal_counts(yearly: pd.DataFrame) -> dict[str, str]:
-    """The action of each column of deals. A kind of contract that was never made is left out."""
+    """The action of each column of deals. Retrofits, or a kind of contract, only if any was made."""
     return {
         count: name
         for name, count in COUNTS.items()
-        if name in ACTIONS or (count in yearly and yearly[count].any())
+        if (name in ACTIONS and ACTIONS[name].change) or (count in yearly and yearly[count].any())
     }
 
 

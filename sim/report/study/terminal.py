@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from sim.output.terminal import print_table, say, warn
 from sim.report.study import tables as study_tables
+from sim.report.study.emissions import emissions_table
 from sim.study import verdict as study_words
 from sim.study.result import StudyResult
 from sim.study.summary import Summary, summarise
@@ -35,6 +36,7 @@ def _print_variant(summary: Summary, *, explained: bool) -> None:
             study_tables.bound_table,
             study_tables.returns_table,
             study_tables.risk_table,
+            emissions_table,
         )
         for table in filter(None, (make(summary) for make in makers)):
             print_table(table if explained else replace(table, caption=""))

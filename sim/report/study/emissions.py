@@ -1,0 +1,90 @@
+"""What each policy of a study emitted and burnt, and what the rules cost it."""
+
+from functools import partial
+
+import pandas as pd
+
+from sim.output.formats import Columns, Format, Table, millions, percent, tabulate
+from sim.report.shared import emissions as shared
+from sim.report.shared.page import Block, Chart, Menu
+from sim.study.summary import Summary
+
+_POOR = ("D", "E")
+
+
+def has_emissions(summary: Summary) -> bool:
+    yearly = summary.study.yearly
+    return (
+        bool(summary.lived)
+        and "ets_cost" in yearly
+        and bool(yearly.ets_cost.notna().any() and yearly.co2.any())
+    )
+
+
+def mean_years(summary: Summary, policy: str) -> pd.DataFrame:
+    yearly = summary.compared(summary.study.yearly)
+    sailed = yearly[(yearly.policy == policy) & (yearly.year > summary.study.start_year)]
+    return sailed.groupby("year").mean(numeric_only=True).dropna(axis="columns", how="all")
+
+
+def _prefixed(years: pd.DataFrame, prefix: str) -> pd.DataFrame:
+    names = {name: name.removeprefix(prefix) for name in years.columns if name.startswith(prefix)}
+    return years[list(names)].rename(columns=names)
+
+
+def costs(years: pd.DataFrame) -> pd.DataFrame:
+    prices = years[list(shared.PRICES)].rename(columns=shared.PRICES)
+    return pd.concat([prices.loc[:, prices.any()], _prefixed(years, "standard:")], axis=1)
+
+
+def energy(years: pd.DataFrame) -> pd.DataFrame:
+    return _prefixed(years, "energy:")
+
+
+def ratings(summary: Summary, policy: str, replication: int) -> pd.DataFrame:
+    rows = summary.study.cii
+    rows = rows[(rows.policy == policy) & (rows.replication == replication)]
+    rows = rows.sort_values(["class", "built"], kind="stable")
+    labels = rows.ship if "ship" in rows else list(map(shared.cohort_label, rows["class"], rows.built))
+    return rows.assign(label=labels, shown=rows.rating)
+
+
+def emission_notes(summary: Summary) -> str:
+    return " ".join([shared.planning_only(), *summary.study.manifest["variants"][summary.variant]["caveats"]])
+
+
+def emissions_table(summary: Summary) -> Table | None:
+    if not has_emissions(summary):
+        return None
+    rows, columns, cii = [], Columns(policy=("Policy", None)), summary.compared(summary.study.cii)
+    for policy in summary.lived:
+        years, own = mean_years(summary, policy), cii[cii.policy == policy]
+        paid, burnt = costs(years).sum(), energy(years).sum()
+        row: dict[str, tuple[float, Format]] = {
+            f"{rule} $M": (dollars, millions) for rule, dollars in paid.items()
+        }
+        for fuel, amount in burnt.items() if len(burnt) > 1 and burnt.any() else ():
+            row[str(fuel)] = amount / burnt.sum(), partial(percent, decimals=0)
+        if len(own):
+            row["Miles rated D or E"] = own.miles[own.rating.isin(_POOR)].sum() / own.miles.sum(), percent
+        rows.append({"policy": policy} | {heading: figure for heading, (figure, _) in row.items()})
+        columns |= {heading: (heading, show) for heading, (_, show) in row.items()}
+    caption = "Costs are an average simulation's totals, not discounted, and fuels are shares of the energy."
+    return tabulate(pd.DataFrame(rows), columns, "Emission rules", f"{caption} {emission_notes(summary)}")
+
+
+def emission_blocks(summary: Summary, policies: list[str], replication: int) -> list[Block]:
+    table = emissions_table(summary)
+    if table is None:
+        return []
+    options: dict[str, list[Block]] = {}
+    whose = "ship's, from the voyages that it" if "ship" in summary.study.cii else "cohort's, from what it"
+    for policy in policies:
+        years = mean_years(summary, policy)
+        options[policy] = [*shared.yearly_charts(years.co2, costs(years), energy(years))]
+        if len(rated := ratings(summary, policy, replication)):
+            caption = shared.cii_words(f"Each {whose} sailed for the company in that year.")
+            options[policy].append(
+                Chart(shared.cii_chart(rated), f"CII ratings in replication {replication}", caption)
+            )
+    return [table, "Costs, CO2 and fuels below are means over the markets.", Menu("Policy", options)]
