@@ -12,6 +12,7 @@ from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.core.records import Record
 from scenarios.features.catalogue import TABLES, Settings, multiplier_names
 from scenarios.features.feature import Reading
+from scenarios.features.places import without_assumed_places
 from scenarios.markets.factors import fan_settings
 from scenarios.tables.cells import CellReader
 from scenarios.tables.columns import SPREAD, Column, columns_of
@@ -33,7 +34,9 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     the old one, and None empties a cell.
     """
     case = load_case(case)
-    about_files = [notice for notice in case.notices if notice not in standing_warnings(case)]
+    renewed = (*case.assumed.notices, *standing_warnings(case))
+    about_files = [notice for notice in case.notices if notice not in renewed]
+    case = replace(case, settings=without_assumed_places(case.settings, case.assumed))
     source = Source(Path(case.name))
     leaves = list(_leaves(changes))
     for key, value in leaves:
@@ -43,10 +46,10 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     tables = {name: RecordTable(name, getattr(case, name)) for name in TABLES}
     reconcile(reading := Reading(source, Document(""), case.settings, tables))
     records: dict[str, Any] = {name: table.records for name, table in tables.items()}
-    case = replace(case, settings=reading.settings, **records)
+    case = replace(case, settings=reading.settings, assumed=reading.assumed, **records)
     check_fan(source, case, None)
     source.raise_faults()
-    return replace(case, notices=(*about_files, *standing_warnings(case)))
+    return replace(case, notices=(*about_files, *case.assumed.notices, *standing_warnings(case)))
 
 
 def current(case: Case, key: str) -> Any:
@@ -186,7 +189,11 @@ def _change_rows(case: Case, key: Key, value: Any) -> Case:
                 del holder[name]
         if value is None and heading.column.needed_with and getattr(case, heading.column.needed_with):
             raise InputError(_fault(key, "A value is needed here."))
+        assumed = {
+            name: old for name, old in records[index].assumed_cells.items() if name != heading.column.field
+        }
         records[index] = _remake(TABLES[table], _as_given(records[index], values, heading.column), key)
+        records[index] = records[index].assuming(**assumed) if assumed else records[index]
     changed: dict[str, Any] = {table: tuple(records)}
     return replace(case, **changed)
 

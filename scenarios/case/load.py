@@ -11,6 +11,7 @@ from scenarios.core.errors import Fault, InputError, Loss
 from scenarios.core.inputs import CASE_TABLES
 from scenarios.features.catalogue import LATER_TABLES, REQUIRED_TABLES, TABLES, Settings, multiplier_names
 from scenarios.features.feature import Reading
+from scenarios.features.places import stand_ins
 from scenarios.tables.columns import SPREAD
 from scenarios.tables.records import RecordTable, read_records, table_columns
 from scenarios.tables.settings import Document, make_settings, read_document
@@ -43,7 +44,7 @@ def _read_case(source: Source) -> Case | None:
         remedy = "A case has settings and the tables classes and fleet. `fleethorizon init` writes one."
         raise InputError(Fault("There is no case here.", remedy, str(source.path)))
     settings = make_settings(source, document, Settings) if document else None
-    tables = _read_tables(source)
+    tables = _read_tables(source, stand_ins(settings, document))
     reconcile(reading := Reading(source, document or Document(""), settings, tables))
     if reading.settings is None or not all(table.complete for table in tables.values()):
         return None
@@ -53,13 +54,14 @@ def _read_case(source: Source) -> Case | None:
         name=path.name if path.is_dir() else path.stem,
         settings=reading.settings,
         source=path,
+        assumed=reading.assumed,
         **records,
     )
     check_fan(source, case, document.file if document else None)
     return None if source.faults else replace(case, notices=(*source.notices, *standing_warnings(case)))
 
 
-def _read_tables(source: Source) -> dict[str, RecordTable[Any]]:
+def _read_tables(source: Source, for_empty: dict[str, dict[str, Any]]) -> dict[str, RecordTable[Any]]:
     tables: dict[str, RecordTable[Any]] = {}
     for name, record in TABLES.items():
         multipliers: list[str] = []
@@ -76,7 +78,14 @@ def _read_tables(source: Source) -> dict[str, RecordTable[Any]]:
             tables[name] = RecordTable(source.label(name))
         else:
             required = name in REQUIRED_TABLES
-            tables[name] = read_records(source, name, record, required=required, multipliers=multipliers)
+            tables[name] = read_records(
+                source,
+                name,
+                record,
+                required=required,
+                multipliers=multipliers,
+                stand_ins=for_empty.get(name),
+            )
     if source.has("regimes"):
         source.note(
             Loss(f"{source.label('regimes')}: Not used. Regimes are settings, such as regimes.1.name.")

@@ -20,6 +20,7 @@ from scenarios.features.catalogue import (
     Trade,
 )
 from scenarios.features.daily_rates import YEARLY
+from scenarios.features.feature import Assumptions
 from scenarios.features.market import TrendYear
 from scenarios.features.payments import Payment
 from scenarios.features.period_charters import PeriodCharter
@@ -67,6 +68,7 @@ class Case:
     charters: tuple[PeriodCharter, ...] = ()
     payments: tuple[Payment, ...] = ()
     trends: tuple[TrendYear, ...] = ()
+    assumed: Assumptions = field(default=Assumptions(), compare=False)
 
     @cached_property
     def class_named(self) -> dict[str, ShipClass]:

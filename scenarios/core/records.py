@@ -1,7 +1,7 @@
 """The base of every typed input, and the kinds of value that inputs hold."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, ClassVar, Protocol
+from typing import Annotated, Any, ClassVar, Protocol, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -20,6 +20,16 @@ class Record(BaseModel):
 
     row_names: ClassVar[tuple[tuple[str, ...], ...]] = (("name",),)
     """The sets of fields by which a change can name a row of this table."""
+
+    def assuming(self, **values: Any) -> Self:
+        """A copy with values in required fields that the user left empty. They are its `assumed_cells`."""
+        return self.model_construct(self.model_fields_set - values.keys(), **(dict(self) | values))
+
+    @property
+    def assumed_cells(self) -> dict[str, Any]:
+        """The required fields that the user did not give, with their values."""
+        fields, given = type(self).model_fields, self.model_fields_set
+        return {name: value for name, value in self if name not in given and fields[name].is_required()}
 
 
 def unit(

@@ -19,6 +19,7 @@ from scenarios.features import (
     overhead,
     payments,
     period_charters,
+    places,
     ship_trading,
     sunset,
     surveys,
@@ -41,6 +42,7 @@ FEATURES = (
     chartering.FEATURE,
     voyages.FEATURE,
     trades.FEATURE,
+    places.FEATURE,
     ets.FEATURE,
     surveys.FEATURE,
     overhead.FEATURE,
@@ -64,11 +66,12 @@ class FleetLimits(employment.EmploymentLimits, chartering.CharterLimits, ship_tr
     """Yearly limits on all classes together. One that is left out does not apply."""
 
 
-class EmissionKeys(ets.EtsKeys):
+class EmissionKeys(places.PlaceEmissionKeys, ets.EtsKeys):
     """`[emissions]`."""
 
 
 class Settings(
+    places.PlaceKeys,
     chartering.CharterKeys,
     capital.CapitalKeys,
     cash_floors.CashKeys,

@@ -189,6 +189,13 @@ class Limit(NamedTuple):
     implied: bool = False
 
 
+class Assumptions(NamedTuple):
+    """What looking up places added to the settings and the notices. A change looks again."""
+
+    eu_places: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
 @dataclass
 class Reading:
     """A case as it is being read. A check may respell its parts, and leaves its faults in the source."""
@@ -201,6 +208,7 @@ class Reading:
     """None where some class or trade could not be read."""
     has_hire: bool = False
     """Whether a feature has found ships that earn a hire of its own."""
+    assumed: Assumptions = field(default_factory=Assumptions)
 
     def fault(self, key: tuple[str, ...], message: str, remedy: str = "") -> None:
         """In the settings."""

@@ -23,7 +23,7 @@ class TradeColumns(Record):
     name: Name = unit("", "Name of the trade.", alias="trade")
     origin: Name = unit("", "Where a voyage starts.")
     destination: Name = unit("", "Where a voyage ends.")
-    distance: Positive = unit("nautical miles", "The laden leg.")
+    distance: Positive = unit("nautical miles", "The laden leg. It may be empty with look_up_places.")
     port_days: Amount = unit("days a voyage", "Time in port.", 0.0)
     port_cost: Amount = unit("$ a voyage", "Port and canal dues.", 0.0)
     frequency: Amount = unit("voyages a year", "Least number of voyages.", 0.0)

@@ -50,11 +50,23 @@ class RecordTable(Generic[R]):
 
 
 def read_records(
-    source: Source, table: str, record: type[R], *, required: bool = True, multipliers: Sequence[str] = ()
+    source: Source,
+    table: str,
+    record: type[R],
+    *,
+    required: bool = True,
+    multipliers: Sequence[str] = (),
+    stand_ins: Mapping[str, Any] | None = None,
 ) -> RecordTable[R]:
-    """One record for each row. Faults go to the source. `multipliers` head the columns of a SPREAD field."""
+    """One record for each row. Faults go to the source. `multipliers` head the columns of a SPREAD field.
+
+    A required field that has a stand-in may be empty, and is then assumed. Its column must be there, or
+    figures under a heading of the user's own would be replaced.
+    """
+    stand_ins = stand_ins or {}
     columns, is_spread = table_columns(source, record, multipliers), SPREAD in record.model_fields
     read = read_rows(source, table, columns, required=required, strict=is_spread)
+    to_fill = [column for column in columns if column.field not in stand_ins]
     records, numbers, rejected = [], [], []
     for row in read.rows:
         if "ship_class" in row.values:
@@ -62,13 +74,14 @@ def read_records(
             row.values["ship_class"] = source.class_names.get(fold(written), written)
         if is_spread:
             row.values[SPREAD] = {name: row.values.pop(name) for name in multipliers if name in row.values}
-        lacking = list(_lacking(read, row, columns))
+        lacking = list(_lacking(read, row, to_fill))
         source.faults += lacking
-        made = _validate(source, read, row, record)
+        assumed = {name: value for name, value in stand_ins.items() if name not in row.values}
+        made = _validate(source, read, replace(row, values=row.values | assumed) if assumed else row, record)
         if made is None or row.unread or lacking:
             rejected.append(row)
         else:
-            records.append(made)
+            records.append(made.assuming(**assumed) if assumed else made)
             numbers.append(row.number)
     names = {column.field: column.name for column in columns}
     headings = {
