@@ -17,6 +17,7 @@ from scenarios.features.catalogue import (
     Settings,
 )
 from scenarios.features.feature import Reading
+from scenarios.features.places import stand_ins
 from scenarios.tables.columns import SPREAD
 from scenarios.tables.records import RecordTable, read_forgiving, read_records, table_columns
 from scenarios.tables.settings import Document, make_settings, read_document
@@ -50,7 +51,7 @@ def _read_case(source: Source) -> Case | None:
         remedy = "A case has settings and the tables classes and fleet. `fleethorizon init` writes one."
         raise InputError(Fault("There is no case here.", remedy, str(source.path)))
     settings = make_settings(source, document, Settings) if document else None
-    tables = _read_tables(source, settings, document or Document(""))
+    tables = _read_tables(source, settings, document)
     reconcile(reading := Reading(source, document or Document(""), settings, tables))
     if reading.settings is None or not all(table.complete for table in tables.values()):
         return None
@@ -60,6 +61,7 @@ def _read_case(source: Source) -> Case | None:
         name=path.name if path.is_dir() else path.stem,
         settings=reading.settings,
         source=path,
+        assumed=reading.assumed,
         **records,
     )
     check_fan(source, case, document.file if document else None)
@@ -67,10 +69,11 @@ def _read_case(source: Source) -> Case | None:
 
 
 def _read_tables(
-    source: Source, settings: Settings | None, document: Document
+    source: Source, settings: Settings | None, document: Document | None
 ) -> dict[str, RecordTable[Any]]:
     tables: dict[str, RecordTable[Any]] = {}
-    has_emissions = "emissions" in map(fold, document.values)
+    for_empty = stand_ins(settings, document)
+    has_emissions = document is not None and "emissions" in map(fold, document.values)
     for name, record in TABLES.items():
         multipliers = named_multipliers(settings, tables) if SPREAD in record.model_fields else []
         # Its headings hold the names of other parts.
@@ -86,7 +89,14 @@ def _read_tables(
             tables[name] = read_forgiving(source, name, record, DESCRIPTIVE)
         else:
             required = name in REQUIRED_TABLES
-            tables[name] = read_records(source, name, record, required=required, multipliers=multipliers)
+            tables[name] = read_records(
+                source,
+                name,
+                record,
+                required=required,
+                multipliers=multipliers,
+                stand_ins=for_empty.get(name),
+            )
     if source.has("regimes"):
         source.note(
             Loss(f"{source.label('regimes')}: Not used. Regimes are settings, such as regimes.1.name.")

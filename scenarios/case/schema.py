@@ -23,6 +23,7 @@ from scenarios.features.catalogue import (
     Trade,
 )
 from scenarios.features.daily_rates import YEARLY
+from scenarios.features.feature import Assumptions
 from scenarios.features.fuels import FuelRow
 from scenarios.features.market import TrendYear
 from scenarios.features.payments import Payment
@@ -74,6 +75,7 @@ class Case:
     trends: tuple[TrendYear, ...] = ()
     fuels: tuple[FuelRow, ...] = ()
     retrofits: tuple[Retrofit, ...] = ()
+    assumed: Assumptions = field(default=Assumptions(), compare=False)
 
     @cached_property
     def class_named(self) -> dict[str, ShipClass]:

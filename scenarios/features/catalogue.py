@@ -21,6 +21,7 @@ from scenarios.features import (
     overhead,
     payments,
     period_charters,
+    places,
     retrofits,
     ship_trading,
     standards,
@@ -46,6 +47,7 @@ FEATURES = (
     fuels.FEATURE,
     voyages.FEATURE,
     trades.FEATURE,
+    places.FEATURE,
     ets.FEATURE,
     standards.FEATURE,
     cii.FEATURE,
@@ -72,11 +74,14 @@ class FleetLimits(employment.EmploymentLimits, chartering.CharterLimits, ship_tr
     """Yearly limits on all classes together. One that is left out does not apply."""
 
 
-class EmissionKeys(cii.CiiKeys, standards.StandardKeys, ets.PhaseInKeys, ets.EtsKeys):
+class EmissionKeys(
+    cii.CiiKeys, standards.StandardKeys, ets.PhaseInKeys, places.PlaceEmissionKeys, ets.EtsKeys
+):
     """`[emissions]`."""
 
 
 class Settings(
+    places.PlaceKeys,
     chartering.CharterKeys,
     capital.CapitalKeys,
     cash_floors.CashKeys,
