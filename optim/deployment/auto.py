@@ -44,7 +44,9 @@ def find_any_schedule(instance: Instance, clock: Clock, waived: frozenset[int] =
         for voyage in instance.voyages
     ]
     trades = [trade.model_copy(update={"port_cost": 0.0}) for trade in instance.trades]
-    unpaid = replace(instance, prices=Prices(fuel_price=0), voyages=tuple(voyages), trades=tuple(trades))
+    unpaid = replace(
+        instance, prices=Prices(fuel_price=0), tariffs={}, voyages=tuple(voyages), trades=tuple(trades)
+    )
     network = build_network(list_stops(unpaid, waived))
     incumbent = Incumbent.empty(list_choices(network), 0.0, clock)
     incumbent.offer(greedy_itinerary(network))

@@ -56,7 +56,7 @@ def _check_voyage(instance: Instance, trade: TradeRoute, voyage: Voyage, sailing
         if trade.optional or voyage.spot_cost is None:
             yield "cannot have a spot ship."
     else:
-        earned -= sailing.fuel_cost + sailing.carbon_cost
+        earned -= sailing.fuel_cost + sailing.carbon_cost + sailing.ets_cost
         ship = next((ship for ship in instance.ships if ship.name == sailing.ship), None)
         if ship is None or not _may_sail(ship, trade, voyage):
             yield f"may not be sailed by '{sailing.ship}'."
@@ -82,9 +82,10 @@ def _check_ship(schedule: Schedule, ship: Ship) -> Iterator[str]:
             trade = trades[call.trade]
             origin, destination, days = trade.origin, trade.destination, trade.port_days
             laden = _sail(engine, trade.distance, call.speed)
+            in_port = days * engine.port_fuel
         else:
             origin = destination = str(ship.maintenance_place)
-            days, laden = ship.maintenance_days or 0.0, (0.0, 0.0)
+            days, laden, in_port = ship.maintenance_days or 0.0, (0.0, 0.0), 0.0
             if not _within(_day(call), ship.maintenance_earliest or 0.0, ship.maintenance_latest or 0.0):
                 yield f"{_name(call)} starts outside its window."
         miles = _ballast_miles(instance, place, origin)
@@ -97,6 +98,12 @@ def _check_ship(schedule: Schedule, ship: Ship) -> Iterator[str]:
             return
         if not _within(_day(call), free + ballast[0], math.inf):
             yield f"{_name(call)} starts before '{ship.name}' can be there."
+        burns = [
+            (place, origin, ship.fuel_factor * instance.prices.ballast_fuel_ratio * ballast[1]),
+            (origin, origin, in_port / 2),
+            (origin, destination, ship.fuel_factor * laden[1]),
+            (destination, destination, in_port / 2),
+        ]
         place, free = destination, _day(call) + days + laden[0]
         if (
             call.end is None
@@ -104,8 +111,7 @@ def _check_ship(schedule: Schedule, ship: Ship) -> Iterator[str]:
             or not _within(call.ballast_miles, miles, miles)
         ):
             yield f"{_name(call)} has the wrong end or ballast miles."
-        tonnes = ship.fuel_factor * (laden[1] + instance.prices.ballast_fuel_ratio * ballast[1])
-        if not _is_costed(instance, engine, call, tonnes):
+        if not _is_costed(instance, engine, call, burns):
             yield f"{_name(call)} does not burn, emit or cost what the schedule says."
     if calls and ship.last_day is not None and not _within(free, -math.inf, ship.last_day):
         yield f"'{ship.name}' works past its last day."
@@ -130,10 +136,24 @@ def _ballast_miles(instance: Instance, origin: str | None, destination: str) -> 
     return None
 
 
-def _is_costed(instance: Instance, engine: SpeedClass, call: Call, tonnes: float) -> bool:
-    co2 = tonnes * engine.co2_factor
-    due = (tonnes, co2, tonnes * instance.prices.fuel_price, co2 * instance.prices.carbon_price)
-    booked = (call.fuel, call.co2, call.fuel_cost, call.carbon_cost)
+def _is_costed(
+    instance: Instance, engine: SpeedClass, call: Call, burns: list[tuple[str | None, str, float]]
+) -> bool:
+    """Each burn is its two ends and its tonnes. In port, both ends are that port."""
+    prices, emissions = instance.prices, instance.prices.emissions
+    allowances = engine.co2_factor if engine.ets_factor is None else engine.ets_factor
+    fuel = fuel_cost = carbon_cost = ets_cost = 0.0
+    for *ends, tonnes in burns:
+        share = sum(0.5 for end in ends if end in emissions.eu_places)
+        fuel += tonnes
+        if (tariff := instance.tariffs.get((engine.name, share))) is not None:
+            fuel_cost += tariff * tonnes
+        else:
+            fuel_cost += prices.fuel_price * tonnes
+            carbon_cost += prices.carbon_price * engine.co2_factor * tonnes
+            ets_cost += emissions.ets_price * allowances * share * tonnes
+    due = (fuel, fuel * engine.co2_factor, fuel_cost, carbon_cost, ets_cost)
+    booked = (call.fuel, call.co2, call.fuel_cost, call.carbon_cost, call.ets_cost)
     return all(math.isclose(*pair, rel_tol=1e-7, abs_tol=1e-7) for pair in zip(due, booked, strict=True))
 
 

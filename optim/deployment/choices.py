@@ -22,7 +22,7 @@ class Choices:
     """The pool that sails the stop."""
     next_stop: Integers
     gain: Floats
-    """In dollars, before the own ships' fuel."""
+    """In dollars, before the own ships' fuel at sea."""
 
     @property
     def arcs(self) -> int:
@@ -60,12 +60,13 @@ def list_choices(network: Network) -> Choices:
     spot = [index for index, stop in enumerate(stops) if stop.spot_cost is not None]
     skipped = [index for index, stop in enumerate(stops) if not stop.required]
     others = np.repeat([BY_SPOT, SKIPPED], [len(spot), len(skipped)])
-    sailed_gain = np.array([stop.gain for stop in stops])[network.tail_stop]
+    pool = network.node_pool[network.tail]
+    sailed_gain = (np.array([stop.gain for stop in stops]) - network.port_fuel_cost)[pool, network.tail_stop]
     spot_gain = [stops[index].gain - (stops[index].spot_cost or 0.0) for index in spot]
     return Choices(
         network,
         np.concatenate([network.tail_stop, np.array(spot + skipped, dtype=int)]),
-        np.concatenate([network.node_pool[network.tail], others]),
+        np.concatenate([pool, others]),
         np.concatenate([network.head_stop, others]),
         np.concatenate([sailed_gain, spot_gain, np.zeros(len(skipped))]),
     )

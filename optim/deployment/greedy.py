@@ -30,6 +30,7 @@ def greedy_itinerary(network: Network) -> Itinerary | None:
         start = np.maximum(day[tail] + passages.shortest[arcs], opens)
         in_time = start <= np.minimum(network.latest, last_start)[head] + TIME_SLACK
         cost = np.where(in_time, passages[arcs].cost_within(start - day[tail]), math.inf)
+        cost += network.port_fuel_cost[network.node_pool[head], index]
         if cost.min(initial=math.inf) < (math.inf if stop.required else stop.gain):
             best = cost.argmin()
             successors[int(tail_stop[arcs[best]])] = index

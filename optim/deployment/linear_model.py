@@ -12,9 +12,11 @@ from optim.deployment.clock import Clock
 from optim.deployment.network import Network
 from optim.deployment.schedule import ModelResult
 from optim.deployment.speed_points import speed_points
+from optim.deployment.speeds import mile_rates
 from optim.deployment.stops import Itinerary
 from optim.solver.highs import Floats, Program, Solver
 from optim.solver.standard_form import compile_model
+from scenarios.core.scope import Scope
 
 BUILDING_SHARE = 0.5
 """Of the time left. Compiling cannot be stopped, and may take as long as building did."""
@@ -44,6 +46,8 @@ class LinearModel:
     def __init__(self, network: Network, links: list[Link], points: int, clock: Clock) -> None:
         self.stops, self.links, self.clock = network.stops, links, clock
         self.points = [speed_points(self.stops.instance, pool[0], points) for pool in network.pools]
+        self._rates = [mile_rates(self.stops.instance, pool[0]) for pool in network.pools]
+        self._port_fuel_cost = network.port_fuel_cost.tolist()
         self.links_from: dict[tuple[int, int], list[Link]] = defaultdict(list)
         for link in links:
             self.links_from[link.ship, link.tail].append(link)
@@ -54,10 +58,12 @@ class LinearModel:
             [index for index, stop in enumerate(self.stops.all) if stop.spot_cost is not None],
             domain=pyo.Binary,
         )
+        stops = self.stops
         self._laden = {
-            key: self._weights(model.laden, key[0], self.stops.all[key[1]].miles) for key in self.links_from
+            (ship, stop): self._weights(model.laden, ship, stops.all[stop].miles, stops.all[stop].scope)
+            for ship, stop in self.links_from
         }
-        self._ballast = {link: self._weights(model.ballast, link.ship, self._miles(link)) for link in links}
+        self._ballast = {link: self._weights(model.ballast, link.ship, *self._leg(link)) for link in links}
         self._weigh_laden_legs()
         self._serve_stops()
         model.profit = pyo.Objective(expr=self._profit() / _DOLLARS, sense=pyo.maximize)
@@ -116,14 +122,17 @@ class LinearModel:
         outcome = ModelResult(result.objective * _DOLLARS, bound, stopped=result.status == "stopped")
         return self.stops.follow(successors, spot), outcome
 
-    def _miles(self, link: Link) -> float:
-        return self.stops.ballast_miles(link.tail, link.head)
+    def _leg(self, link: Link) -> tuple[float, Scope]:
+        return self.stops.ballast_miles(link.tail, link.head), self.stops.ballast_scope(link.tail, link.head)
 
-    def _weights(self, variables: pyo.VarList, ship: int, miles: float) -> list[tuple[pyo.Var, float, float]]:
+    def _weights(
+        self, variables: pyo.VarList, ship: int, miles: float, scope: Scope
+    ) -> list[tuple[pyo.Var, float, float]]:
         """Each speed point's weight, with the leg's days and laden cost. No miles need no speed."""
         self.clock.check()
         points = self.points[ship]
-        figures = zip((miles * points.days).tolist(), (miles * points.cost).tolist(), strict=True)
+        mile_cost = self._rates[ship][scope] * points.cost
+        figures = zip((miles * points.days).tolist(), (miles * mile_cost).tolist(), strict=True)
         return [(variables.add(), days, cost) for days, cost in (figures if miles else [(0.0, 0.0)])]
 
     def _weigh_laden_legs(self) -> None:
@@ -141,8 +150,8 @@ class LinearModel:
     def _profit(self) -> Expression:
         stops, ratio = self.stops.all, self.stops.instance.prices.ballast_fuel_ratio
         own = pyo.quicksum(
-            (stops[stop].gain - cost) * weight
-            for (_, stop), legs in self._laden.items()
+            (stops[stop].gain - self._port_fuel_cost[ship][stop] - cost) * weight
+            for (ship, stop), legs in self._laden.items()
             for weight, _, cost in legs
         )
         ballast = pyo.quicksum(

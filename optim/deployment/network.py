@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optim.deployment.speeds import Passages, passages_of
+from optim.deployment.speeds import Legs, Passages, passages_of
 from optim.deployment.stops import TIME_SLACK, Stops
 from optim.solver.highs import Floats
 from scenarios.core.errors import Fault, InputError
@@ -39,6 +39,8 @@ class Network:
     tail: Integers
     head: Integers
     passages: Passages
+    port_fuel_cost: Floats
+    """Pools × stops. No speed changes it, so it is no part of a passage."""
 
     @property
     def tail_stop(self) -> Integers:
@@ -86,8 +88,8 @@ def build_network(stops: Stops, *, pooled: bool = True) -> Network:
     """Without `pooled`, each ship is a pool by itself."""
     pools = _pools(stops.instance, pooled)
     _refuse_if_too_large(stops.instance, pools)
-    ballast_miles = _ballast_miles(stops)
-    parts = [_pool_network(stops, pool, ballast_miles) for pool in pools]
+    ballast = _ballast_legs(stops)
+    parts = [_pool_network(stops, pool, ballast) for pool in pools]
     sizes = [len(part.node_stop) for part in parts]
     first_nodes = np.cumsum([0, *sizes])
 
@@ -105,6 +107,7 @@ def build_network(stops: Stops, *, pooled: bool = True) -> Network:
         joined("tail", int, renumber=True),
         joined("head", int, renumber=True),
         Passages.join([part.passages for part in parts]),
+        np.vstack([np.empty((0, len(stops.all))), *(part.port_fuel_cost for part in parts)]),
     )
 
 
@@ -130,19 +133,23 @@ def _refuse_if_too_large(instance: Instance, pools: list[tuple[Ship, ...]]) -> N
         raise InputError(Fault(message, "Plan a shorter period, or one region at a time."))
 
 
-def _ballast_miles(stops: Stops) -> Floats:
-    """From each stop to each other. NaN where the leg is unknown, or goes back in a trade's order."""
+def _ballast_legs(stops: Stops) -> Legs:
+    """From each stop to each other. Miles are NaN where they are unknown, or go back in a trade's order."""
     ends = {stop.destination: index for index, stop in enumerate(stops.all)}
     starts = {stop.origin: index for index, stop in enumerate(stops.all)}
-    miles = np.empty((len(stops.all),) * 2)
+    miles, scope = np.empty((2, len(stops.all), len(stops.all)))
     for tail, head in product(ends.values(), starts.values()):
-        miles[tail, head] = stops.ballast_miles(tail, head)
+        miles[tail, head], scope[tail, head] = (
+            stops.ballast_miles(tail, head),
+            stops.ballast_scope(tail, head),
+        )
     tails = np.array([ends[stop.destination] for stop in stops.all], dtype=int)
-    miles = miles[np.ix_(tails, np.array([starts[stop.origin] for stop in stops.all], dtype=int))]
+    by_place = np.ix_(tails, np.array([starts[stop.origin] for stop in stops.all], dtype=int))
+    miles, scope = miles[by_place], scope[by_place]
     for sequence in stops.sequences:
         for position, voyage in enumerate(sequence):
             miles[voyage, sequence[: position + 1]] = np.nan
-    return miles
+    return Legs(miles, scope)
 
 
 def _nodes(stops: Stops, pool: tuple[Ship, ...]) -> list[_Node]:
@@ -158,18 +165,23 @@ def _nodes(stops: Stops, pool: tuple[Ship, ...]) -> list[_Node]:
     return [*nodes, _Node(stops.of_ship(pool[0], "end"), _SHARED_LAYER, _NO_EXIT)]
 
 
-def _pool_network(stops: Stops, pool: tuple[Ship, ...], ballast_miles: Floats) -> Network:
+def _pool_network(stops: Stops, pool: tuple[Ship, ...], ballast: Legs) -> Network:
     stop, entered_from, left_to = np.array(_nodes(stops, pool)).T
-    opens, closes, fixed_days, miles = np.array(
-        [(s.earliest, s.latest, s.fixed_days, s.miles) for s in (stops.all[index] for index in stop)], float
+    opens, closes, fixed_days, miles, scope = np.array(
+        [
+            (s.earliest, s.latest, s.fixed_days, s.miles, s.scope)
+            for s in (stops.all[index] for index in stop)
+        ],
+        float,
     ).T
     is_start, is_end = entered_from == _NO_ENTRY, left_to == _NO_EXIT
     joinable = (left_to[:, None] == entered_from) & ~(is_start[:, None] & is_end)
-    tail, head = np.nonzero(joinable & ~np.isnan(ballast_miles[np.ix_(stop, stop)]))
-    passages = passages_of(
-        stops.instance, pool[0], fixed_days[tail], miles[tail], ballast_miles[stop[tail], stop[head]]
-    )
-    whole = Network(stops, (pool,), stop, np.zeros_like(stop), opens, closes, tail, head, passages)
+    tail, head = np.nonzero(joinable & ~np.isnan(ballast.miles[np.ix_(stop, stop)]))
+    links = stop[tail], stop[head]
+    legs = Legs(miles[tail], scope[tail]), Legs(ballast.miles[links], ballast.scope[links])
+    passages = passages_of(stops.instance, pool[0], fixed_days[tail], *legs)
+    in_port = np.array([[stops.port_fuel_cost(pool[0], index) for index in range(len(stops.all))]], float)
+    whole = Network(stops, (pool,), stop, np.zeros_like(stop), opens, closes, tail, head, passages, in_port)
     return whole.keeping(np.ones(len(tail), dtype=bool))
 
 

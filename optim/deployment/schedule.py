@@ -22,10 +22,12 @@ class Call:
     ballast_miles: float = 0.0
     ballast_speed: float | None = None
     fuel: float = 0.0
-    """Tonnes, the ballast leg included."""
+    """Tonnes, the ballast leg and the port days included."""
     co2: float = 0.0
     fuel_cost: float = 0.0
     carbon_cost: float = 0.0
+    ets_cost: float = 0.0
+    """EU allowances. A spot ship's emissions are not counted."""
 
     @property
     def is_own(self) -> bool:
@@ -33,7 +35,7 @@ class Call:
 
     @property
     def profit(self) -> float:
-        return -self.fuel_cost - self.carbon_cost
+        return -self.fuel_cost - self.carbon_cost - self.ets_cost
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,8 +145,10 @@ class Schedule:
         """A row for each call, as `listed`."""
         rows = [{**asdict(call), "profit": call.profit} for call in self.listed()]
         first = ["ship", "trade", "number", "place", "start", "end", "speed"]
-        rest = [column.name for column in fields(Sailing) if column.name not in first]
-        return pd.DataFrame(rows, columns=[*first, *rest, "profit"]).astype({"number": "Int64"})
+        # After the profit, so that a spreadsheet which reads the released columns by position still can.
+        last = ["profit", "ets_cost"]
+        rest = [column.name for column in fields(Sailing) if column.name not in (*first, *last)]
+        return pd.DataFrame(rows, columns=[*first, *rest, *last]).astype({"number": "Int64"})
 
     def __repr__(self) -> str:
         gap = "unknown" if self.gap is None else f"{self.gap:.3%}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from scenarios.core.scope import OUTSIDE, Scope, leg_scope, port_days_by_scope
 from scenarios.deployment.schema import Instance, Ship, Voyage
 from scenarios.features.voyages import sea_days
 
@@ -25,6 +26,8 @@ class Stop:
     destination: str | None = None
     fixed_days: float = 0.0
     miles: float = 0.0
+    scope: Scope = OUTSIDE
+    """Of the laden leg."""
     gain: float = 0.0
     spot_cost: float | None = None
     required: bool = False
@@ -101,6 +104,24 @@ class Stops:
         miles = self.instance.ballast.between(origin, destination)
         return math.nan if miles is None else miles
 
+    def ballast_scope(self, tail: int, head: int) -> Scope:
+        eu_places = self.instance.prices.emissions.eu_places
+        return leg_scope(eu_places, self.all[tail].destination, self.all[head].origin)
+
+    def port_fuel(self, ship: Ship, index: int) -> dict[Scope, float]:
+        """Tonnes burnt on a voyage's port days. A ship burns none in dock."""
+        instance, voyage = self.instance, self.all[index].voyage
+        daily = instance.class_named[ship.ship_class].port_fuel
+        if voyage is None or not daily:
+            return {}
+        trade, eu_places = instance.trade_named[voyage.trade], instance.prices.emissions.eu_places
+        by_scope = port_days_by_scope(eu_places, trade.origin, trade.destination, trade.port_days)
+        return {scope: daily * days for scope, days in by_scope.items()}
+
+    def port_fuel_cost(self, ship: Ship, index: int) -> float:
+        burnt = self.port_fuel(ship, index).items()
+        return sum(self.instance.burn_cost(ship.ship_class, scope, tonnes).total for scope, tonnes in burnt)
+
 
 def list_stops(instance: Instance, waived: Collection[int] = ()) -> Stops:
     """The contracted voyages whose indices are `waived` may go unsailed."""
@@ -132,6 +153,7 @@ def _voyage(instance: Instance, voyage: Voyage, waived: bool) -> Stop:
         trade.destination,
         fixed_days=trade.port_days,
         miles=trade.distance,
+        scope=leg_scope(instance.prices.emissions.eu_places, trade.origin, trade.destination),
         gain=voyage.revenue - trade.port_cost,
         spot_cost=None if trade.optional else voyage.spot_cost,
         required=not (trade.optional or waived),

@@ -1,5 +1,6 @@
 """With the routes fixed, set all start times and speeds together, because separation links the ships."""
 
+from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -9,11 +10,12 @@ from scipy.sparse import csr_array
 
 from optim.deployment.network import Integers
 from optim.deployment.schedule import Docking, Sailing, Schedule
-from optim.deployment.speeds import Passages, passages_of
+from optim.deployment.speeds import Legs, Passages, passages_of
 from optim.deployment.stops import TIME_SLACK, Itinerary, Stops
 from optim.errors import SolverError
 from optim.solver.highs import Floats, Program, Solver
-from scenarios.deployment.schema import SPOT, Ship
+from scenarios.core.scope import Scope
+from scenarios.deployment.schema import SPOT, Instance, Ship
 from scenarios.features.voyages import fuel_tonnes, sea_days
 
 _DEAREST_PASSAGE = 1000.0
@@ -47,11 +49,12 @@ def time_itinerary(stops: Stops, itinerary: Itinerary) -> Schedule | None:
 
 
 def _passages_along(stops: Stops, route: tuple[int, ...]) -> Passages:
-    rows = [
-        (stops.all[tail].fixed_days, stops.all[tail].miles, stops.ballast_miles(tail, head))
-        for tail, head in pairwise(route)
-    ]
-    return passages_of(stops.instance, stops.ship_on(route), *np.array(rows, float).T)
+    made = [(stop.fixed_days, stop.miles, stop.scope) for stop in (stops.all[index] for index in route[:-1])]
+    fixed_days, *laden = np.array(made, float).T
+    ballast = np.array(
+        [(stops.ballast_miles(*link), stops.ballast_scope(*link)) for link in pairwise(route)]
+    ).T
+    return passages_of(stops.instance, stops.ship_on(route), fixed_days, Legs(*laden), Legs(*ballast))
 
 
 def _soonest_starts(opens: Floats, earlier: Integers, later: Integers, days: Floats) -> Floats | None:
@@ -138,7 +141,7 @@ def _write_schedule(
                 "arrival": min(free + sea_days(miles, knots), starts[index]),
                 "ballast_miles": miles,
                 "ballast_speed": knots,
-                **_burn(stops, ship, (stop.miles, laden_speed[index]), (miles, knots)),
+                **_book(instance, ship, _burn(stops, ship, before, index, laden_speed[index], knots)),
             }
             free = end
     voyages = [
@@ -162,16 +165,27 @@ def _sailing(stops: Stops, index: int, call: dict[str, Any] | None, speed: float
 
 
 def _burn(
-    stops: Stops, ship: Ship, laden: tuple[float, float], ballast: tuple[float, float]
-) -> dict[str, float]:
-    """Each leg is its miles and its knots."""
-    ship_class, prices = stops.instance.class_named[ship.ship_class], stops.instance.prices
-    fuel = fuel_tonnes(ship_class, *laden) + prices.ballast_fuel_ratio * fuel_tonnes(ship_class, *ballast)
-    fuel *= ship.fuel_factor
-    co2 = fuel * ship_class.co2_factor
+    stops: Stops, ship: Ship, before: int, index: int, laden_knots: float, ballast_knots: float
+) -> dict[Scope, float]:
+    """Tonnes for a stop and the ballast leg to it."""
+    instance, stop = stops.instance, stops.all[index]
+    ship_class = instance.class_named[ship.ship_class]
+    as_if_laden = fuel_tonnes(ship_class, stops.ballast_miles(before, index), ballast_knots)
+    at_sea = defaultdict(float, {stop.scope: fuel_tonnes(ship_class, stop.miles, laden_knots)})
+    at_sea[stops.ballast_scope(before, index)] += instance.prices.ballast_fuel_ratio * as_if_laden
+    burnt = defaultdict(float, stops.port_fuel(ship, index))
+    for scope, tonnes in at_sea.items():
+        burnt[scope] += ship.fuel_factor * tonnes
+    return burnt
+
+
+def _book(instance: Instance, ship: Ship, burnt: dict[Scope, float]) -> dict[str, float]:
+    costs = [instance.burn_cost(ship.ship_class, scope, tonnes) for scope, tonnes in burnt.items()]
+    fuel = sum(burnt.values())
     return {
         "fuel": fuel,
-        "co2": co2,
-        "fuel_cost": fuel * prices.fuel_price,
-        "carbon_cost": co2 * prices.carbon_price,
+        "co2": fuel * instance.class_named[ship.ship_class].co2_factor,
+        "fuel_cost": sum(cost.fuel for cost in costs),
+        "carbon_cost": sum(cost.carbon for cost in costs),
+        "ets_cost": sum(cost.ets for cost in costs),
     }

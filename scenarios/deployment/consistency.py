@@ -1,12 +1,17 @@
 """What must hold between the cells and the tables of a deployment instance."""
 
+import math
 from typing import NamedTuple
 
-from scenarios.deployment.schema import SPOT, Ship, SpeedClass, TradeRoute, Voyage
+from scenarios.core.errors import Fault, suggest
+from scenarios.core.scope import SCOPES
+from scenarios.deployment.schema import SPOT, Instance, Prices, Ship, SpeedClass, TradeRoute, Voyage
+from scenarios.features.ets import known_eu_places
 from scenarios.features.trades import Distance, check_distances
 from scenarios.features.voyages import check_speeds
 from scenarios.tables.names import Names, check_unique, names_in, respell
 from scenarios.tables.records import RecordTable
+from scenarios.tables.settings import Document
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, quoted
 
@@ -29,6 +34,37 @@ def reconcile(source: Source, tables: InstanceTables) -> InstanceTables:
     _check_voyages(source, tables)
     check_distances(source, tables.distances)
     return tables
+
+
+def respell_eu_places(source: Source, document: Document, prices: Prices, tables: InstanceTables) -> Prices:
+    """Against tables that are reconciled. A ship's position and its yard are places too."""
+    emissions = prices.emissions
+    if emissions.ets_price and not emissions.eu_places:
+        remedy = "List them in emissions.eu_places."
+        message = "It has no effect, as no place is in the EU."
+        source.note(str(document.fault(("emissions", "ets_price"), message, remedy)))
+    if not (
+        emissions.eu_places and tables.trades.complete and tables.distances.complete and tables.ships.complete
+    ):
+        return prices
+    places = [end for leg in tables.trades.records for end in (leg.origin, leg.destination)]
+    places += [end for leg in tables.distances.records for end in (leg.origin, leg.destination)]
+    places += [end for ship in tables.ships.records for end in (ship.position, ship.maintenance_place) if end]
+    known = known_eu_places(source, document, emissions.eu_places, Names(places))
+    return prices.model_copy(update={"emissions": emissions.model_copy(update={"eu_places": known})})
+
+
+def check_tariffs(source: Source, instance: Instance) -> None:
+    """No bound would hold at a price below zero, where a ship gains by sailing faster."""
+    for (name, scope), price in instance.tariffs.items():
+        if name not in instance.class_named:
+            message = f"A tariff names the class {quoted(name)}, and there is none."
+            source.faults.append(Fault(message, suggest(name, instance.class_named)))
+        if scope not in SCOPES or not 0 <= price < math.inf:
+            message = f"The tariff of {quoted(name)} for the scope {scope:g} is {price:g}."
+            source.faults.append(
+                Fault(message, "Give a scope of 0, 0.5 or 1, and a price that is 0 or more.")
+            )
 
 
 def _respell_names(source: Source, tables: InstanceTables) -> InstanceTables:

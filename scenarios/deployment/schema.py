@@ -1,11 +1,15 @@
 """The records of a deployment instance. Time is in days from the start of the plan."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.records import Amount, Name, Positive, Record, Share, unit
+from scenarios.core.scope import Scope
+from scenarios.features.ets import EtsKeys
 from scenarios.features.trades import Distance
 from scenarios.features.voyages import HEAVY_FUEL_OIL_CO2
 
@@ -19,6 +23,7 @@ class Prices(Record):
     fuel_price: Amount = unit("$/tonne", "Price of fuel.")
     carbon_price: Amount = unit("$/tonne CO2", "Price of the own ships' emissions.", 0.0)
     ballast_fuel_ratio: Share = unit("share", "Fuel in ballast relative to laden.", 1.0)
+    emissions: EtsKeys = unit("", "The EU's emissions trading.", EtsKeys())
 
 
 class SpeedClass(Record):
@@ -30,6 +35,13 @@ class SpeedClass(Record):
     min_speed: Positive | None = unit("knots", "Slowest speed; the design speed if empty.", None)
     max_speed: Positive | None = unit("knots", "Fastest speed; the design speed if empty.", None)
     co2_factor: Amount = unit("tonnes/tonne", "CO2 for each tonne of fuel.", HEAVY_FUEL_OIL_CO2)
+    ets_factor: Amount | None = unit(
+        "tonnes/tonne",
+        "CO2e that needs allowances, for each tonne of fuel; the CO2 if empty.",
+        None,
+        later=True,
+    )
+    port_fuel: Amount = unit("tonnes a day", "Fuel on a voyage's port days.", 0.0, later=True)
 
     @property
     def slowest(self) -> float:
@@ -85,6 +97,18 @@ class Voyage(Record):
     ships: tuple[str, ...] = unit("", "Own ships that may sail it, joined by |. Empty means all.", ())
 
 
+class BurnCost(NamedTuple):
+    """Dollars for some tonnes of fuel, by account."""
+
+    fuel: float
+    carbon: float = 0.0
+    ets: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.fuel + self.carbon + self.ets
+
+
 @dataclass(frozen=True, repr=False)
 class Instance:
     """Ships and the voyages that they may sail."""
@@ -97,6 +121,8 @@ class Instance:
     voyages: tuple[Voyage, ...]
     distances: tuple[Distance, ...] = ()
     notices: tuple[str, ...] = field(default=(), compare=False)
+    tariffs: Mapping[tuple[str, Scope], float] = field(default_factory=dict, hash=False)
+    """By class and scope, the whole cost of burning a tonne. It replaces fuel, carbon and ETS, as fuel."""
 
     @cached_property
     def class_named(self) -> dict[str, SpeedClass]:
@@ -119,6 +145,18 @@ class Instance:
             counts[voyage.trade] += 1
             numbers[index] = counts[voyage.trade]
         return tuple(numbers)
+
+    def burn_cost(self, class_name: str, scope: Scope, tonnes: float = 1.0) -> BurnCost:
+        """What a class pays to burn fuel within this scope, at sea or in port."""
+        if (class_name, scope) in self.tariffs:
+            return BurnCost(tonnes * self.tariffs[class_name, scope])
+        ship_class, prices = self.class_named[class_name], self.prices
+        ets_factor = ship_class.co2_factor if ship_class.ets_factor is None else ship_class.ets_factor
+        return BurnCost(
+            tonnes * prices.fuel_price,
+            tonnes * ship_class.co2_factor * prices.carbon_price,
+            tonnes * scope * ets_factor * prices.emissions.ets_price,
+        )
 
     def admits(self, voyage: Voyage, ship: Ship) -> bool:
         restrictions = (

@@ -63,16 +63,24 @@ class _Plan:
         self.bounds.append((lowest, highest))
         return len(self.bounds) - 1
 
-    def _leg(self, ship, miles, ratio):
+    def _engine(self, ship):
+        return next(c for c in self.instance.classes if c.name == ship.ship_class)
+
+    def _price(self, ship, *ends):
+        """Of a tonne burnt between two places, or in one."""
+        engine, prices = self._engine(ship), self.instance.prices
+        share = np.mean([end in prices.emissions.eu_places for end in ends])
+        allowances = share * (engine.co2_factor if engine.ets_factor is None else engine.ets_factor)
+        emitted = prices.carbon_price * engine.co2_factor + prices.emissions.ets_price * allowances
+        return self.instance.tariffs.get((engine.name, share), prices.fuel_price + emitted)
+
+    def _leg(self, ship, miles, ratio, *ends):
         """A leg of T days burns fuel_per_day × T × (miles / 24 T speed)³."""
         if not miles:
             return []
-        engine, prices = (
-            next(c for c in self.instance.classes if c.name == ship.ship_class),
-            self.instance.prices,
-        )
+        engine = self._engine(ship)
         leg = self._variable(miles / 24 / engine.max_speed, miles / 24 / engine.min_speed)
-        price = (prices.fuel_price + prices.carbon_price * engine.co2_factor) * ship.fuel_factor * ratio
+        price = self._price(ship, *ends) * ship.fuel_factor * ratio
         self.legs[leg] = price * engine.fuel_per_day * (miles / 24 / engine.speed) ** 3
         return [leg]
 
@@ -90,14 +98,15 @@ class _Plan:
                     trade.port_days,
                     trade.distance,
                 )
+                for port in (origin, destination):
+                    self.income -= days / 2 * self._engine(ship).port_fuel * self._price(ship, port)
             ballast = 0 if place in (None, origin) else self._miles({place, origin})
             if ballast is None:
                 self.is_possible = False
                 return
-            self.rules.append(
-                (busy + self._leg(ship, ballast, self.instance.prices.ballast_fuel_ratio), start, -fixed)
-            )
-            place, busy, fixed = destination, [start, *self._leg(ship, miles, 1)], days
+            ratio = self.instance.prices.ballast_fuel_ratio
+            self.rules.append((busy + self._leg(ship, ballast, ratio, place, origin), start, -fixed))
+            place, busy, fixed = destination, [start, *self._leg(ship, miles, 1, origin, destination)], days
         if route and ship.last_day is not None:
             self.rules.append((busy, self._variable(ship.last_day, ship.last_day), -fixed))
         lowest, highest = np.array(self.bounds).T

@@ -1,9 +1,11 @@
 """Small instances: one to vary by hand, and random ones with every odd feature."""
 
 import random
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, product
 
 from scenarios.deployment.schema import Instance, Prices, Ship, SpeedClass, TradeRoute, Voyage
+from scenarios.features.ets import EtsKeys
 from scenarios.features.trades import Distance
 
 CLASS = SpeedClass(name="Handy", speed=12, min_speed=10, max_speed=15, fuel_per_day=24)
@@ -85,6 +87,27 @@ def random_instance(seed, ships=2, voyages=4, days=45):
         "ballast_fuel_ratio": draw.choice([0, 0.3, 0.8, 0.8, 1]),
     }
     return instance(sailings, fleet, trades, classes, distances, **prices)
+
+
+def with_ets(original, eu_places, ets_price, **prices):
+    emissions = EtsKeys(eu_places=tuple(eu_places), ets_price=ets_price)
+    return replace(original, prices=original.prices.model_copy(update={"emissions": emissions} | prices))
+
+
+def random_ets_instance(seed, **size):
+    """Free fuel and tariffs of 0 make some legs free while others are not."""
+    plain, draw = random_instance(seed, **size), random.Random(f"ETS {seed}")
+    classes = tuple(
+        row.model_copy(
+            update={"ets_factor": draw.choice([None, 0, 2, 3.2]), "port_fuel": draw.choice([0, 4, 15])}
+        )
+        for row in plain.classes
+    )
+    keys = product(("Small", "Large"), (0.0, 0.5, 1.0)) if draw.random() < 0.3 else ()
+    tariffs = {key: draw.choice([0, 300, 1500]) for key in keys if draw.random() < 0.7}
+    free = {"fuel_price": 0, "carbon_price": 0} if draw.random() < 0.25 else {}
+    eu_places, ets_price = draw.sample("ABC", draw.choice([1, 2])), draw.choice([80, 400])
+    return with_ets(replace(plain, classes=classes, tariffs=tariffs), eu_places, ets_price, **free)
 
 
 def _random_ship(draw, name, places, first_day, days):

@@ -44,6 +44,7 @@ def test_a_sound_schedule_passes(schedule):
         (0, {"number": 7}, "should have the number 1"),
         (0, {"fuel": 1.0}, "does not burn"),
         (0, {"carbon_cost": 0.0}, "does not burn"),
+        (0, {"ets_cost": 1.0}, "does not burn"),
         (0, {"end": 5.0}, "wrong end"),
         (1, {"spot_cost": 0.0}, "does not earn"),
     ],

@@ -8,14 +8,14 @@ from optim.deployment.speed_points import speed_points
 from optim.deployment.speeds import Passages
 from optim.deployment.stops import list_stops
 from scenarios.deployment.load import load_instance
-from tests.optim.deployment.instances import instance, ship
+from tests.optim.deployment.instances import instance, ship, with_ets
 
 
-@pytest.mark.parametrize("ratio", [0, 0.2, 0.8, 1])
-def test_no_split_of_the_days_is_cheaper_than_the_closed_form(ratio):
+@pytest.mark.parametrize("weights", [(1, 0), (1, 0.2), (1, 0.8), (1, 1), (0.4, 0.8), (0, 1), (0, 0)])
+def test_no_split_of_the_days_is_cheaper_than_the_closed_form(weights):
     draw = np.random.default_rng(1)
     miles = draw.choice([0, 500, 4000], (2, 60))
-    passages = Passages(np.full(60, 3.0), *miles, *(np.full(60, c) for c in (10.0, 17.0, 0.2, ratio)))
+    passages = Passages(np.full(60, 3.0), *miles, *(np.full(60, c) for c in (10.0, 17.0, 0.2, *weights)))
     days = draw.uniform(passages.shortest, passages.longest + 1)
     assert (passages.days(*passages.speeds_within(days)) <= days + 1e-9).all()
     laden, ballast = (knots.reshape(-1, 1) for knots in np.meshgrid(*[np.linspace(10, 17, 60)] * 2))
@@ -23,10 +23,14 @@ def test_no_split_of_the_days_is_cheaper_than_the_closed_form(ratio):
     assert (passages.cost_within(days) <= tried + 1e-6).all()
 
 
-@pytest.mark.parametrize("segments", [1, 3])
-def test_no_pair_of_starts_is_cheaper_than_the_priced_trip(segments):
+@pytest.mark.parametrize(
+    ("segments", "fuel_price", "ets_price"), [(1, 550, 0), (3, 550, 0), (3, 550, 300), (2, 0, 300)]
+)
+def test_no_pair_of_starts_is_cheaper_than_the_priced_trip(segments, fuel_price, ets_price):
     """The bound is valid only if pricing misses nothing."""
-    network = build_network(list_stops(load_instance("atlantic")))
+    carbon = {} if fuel_price else {"carbon_price": 0}
+    priced = with_ets(load_instance("atlantic"), ["Santos"], ets_price, fuel_price=fuel_price, **carbon)
+    network = build_network(list_stops(priced))
     grid, draw = build_grid(network, segments), np.random.default_rng(2)
     leaving = draw.normal(0, 3e4, len(grid.day))
     entering = np.cumsum(

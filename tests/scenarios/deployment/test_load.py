@@ -72,3 +72,24 @@ def test_an_instance_built_in_memory_is_checked_too():
 def test_a_renewal_case_is_told_apart():
     with pytest.raises(InputError, match="renewal case"):
         load_instance("tiny")
+
+
+def test_a_yard_may_be_an_eu_place_and_a_port_that_is_not_used_gets_a_notice(folder):
+    edit(folder / "ships.csv", "Baltimore,45", "Gdansk,45")
+    edit(folder / "case.toml", "0.8", '0.8\n[emissions]\neu_places = ["GDANSK", "Piraeus"]')
+    instance = load_instance(folder)
+    assert instance.prices.emissions.eu_places == ("Gdansk", "Piraeus")
+    assert ["Piraeus" in notice for notice in instance.notices if "eu_places" in notice] == [True]
+
+
+def test_an_allowance_price_without_eu_places_gets_a_notice(folder):
+    edit(folder / "case.toml", "0.8", "0.8\n[emissions]\nets_price = 80")
+    (notice,) = load_instance(folder).notices
+    assert "no place is in the EU" in notice
+
+
+@pytest.mark.parametrize("table", ["fuels", "retrofits"])
+def test_a_table_that_only_a_renewal_case_uses_gets_a_notice(folder, table):
+    (folder / f"{table}.csv").write_text("anything\n")
+    (notice,) = load_instance(folder).notices
+    assert f"{table}.csv: Not used" in notice
