@@ -10,7 +10,7 @@ from sim.cli import build_app
 from sim.report.schedule.page import gantt_figure, schedule_page
 from sim.report.schedule.terminal import print_schedule
 from tests import known
-from tests.optim.deployment.instances import instance, ship, trade, voyage
+from tests.optim.deployment.instances import instance, ship, trade, voyage, with_ets
 
 
 @pytest.fixture
@@ -54,6 +54,38 @@ def test_an_infeasible_instance_exits_with_3_and_says_why(run, tmp_path):
     result = run("ours", "--json")
     assert (result.exit_code, json.loads(result.stdout)["status"]) == (3, "infeasible")
     assert "Voyages 1 and 2 of 'Steel'" in result.stderr
+
+
+def atlantic_with_ets(folder, eu_places):
+    settings = shutil.copytree(known.folder("atlantic"), folder) / "case.toml"
+    settings.write_text(f'{settings.read_text()}[emissions]\neu_places = ["{eu_places}"]\nets_price = 80\n')
+
+
+def test_allowances_are_in_the_json_the_csv_and_the_profit(run, tmp_path):
+    atlantic_with_ets(tmp_path / "ours", "antwerp")
+    fields = json.loads(run("ours", "--json", "--out", "schedule.csv").stdout)
+    in_calls = sum(call["ets_cost"] for call in fields["voyages"] + fields["maintenance"])
+    assert 0 < fields["ets_cost"] == pytest.approx(in_calls)
+    assert pd.read_csv("schedule.csv")["ets_cost"].sum() == pytest.approx(in_calls)
+    costs = sum(fields[f"{name}_cost"] for name in ("port", "spot", "fuel", "carbon", "ets"))
+    assert fields["profit"] == pytest.approx(fields["revenue"] - costs)
+
+
+@pytest.mark.parametrize(
+    ("eu_places", "spot_cost", "has_cost", "has_caveat"),
+    [("", None, False, False), ("A", None, True, True), ("A", 1, False, True)],
+)
+def test_allowances_are_shown_only_where_they_matter(eu_places, spot_cost, has_cost, has_caveat, capsys):
+    schedule = deploy(with_ets(instance([voyage(0, spot_cost=spot_cost)]), eu_places, 80))
+    print_schedule(schedule)
+    for text in (" ".join(capsys.readouterr().out.split()), schedule_page(schedule).html()):
+        assert ("EU ETS" in text, "emissions are not counted" in text) == (has_cost, has_caveat)
+
+
+def test_a_misspelt_eu_place_exits_with_2_and_gets_the_nearest_name(run, tmp_path):
+    atlantic_with_ets(tmp_path / "ours", "Antwerpp")
+    result = run("ours")
+    assert result.exit_code == 2 and "Did you mean 'Antwerp'?" in " ".join(result.stderr.split())
 
 
 def test_the_gantt_chart_draws_each_voyage_from_its_start_to_its_end():

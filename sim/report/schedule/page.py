@@ -12,6 +12,7 @@ from sim.output.formats import money, number, percent, plural, whole
 from sim.report.schedule.text import (
     call_name,
     calls_table,
+    ets_sentence,
     fuel_sentence,
     headline,
     model_sentence,
@@ -29,7 +30,7 @@ def schedule_page(schedule: Schedule) -> Page:
     instance = schedule.instance
     gantt_caption = "A voyage's bar holds its port days and laden leg. A gap is time spent waiting."
     starts_caption = "Each grey bar is a window. A trade's voyages start in order, and keep their separation."
-    proof = [sentence for sentence in (proof_sentence(schedule), model_sentence(schedule)) if sentence]
+    remarks = filter(None, (write(schedule) for write in (ets_sentence, proof_sentence, model_sentence)))
     return Page(
         f"Schedule for {instance.name}",
         f"{headline(schedule)} {fuel_sentence(schedule)}",
@@ -40,7 +41,7 @@ def schedule_page(schedule: Schedule) -> Page:
             ),
             Section("Starts and windows", [Chart(starts_figure(schedule), caption=starts_caption)]),
             Section("Ships", [ships_table(schedule)]),
-            Section("Money", [money_table(schedule), *proof]),
+            Section("Money", [money_table(schedule), *remarks]),
         ],
         subtitle=f"{plural(len(instance.ships), 'ship')}, {plural(len(instance.trades), 'trade')}",
         facts={

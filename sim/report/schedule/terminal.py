@@ -4,6 +4,7 @@ from optim.deployment.schedule import Schedule
 from sim.output.terminal import print_table, say, warn
 from sim.report.schedule.text import (
     calls_table,
+    ets_sentence,
     fuel_sentence,
     headline,
     model_sentence,
@@ -18,9 +19,8 @@ def print_schedule(schedule: Schedule) -> None:
         print_table(calls_table(schedule))
     print_table(money_table(schedule))
     say(headline(schedule), "bold")
-    for sentence in filter(
-        None, (fuel_sentence(schedule), proof_sentence(schedule), model_sentence(schedule))
-    ):
+    sentences = (fuel_sentence, ets_sentence, proof_sentence, model_sentence)
+    for sentence in filter(None, (write(schedule) for write in sentences)):
         say(sentence)
     for notice in schedule.notices:
         warn(notice)

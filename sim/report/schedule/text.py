@@ -17,6 +17,7 @@ _MONEY = {
     "Spot ships": ("spot_cost", -1),
     "Fuel": ("fuel_cost", -1),
     "Carbon": ("carbon_cost", -1),
+    "EU ETS": ("ets_cost", -1),
     "Profit": ("profit", 1),
 }
 
@@ -48,10 +49,25 @@ def fuel_sentence(schedule: Schedule) -> str:
     saving = speed_saving(schedule)
     if round(saving.fuel) == 0:
         return f"{burn} Choosing speeds saves nothing against the design speed."
+    if saving.fuel < 0:
+        return (
+            f"{burn} Against the same routes at the design speed, choosing speeds saves "
+            f"{money(saving.dollars)} but burns {whole(-saving.fuel)} t more, by hurrying where a tonne "
+            "costs less."
+        )
     return (
         f"{burn} Against the same routes at the design speed, choosing speeds saves {whole(saving.fuel)} t "
         f"of fuel ({percent(saving.share)}), {whole(saving.co2)} t of CO2 and {money(saving.dollars)}."
     )
+
+
+def ets_sentence(schedule: Schedule) -> str:
+    """Empty without a cost, unless spot ships may be the reason that there is none."""
+    cost, emissions = schedule.total("ets_cost"), schedule.instance.prices.emissions
+    uncounted = "Spot ships' emissions are not counted, so a spot cost should include their allowances."
+    if cost:
+        return f"EU allowances for the own ships cost {money(cost)}. {uncounted}"
+    return uncounted if schedule.spot_voyages and emissions.ets_price and emissions.eu_places else ""
 
 
 def proof_sentence(schedule: Schedule) -> str:
@@ -108,6 +124,7 @@ def calls_table(schedule: Schedule) -> Table:
 
 def ships_frame(schedule: Schedule) -> pd.DataFrame:
     figures = ["laden_miles", "ballast_miles", "fuel", "co2", "profit"]
+    figures += ["ets_cost"] if schedule.total("ets_cost") else []
     rows = []
     for ship in schedule.instance.ships:
         route = schedule.route(ship.name)
@@ -129,8 +146,10 @@ def ships_table(schedule: Schedule) -> Table:
         "waiting_days": ("Waiting days", number),
         "fuel": ("Fuel t", whole),
         "co2": ("CO2 t", whole),
-        "profit": ("Profit $", whole),
     }
+    if schedule.total("ets_cost"):
+        columns["ets_cost"] = ("EU ETS $", whole)
+    columns["profit"] = ("Profit $", whole)
     return tabulate(ships_frame(schedule), columns)
 
 
