@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import field_validator
+from pydantic import BeforeValidator
 
 from scenarios.core.errors import Loss
 from scenarios.core.records import Amount, CalendarYear, Record, Share, unit
@@ -20,16 +20,18 @@ from scenarios.tables.spelling import fold, quoted
 _A_SLIP = 0.8
 
 
+def _from_one_cell(places: Any) -> Any:
+    return [*filter(None, map(str.strip, places.split("|")))] if isinstance(places, str) else places
+
+
+Places = Annotated[tuple[str, ...], BeforeValidator(_from_one_cell)]
+
+
 class EtsKeys(Record):
     """A deployment instance has these too."""
 
-    eu_places: tuple[str, ...] = unit("", "The places in the EU and EEA.", ())
+    eu_places: Places = unit("", "The places in the EU and EEA.", ())
     ets_price: Amount = unit("$/tonne CO2e", "Price of an EU allowance.", 0.0)
-
-    @field_validator("eu_places", mode="before")
-    @classmethod
-    def _from_one_cell(cls, places: Any) -> Any:
-        return [*filter(None, map(str.strip, places.split("|")))] if isinstance(places, str) else places
 
 
 class PhaseInKeys(Record):

@@ -5,10 +5,9 @@ from dataclasses import replace
 from itertools import permutations
 from typing import Any
 
-from pydantic import field_validator
-
 from scenarios.core.errors import Loss
 from scenarios.core.records import Name, Record, unit
+from scenarios.features.ets import Places
 from scenarios.features.feature import Assumptions, Feature, Reading
 from scenarios.features.trades import Distance
 from scenarios.tables.settings import Document
@@ -25,12 +24,7 @@ class PlaceKeys(Record):
 
 
 class PlaceEmissionKeys(Record):
-    non_eu_places: tuple[str, ...] = unit("", "Places that a look-up must not count as in the EU.", ())
-
-    @field_validator("non_eu_places", mode="before")
-    @classmethod
-    def _split_cell(cls, places: Any) -> Any:
-        return [*filter(None, map(str.strip, places.split("|")))] if isinstance(places, str) else places
+    non_eu_places: Places = unit("", "Places that a look-up must not count as in the EU.", ())
 
 
 def stand_ins(settings: Any, document: Document | None) -> dict[str, dict[str, Any]]:

@@ -48,11 +48,6 @@ def fuel_tonnes(engine: Engine, miles: float, knots: float) -> float:
     return engine.fuel_per_day * (knots / engine.speed) ** 3 * sea_days(miles, knots)
 
 
-def burn_price(fuel_price: float, carbon_price: float, co2_factor: float) -> float:
-    """What it costs to burn a tonne of fuel, emissions included."""
-    return fuel_price + carbon_price * co2_factor
-
-
 def fuel_wear(ship_class: VoyageColumns, age: int) -> float:
     """Fuel burnt relative to a new ship."""
     return 1 + ship_class.fuel_ageing * age

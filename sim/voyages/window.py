@@ -12,6 +12,7 @@ from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.deployment import schema
 from scenarios.features.catalogue import ShipClass
+from scenarios.features.ets import EtsKeys
 from scenarios.features.voyages import fuel_wear
 from sim.voyages.bunkers import Bunkers
 from sim.voyages.programme import DatedVoyage
@@ -70,14 +71,17 @@ def _instance(
     voyages: Sequence[DatedVoyage],
     settings: VoyageSettings,
 ) -> schema.Instance:
-    """Freight is earned whoever sails, so voyages have no revenue here and a gap is a share of cost."""
+    """Freight is earned whoever sails, so voyages have no revenue here and a gap is a share of cost.
+
+    The tariffs hold all that a tonne costs.
+    """
     case = terms.case
     separations = {voyage.lot.trade.name: voyage.separation for voyage in voyages}
     return schema.Instance(
         f"{case.name} {terms.year}",
         schema.Prices(
-            fuel_price=terms.fuel_price(),
-            carbon_price=case.settings.carbon_price,
+            fuel_price=0.0,
+            emissions=EtsKeys(eu_places=case.settings.emissions.eu_places),
             ballast_fuel_ratio=case.settings.ballast_fuel_ratio,
         ),
         tuple(_speed_class(ship_class, settings) for ship_class in case.classes),
@@ -95,11 +99,12 @@ def _instance(
             for voyage in voyages
         ),
         case.distances,
+        tariffs=bunkers.tariffs,
     )
 
 
 def _speed_class(ship_class: ShipClass, settings: VoyageSettings) -> schema.SpeedClass:
-    fields = {"name", "speed", "fuel_per_day", "co2_factor"}
+    fields = {"name", "speed", "fuel_per_day", "port_fuel"}
     if settings.speeds == "free":
         fields |= {"min_speed", "max_speed"}
     return schema.SpeedClass.model_validate(ship_class.model_dump(include=fields))
