@@ -1,9 +1,7 @@
 """The cycles of trades that a ship can sail, and the speeds that it can choose among."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import combinations, permutations
 
@@ -13,9 +11,8 @@ from scenarios.case.schema import Case
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.limits import MAX_LOOPS
-from scenarios.core.scope import Scope
 from scenarios.features.catalogue import ShipClass, Trade
-from scenarios.features.voyages import ballast_fuel, sea_days, voyage_fuel
+from scenarios.features.voyages import Mileage, mileage, sea_days
 
 
 @dataclass(frozen=True)
@@ -23,12 +20,8 @@ class Loop:
     """Trades sailed in turn, each joined to the next in ballast."""
 
     trades: tuple[Trade, ...]
-    ballast_legs: tuple[float, ...]
-    """The miles after each trade."""
-
-    @cached_property
-    def ballast_miles(self) -> float:
-        return sum(self.ballast_legs)
+    ballast_miles: float
+    mileage: Mileage = field(compare=False)
 
     @cached_property
     def miles(self) -> float:
@@ -50,18 +43,6 @@ class Loop:
         in_port = sum(trade.port_days for trade in self.trades)
         return sea_days(self.miles, knots) + in_port
 
-    def fuel(self, case: Case, ship_class: ShipClass, knots: float, age: int = 0) -> dict[Scope, float]:
-        """Tonnes of the class's first fuel for one round, in each scope that has any."""
-        tonnes: defaultdict[Scope, float] = defaultdict(float)
-        for trade, miles, following in zip(self.trades, self.ballast_legs, _next(self.trades), strict=True):
-            legs = (
-                voyage_fuel(case, ship_class, age, trade, knots),
-                ballast_fuel(case, ship_class, age, trade.destination, following.origin, miles, knots),
-            )
-            for scope, amount in (part for leg in legs for part in leg):
-                tonnes[scope] += amount
-        return {scope: amount for scope, amount in tonnes.items() if amount}
-
 
 @lru_cache(maxsize=16)
 def loops(case: Case) -> tuple[Loop, ...]:
@@ -81,7 +62,7 @@ def loops(case: Case) -> tuple[Loop, ...]:
             members = frozenset((first, *others))
             orders = ([case.trades[index] for index in (first, *rest)] for rest in permutations(others))
             joined = sorted(
-                (_join(order, distances) for order in orders), key=lambda loop: loop.ballast_miles
+                (_join(case, order, distances) for order in orders), key=lambda loop: loop.ballast_miles
             )
             parts = (frozenset(part) for count in range(1, size) for part in combinations(others, count))
             split = min((least_ballast[p] + least_ballast[members - p] for p in parts), default=math.inf)
@@ -99,16 +80,14 @@ def speeds(ship_class: ShipClass, points: int) -> list[float]:
     return sorted(set(grid.tolist()))
 
 
-def _next(trades: Sequence[Trade]) -> list[Trade]:
-    return [*trades[1:], trades[0]]
-
-
-def _join(trades: list[Trade], distances: BallastDistances) -> Loop:
-    legs = [
-        distances.between(trade.destination, following.origin)
-        for trade, following in zip(trades, _next(trades), strict=True)
-    ]
-    return Loop(tuple(trades), tuple(math.inf if miles is None else miles for miles in legs))
+def _join(case: Case, trades: list[Trade], distances: BallastDistances) -> Loop:
+    legs = []
+    for trade, following in zip(trades, [*trades[1:], trades[0]], strict=True):
+        miles = distances.between(trade.destination, following.origin)
+        if miles is None:
+            return Loop(tuple(trades), math.inf, {})
+        legs.append((trade.destination, following.origin, miles))
+    return Loop(tuple(trades), sum(miles for _, _, miles in legs), mileage(case, trades, legs))
 
 
 def _refuse_too_many(case: Case, sizes: range) -> None:

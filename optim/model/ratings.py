@@ -10,6 +10,7 @@ from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort
 from scenarios.features.fleet import is_last_year
 from scenarios.features.fuels import filled_in_turn, fuels_of
+from scenarios.features.voyages import fuel_needs
 from scenarios.tables.spelling import listed
 
 
@@ -20,7 +21,7 @@ def least_co2_a_mile(case: Case, cohort: Cohort, year: int) -> float | None:
     co2 = sum(share * fuel.co2 * fuels[0].energy / fuel.energy for fuel, share in blend.items())
     return min(
         (
-            co2 * sum(loop.fuel(case, ship_class, knots, year - cohort.built).values()) / loop.miles
+            co2 * sum(fuel_needs(loop.mileage, ship_class, knots, year - cohort.built).values()) / loop.miles
             for loop in loops(case)
             if all(trade.admits(ship_class.name) for trade in loop.trades)
             for knots in speeds(ship_class, case.settings.speed_points)

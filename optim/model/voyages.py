@@ -8,7 +8,7 @@ from optim.model.year import Rounds, Year
 from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ShipClass
 from scenarios.features.feature import MILLION, Label
-from scenarios.features.voyages import service_days
+from scenarios.features.voyages import fuel_needs, service_days
 
 
 def write(year: Year) -> None:
@@ -25,7 +25,7 @@ def sail_loops(year: Year, ship_class: ShipClass, cohort: Cohort | None) -> Expr
         if days > 0 and all(trade.admits(ship_class.name) for trade in loop.trades):
             for knots in speeds(ship_class, settings.speed_points):
                 count = year.column(Label("rounds", cohort, (ship_class.name, loop.names, knots)))
-                fuel = loop.fuel(year.case, ship_class, knots, age)
+                fuel = fuel_needs(loop.mileage, ship_class, knots, age)
                 year.rounds.append(Rounds(ship_class, cohort, loop, fuel, count))
                 ship_years.append(loop.days(knots) / days * count)
     return pyo.quicksum(ship_years)

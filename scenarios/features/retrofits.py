@@ -34,8 +34,9 @@ def _offers(case: Any, ship_class: str) -> dict[str, Retrofit]:
 
 
 def _price(terms: FleetTerms, cohort: Cohort, to_class: str | None = None) -> float:
-    offers = _offers(terms.case, cohort.ship_class)
-    return offers[to_class or next(iter(offers))].cost
+    """Without a class to turn it into, the cheapest. One that is not on offer has none."""
+    offers = _offers(terms.case, cohort.ship_class).items()
+    return min((row.cost for name, row in offers if to_class in (None, name)), default=0.0)
 
 
 def _why_not(case: Any, year: int, cohort: Cohort, to_class: str | None = None) -> str:

@@ -1,17 +1,18 @@
 """What sailing takes and costs: days, speed, consumption and port dues."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Protocol
 
 from pydantic import Field
 
 from scenarios.core.records import Amount, Positive, Record, Share, unit
-from scenarios.core.scope import Scope, leg_scope, port_days_by_scope
+from scenarios.core.scope import SCOPES, Scope, leg_scope, port_days_by_scope
 from scenarios.features.feature import Feature
 from scenarios.tables.records import RecordTable
 from scenarios.tables.source import Source
 
-Needs = list[tuple[Scope, float]]
-"""Tonnes of a class's first fuel."""
+Mileage = dict[Scope, tuple[float, float]]
+"""By scope, the miles, with those in ballast counted as they burn, and the days in port."""
 
 
 class VoyageKeys(Record):
@@ -53,20 +54,29 @@ def fuel_wear(ship_class: VoyageColumns, age: int) -> float:
     return 1 + ship_class.fuel_ageing * age
 
 
-def voyage_fuel(case: Any, ship_class: Any, age: int, trade: Any, knots: float) -> Needs:
-    """For a laden leg and its days in port, which do not grow with age."""
-    ends = case.settings.emissions.eu_places, trade.origin, trade.destination
-    at_sea = leg_scope(*ends), fuel_wear(ship_class, age) * fuel_tonnes(ship_class, trade.distance, knots)
-    in_port = port_days_by_scope(*ends, trade.port_days).items() if ship_class.port_fuel else ()
-    return [at_sea, *((scope, days * ship_class.port_fuel) for scope, days in in_port)]
+def mileage(case: Any, trades: Sequence[Any] = (), ballast: Sequence[tuple[str, str, float]] = ()) -> Mileage:
+    """Of a voyage on each of these trades, and of these legs in ballast, from a place to a place."""
+    eu_places, ratio = case.settings.emissions.eu_places, case.settings.ballast_fuel_ratio
+    laden, empty, in_port = (dict.fromkeys(SCOPES, 0.0) for _ in range(3))
+    for trade in trades:
+        ends = eu_places, trade.origin, trade.destination
+        laden[leg_scope(*ends)] += trade.distance
+        for scope, days in port_days_by_scope(*ends, trade.port_days).items():
+            in_port[scope] += days
+    for origin, destination, miles in ballast:
+        empty[leg_scope(eu_places, origin, destination)] += miles
+    parts = {scope: (laden[scope] + ratio * empty[scope], in_port[scope]) for scope in SCOPES}
+    return {scope: part for scope, part in parts.items() if any(part)}
 
 
-def ballast_fuel(
-    case: Any, ship_class: Any, age: int, origin: str, destination: str, miles: float, knots: float
-) -> Needs:
-    share = case.settings.ballast_fuel_ratio * fuel_wear(ship_class, age)
-    scope = leg_scope(case.settings.emissions.eu_places, origin, destination)
-    return [(scope, share * fuel_tonnes(ship_class, miles, knots))]
+def fuel_needs(sailed: Mileage, ship_class: Any, knots: float, age: int = 0) -> dict[Scope, float]:
+    """Tonnes of the class's first fuel, in each scope that has any. Those in port do not grow with age."""
+    wear = fuel_wear(ship_class, age)
+    return {
+        scope: tonnes
+        for scope, (miles, days) in sailed.items()
+        if (tonnes := fuel_tonnes(ship_class, miles, knots) * wear + ship_class.port_fuel * days)
+    }
 
 
 def service_days(ship_class: VoyageColumns, age: int) -> float:

@@ -15,7 +15,6 @@ from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold
 
 R = TypeVar("R", bound=Record)
-_MOST_FORGIVEN = 3
 
 
 @dataclass(frozen=True)
@@ -100,13 +99,16 @@ def read_forgiving(source: Source, table: str, record: type[R], optional: Collec
     """Where only the `optional` columns keep a table from being read, they are set aside, with a notice."""
     faults, notices = len(source.faults), len(source.notices)
     read = read_records(source, table, record)
-    if not (found := source.faults[faults:]):
+    found, headings = (
+        source.faults[faults:],
+        [read.headings[name] for name in optional if name in read.headings],
+    )
+    concern_them = (f.column in headings or any(f"'{name}'" in f.remedy for name in optional) for f in found)
+    if not found or not all(concern_them):
         return read
     del source.faults[faults:], source.notices[notices:]
-    read = read_records(source, table, record, without=optional)
-    for fault in found[:_MOST_FORGIVEN] if len(source.faults) == faults else ():
-        source.note(Loss(f"{fault} As it is, the columns {', '.join(optional)} have no effect."))
-    return read
+    source.note(Loss(f"{found[0]} As it is, the columns {', '.join(optional)} have no effect."))
+    return read_records(source, table, record, without=optional)
 
 
 def table_columns(source: Source, record: type[Record], multipliers: Sequence[str] = ()) -> list[Column]:

@@ -14,11 +14,12 @@ from scenarios.core.bundled import EXAMPLES, example_names
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.core.files import refuse_to_overwrite, write_text
 from scenarios.deployment import schema as deployment
-from scenarios.features.catalogue import TABLES, Settings
+from scenarios.features.catalogue import TABLES, Settings, multiplier_names
 from scenarios.futures.tree_file import NODE_COLUMNS, tree_columns
 from scenarios.tables.columns import SPREAD, Column, columns_of
 from scenarios.tables.headings import ColumnMapping, Vocabulary
 from scenarios.tables.keys import describe, flatten, join_key
+from scenarios.tables.records import table_columns
 from scenarios.tables.source import open_source
 from sim.output.spreadsheets import write_workbook
 
@@ -51,7 +52,7 @@ class _Template:
         folder = EXAMPLES / example
         self.files = [folder / "case.toml", *sorted(folder.glob("*.csv"))]
         self.values = tomllib.loads(self.files[0].read_text("utf-8"))
-        deploys = is_deployment(open_source(folder))
+        deploys = is_deployment(source := open_source(folder))
         self.settings: type[BaseModel] = deployment.Prices if deploys else Settings
         records: Mapping[str, type[BaseModel]] = deployment.TABLES if deploys else TABLES
         self.columns = {table: list(columns_of(record)) for table, record in records.items()}
@@ -63,6 +64,10 @@ class _Template:
         remarks = takewhile(lambda line: line.startswith("#"), self.files[0].read_text("utf-8").splitlines())
         self.about = " ".join([_ABOUT, *(line.lstrip("# ") for line in remarks if self.is_plain)])
         self.known = dict(self.columns)
+        if not self.frames.get("trends", pd.DataFrame()).empty:
+            self.known["trends"] = table_columns(
+                source, TABLES["trends"], multiplier_names(load_case(folder))
+            )
         if (folder / "tree.csv").is_file():
             self.frames["tree"] = _read(folder / "tree.csv")
             self.known["tree"] = tree_columns(load_case(folder))
@@ -112,7 +117,8 @@ class _Template:
 
     def _settings(self) -> Iterator[tuple[str, Any, str, str, str]]:
         given = dict(flatten(self.values))
-        for key, value in (dict.fromkeys(_plain_keys(self.settings)) | given).items():
+        others = (key for key in _plain_keys(self.settings) if (*key, "1") not in given)
+        for key, value in (dict.fromkeys(others) | given).items():
             column = describe(self.settings, key) or Column("", "", "text")
             yield join_key(key), value, *_entry(column)[1:]
 
@@ -127,7 +133,7 @@ def _plain_keys(record: type[BaseModel], above: tuple[str, ...] = ()) -> Iterato
     for column in columns_of(record):
         if isinstance(column.default, BaseModel):
             yield from _plain_keys(type(column.default), (*above, column.name))
-        elif column.is_numeric or column.kind == "flag":
+        elif column.note and column.default != {}:
             yield (*above, column.name)
 
 

@@ -12,7 +12,7 @@ from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms, todays_terms
 from scenarios.core.state import Cohort
 from scenarios.features.fuels import fuels_of
-from scenarios.features.voyages import service_days
+from scenarios.features.voyages import fuel_needs, mileage, service_days
 
 YEARS_AHEAD = 5
 _SHORT, _IDLE = 1.3, 0.25
@@ -70,7 +70,8 @@ def by_trade(case: Case, year: int) -> pd.DataFrame:
     ballast = _least_ballast(case)
     rows = []
     for trade in case.trades:
-        loop = Loop((trade,), (ballast[trade.name],))
+        back = trade.destination, trade.origin, ballast[trade.name]
+        loop = Loop((trade,), ballast[trade.name], mileage(case, [trade], [back]))
         rows.append(
             {
                 "trade": trade.name,
@@ -91,7 +92,7 @@ def _least_cost(terms: Terms, loop: Loop) -> float:
     case = terms.case
     return min(
         (
-            sum(loop.fuel(case, ship_class, ship_class.speed).values())
+            sum(fuel_needs(loop.mileage, ship_class, ship_class.speed).values())
             * terms.fuel_price(fuels_of(case, ship_class.name)[0])
             + loop.port_cost
         )

@@ -1,7 +1,7 @@
 """Writes what is sailed into the ledger, at the prices of the year in which it begins."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from scenarios.case.emissions import has_emission_rules
@@ -10,7 +10,7 @@ from scenarios.core.scope import Scope
 from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ShipClass
 from scenarios.features.fuels import Burn, Fuel
-from scenarios.features.voyages import Needs, ballast_fuel, voyage_fuel
+from scenarios.features.voyages import fuel_needs, mileage
 from sim.voyages.bunkers import Bunkers
 from sim.voyages.orders import Leg, Order, Stay
 from sim.voyages.programme import DatedVoyage
@@ -88,15 +88,15 @@ class Logbook:
 
     def _sail(self, hull: Hull, leg: Leg, heading: str) -> None:
         route = f"{heading} | {leg.origin} > {leg.destination} | {leg.knots:.4f} knots"
-        ship = self.terms.case, hull.ship_class, hull.age(self.terms.year)
         if voyage := leg.voyage:
             self._ledger.note("voyage", f"{route} | {voyage.name} | {voyage.lot.cargo:.0f} units")
             self._call_at_ports(voyage, hull.cohort)
-            needs = voyage_fuel(*ship, voyage.lot.trade, leg.knots)
+            sailed = mileage(self.terms.case, [voyage.lot.trade])
         else:
             self._ledger.note("ballast", route)
-            needs = ballast_fuel(*ship, leg.origin, leg.destination, leg.miles, leg.knots)
+            sailed = mileage(self.terms.case, ballast=[(leg.origin, leg.destination, leg.miles)])
             self.totals["ballast_miles"] += leg.miles
+        needs = fuel_needs(sailed, hull.ship_class, leg.knots, hull.age(self.terms.year))
         self._burn(needs, hull, leg.miles, voyage.name if voyage else hull.name)
         self.totals["miles"] += leg.miles
         self.totals["hours"] += leg.miles / leg.knots
@@ -105,13 +105,13 @@ class Logbook:
         self._ledger.book("port_costs", -voyage.lot.trade.port_cost, cohort, voyage.name)
         self.totals["voyages"] += 1
 
-    def _burn(self, needs: Needs, hull: Hull, miles: float, note: str) -> None:
+    def _burn(self, needs: Mapping[Scope, float], hull: Hull, miles: float, note: str) -> None:
         fuel, *others = self.bunkers.fuels[hull.ship_class.name]
         if not others:
-            self._pay_for((((fuel, scope), tonnes) for scope, tonnes in needs), hull.cohort, note)
+            self._pay_for((((fuel, scope), tonnes) for scope, tonnes in needs.items()), hull.cohort, note)
         if has_emission_rules(self.terms.case):
             self._miles[hull] += miles
-            for scope, tonnes in needs:
+            for scope, tonnes in needs.items():
                 self._needs[hull][scope] += tonnes
 
     def _pay_for(

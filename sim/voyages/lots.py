@@ -11,7 +11,7 @@ from scenarios.case.terms import Terms
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.scope import Scope
 from scenarios.features.catalogue import ShipClass, Trade
-from scenarios.features.voyages import Needs, ballast_fuel, sea_days, voyage_fuel
+from scenarios.features.voyages import fuel_needs, mileage, sea_days
 from sim.voyages.charters import Charters
 
 _CARGO_NOISE = 1e-6
@@ -50,14 +50,13 @@ class Lot:
     def hire(self) -> float:
         return self.day_rate * self.days
 
-    def hired_fuel(self, case: Case) -> Needs:
-        ship = case, self.ship_class, 0
-        empty = ballast_fuel(*ship, self.trade.destination, *self.ballast, self.knots)
-        return voyage_fuel(*ship, self.trade, self.knots) + empty
+    def hired_fuel(self, case: Case) -> dict[Scope, float]:
+        sailed = mileage(case, [self.trade], [(self.trade.destination, *self.ballast)])
+        return fuel_needs(sailed, self.ship_class, self.knots)
 
     def hired_cost(self, case: Case, tariffs: Mapping[tuple[str, Scope], float]) -> float:
         return self.hire + sum(
-            tariffs[self.ship_class.name, s] * tonnes for s, tonnes in self.hired_fuel(case)
+            tariffs[self.ship_class.name, s] * tonnes for s, tonnes in self.hired_fuel(case).items()
         )
 
 

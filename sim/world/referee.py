@@ -62,8 +62,6 @@ def breaches_of(terms: Terms, state: State, decisions: list[Decision]) -> Iterat
     for each in on_ships:
         if why := ACTIONS[each.action].into(each.to_class).why_not(terms.case, terms.year, each.cohort):
             yield f"{each.action}s {each.ship_class} of {each.built}, but {why}"
-            if each.to_class:
-                return  # It has no price, on which the budget could be checked.
     deals = {(d.action, d.cohort): d.count for d in on_ships if not d.to_class}
     turned = {(d.cohort, d.cohort._replace(ship_class=d.to_class)): d.count for d in on_ships if d.to_class}
     contracts = _counted(decision for decision in decisions if decision.action not in ACTIONS)

@@ -3,6 +3,7 @@ import json
 import pytest
 from typer.testing import CliRunner
 
+from scenarios.case.emissions import caveats
 from scenarios.case.load import load_case
 from scenarios.core.bundled import example_names
 from scenarios.futures.market_path import read_market_path
@@ -24,7 +25,8 @@ def test_an_example_is_the_same_as_a_folder_and_as_a_workbook(run, example):
         assert run("init", path, "--example", example).exit_code == 0
         checks.append(json.loads(run("check", path, "--json").stdout))
     assert checks[0] == checks[1]
-    assert checks[0]["warnings"] == checks[0]["notices"] == []
+    assert checks[0]["warnings"] == []
+    assert checks[0]["notices"] == (caveats(load_case(example)) if example == "europe" else [])
     if checks[0]["kind"] == "renewal":
         assert load_case("ours.xlsx").fingerprint == load_case(example).fingerprint
 
