@@ -25,11 +25,14 @@ def write(year: Year) -> None:
 
 
 def count(year: Year, standard: Standard, burn: Burn) -> tuple[Expression, Expression]:
-    """A cohort's counted energy, and its counted emissions >= those of the cleanest way to fill that."""
-    energy, fillings = count_towards(standard, burn)
-    if len(fillings) == 1:
-        return energy, fillings[0]
-    emitted = year.column(Label("counted", burn.cohort, burn.ship_class), pyo.Reals)
-    for number, filling in enumerate(fillings):
-        year.row(Label("filling", burn.cohort, (burn.ship_class, number)), emitted >= filling)
-    return energy, emitted
+    """A cohort's counted energy and emissions.
+
+    Those are the first filling's and an excess, which is >= each other filling's over the first.
+    """
+    energy, (first, *others) = count_towards(standard, burn)
+    if not others:
+        return energy, first
+    excess = year.column(Label("excess", burn.cohort, burn.ship_class))
+    for number, filling in enumerate(others):
+        year.row(Label("filling", burn.cohort, (burn.ship_class, number)), filling - first <= excess)
+    return energy, first + excess
