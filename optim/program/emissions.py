@@ -1,7 +1,7 @@
 """A plan's expected emissions, fuels and compliance, for each year that is sailed."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,16 @@ import pandas as pd
 
 from optim.model.fuels import BURNT, MILES
 from optim.model.template import NodeModel
-from optim.program.tally import Tally, Visits
+from optim.program.tally import Tally
 from optim.solver.highs import Floats
-from scenarios.case.emissions import cii_rows, tonnes_by_fuel
+from scenarios.case.emissions import cii_rows, fuel_premium, tonnes_by_fuel
 from scenarios.case.terms import Terms
 from scenarios.features.feature import MILLION, THOUSAND
-from scenarios.features.fuels import Burn
+from scenarios.features.fuels import Burn, fuels_in_use
 from scenarios.features.standards import attained_intensity
 
 _COLUMNS = {
-    "emissions": ["year", "co2", "carbon_cost", "ets_cost", "standards_cost"],
+    "emissions": ["year", "co2", "carbon_cost", "ets_cost", "standards_cost", "fuel_premium"],
     "standards": ["year", "standard", "target", "intensity", "balance", "cost", "in_force"],
     "fuels": ["year", "fuel", "tonnes", "energy"],
     "cii": ["year", "class", "built", "miles", "attained", "required", "rating", "worst_rating"],
@@ -41,38 +41,60 @@ def burns_of(model: NodeModel, readings: Floats) -> list[Burn]:
 
 def emission_tables(tally: Tally) -> dict[str, Any]:
     """By the names that they have in a plan."""
-    formulation, rows = tally.formulation, defaultdict[str, list[Any]](list)
-    case = formulation.problem.case
-    for model, visits, means in zip(formulation.models, tally.visits, tally.means, strict=True):
-        if not model.template.shape.operates:
-            continue
-        mean, terms = (
-            dict(zip(formulation.figure_place, means, strict=True)),
-            Terms(case, model.template.shape.year, {}),
-        )
-        burns, odds = burns_of(model, np.transpose(visits.readings)), visits.probability
-        rows["emissions"].append(
-            (terms.year, mean["co2"] * THOUSAND, *(0.0 - mean[c] * MILLION for c in _COSTS))
-        )
-        rows["standards"] += _standards(tally, terms, visits, burns)
-        for fuel, tonnes in tonnes_by_fuel(case, burns).items():
-            rows["fuels"].append((terms.year, fuel.name, burnt := np.sum(odds * tonnes), burnt * fuel.energy))
-        if case.trades and not case.fuels:
-            rows["fuels"].append((terms.year, "fuel", mean["fuel_burnt"] * THOUSAND, np.nan))
-        rows["cii"] += cii_rows(terms, burns, odds)
+    rows = defaultdict[str, list[Any]](list)
+    for depth, model in enumerate(tally.formulation.models):
+        if model.template.shape.operates:
+            year = _SailedYear(tally, depth)
+            for name, more in zip(
+                _COLUMNS, (year.costs(), year.standards(), year.fuels(), year.cii()), strict=True
+            ):
+                rows[name] += more
     tables = {name: pd.DataFrame(rows[name], columns=columns) for name, columns in _COLUMNS.items()}
     return tables | {"cii": tables["cii"].astype({"built": "Int64"})}
 
 
-def _standards(tally: Tally, terms: Terms, visits: Visits, burns: list[Burn]) -> Iterator[tuple[Any, ...]]:
-    problem, odds = tally.formulation.problem, visits.probability
-    for standard in terms.standards():
-        energy, balance = np.broadcast_arrays(*terms.balance(standard, burns), odds)[:2]
-        markets = {node: problem.terms(problem.tree.nodes[node]) for node in set(visits.nodes)}
-        costs = [
-            markets[node].standard_cost(standard, b) for node, b in zip(visits.nodes, balance, strict=True)
-        ]
-        in_force = odds @ [markets[node].multiplier(standard.key) > 0 for node in visits.nodes]
-        target = terms.target(standard) or 0.0
-        intensity = attained_intensity(target, odds @ energy, odds @ balance)
-        yield terms.year, standard.name, target, intensity, odds @ balance, odds @ costs, min(in_force, 1.0)
+class _SailedYear:
+    """Each burn holds a figure for each of the year's visits."""
+
+    def __init__(self, tally: Tally, depth: int) -> None:
+        formulation, visits = tally.formulation, tally.visits[depth]
+        self._problem, self._nodes, self._odds = formulation.problem, visits.nodes, visits.probability
+        self._terms = Terms(self._problem.case, self._problem.state.year + depth, {})
+        self._mean = dict(zip(formulation.figure_place, tally.means[depth], strict=True))
+        self._burns = burns_of(formulation.models[depth], np.transpose(visits.readings))
+
+    def costs(self) -> Iterator[tuple[Any, ...]]:
+        case, paid = self._problem.case, (0.0 - self._mean[account] * MILLION for account in _COSTS)
+        prices = {fuel: self._by_visit(Terms.fuel_price, fuel) for fuel in fuels_in_use(case)}
+        premium = self._expected(fuel_premium(case, self._burns, prices.__getitem__))
+        yield self._terms.year, self._mean["co2"] * THOUSAND, *paid, premium
+
+    def standards(self) -> Iterator[tuple[Any, ...]]:
+        for standard in self._terms.standards():
+            energy, balance = self._terms.balance(standard, self._burns)
+            prices = (self._by_visit(Terms.standard_price, standard, side) for side in (-1.0, 1.0))
+            cost = 0.0 - self._expected(balance * np.where(balance < 0, *prices))
+            in_force = min(self._expected(self._by_visit(Terms.multiplier, standard.key) > 0), 1.0)
+            target, mean = self._terms.target(standard) or 0.0, self._expected(balance)
+            intensity = attained_intensity(target, self._expected(energy), mean)
+            yield self._terms.year, standard.name, target, intensity, mean, cost, in_force
+
+    def fuels(self) -> Iterator[tuple[Any, ...]]:
+        case = self._problem.case
+        for fuel, tonnes in tonnes_by_fuel(case, self._burns).items():
+            yield self._terms.year, fuel.name, self._expected(tonnes), self._expected(tonnes) * fuel.energy
+        if case.trades and not case.fuels:
+            yield self._terms.year, "fuel", self._mean["fuel_burnt"] * THOUSAND, np.nan
+
+    def cii(self) -> Iterator[dict[str, Any]]:
+        return cii_rows(self._terms, self._burns, self._odds)
+
+    def _expected(self, figure: Any) -> float:
+        return float(np.sum(self._odds * figure))
+
+    def _by_visit(self, read: Callable[..., float], *arguments: Any) -> Floats:
+        problem = self._problem
+        by_node = {
+            node: read(problem.terms(problem.tree.nodes[node]), *arguments) for node in set(self._nodes)
+        }
+        return np.array([by_node[node] for node in self._nodes])

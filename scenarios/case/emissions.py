@@ -1,6 +1,6 @@
 """Fuels and emission rules as plans and simulations alike report them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from scenarios.case.terms import Terms
 from scenarios.features.catalogue import FEATURES
 from scenarios.features.cii import rating_of, scale_of
 from scenarios.features.feature import Quantity
-from scenarios.features.fuels import Burn, Fuel, fuels_in_use
+from scenarios.features.fuels import Burn, Fuel, fuels_in_use, fuels_of
 
 _FEW_MILES = 10.0
 """A solver leaves specks of voyages, whose CII means nothing."""
@@ -33,6 +33,16 @@ def tonnes_by_fuel(case: Case, burns: Iterable[Burn]) -> dict[Fuel, Quantity]:
         for (fuel, _), amount in burn.tonnes.items():
             tonnes[fuel] = tonnes[fuel] + amount
     return tonnes
+
+
+def fuel_premium(case: Case, burns: Iterable[Burn], price_of: Callable[[Fuel], Quantity]) -> Quantity:
+    """What the fuels cost beyond the same energy of each class's first."""
+    premium = 0.0
+    for burn in burns:
+        first = fuels_of(case, burn.ship_class)[0]
+        for (fuel, _), tonnes in (item for item in burn.tonnes.items() if item[0][0] != first):
+            premium = premium + tonnes * (price_of(fuel) - price_of(first) * fuel.energy / first.energy)
+    return premium
 
 
 def cii_rows(terms: Terms, burns: Iterable[Burn], odds: ArrayLike = 1.0) -> Iterator[dict[str, Any]]:

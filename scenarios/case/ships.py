@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError
@@ -17,15 +17,23 @@ OF_OWN_SHIPS = (*LEAVING, RETROFIT.name)
 """The actions that can be taken on a ship by its name."""
 
 
-def names_in_cohort(case: Case, cohort: Cohort) -> list[str]:
-    """Of the ships that the fleet list has in it."""
-    rows = zip(case.fleet, ship_labels(case.fleet), strict=True)
-    return [label for row, label in rows if label and row.count and (row.ship_class, row.built) == cohort]
+def names_by_cohort(
+    case: Case, decisions: Sequence[Decision] = (), repayments: Iterable[Decision] = ()
+) -> dict[Cohort, list[str]]:
+    """Those of the fleet list, after today's decisions."""
+    names: dict[Cohort, list[str]] = defaultdict(list)
+    for row, label in zip(case.fleet, ship_labels(case.fleet), strict=True):
+        names[Cohort(row.ship_class, row.built)] += [label] if label and row.count else []
+    for decision, ships in zip(decisions, ships_named(case, decisions, repayments), strict=True):
+        names[decision.cohort] = [name for name in names[decision.cohort] if name not in ships]
+        if decision.to_class:
+            names[decision.cohort._replace(ship_class=decision.to_class)] += ships
+    return dict(names)
 
 
 def cohort_words(case: Case, cohort: Cohort) -> str:
     """Such as 'Coaster of 2012 (Alder, Birch)'."""
-    names = listed(names_in_cohort(case, cohort), 3)
+    names = listed(names_by_cohort(case).get(cohort, []), 3)
     return f"{cohort.ship_class} of {cohort.built}" + f" ({names})" * bool(names)
 
 

@@ -8,7 +8,9 @@ from scenarios.features.feature import MILLION, BaseTerms, Dealing, Feature, Lab
 
 
 class BudgetKeys(Record):
-    budget: Amount | None = unit("$ a year", "Cap on orders + purchases − sales − scrap income.", None)
+    budget: Amount | None = unit(
+        "$ a year", "Cap on orders + purchases + retrofits − sales − scrap income.", None
+    )
     budgets: dict[CalendarYear, Amount] = unit("$ a year", "The budget from a given year on.", {})
 
 
@@ -22,7 +24,7 @@ class BudgetTerms(BaseTerms):
 
 
 def investment_limit(year: Dealing) -> Iterator[Limit]:
-    """Orders + purchases − sales − scrap income <= the budget."""
+    """Orders + purchases + retrofits − sales − scrap income <= the budget."""
 
     def breach(spent: float, budget: float) -> str:
         return f"invests ${spent * MILLION:,.0f}, but the budget is ${budget * MILLION:,.0f}"

@@ -18,7 +18,7 @@ _SWITCH = "look_up_places"
 
 class PlaceKeys(Record):
     look_up_places: bool = unit(
-        "", "Fill in EU membership and missing distances from the ports' names.", False
+        "yes/no", "Fill in EU membership and missing distances from the ports' names.", False
     )
     places: dict[str, Name] = unit("", "The port that a name of your own stands for, by its UN/LOCODE.", {})
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from scenarios.case.plausibility import engine_doubts
 from scenarios.core.doubts import fuel_price_doubts, small_figures
+from scenarios.core.errors import Loss
 from scenarios.deployment.load import load_instance
 from scenarios.deployment.schema import Instance, TradeRoute
 from scenarios.features.voyages import sea_days
@@ -36,7 +37,9 @@ def check_instance(instance: Instance | str | Path) -> InstanceCheck:
     """Raises InputError for what cannot be read."""
     instance = load_instance(instance)
     trades = pd.DataFrame([_trade(instance, trade) for trade in instance.trades])
-    return InstanceCheck(instance, trades, tuple(_doubts(instance)), instance.notices)
+    losses = [notice for notice in instance.notices if isinstance(notice, Loss)]
+    notices = tuple(notice for notice in instance.notices if notice not in losses)
+    return InstanceCheck(instance, trades, (*losses, *_doubts(instance)), notices)
 
 
 def _trade(instance: Instance, trade: TradeRoute) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scenarios.case.emissions import has_emission_rules, tonnes_by_fuel
+from scenarios.case.emissions import fuel_premium, has_emission_rules, tonnes_by_fuel
 from scenarios.case.terms import Terms
 from scenarios.features.fuels import Burn
 from sim.world.ledger import Entry, Ledger
@@ -28,6 +28,7 @@ def emission_figures(terms: Terms, burns: Sequence[Burn], entries: Sequence[Entr
         column: 0.0 - sum(entry.amount for entry in entries if entry.event == account)
         for account, column in COSTS.items()
     }
+    figures["fuel_premium"] = float(fuel_premium(terms.case, burns, terms.fuel_price))
     for standard in terms.case.settings.emissions.standards:
         balance = 0.0 if terms.target(standard) is None else float(terms.balance(standard, burns)[1])
         figures |= {standard.key: terms.standard_cost(standard, balance), f"balance:{standard.name}": balance}

@@ -4,11 +4,12 @@ import pandas as pd
 import pytest
 
 import sim
-from tests.known import CASES
+from tests.known import CASES, expected
 from tests.owners.green_files import GreenOwner
 from tests.owners.green_method import best_green_plan
 from tests.owners.ledger_checker import faults
 from tests.owners.random_green import random_green_owner
+from tests.owners.test_owner_ledgers import records, simulate
 
 
 @pytest.mark.parametrize("seed", [152, 177])
@@ -59,3 +60,14 @@ def test_the_checker_accepts_a_lawful_retrofit():
 )
 def test_the_checker_finds_a_forged_retrofit(forgery, complaint):
     assert complaint in retrofit_faults(**forgery)
+
+
+@pytest.mark.parametrize("gap", [0.01, pytest.param(0, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["green-1", "green-2", "green-3"])
+def test_hindsight_and_its_bound_hold_the_known_green_value(name, gap):
+    (known,) = expected(name)["hindsight"]
+    study = simulate(CASES / name, "hindsight", gap=gap, market_path=CASES / name / known["market_path"])
+    value, bound = study.results.value[0], study.results.hindsight_bound[0]
+    assert value - 5 <= known["value"] <= bound + 5
+    assert bound - value <= gap * value + 5
+    assert faults(GreenOwner(CASES / name), *records(study)) == []

@@ -127,6 +127,7 @@ def test_the_json_the_page_and_the_workbook_of_a_plan(tmp_path):
         assert sum(each["cost"] for each in row["standards"].values()) == approx(-year["standards"], abs=1)
         assert row["ets_cost"] == approx(-year["ets"])
         assert row["co2"] == approx(3.114 * row["fuels"]["VLSFO"] + 0.5513 * row["fuels"]["B100"], rel=1e-6)
+        assert row["fuel_premium"] == approx(row["fuels"]["B100"] * (1200 - 540 * 37 / 40.5))
         assert {each["worst_rating"] for each in row["cii"]} <= set("ABC")
     assert found["emissions"][-1]["standards"]["IMO base"]["in_force"] == 0.5
     assert "not compliance reporting" in found["emission_notes"][0]
@@ -285,6 +286,7 @@ def test_voyages_book_the_standards_and_rate_each_ship_by_what_it_sailed(tmp_pat
     assert year["balance:FuelEU"] == approx(
         energy * (0.5 * 60 - 0.1 * 16.3835 - 0.4 * 91.7442) / 1e3, rel=1e-3
     )
+    assert year["fuel_premium"] == approx(year["fuel:B100"] * (1000 - 500 * 37 / 40.5))
     assert year["standards_cost"] == approx(-600 * year["balance:FuelEU"])
     assert year["fuel"] < 15 * 420 and year["co2"] == approx(
         3.114 * year["fuel:HFO"] + 0.5513 * year["fuel:B100"]

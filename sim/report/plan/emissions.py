@@ -7,10 +7,9 @@ import pandas as pd
 from optim.program.results import Plan
 from scenarios.case.emissions import caveats, has_emission_rules
 from scenarios.case.schema import Case
-from scenarios.case.ships import names_in_cohort
+from scenarios.case.ships import names_by_cohort
 from scenarios.core.state import Cohort
 from scenarios.features.feature import THOUSAND
-from scenarios.features.retrofits import kin
 from sim.output.formats import Table, millions, number, percent, records, whole
 from sim.report.shared import emissions as shared
 from sim.report.shared.page import Block, Chart
@@ -18,7 +17,6 @@ from sim.report.shared.wording import CO2_SCOPE
 
 _SELDOM = 5_000
 """Expected miles a year, of some 70,000 for a ship that is sure to sail."""
-_MOST_NAMES = 3
 
 
 def frames(plan: Plan) -> dict[str, pd.DataFrame]:
@@ -29,6 +27,7 @@ def frames(plan: Plan) -> dict[str, pd.DataFrame]:
 
 def emission_fields(plan: Plan, case: Case) -> list[dict[str, Any]]:
     """A row for each year that is sailed."""
+    names = _names(plan, case)
     rows = {name: records(frame) for name, frame in frames(plan).items()}
     years: dict[int, dict[str, Any]] = {
         row["year"]: row | {"standards": {}, "fuels": {}, "cii": []} for row in rows.get("emissions", ())
@@ -39,7 +38,7 @@ def emission_fields(plan: Plan, case: Case) -> list[dict[str, Any]]:
     for row in rows.get("fuels", ()):
         years[row["year"]]["fuels"][row["fuel"]] = row["tonnes"]
     for row in rows.get("cii", ()):
-        ships = names_in_cohort(case, Cohort(row["class"], row["built"]))
+        ships = names.get(Cohort(row["class"], row["built"]), [])
         years[row.pop("year")]["cii"].append(row | {"ships": ships})
     return list(years.values())
 
@@ -83,24 +82,18 @@ def ratings(plan: Plan, case: Case | None = None) -> pd.DataFrame:
     """Without the cohorts that the plan has only in rare scenarios. A case gives the ships their names."""
     rows = frames(plan)["cii"].sort_values(["class", "built"], kind="stable")
     cohorts = [Cohort(name, built) for name, built in zip(rows["class"], rows.built.fillna(0), strict=True)]
+    names = _names(plan, case) if case else {}
     is_worse = rows.worst_rating != rows.rating
     rows = rows.assign(
-        label=[shared.cohort_label(c.ship_class, c.built or None, _names(case, c)) for c in cohorts],
+        label=[shared.cohort_label(c.ship_class, c.built or None, names.get(c, ())) for c in cohorts],
         shown=rows.rating.mask(is_worse, rows.rating + "–" + rows.worst_rating),
     )
-    owned = {(row.ship_class, row.built) for row in case.fleet if row.count} if case else set()
     is_usual = rows.groupby("label").miles.transform("max") >= min(_SELDOM, rows.miles.max())
-    return rows[is_usual | pd.Series([cohort in owned for cohort in cohorts], rows.index)]
+    return rows[is_usual | pd.Series([cohort in names for cohort in cohorts], rows.index)]
 
 
-def _names(case: Case | None, cohort: Cohort) -> list[str]:
-    """A retrofitted ship is one of today's, though which depends on the scenario."""
-    if case is None:
-        return []
-    own = names_in_cohort(case, cohort)
-    names = own or [name for each in kin(case, cohort) for name in names_in_cohort(case, each)]
-    names = names if len(names) <= _MOST_NAMES else [*names[: _MOST_NAMES - 1], "…"]
-    return names if own or not names else [" or ".join(names)]
+def _names(plan: Plan, case: Case) -> dict[Cohort, list[str]]:
+    return names_by_cohort(case, plan.decisions, plan.repayments)
 
 
 def _cii_caption(plan: Plan) -> str:
@@ -108,7 +101,8 @@ def _cii_caption(plan: Plan) -> str:
         (ratings(plan).shown.str.len() > 1).any()
     )
     return shared.cii_words(
-        f"A cohort has a rating in the years in which it may sail for the company.{spread}"
+        f"A cohort has a rating in the years in which it may sail for the company. Ships are named "
+        f"where this year's decisions put them.{spread}"
     )
 
 
@@ -125,11 +119,13 @@ def _yearly_table(plan: Plan) -> Table:
         rows[f"{name}, balance 1,000 t"] = (tonnes / THOUSAND).map(lambda amount: number(amount, signed=True))
         if chances[name].min() < 1 - 1e-9:
             rows[f"{name}, chance in force"] = chances[name].map(lambda share: percent(share, 0))
-    caption = f"Means over the scenarios. {CO2_SCOPE}"
+    caption = f"Means over the scenarios. {CO2_SCOPE} {shared.premium_words(costs(plan))}".strip()
     if len(chances.columns):
         caption += " A balance below 0 is a deficit, and a cost below 0 is a surplus that is sold."
     if (chances < 1 - 1e-9).any(axis=None):
-        caption += " Balances count the scenarios in which a standard is not in force, and costs nothing."
+        caption += (
+            " Balances count the scenarios in which a standard is not in force, where it costs nothing."
+        )
     return _across(pd.DataFrame(rows).T, "Expected emissions", caption)
 
 

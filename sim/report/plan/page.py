@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from scenarios.case.emissions import caveats
 from sim.output import formats
 from sim.output.formats import millions, money, percent
 from sim.report.plan import charts as plan_charts
@@ -21,6 +22,7 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
         Section("Returns", _returns(briefing)),
         Section("How it was solved", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),
     ]
+    said_below = [each for each in caveats(briefing.problem.case) if "unconfirmed" not in each]
     facts = {
         "Expected NPV": money(plan.npv),
         "Value added": money(plan.value_added),
@@ -39,7 +41,11 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
         [section for section in sections if section.blocks],
         plan_words.question(briefing),
         facts,
-        [*plan_words.shortcomings(plan), *briefing.barred_ships, *warnings],
+        [
+            *plan_words.shortcomings(plan),
+            *briefing.barred_ships,
+            *(w for w in warnings if w not in said_below),
+        ],
     )
 
 

@@ -1,6 +1,6 @@
 """The pictures and words about emissions that plans and studies share. A frame has a row for each year."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,10 +9,12 @@ import plotly.graph_objects as go
 from scenarios.core.regulations import regulations
 from scenarios.features.cii import RATINGS
 from scenarios.features.feature import THOUSAND
+from scenarios.tables.spelling import listed
 from sim.report.shared import charts
 from sim.report.shared.page import Chart
 
-PRICES = {"carbon_cost": "Carbon price", "ets_cost": "EU ETS"}
+PRICES = {"carbon_cost": "Carbon price", "ets_cost": "EU ETS", "fuel_premium": "Fuel premium"}
+_MOST_NAMES = 3
 _RATING_COLOURS = ("#5fb98b", "#b4dc96", "#f6e79a", "#f3b069", "#e27a66")
 _CII_MEANING = (
     "A is the best rating and E the worst. A CII on a boundary gets the better one, which is unconfirmed."
@@ -27,10 +29,14 @@ def planning_only() -> str:
     )
 
 
-def cohort_label(ship_class: str, built: Any, names: Iterable[str] = ()) -> str:
-    return f"{ship_class}{', chartered in' if pd.isna(built) else f' {built}'}" + "".join(
-        f"{', ' if place else ': '}{name}" for place, name in enumerate(names)
-    )
+def cohort_label(ship_class: str, built: Any, names: Sequence[str] = ()) -> str:
+    cohort = f"{ship_class}, chartered in" if pd.isna(built) else f"{ship_class} {built}"
+    return f"{cohort}: {listed(list(names), _MOST_NAMES)}" if names else cohort
+
+
+def premium_words(costs: pd.DataFrame) -> str:
+    words = "Fuel premium is what other fuels cost beyond the same energy of a class's first."
+    return words * (PRICES["fuel_premium"] in costs)
 
 
 def _bars(title: str, table: pd.DataFrame, first_colour: int = 0) -> go.Figure:
@@ -99,11 +105,11 @@ def cii_chart(ratings: pd.DataFrame) -> go.Figure:
 
 def yearly_charts(co2: pd.Series, costs: pd.DataFrame, energy: pd.DataFrame) -> list[Chart]:
     """Those that have something to show."""
-    shown = [Chart(cost_chart(costs), "Cost of compliance, by rule")] if len(costs.columns) else []
+    caption = f"Below 0 is a surplus that is sold. {premium_words(costs)} "
+    caption += "Slower speeds and retrofits are not in it."
+    shown = [Chart(cost_chart(costs), "Cost of compliance, by rule", caption)] if len(costs.columns) else []
     has_mix = len(energy.columns) > 1
-    shown.append(
-        Chart(co2_chart(co2), "CO2", "A certified biofuel counts at its own co2." * has_mix, has_mix)
-    )
+    shown.append(Chart(co2_chart(co2), "CO2", half=has_mix))
     return shown + ([Chart(fuel_chart(energy), "Fuel mix", half=True)] if has_mix else [])
 
 

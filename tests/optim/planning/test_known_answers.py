@@ -6,6 +6,7 @@ from optim.planning.solve import plan
 from tests.known import expected, folder
 
 SMALL = ("tiny", "basic-1", "basic-2", "full-1", "full-2", "owner-1", "owner-2")
+GREEN = ("green-1", "green-2", "green-3")
 OPTIONS = ("cash_floor", "cvar_floor", "reserve_floor", "confidence", "objective")
 
 
@@ -23,7 +24,13 @@ def solve(name, answer, **effort):
     return plan(folder(name), answer["tree"], **{k: answer[k] for k in OPTIONS if k in answer}, **effort)
 
 
-@pytest.mark.parametrize(("name", "answer"), answers(*SMALL))
+def slow_if_long(case):
+    """Proving one of these to the dollar takes 3 to 30 seconds."""
+    is_long = case.values[1]["tree"] in ("mean:7", "tree.csv")
+    return pytest.param(*case.values, id=case.id, marks=[pytest.mark.slow] * is_long)
+
+
+@pytest.mark.parametrize(("name", "answer"), [*answers(*SMALL), *map(slow_if_long, answers(*GREEN))])
 def test_a_gap_of_zero_gives_the_exact_answer(name, answer):
     result = solve(name, answer, gap=0)
     assert result.status == answer.get("status", "optimal")
@@ -34,7 +41,9 @@ def test_a_gap_of_zero_gives_the_exact_answer(name, answer):
         assert result.net_assets == pytest.approx(answer["net_assets"], abs=1)
 
 
-@pytest.mark.parametrize(("name", "answer"), [p for p in answers(*SMALL) if "status" not in p.values[1]])
+@pytest.mark.parametrize(
+    ("name", "answer"), [p for p in answers(*SMALL, *GREEN) if "status" not in p.values[1]]
+)
 def test_the_decomposition_brackets_the_exact_answer(name, answer):
     result = solve(name, answer, method="decomposition", gap=0.01)
     optimum = answer.get("npv") or answer["roce"]
