@@ -160,8 +160,9 @@ class Solver:
         return self._highs.getBasis()
 
     def start_from(self, basis: Basis) -> None:
-        """Warm-start from the basis of a program of the same shape."""
-        _check(self._highs.setBasis(basis))
+        """Warm-start from the basis of a program of the same shape, unless presolve ended it with none."""
+        if basis.valid:
+            _check(self._highs.setBasis(basis))
 
     def solve_lp(self, time_limit: float | None = None) -> float | None:
         """The optimum, or None if there is no feasible point. Raises TimeoutError at the time limit.
