@@ -14,19 +14,24 @@ from scenarios.features.voyages import fuel_needs
 from scenarios.tables.spelling import listed
 
 
-def least_co2_a_mile(case: Case, cohort: Cohort, year: int) -> float | None:
-    """On the best loop, at the best speed and on the cleanest blend. None if it may sail no loop."""
-    ship_class, fuels = case.class_named[cohort.ship_class], fuels_of(case, cohort.ship_class)
+def least_co2(case: Case, ship_class: str, needed: float) -> float:
+    """On the cleanest blend, for these tonnes of the class's first fuel."""
+    fuels = fuels_of(case, ship_class)
     blend = filled_in_turn(sorted(fuels, key=lambda fuel: fuel.co2 / fuel.energy))
-    co2 = sum(share * fuel.co2 * fuels[0].energy / fuel.energy for fuel, share in blend.items())
+    return needed * sum(share * fuel.co2 * fuels[0].energy / fuel.energy for fuel, share in blend.items())
+
+
+def _least_fuel_a_mile(case: Case, cohort: Cohort, year: int) -> float:
+    """On the best loop and at the best speed, or 0 if it may sail none."""
+    ship_class = case.class_named[cohort.ship_class]
     return min(
         (
-            co2 * sum(fuel_needs(loop.mileage, ship_class, knots, year - cohort.built).values()) / loop.miles
+            sum(fuel_needs(loop.mileage, ship_class, knots, year - cohort.built).values()) / loop.miles
             for loop in loops(case)
             if all(trade.admits(ship_class.name) for trade in loop.trades)
             for knots in speeds(ship_class, case.settings.speed_points)
         ),
-        default=None,
+        default=0.0,
     )
 
 
@@ -48,4 +53,7 @@ def barred_ships(case: Case, cohorts: Iterable[Cohort], years: range) -> Iterato
 
 def _is_barred(case: Case, cohort: Cohort, year: int) -> bool:
     allowed = Terms(case, year, {}).co2_allowed_a_mile(cohort.ship_class)
-    return allowed is not None and (least_co2_a_mile(case, cohort, year) or 0.0) > allowed
+    return (
+        allowed is not None
+        and least_co2(case, cohort.ship_class, _least_fuel_a_mile(case, cohort, year)) > allowed
+    )

@@ -32,7 +32,7 @@ def count(year: Year, standard: Standard, burn: Burn) -> tuple[Expression, Expre
     energy, (first, *others) = count_towards(standard, burn)
     if not others:
         return energy, first
-    excess = year.column(Label("excess", burn.cohort, burn.ship_class))
+    excess = year.column(burn.label("excess"))
     for number, filling in enumerate(others):
-        year.row(Label("filling", burn.cohort, (burn.ship_class, number)), filling - first <= excess)
+        year.row(burn.label("filling", number), filling - first <= excess)
     return energy, first + excess

@@ -96,7 +96,9 @@ def _lost_ratings(stack: Stack) -> list[str]:
     if not (found and found[2]):
         return []
     year, market, broken = found
-    ships = [cohort_words(case, row.cohort) if row.cohort else f"chartered {row.detail}" for row, _ in broken]
+    ships = [
+        cohort_words(case, row.cohort) if row.cohort else f"chartered {row.detail[0]}" for row, _ in broken
+    ]
     return [
         f"No plan keeps a CII rating of {case.settings.emissions.cii_rating} in {year}{market}: to serve the "
         f"trades, these ships would have to sail above it: {listed(ships)}. {_FOR_A_RATING}"

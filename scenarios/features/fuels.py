@@ -13,7 +13,7 @@ from scenarios.core.fuel_factors import FACTORS, BuiltInFuel, built_in_fuels
 from scenarios.core.records import Amount, Name, Positive, Record, Share, unit
 from scenarios.core.scope import Scope
 from scenarios.core.state import Cohort
-from scenarios.features.feature import THOUSAND, BaseTerms, Feature, Figure, Quantity, Reading
+from scenarios.features.feature import THOUSAND, BaseTerms, Feature, Figure, Label, Quantity, Reading
 from scenarios.tables.names import check_unique, names_in, respell
 from scenarios.tables.spelling import fold, listed, quoted
 
@@ -116,6 +116,10 @@ class Burn:
     tonnes: Mapping[tuple[Fuel, Scope], Quantity]
     miles: Quantity
     ship: str = ""
+
+    def label(self, kind: str, *detail: Any) -> Label:
+        """Of one of its columns or rows."""
+        return Label(kind, self.cohort, (self.ship or self.ship_class, *detail))
 
     @property
     def co2(self) -> Quantity:

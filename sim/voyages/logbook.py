@@ -1,17 +1,17 @@
 """Writes what is sailed into the ledger, at the prices of the year in which it begins."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
+from optim.planning.blending import best_blends
 from scenarios.case.emissions import has_emission_rules
 from scenarios.case.terms import Terms
 from scenarios.core.scope import Scope
 from scenarios.core.state import Cohort
 from scenarios.features.catalogue import ShipClass
-from scenarios.features.fuels import Burn, Fuel
+from scenarios.features.fuels import Burn, Fuel, fuels_of
 from scenarios.features.voyages import fuel_needs, mileage
-from sim.voyages.bunkers import Bunkers
 from sim.voyages.orders import Leg, Order, Stay
 from sim.voyages.programme import DatedVoyage
 from sim.world.compliance import book_standards
@@ -37,28 +37,28 @@ class Logbook:
     """`totals` are those of the open year. A ship with a choice of fuels pays for them when that closes."""
 
     terms: Terms
-    bunkers: Bunkers
 
     def __init__(self, ledger: Ledger) -> None:
         self.totals: defaultdict[str, float] = defaultdict(float)
         self._ledger = ledger
-        self._needs: defaultdict[Hull, defaultdict[Scope, float]] = defaultdict(lambda: defaultdict(float))
+        self._needs: defaultdict[Hull, defaultdict[tuple[Fuel, Scope], float]] = defaultdict(
+            lambda: defaultdict(float)
+        )
         self._miles: defaultdict[Hull, float] = defaultdict(float)
 
-    def open_year(self, terms: Terms, planned: Iterable[Burn]) -> None:
-        self.terms, self.bunkers = terms, Bunkers(terms, planned)
+    def open_year(self, terms: Terms) -> None:
+        self.terms, self._fuels = terms, {name: fuels_of(terms.case, name) for name in terms.case.class_named}
         self.totals.clear()
 
     def close_year(self) -> list[Burn]:
         """What each ship burnt, in a case with emission rules."""
-        cohorts, burns = defaultdict[tuple[str, Cohort | None], dict[Hull, Any]](dict), []
-        for hull, needs in self._needs.items():
-            cohorts[hull.ship_class.name, hull.cohort][hull] = needs
-        for (ship_class, cohort), needs_by_hull in cohorts.items():
-            for hull, tonnes in self.bunkers.burnt(ship_class, cohort, needs_by_hull).items():
-                burns.append(Burn(ship_class, cohort, tonnes, self._miles[hull], hull.name))
-                if self.bunkers.fuels[ship_class][1:]:
-                    self._pay_for(tonnes.items(), cohort, hull.name)
+        needs = [
+            Burn(hull.ship_class.name, hull.cohort, dict(tonnes), self._miles[hull], hull.name)
+            for hull, tonnes in self._needs.items()
+        ]
+        burns = best_blends(self.terms, needs) if needs else []
+        for burn in (burn for burn in burns if self._fuels[burn.ship_class][1:]):
+            self._pay_for(burn.tonnes, burn.cohort, burn.ship)
         self._needs.clear()
         self._miles.clear()
         book_standards(self._ledger, self.terms, burns)
@@ -106,19 +106,18 @@ class Logbook:
         self.totals["voyages"] += 1
 
     def _burn(self, needs: Mapping[Scope, float], hull: Hull, miles: float, note: str) -> None:
-        fuel, *others = self.bunkers.fuels[hull.ship_class.name]
+        first, *others = self._fuels[hull.ship_class.name]
+        burnt = {(first, scope): tonnes for scope, tonnes in needs.items()}
         if not others:
-            self._pay_for((((fuel, scope), tonnes) for scope, tonnes in needs.items()), hull.cohort, note)
+            self._pay_for(burnt, hull.cohort, note)
         if has_emission_rules(self.terms.case):
             self._miles[hull] += miles
-            for scope, tonnes in needs.items():
-                self._needs[hull][scope] += tonnes
+            for what, tonnes in burnt.items():
+                self._needs[hull][what] += tonnes
 
-    def _pay_for(
-        self, burnt: Iterable[tuple[tuple[Fuel, Scope], float]], cohort: Cohort | None, note: str
-    ) -> None:
+    def _pay_for(self, burnt: Mapping[tuple[Fuel, Scope], float], cohort: Cohort | None, note: str) -> None:
         costs: defaultdict[str, float] = defaultdict(float)
-        for (fuel, scope), tonnes in burnt:
+        for (fuel, scope), tonnes in burnt.items():
             for account, price in self.terms.burning_costs(fuel, scope).items():
                 costs[account] += tonnes * price
             self.totals["fuel"] += tonnes

@@ -13,6 +13,7 @@ from scenarios.core.scope import Scope
 from scenarios.features.catalogue import ShipClass, Trade
 from scenarios.features.voyages import fuel_needs, mileage, sea_days
 from sim.voyages.charters import Charters
+from sim.voyages.tariffs import Tariffs
 
 _CARGO_NOISE = 1e-6
 
@@ -54,7 +55,7 @@ class Lot:
         sailed = mileage(case, [self.trade], [(self.trade.destination, *self.ballast)])
         return fuel_needs(sailed, self.ship_class, self.knots)
 
-    def hired_cost(self, case: Case, tariffs: Mapping[tuple[str, Scope], float]) -> float:
+    def hired_cost(self, case: Case, tariffs: Tariffs) -> float:
         return self.hire + sum(
             tariffs[self.ship_class.name, s] * tonnes for s, tonnes in self.hired_fuel(case).items()
         )

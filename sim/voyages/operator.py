@@ -22,6 +22,7 @@ from sim.voyages.orders import Leg
 from sim.voyages.programme import DatedVoyage, Programme
 from sim.voyages.roster import Roster
 from sim.voyages.settings import read_voyage_settings
+from sim.voyages.tariffs import tariffs_of
 from sim.voyages.timetable import Timetable, Timetabler
 from sim.voyages.window import look_ahead, solve_window, steps_a_year
 from sim.world.ledger import Ledger
@@ -75,7 +76,8 @@ class VoyageOperator:
     def _open_year(self, season: Season) -> None:
         terms, plan, premium = season.terms, season.plan, self._settings.spot_premium
         charters = {c.name: split_charters(terms, plan, c, premium) for c in self._case.classes}
-        self._logbook.open_year(terms, plan.burns)
+        self._logbook.open_year(terms)
+        self._tariffs = tariffs_of(terms, plan.burns)
         self._roster.open_year(season, charters)
         self._programme.open_year(season, cut_lots(terms, plan, charters))
         self._release_stranded_ships()
@@ -95,7 +97,7 @@ class VoyageOperator:
 
     def _solve(self, season: Season, timetable: Timetable) -> Schedule:
         ships = self._roster.in_service
-        schedule = solve_window(season.terms, self._logbook.bunkers, ships, timetable, self._settings)
+        schedule = solve_window(season.terms, self._tariffs, ships, timetable, self._settings)
         size = f"{len(ships)} ships | {len(timetable)} voyages"
         self._ledger.note("window", f"{size} | gap {gap(schedule.gap)}")
         return schedule

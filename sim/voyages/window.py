@@ -14,10 +14,10 @@ from scenarios.deployment import schema
 from scenarios.features.catalogue import ShipClass
 from scenarios.features.ets import EtsKeys
 from scenarios.features.voyages import fuel_wear
-from sim.voyages.bunkers import Bunkers
 from sim.voyages.programme import DatedVoyage
 from sim.voyages.settings import VoyageSettings
 from sim.voyages.ship import SimulatedShip
+from sim.voyages.tariffs import Tariffs
 from sim.voyages.timetable import Timetable, loosen
 from sim.world.clock import DAYS_A_YEAR
 
@@ -45,7 +45,7 @@ def look_ahead(voyages: Collection[DatedVoyage], settings: VoyageSettings) -> fl
 
 def solve_window(
     terms: Terms,
-    bunkers: Bunkers,
+    tariffs: Tariffs,
     ships: Collection[SimulatedShip],
     timetable: Timetable,
     settings: VoyageSettings,
@@ -58,7 +58,7 @@ def solve_window(
     leeway = leeway if settings.leeway is None else settings.leeway
     nodes = nodes if settings.node_limit is None else settings.node_limit
     instances = [
-        _instance(terms, bunkers, ships, loosen(timetable, share), settings) for share in sorted({0, leeway})
+        _instance(terms, tariffs, ships, loosen(timetable, share), settings) for share in sorted({0, leeway})
     ]
     schedules = [deploy(each, gap=settings.gap, time_limit=None, node_limit=nodes) for each in instances]
     return replace(max(schedules, key=lambda schedule: schedule.profit), bound=schedules[-1].bound)
@@ -66,7 +66,7 @@ def solve_window(
 
 def _instance(
     terms: Terms,
-    bunkers: Bunkers,
+    tariffs: Tariffs,
     ships: Collection[SimulatedShip],
     voyages: Sequence[DatedVoyage],
     settings: VoyageSettings,
@@ -93,13 +93,13 @@ def _instance(
                 earliest=voyage.earliest,
                 latest=voyage.latest,
                 revenue=0.0,
-                spot_cost=voyage.lot.hired_cost(case, bunkers.tariffs),
+                spot_cost=voyage.lot.hired_cost(case, tariffs),
                 classes=voyage.lot.carriers,
             )
             for voyage in voyages
         ),
         case.distances,
-        tariffs=bunkers.tariffs,
+        tariffs=tariffs,
     )
 
 

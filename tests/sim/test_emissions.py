@@ -11,9 +11,13 @@ from typer.testing import CliRunner
 import optim
 import sim
 from optim.analysis.proposals import read_proposal
+from optim.planning.blending import best_blends
 from optim.planning.solve import pose
 from scenarios import Decision, InputError, change, load_case
+from scenarios.case.emissions import cii_rows
+from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort
+from scenarios.features.fuels import Burn, fuels_of
 from sim.cli import build_app
 from sim.policies.replace_at_age import ReplaceAtAge
 from sim.voyages.operator import VoyageOperator
@@ -309,3 +313,16 @@ def test_a_rule_may_still_be_called_ets_or_retrofits_where_the_case_has_none(tmp
     )
     with pytest.raises(InputError, match="the tables use already"):
         npv(with_retrofit(tmp_path), rules=[retrofits])
+
+
+@pytest.mark.parametrize(("fuel_per_day", "rating"), [(21, "C"), (25, "E")])
+def test_a_ships_blend_keeps_its_rating_if_any_can(tmp_path, fuel_per_day, rating):
+    """In 2027 a C ends at 5.19, which is 20 t of HFO a day. B100 is dear, and saves at most 8%."""
+    columns = {"fuels": "HFO|B100", "ship_type": "bulk carrier", "dwt": 50_000}
+    fuels = "fuel,price,max_share\nHFO,500,\nB100,2000,0.1\n"
+    terms = Terms(coaster(tmp_path, in_eu(cii_rating="C"), columns=columns, fuels=fuels), 2027, {})
+    hfo, b100 = fuels_of(terms.case, "Coaster")
+    (burn,) = best_blends(terms, [Burn("Coaster", None, {(hfo, 0.0): 240 * fuel_per_day}, 57_600, "Alder")])
+    (rated,) = cii_rows(terms, [burn])
+    assert (rated["rating"], burn.tonnes[b100, 0.0] > 0) == (rating, rating == "C")
+    assert rated["attained"] == approx(1.06 * rated["required"] if rating == "C" else 5.19 * 25 / 20)

@@ -10,6 +10,7 @@ from sim.report.plan import tables as plan_tables
 from sim.report.plan import words as plan_words
 from sim.report.plan.briefing import Briefing
 from sim.report.plan.emissions import emission_blocks
+from sim.report.shared.emissions import is_doubt
 from sim.report.shared.page import Block, Chart, Page, Section
 
 
@@ -22,7 +23,7 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
         Section("Returns", _returns(briefing)),
         Section("How it was solved", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),
     ]
-    said_below = [each for each in caveats(briefing.problem.case) if "unconfirmed" not in each]
+    said_below = [each for each in caveats(briefing.problem.case) if not is_doubt(each)]
     facts = {
         "Expected NPV": money(plan.npv),
         "Value added": money(plan.value_added),

@@ -29,6 +29,11 @@ def planning_only() -> str:
     )
 
 
+def is_doubt(caveat: str) -> bool:
+    """Whether it needs a prominent place. The others only say which product a built-in fuel is."""
+    return "unconfirmed" in caveat
+
+
 def cohort_label(ship_class: str, built: Any, names: Sequence[str] = ()) -> str:
     cohort = f"{ship_class}, chartered in" if pd.isna(built) else f"{ship_class} {built}"
     return f"{cohort}: {listed(list(names), _MOST_NAMES)}" if names else cohort

@@ -44,13 +44,13 @@ def energy(years: pd.DataFrame) -> pd.DataFrame:
 def ratings(summary: Summary, policy: str, replication: int) -> pd.DataFrame:
     rows = summary.study.cii
     rows = rows[(rows.policy == policy) & (rows.replication == replication)]
-    rows = rows.sort_values(["class", "built"], kind="stable")
+    rows = rows.sort_values(["class", "built", *["ship"] * ("ship" in rows)], kind="stable")
     labels = rows.ship if "ship" in rows else list(map(shared.cohort_label, rows["class"], rows.built))
     return rows.assign(label=labels, shown=rows.rating)
 
 
-def emission_notes(summary: Summary) -> str:
-    return " ".join([shared.planning_only(), *summary.study.manifest["variants"][summary.variant]["caveats"]])
+def _caveats(summary: Summary) -> list[str]:
+    return list(summary.study.manifest["variants"][summary.variant]["caveats"])
 
 
 def emissions_table(summary: Summary) -> Table | None:
@@ -70,7 +70,8 @@ def emissions_table(summary: Summary) -> Table | None:
         rows.append({"policy": policy} | {heading: figure for heading, (figure, _) in row.items()})
         columns |= {heading: (heading, show) for heading, (_, show) in row.items()}
     caption = "Costs are an average simulation's totals, not discounted, and fuels are shares of the energy."
-    return tabulate(pd.DataFrame(rows), columns, "Emission rules", f"{caption} {emission_notes(summary)}")
+    notes = [caption, shared.planning_only(), *filter(shared.is_doubt, _caveats(summary))]
+    return tabulate(pd.DataFrame(rows), columns, "Emission rules", " ".join(notes))
 
 
 def emission_blocks(summary: Summary, policies: list[str], replication: int) -> list[Block]:
@@ -87,4 +88,9 @@ def emission_blocks(summary: Summary, policies: list[str], replication: int) -> 
             options[policy].append(
                 Chart(shared.cii_chart(rated), f"CII ratings in replication {replication}", caption)
             )
-    return [table, "Costs, CO2 and fuels below are means over the markets.", Menu("Policy", options)]
+    assumed = (each for each in _caveats(summary) if not shared.is_doubt(each))
+    return [
+        table,
+        " ".join(["Costs, CO2 and fuels below are means over the markets.", *assumed]),
+        Menu("Policy", options),
+    ]
