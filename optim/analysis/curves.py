@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from optim.analysis.differences import Difference, difference, figures_of
 from optim.analysis.plan_figures import describe_decisions, totals
 from optim.analysis.solving import status_of
 from optim.options import FloorKind
+from optim.program.differences import Difference, difference, figures_of
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.core.risk import cvar

@@ -6,7 +6,6 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from optim.analysis.differences import Difference, difference
 from optim.analysis.foresight import LEAST_SAMPLES, Foresight, wait_and_see
 from optim.analysis.plan_figures import describe_decisions
 from optim.analysis.proposals import read_proposal
@@ -22,6 +21,7 @@ from optim.analysis.solving import (
 from optim.analysis.stability import Trial, run_trials, stability_table, trial_table, trial_trees
 from optim.options import Effort, OptionKeywords, takes_options
 from optim.planning.solve import pose
+from optim.program.differences import Difference, difference
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.core.errors import Fault, InputError

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optim.analysis.differences import Difference, spanning
 from optim.analysis.foresight_ratio import best_ratio
 from optim.analysis.paths import Average, all_paths, luck, tree_of
 from optim.analysis.solving import SolveQueue
+from optim.program.differences import Difference, spanning
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.core.errors import InputError

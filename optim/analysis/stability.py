@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from optim.analysis.differences import difference, figures_of
 from optim.analysis.plan_figures import describe_decisions
 from optim.analysis.solving import SolveQueue, committed_to
+from optim.program.differences import difference, figures_of
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.futures.fan import fan_sizes

@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple, Unpack
 
 import pandas as pd
 
-from optim.analysis.differences import Difference, difference, figures_of
 from optim.analysis.plan_figures import describe_decisions, totals
 from optim.analysis.revaluation import revaluation, revalues_fleet
 from optim.analysis.solving import (
@@ -24,6 +23,7 @@ from optim.analysis.solving import (
 )
 from optim.options import Effort, OptionKeywords, takes_options
 from optim.planning.solve import pose, solve_in_full
+from optim.program.differences import Difference, difference, figures_of
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.case.change import change

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from optim.analysis.differences import Difference
 from optim.analysis.evaluation import Evaluation
 from optim.analysis.plan_figures import describe_decisions
 from optim.analysis.solving import same_decisions
+from optim.program.differences import Difference
 from sim.output import formats
 from sim.output.formats import Table, records
 from sim.output.terminal import print_table, say

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from optim.analysis.differences import Difference
+from optim.program.differences import Difference
 from optim.program.problem import Problem
 from optim.program.results import Plan
 from sim.output import formats

@@ -7,11 +7,11 @@ import pytest
 from typer.testing import CliRunner
 
 import optim
-from optim.analysis.differences import difference
 from optim.methods.decomposition import search, walk
 from optim.methods.decomposition.search import Decomposition
 from optim.methods.method import Stopping
 from optim.planning.solve import pose
+from optim.program.differences import difference
 from optim.program.formulation import Formulation, Goal
 from scenarios import InputError
 from scenarios.futures.specs import build_tree
