@@ -46,6 +46,7 @@ _TAKEN = (
     "worst_window_gap regime lump_sums loans_and_payments"
 )
 """Columns of the yearly tables and events of the ledger, besides those that the features declare."""
+_EMISSION_COLUMNS = ("carbon_cost", "ets_cost", "standards_cost", "fuel_premium")
 
 
 @dataclass(frozen=True)
@@ -263,6 +264,7 @@ class Year(Block):
         unused += [] if self.case.retrofits else [RETROFIT.count, RETROFIT.account]
         taken = [*self._figures, *FINANCING, *(a.account for a in ACTIONS.values())]
         taken += [action.account for action in CONTRACT_ACTIONS.values()]
+        taken += _EMISSION_COLUMNS if self.case.states_emissions else ()
         if name in (*self.carried, *self.charging, *_TAKEN.split()) or (name in taken and name not in unused):
             raise ModelError(f"{use}, '{name}', which the tables use already. Choose another name.")
 

@@ -8,6 +8,7 @@ from scipy.sparse import csc_array, hstack
 
 from optim.model.cii import CII
 from optim.model.loops import loops
+from optim.model.ratings import barred_ships
 from optim.model.trades import SERVICE_RULES
 from optim.program.formulation import Formulation, Goal
 from optim.program.stack import Place, Stack, whole_tree
@@ -22,7 +23,7 @@ from scenarios.tables.spelling import listed
 _REMEDY = "Allow more orders, purchases or charters, or price space charter and missed voyages."
 _FOR_A_RATING = (
     "Allow slower speeds (min_speed and speed_points), a cleaner fuel or a retrofit, price space charter and "
-    "missed voyages, or ask for a lower cii_rating."
+    "missed voyages, or allow a worse cii_rating."
 )
 _MOST_PATHS = 200
 _MOST_NODES = 2000
@@ -95,13 +96,18 @@ def _lost_ratings(stack: Stack) -> list[str]:
     found = _breaches(stack, [CII]) if case.settings.emissions.cii_rating else None
     if not (found and found[2]):
         return []
-    year, market, broken = found
+    (year, market, broken), fleet = found, stack.formulation.problem.state.fleet
     ships = [
-        cohort_words(case, row.cohort) if row.cohort else f"chartered {row.detail[0]}" for row, _ in broken
+        cohort_words(case, row.cohort) + " (once ordered, bought or retrofitted)" * (row.cohort not in fleet)
+        if row.cohort
+        else f"chartered {row.detail[0]}"
+        for row, _ in broken
     ]
     return [
         f"No plan keeps a CII rating of {case.settings.emissions.cii_rating} in {year}{market}: to serve the "
-        f"trades, these ships would have to sail above it: {listed(ships)}. {_FOR_A_RATING}"
+        f"trades, these ships would have to be rated worse: {listed(ships)}.",
+        *barred_ships(case, fleet, range(year, year + 1)),
+        _FOR_A_RATING,
     ]
 
 

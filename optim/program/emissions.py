@@ -19,7 +19,16 @@ from scenarios.features.standards import attained_intensity
 
 _COLUMNS = {
     "emissions": ["year", "co2", "carbon_cost", "ets_cost", "standards_cost", "fuel_premium"],
-    "standards": ["year", "standard", "target", "intensity", "balance", "cost", "in_force"],
+    "standards": [
+        "year",
+        "standard",
+        "target",
+        "intensity",
+        "balance",
+        "cost",
+        "in_force",
+        "balance_in_force",
+    ],
     "fuels": ["year", "fuel", "tonnes", "energy"],
     "cii": ["year", "class", "built", "miles", "attained", "required", "rating", "worst_rating"],
 }
@@ -74,10 +83,12 @@ class _SailedYear:
             energy, balance = self._terms.balance(standard, self._burns)
             prices = (self._by_visit(Terms.standard_price, standard, side) for side in (-1.0, 1.0))
             cost = 0.0 - self._expected(balance * np.where(balance < 0, *prices))
-            in_force = min(self._expected(self._by_visit(Terms.multiplier, standard.key) > 0), 1.0)
+            applies = self._by_visit(Terms.multiplier, standard.key) > 0
+            in_force = min(self._expected(applies), 1.0)
+            if_in_force = self._expected(applies * balance) / in_force if in_force else np.nan
             target, mean = self._terms.target(standard) or 0.0, self._expected(balance)
             intensity = attained_intensity(target, self._expected(energy), mean)
-            yield self._terms.year, standard.name, target, intensity, mean, cost, in_force
+            yield self._terms.year, standard.name, target, intensity, mean, cost, in_force, if_in_force
 
     def fuels(self) -> Iterator[tuple[Any, ...]]:
         case = self._problem.case

@@ -8,7 +8,7 @@ from typing import Any
 from scenarios.case.consistency import check_fan, reconcile, standing_notices
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case
-from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.errors import Fault, InputError, Loss, suggest
 from scenarios.core.records import Record
 from scenarios.features.catalogue import TABLES, Settings, multiplier_names
 from scenarios.features.feature import Reading
@@ -41,6 +41,7 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     leaves = list(_leaves(changes))
     for key, value in leaves:
         with source.collecting():
+            _refuse_replaced(case, key)
             case = _change_rows(case, key, value) if _table_of(key) else _change_setting(case, key, value)
     case = _with_chances_filled(case, [key for key, _ in leaves]) if not source.faults else case
     tables = {name: RecordTable(name, getattr(case, name)) for name in TABLES}
@@ -49,6 +50,10 @@ def change(case: Case | str | Path, changes: Mapping[str, Any]) -> Case:
     case = replace(case, settings=reading.settings, assumed=reading.assumed, **records)
     check_fan(source, case, None)
     source.raise_faults()
+    losses = [note for note in source.notices if isinstance(note, Loss) and note not in case.assumed.notices]
+    about_files += [
+        new for new in losses if not any(old.endswith(new.partition(": ")[2]) for old in about_files)
+    ]
     return replace(case, notices=(*about_files, *case.assumed.notices, *standing_notices(case)))
 
 
@@ -80,6 +85,14 @@ def _table_of(key: Key) -> str | None:
 
 def _fault(key: Key, message: str, remedy: str = "") -> Fault:
     return Fault(f"{quoted(join_key(key))}: {message}", remedy)
+
+
+def _refuse_replaced(case: Case, key: Key) -> None:
+    """A sweep over such a number would show that nothing depends on it."""
+    is_price = tuple(map(fold, key)) == (fold("fuel_price"),)
+    if case.fuels and (is_price or (_table_of(key) == "classes" and fold(key[-1]) == fold("co2_factor"))):
+        remedy = f"Change fuels.{case.fuels[0].name}.{'price' if is_price else 'co2'}, or * for every fuel."
+        raise InputError(_fault(key, "The fuels table replaces it.", remedy))
 
 
 def _remake(record: type[Any], values: dict[str, Any], key: Key) -> Any:

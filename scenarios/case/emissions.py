@@ -11,7 +11,7 @@ from scenarios.case.terms import Terms
 from scenarios.features.catalogue import FEATURES
 from scenarios.features.cii import rating_of, scale_of
 from scenarios.features.feature import Quantity
-from scenarios.features.fuels import Burn, Fuel, fuels_in_use, fuels_of
+from scenarios.features.fuels import Burn, Fuel, filled_in_turn, fuels_in_use, fuels_of
 
 _FEW_MILES = 10.0
 """A solver leaves specks of voyages, whose CII means nothing."""
@@ -36,12 +36,13 @@ def tonnes_by_fuel(case: Case, burns: Iterable[Burn]) -> dict[Fuel, Quantity]:
 
 
 def fuel_premium(case: Case, burns: Iterable[Burn], price_of: Callable[[Fuel], Quantity]) -> Quantity:
-    """What the fuels cost beyond the same energy of each class's first."""
+    """What the fuels cost beyond the same energy of each class's cheapest blend, by the table's prices."""
     premium = 0.0
     for burn in burns:
-        first = fuels_of(case, burn.ship_class)[0]
-        for (fuel, _), tonnes in (item for item in burn.tonnes.items() if item[0][0] != first):
-            premium = premium + tonnes * (price_of(fuel) - price_of(first) * fuel.energy / first.energy)
+        if (fuels := fuels_of(case, burn.ship_class))[1:]:
+            cheapest = filled_in_turn(sorted(fuels, key=lambda fuel: fuel.price / fuel.energy))
+            least = sum(share * price_of(fuel) / fuel.energy for fuel, share in cheapest.items())
+            premium = premium + sum(t * (price_of(f) - least * f.energy) for (f, _), t in burn.tonnes.items())
     return premium
 
 

@@ -86,7 +86,7 @@ def _read_tables(
         if name in LATER_TABLES and is_users_own(source, name, columns):
             tables[name] = RecordTable(source.label(name))
         elif name == "classes" and not (has_emissions or source.has("fuels")):
-            tables[name] = read_forgiving(source, name, record, DESCRIPTIVE)
+            tables[name] = read_forgiving(source, name, record, (*DESCRIPTIVE, "port_fuel"))
         else:
             required = name in REQUIRED_TABLES
             tables[name] = read_records(

@@ -42,14 +42,16 @@ def unit(
     later: bool = False,
     daily_for: str = "",
     needed_with: str = "",
+    also: str = "",
 ) -> Any:
     """A field with the unit and the note that workbooks and error messages show.
 
     A `later` column came after the first release, so an old table may hold a heading like it. A column may
     stand in for the yearly one that it is `daily_for`, or be `needed_with` a table and optional without.
+    `also` has other headings for it, joined by |.
     """
     extra: dict[str, Any] = {"unit": name, "code": code, "later": later or bool(daily_for)}
-    extra |= {"daily_for": daily_for, "needed_with": needed_with}
+    extra |= {"daily_for": daily_for, "needed_with": needed_with, "also": also}
     return Field(default, alias=alias, description=meaning, json_schema_extra=extra)
 
 

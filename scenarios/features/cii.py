@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from pydantic import field_validator
@@ -11,13 +12,18 @@ from scenarios.core.records import Amount, CalendarYear, Positive, Record, Share
 from scenarios.core.regulations import by_year, regulations
 from scenarios.features.feature import BaseTerms, Feature, Quantity, Reading
 from scenarios.tables.names import Names
-from scenarios.tables.spelling import listed, quoted
+from scenarios.tables.spelling import listed, quoted, words
 
 RATINGS = "ABCDE"
 GRAMS_A_TONNE = 1e6
 _ON_THE_BOUNDARY = 1e-6
 """A plan keeps a limit to within the solver's tolerance."""
 _SMALLEST = 5_000
+_TRADE_WORDS = {
+    **dict.fromkeys(("car", "pcc", "pctc"), "vehicle carrier"),
+    **dict.fromkeys(("oil", "crude", "product", "chemical"), "tanker"),
+    **{"bulker": "bulk carrier", "ore": "bulk carrier", "lpg": "gas carrier", "reefer": "refrigerated cargo"},
+}
 
 
 class ShipTypeFigures(Record):
@@ -88,10 +94,15 @@ def rating_of(attained: float, required: float, boundaries: tuple[float, ...]) -
     return RATINGS[sum(attained > required * boundary * (1 + _ON_THE_BOUNDARY) for boundary in boundaries)]
 
 
+def _reductions(case: Any) -> list[tuple[int, float]]:
+    return sorted(
+        (by_year(regulations()["cii"]["reductions"]) | case.settings.emissions.cii_reductions).items()
+    )
+
+
 class CiiTerms(BaseTerms):
     def required_cii(self, scale: Scale) -> float:
-        reductions = by_year(regulations()["cii"]["reductions"]) | self.case.settings.emissions.cii_reductions
-        return scale.reference * (1 - on_line(sorted(reductions.items()), self.year))
+        return scale.reference * (1 - on_line(_reductions(self.case), self.year))
 
     def co2_allowed_a_mile(self, ship_class: str) -> float | None:
         """In tonnes. None where there is no limit."""
@@ -112,7 +123,7 @@ def _check(reading: Reading) -> None:
         if each.ship_type and not known:
             message = f"There is no ship type {quoted(each.ship_type)}."
             reading.doubt_description(
-                classes.fault(index, "ship_type", message, types.suggest(each.ship_type))
+                classes.fault(index, "ship_type", message, _suggest_type(each.ship_type, types))
             )
         elif known and not getattr(each, size := _line(reading.settings.emissions, typed)["size"]):
             message = f"The CII of a {known} needs its {size}."
@@ -121,6 +132,12 @@ def _check(reading: Reading) -> None:
             )
             records[-1] = each.model_copy(update={"ship_type": None})
     reading.tables["classes"] = replace(classes, records=tuple(records))
+
+
+def _suggest_type(name: str, types: Names) -> str:
+    """By its letters alone, a car carrier is nearest to a gas carrier."""
+    meant = next((kind for word, kind in _TRADE_WORDS.items() if word in words(name)), None)
+    return f"Did you mean '{meant}'?" if meant else types.suggest(name)
 
 
 def _checked_types(reading: Reading) -> Names:
@@ -154,6 +171,13 @@ def _unrated(terms: CiiTerms) -> Iterator[str]:
 
 
 def _doubts(terms: CiiTerms) -> Iterator[str]:
+    for (_, before), (year, after) in pairwise(_reductions(terms.case)):
+        if after < before:
+            yield (
+                f"The CII's reduction factor falls from {before:.1%} to {after:.1%} in {year}. "
+                "cii_reductions replaces only the years that it lists: give the later ones too."
+            )
+            break
     for each in terms.case.classes:
         if (scale := scale_of(terms.case, each.name)) and (each.gt or scale.capacity) < _SMALLEST:
             yield (

@@ -1,5 +1,6 @@
 """The fuels that ships can burn, at sea and in port, and the price of their carbon."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -8,7 +9,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from scenarios.core.doubts import fuel_price_doubts
-from scenarios.core.errors import suggest
+from scenarios.core.errors import Loss, suggest
 from scenarios.core.fuel_factors import FACTORS, BuiltInFuel, built_in_fuels
 from scenarios.core.records import Amount, Name, Positive, Record, Share, unit
 from scenarios.core.scope import Scope
@@ -43,11 +44,15 @@ class FuelRow(Record):
 
     name: Name = unit("", "Name of the fuel.", alias="fuel")
     price: Amount = unit("$/tonne", "Its price.")
-    energy: Positive | None = unit("GJ/tonne", "Lower heating value.", None)
-    co2: Amount | None = unit("tonnes/tonne", "CO2 for the CII and carbon_price.", None)
+    energy: Positive | None = unit("GJ/tonne", "Lower heating value.", None, also="LHV|LCV|NCV")
+    co2: Amount | None = unit(
+        "tonnes CO2/tonne", "CO2 for the CII and carbon_price.", None, also="CF|co2_factor"
+    )
     ets: Amount | None = unit("tonnes CO2e/tonne", "What needs EU allowances; co2 if empty.", None)
-    intensity: Annotated[float, Field(ge=-1000)] | None = unit("g CO2e/MJ", "Well-to-wake.", None)
-    max_share: Share = unit("share", "Of a cohort's energy in a year.", 1.0)
+    intensity: Annotated[float, Field(ge=-1000)] | None = unit(
+        "g CO2e/MJ", "Well-to-wake.", None, also="WtW|gCO2e/MJ|GHG intensity"
+    )
+    max_share: Share = unit("share", "Of a cohort's energy in a year.", 1.0, also="max_blend")
 
     @property
     def built_in(self) -> BuiltInFuel | None:
@@ -145,7 +150,7 @@ def _check(reading: Reading) -> None:
     if not fuels.records and fuels.complete:
         return _check_without_table(reading)
     _check_factors(reading)
-    if names := names_in(fuels):
+    if _check_joints(reading) and (names := names_in(fuels)):
         reading.tables["classes"] = respell(source, reading.tables["classes"], "fuels", names, "fuel")
     if fuels.complete:
         _check_blends(reading)
@@ -154,7 +159,7 @@ def _check(reading: Reading) -> None:
         c.co2_factor != HEAVY_FUEL_OIL_CO2 for c in reading.tables["classes"].records
     )
     for name in replaced:
-        source.note(f"{fuels.file}: This table replaces {name}, which has no effect.")
+        source.note(Loss(f"{fuels.file}: This table replaces {name}, which has no effect."))
     return None
 
 
@@ -169,6 +174,23 @@ def _check_without_table(reading: Reading) -> None:
         given = reading.settings.model_fields_set if reading.settings else reading.document.values
         if (reading.settings or given) and fold("fuel_price") not in map(fold, given):
             reading.fault(("fuel_price",), "A value is needed here.", "The case has trades to sail.")
+
+
+def _check_joints(reading: Reading) -> bool:
+    """The nearest name to `VLSFO/B30` would drop the second fuel."""
+    classes, known = (
+        reading.tables["classes"],
+        {fold(name) for _, name in reading.tables["fuels"].values("name")},
+    )
+    for row, names in classes.values("fuels"):
+        for name in (name for name in names if fold(name) not in known):
+            if len(parts := [part.strip() for part in re.split("[/,+;]", name)]) > 1:
+                remedy = f"Join several with |, as in '{'|'.join(parts)}'."
+                reading.source.faults.append(
+                    classes.fault_at(row, "fuels", f"There is no fuel {quoted(name)}.", remedy)
+                )
+                return False
+    return True
 
 
 def _check_factors(reading: Reading) -> None:

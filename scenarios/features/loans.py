@@ -180,6 +180,16 @@ def _doubts(terms: Any) -> Iterator[str]:
         yield "interest_rate is 0, so a loan that is repaid on a sale costs all its later interest too."
 
 
+def _pooled(terms: Any) -> Iterator[str]:
+    case, owned = terms.case, {Cohort(row.ship_class, row.built) for row in terms.case.fleet if row.count}
+    for cohort in _by_cohort(case, terms.year) if case.retrofits else ():
+        if len(classes := [each.ship_class for each in kin(case, cohort) if each in owned]) > 1:
+            yield (
+                f"The loans on {' and '.join(classes)} of {cohort.built} count as on one class, as a "
+                "retrofit links them. So a plan may sell a ship and leave its loan running on a sister."
+            )
+
+
 def _opening(today: Opening, label: Label) -> float:
     return _running(today.state, label.detail)
 
@@ -202,5 +212,6 @@ FEATURE = Feature(
     financing=("balloon", REPAY.account),
     states=(StateKind(LOAN, _opening),),
     check=_check,
+    warnings=_pooled,
     doubts=_doubts,
 )

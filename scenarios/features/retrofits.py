@@ -71,7 +71,7 @@ def with_retrofitted(case: Any, cohorts: Collection[Cohort], years: range) -> se
 @lru_cache(maxsize=16)
 def _linked(retrofits: tuple[Retrofit, ...]) -> dict[str, list[str]]:
     linked: dict[str, list[str]] = {}
-    for row in retrofits:
+    for row in (row for row in retrofits if row.max_ships):
         together = sorted({c for end in (row.ship_class, row.to_class) for c in linked.get(end, [end])})
         linked |= dict.fromkeys(together, together)
     return linked

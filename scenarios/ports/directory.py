@@ -80,6 +80,10 @@ class PortDirectory:
         close = get_close_matches(_plain(name), names, 1, likeness)
         return self._named(close[0], country) if close else []
 
+    def in_country(self, name: str) -> list[Port]:
+        country = self._countries.get(_plain(name))
+        return [port for code, port in self._by_code.items() if code[:2] == country]
+
     def _split(self, place: str) -> tuple[str, str]:
         """The name, and the code of the country that follows it. That is empty if none does."""
         parts = re.fullmatch(r"(.+)[,(]([^,()]+)\)?", place)

@@ -9,7 +9,7 @@ from scenarios.ports.network import SeaRoute, sea_network
 from scenarios.ports.searoute_data import Position
 from scenarios.tables.spelling import fold, quoted
 
-_A_SLIP = 0.85
+_A_SLIP, _NEAR = 0.85, 0.72
 
 
 class Gazetteer:
@@ -34,15 +34,16 @@ class Gazetteer:
         if found := self.candidates(place):
             message = f"{quoted(written)} fits {len(found)} ports: {_all_of(found)}."
             return Fault(message, "Write the code of the one that you mean.")
-        if nearest := port_directory().nearest(written):
+        if nearest := port_directory().nearest(written, _NEAR):
             return Fault(
                 f"No port is known as {quoted(written)}.", f"Did you mean {_all_of(nearest, ' or ')}?"
             )
         return Fault(f"No port is known as {quoted(written)}.", "Write a UN/LOCODE, such as NLRTM.")
 
     def may_be_eu(self, place: str) -> bool:
-        """Whether some port that it fits, or that it is a slip for, is in the EU."""
+        """Whether some port that it fits, is a slip for, or is the country of, is in the EU."""
         ports = self.candidates(place) or port_directory().nearest(place, _A_SLIP)
+        ports = ports or port_directory().in_country(place)
         return any(membership(port).is_eu for port in ports)
 
     def position(self, place: str) -> Position:

@@ -31,6 +31,7 @@ class Column:
     later: bool = False
     daily_for: str = ""
     needed_with: str = ""
+    also: tuple[str, ...] = ()
 
     @property
     def is_numeric(self) -> bool:
@@ -87,6 +88,7 @@ def _column(field: str, info: FieldInfo) -> Column:
         later=bool(extra.get("later")),
         daily_for=str(extra.get("daily_for", "")),
         needed_with=str(extra.get("needed_with", "")),
+        also=tuple(filter(None, str(extra.get("also", "")).split("|"))),
     )
 
 

@@ -59,7 +59,7 @@ class Vocabulary:
         self.mapped = {c.name: theirs[fold(c.name)] for c in columns if fold(c.name) in theirs}
         plain = [column for column in columns if not column.per_cargo]
         self._exact = {column.name: column for column in plain if column.name not in self.mapped}
-        self.known = {fold(name): column for name, column in self._exact.items()}
+        self.known = {fold(name): c for c in self._exact.values() for name in (c.name, *c.also)}
         self.known |= {fold(self.mapped[c.name]): c for c in plain if c.name in self.mapped}
         self._ours = {fold(heading): ours for ours, heading in mapping.headings.items()}
         self._ignored = {fold(heading) for heading in (*mapping.ignore, *self.mapped)} - set(self._ours)

@@ -141,6 +141,9 @@ class _Sheet:
             elif meant := vocabulary.near_miss(text[:100], present, numeric, later=True):
                 remedy = f"Did you mean '{meant}'? Rename it, or map or ignore it in [columns.{self.table}]."
                 self.source.note(Loss(f"{self.grid.file}: The column {quoted(text)} is not used. {remedy}"))
+            elif numeric and self.table == "fuels":  # A built-in factor would stand in for it unseen.
+                remedy = f"If it is one of {', '.join(c.name for c in vocabulary.columns[1:])}, head it so."
+                self.source.note(Loss(f"{self.grid.file}: The column {quoted(text)} is not used. {remedy}"))
             else:
                 aside.append(quoted(text))
         if aside:

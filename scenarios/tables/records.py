@@ -99,16 +99,20 @@ def read_forgiving(source: Source, table: str, record: type[R], optional: Collec
     """Where only the `optional` columns keep a table from being read, they are set aside, with a notice."""
     faults, notices = len(source.faults), len(source.notices)
     read = read_records(source, table, record)
-    found, headings = (
-        source.faults[faults:],
-        [read.headings[name] for name in optional if name in read.headings],
-    )
-    concern_them = (f.column in headings or any(f"'{name}'" in f.remedy for name in optional) for f in found)
-    if not found or not all(concern_them):
+    found = source.faults[faults:]
+    blamed = [
+        [name for name in optional if (f.column or "?") == read.headings.get(name) or f"'{name}'" in f.remedy]
+        for f in found
+    ]
+    if not found or not all(blamed):
         return read
     del source.faults[faults:], source.notices[notices:]
-    source.note(Loss(f"{found[0]} As it is, the columns {', '.join(optional)} have no effect."))
-    return read_records(source, table, record, without=optional)
+    first_faults = {
+        name: fault for fault, names in zip(found[::-1], blamed[::-1], strict=True) for name in names
+    }
+    for fault in first_faults.values():
+        source.note(Loss(f"{fault} As it is, the column has no effect."))
+    return read_records(source, table, record, without=first_faults)
 
 
 def table_columns(source: Source, record: type[Record], multipliers: Sequence[str] = ()) -> list[Column]:

@@ -15,6 +15,8 @@ from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, listed
 from scenarios.tables.units import bare_name
 
+_LEAST_MATCHES = {"retrofits": 3}
+"""A user's own list of retrofits has a class and a cost too."""
 _STEM = 4
 """Letters: `valu` is in both `Broker values` and `valuations`."""
 
@@ -25,7 +27,7 @@ def is_users_own(source: Source, table: str, columns: Sequence[Column]) -> bool:
     if name is None or fold(table) in source.mappings:
         return False
     grid, matches = _look_into(source, name, columns)
-    if grid is None or matches >= 2 or (matches and _holds_factors(grid, columns)):
+    if grid is None or matches >= _LEAST_MATCHES.get(table, 2) or (matches and _holds_factors(grid, columns)):
         return False
     if name == table and not grid.rows:
         source.note(Loss(f"{grid.file}: This is empty, so the case has no {table}."))

@@ -12,6 +12,7 @@ from pydantic import Field
 from scenarios.case.emissions import caveats
 from scenarios.case.schema import Case
 from scenarios.core.records import Count, Record
+from scenarios.features.cii import CiiColumns
 from sim.policies.recipes import Contender, Kind
 from sim.study.design import Study
 
@@ -38,6 +39,12 @@ class StoredVariant(Record):
     case: dict[str, Any]
     true_market: dict[str, Any]
     caveats: tuple[str, ...] = ()
+
+    @property
+    def rated(self) -> list[list[Any]]:
+        """They change no value, so a fingerprint may leave them out."""
+        typed = (each for each in self.case.get("classes", ()) if "ship_type" in each)
+        return [[each.get(column) for column in CiiColumns.model_fields] for each in typed]
 
 
 class StoredArm(Record):
@@ -101,6 +108,8 @@ class Manifest(Record):
         for name in shared:
             if self.variants[name].assumed != stored.variants[name].assumed:
                 yield "another case" if len(self.variants) == 1 else f"another case in the variant '{name}'"
+            elif (rated := stored.variants[name].rated) and rated != self.variants[name].rated:
+                yield "other ship types or sizes for the CII"
             elif self.variants[name].actual != stored.variants[name].actual:
                 yield "another true market"
         for name, policy in self.policies.items():

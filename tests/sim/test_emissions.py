@@ -20,6 +20,7 @@ from scenarios.core.state import Cohort
 from scenarios.features.fuels import Burn, fuels_of
 from sim.cli import build_app
 from sim.policies.replace_at_age import ReplaceAtAge
+from sim.report.study.page import study_page
 from sim.voyages.operator import VoyageOperator
 from sim.world.retracing import states_entered
 from tests.green_coaster import CLASS, FUELEU, coaster, in_eu, write_coaster
@@ -326,3 +327,38 @@ def test_a_ships_blend_keeps_its_rating_if_any_can(tmp_path, fuel_per_day, ratin
     (rated,) = cii_rows(terms, [burn])
     assert (rated["rating"], burn.tonnes[b100, 0.0] > 0) == (rating, rating == "C")
     assert rated["attained"] == approx(1.06 * rated["required"] if rating == "C" else 5.19 * 25 / 20)
+
+
+def test_only_a_retrofit_on_offer_pools_loans_and_that_is_said(tmp_path):
+    fleet = "class,built,instalment,instalments_left\nCoaster,2016,1000000,10\nEco,2016,,\n"
+    linked = with_retrofit(
+        tmp_path, "repay_on_sale = true\ninterest_rate = 0.01\ndiscount_rate = 0.1", fleet=fleet
+    )
+    idle = change(linked, {"retrofits.*.max_ships": 0, "classes.Coaster.max_sales": 1})
+    assert "count as on one class" in linked.notices[0] and idle.notices == ()
+    assert npv(idle) == approx(npv(replace(idle, retrofits=())))
+
+
+def test_the_cheapest_fuel_has_no_premium_wherever_it_is_listed(tmp_path):
+    fuels = "fuel,price\nBio-methanol,900\nHFO,500\n"
+    plan = optim.plan(coaster(tmp_path, fuels=fuels, columns={"fuels": "Bio-methanol|HFO"}), "flat:1")
+    assert plan.fuels.tonnes[0] == 0 and plan.emissions.fuel_premium[0] == approx(0, abs=1e-3)
+
+
+def test_a_plain_study_with_a_rule_called_ets_cost_has_no_emission_section():
+    def ets_cost(year):
+        year.charge(year.co2)
+
+    assert (
+        "Emission rules"
+        not in study_page(sim.simulate("tiny", "flat:1", years=1, rules=[ets_cost], **RUN)).html()
+    )
+
+
+def test_a_study_does_not_mix_ratings_of_two_sizes(tmp_path):
+    case = coaster(tmp_path / "case", columns={"ship_type": "tanker", "dwt": 50_000})
+    sim.simulate(case, "replace-at-age", years=1, out=tmp_path / "out", **RUN)
+    with pytest.raises(InputError, match="other ship types or sizes"):
+        sim.simulate(
+            change(case, {"classes.*.dwt": 9000}), "replace-at-age", years=1, out=tmp_path / "out", **RUN
+        )

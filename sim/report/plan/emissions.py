@@ -57,11 +57,8 @@ def co2(plan: Plan) -> pd.Series:
 
 
 def costs(plan: Plan) -> pd.DataFrame:
-    """By year and rule, without the prices that cost nothing."""
-    prices = frames(plan)["emissions"].set_index("year")[list(shared.PRICES)].rename(columns=shared.PRICES)
-    return pd.concat(
-        [prices.loc[:, prices.any()], _by_year(plan, "standards", "standard", "cost")], axis=1
-    ).fillna(0.0)
+    prices = frames(plan)["emissions"].set_index("year")
+    return shared.rule_costs(prices, _by_year(plan, "standards", "standard", "cost"))
 
 
 def energy(plan: Plan) -> pd.DataFrame:
@@ -115,7 +112,7 @@ def _yearly_table(plan: Plan) -> Table:
         }
     rows |= {f"{rule}, cost $M": dollars.map(millions) for rule, dollars in costs(plan).items()}
     chances = _by_year(plan, "standards", "standard", "in_force")
-    for name, tonnes in _by_year(plan, "standards", "standard", "balance").items():
+    for name, tonnes in _by_year(plan, "standards", "standard", "balance_in_force").items():
         rows[f"{name}, balance 1,000 t"] = (tonnes / THOUSAND).map(lambda amount: number(amount, signed=True))
         if chances[name].min() < 1 - 1e-9:
             rows[f"{name}, chance in force"] = chances[name].map(lambda share: percent(share, 0))
@@ -123,9 +120,7 @@ def _yearly_table(plan: Plan) -> Table:
     if len(chances.columns):
         caption += " A balance below 0 is a deficit, and a cost below 0 is a surplus that is sold."
     if (chances < 1 - 1e-9).any(axis=None):
-        caption += (
-            " Balances count the scenarios in which a standard is not in force, where it costs nothing."
-        )
+        caption += " A balance is the mean of the scenarios in which its standard is in force."
     return _across(pd.DataFrame(rows).T, "Expected emissions", caption)
 
 

@@ -39,8 +39,15 @@ def cohort_label(ship_class: str, built: Any, names: Sequence[str] = ()) -> str:
     return f"{cohort}: {listed(list(names), _MOST_NAMES)}" if names else cohort
 
 
+def rule_costs(prices: pd.DataFrame, standards: pd.DataFrame) -> pd.DataFrame:
+    """A column for each rule, without the prices that cost nothing."""
+    paid = prices[list(PRICES)].rename(columns=PRICES)
+    apart = standards.rename(columns={name: f"{name} (standard)" for name in PRICES.values()})
+    return pd.concat([paid.loc[:, paid.abs().max() >= 1], apart], axis=1).fillna(0.0)
+
+
 def premium_words(costs: pd.DataFrame) -> str:
-    words = "Fuel premium is what other fuels cost beyond the same energy of a class's first."
+    words = "Fuel premium is what the fuels cost beyond the cheapest blend."
     return words * (PRICES["fuel_premium"] in costs)
 
 

@@ -9,16 +9,14 @@ from sim.report.shared import emissions as shared
 from sim.report.shared.page import Block, Chart, Menu
 from sim.study.summary import Summary
 
-_POOR = ("D", "E")
+_STUB = 5_000
+"""Miles. A ship that leaves may sail one last leg in the new year."""
 
 
 def has_emissions(summary: Summary) -> bool:
-    yearly = summary.study.yearly
-    return (
-        bool(summary.lived)
-        and "ets_cost" in yearly
-        and bool(yearly.ets_cost.notna().any() and yearly.co2.any())
-    )
+    """Not where some replications were stored without these figures."""
+    yearly = summary.study.yearly.reindex(columns=["co2", *shared.PRICES])
+    return bool(summary.lived and yearly.notna().all(axis=None) and yearly.co2.any())
 
 
 def mean_years(summary: Summary, policy: str) -> pd.DataFrame:
@@ -33,8 +31,7 @@ def _prefixed(years: pd.DataFrame, prefix: str) -> pd.DataFrame:
 
 
 def costs(years: pd.DataFrame) -> pd.DataFrame:
-    prices = years[list(shared.PRICES)].rename(columns=shared.PRICES)
-    return pd.concat([prices.loc[:, prices.any()], _prefixed(years, "standard:")], axis=1)
+    return shared.rule_costs(years, _prefixed(years, "standard:"))
 
 
 def energy(years: pd.DataFrame) -> pd.DataFrame:
@@ -44,6 +41,7 @@ def energy(years: pd.DataFrame) -> pd.DataFrame:
 def ratings(summary: Summary, policy: str, replication: int) -> pd.DataFrame:
     rows = summary.study.cii
     rows = rows[(rows.policy == policy) & (rows.replication == replication)]
+    rows = rows[rows.miles >= min(_STUB, rows.miles.max())] if "ship" in rows else rows
     rows = rows.sort_values(["class", "built", *["ship"] * ("ship" in rows)], kind="stable")
     labels = rows.ship if "ship" in rows else list(map(shared.cohort_label, rows["class"], rows.built))
     return rows.assign(label=labels, shown=rows.rating)
@@ -57,6 +55,8 @@ def emissions_table(summary: Summary) -> Table | None:
     if not has_emissions(summary):
         return None
     rows, columns, cii = [], Columns(policy=("Policy", None)), summary.compared(summary.study.cii)
+    settings = summary.study.manifest["variants"][summary.variant]["case"]["settings"]
+    worst = settings.get("emissions", {}).get("cii_rating", "C")
     for policy in summary.lived:
         years, own = mean_years(summary, policy), cii[cii.policy == policy]
         paid, burnt = costs(years).sum(), energy(years).sum()
@@ -66,7 +66,10 @@ def emissions_table(summary: Summary) -> Table | None:
         for fuel, amount in burnt.items() if len(burnt) > 1 and burnt.any() else ():
             row[str(fuel)] = amount / burnt.sum(), partial(percent, decimals=0)
         if len(own):
-            row["Miles rated D or E"] = own.miles[own.rating.isin(_POOR)].sum() / own.miles.sum(), percent
+            row[f"Miles rated worse than {worst}"] = (
+                own.miles[own.rating > worst].sum() / own.miles.sum(),
+                percent,
+            )
         rows.append({"policy": policy} | {heading: figure for heading, (figure, _) in row.items()})
         columns |= {heading: (heading, show) for heading, (_, show) in row.items()}
     caption = "Costs are an average simulation's totals, not discounted, and fuels are shares of the energy."
@@ -79,7 +82,11 @@ def emission_blocks(summary: Summary, policies: list[str], replication: int) -> 
     if table is None:
         return []
     options: dict[str, list[Block]] = {}
-    whose = "ship's, from the voyages that it" if "ship" in summary.study.cii else "cohort's, from what it"
+    whose = (
+        f"ship's that sailed {_STUB:,} miles or more, from the voyages that it"
+        if "ship" in summary.study.cii
+        else "cohort's, from what it"
+    )
     for policy in policies:
         years = mean_years(summary, policy)
         options[policy] = [*shared.yearly_charts(years.co2, costs(years), energy(years))]
