@@ -70,10 +70,11 @@ class Template:
     def entries(self, terms: Terms) -> Floats:
         """Every entry's value in one market."""
         key = tuple(terms.multipliers.items())
-        symbols = self._symbols.get(key)
+        symbols = None if terms.overrides else self._symbols.get(key)
         if symbols is None:
             symbols = np.array([*(read(terms) for read in self._readers), 1.0])
-            if len(self._symbols) < 256:  # A lattice's markets recur; a sampled one never does.
+            # A lattice's markets recur; a sampled one never does.
+            if len(self._symbols) < 256 and not terms.overrides:
                 self._symbols[key] = symbols
         return np.asarray(self._weights @ symbols)
 

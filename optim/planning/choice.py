@@ -73,17 +73,17 @@ class Auto:
         self.formulation = formulation
         self.name = Decomposition.name
         self._settles_for_any_plan, self._is_exact = settles_for_any_plan, exact is not None
-        self._first, self._second = Decomposition(formulation, strengthens=strengthens), exact
+        self.cuts, self._second = Decomposition(formulation, strengthens=strengthens), exact
 
     def maximise(self, goal: Goal, limits: RiskLimits, stop: Stopping, known: Tally | None = None) -> Outcome:
-        first = self._first.maximise(goal, limits, self._first_stop(stop), known)
+        first = self.cuts.maximise(goal, limits, self._first_stop(stop), known)
         most = _WORTH_A_SECOND_TRY if stop.seconds_left() is None else _WORTH_THE_TIME_GIVEN
         return self._finish(
             first, stop, most, lambda form, rest: form.maximise(goal, limits, rest, first.tally)
         )
 
     def tighten(self, kind: FloorKind, limits: RiskLimits, stop: Stopping) -> Outcome:
-        first = self._first.tighten(kind, limits, self._first_stop(stop))
+        first = self.cuts.tighten(kind, limits, self._first_stop(stop))
         most = _WORTH_A_BETTER_FLOOR
         return self._finish(
             first, stop, most, lambda form, rest: form.tighten(kind, limits, rest, first.tally)

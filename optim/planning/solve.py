@@ -14,8 +14,10 @@ from optim.methods.extensive import Extensive
 from optim.methods.method import Method, Outcome, Stopping
 from optim.methods.ratio import maximise_ratio
 from optim.options import Effort, OptionKeywords, Options, RiskLimits, takes_options
-from optim.planning.choice import choose_method
+from optim.planning.choice import Auto, choose_method
 from optim.planning.diagnosis import why_infeasible
+from optim.planning.explaining.explain import explained
+from optim.planning.explaining.probing import Prober
 from optim.planning.floors import least_violation, with_best_floors
 from optim.planning.presenting import add_tables, present
 from optim.program.formulation import Formulation, Goal
@@ -25,6 +27,7 @@ from optim.program.tally import Tally
 from optim.user_code.rules import read_rules
 from scenarios.case.load import load_case
 from scenarios.case.schema import Case, opening_state
+from scenarios.core.errors import Fault, InputError
 from scenarios.core.state import State
 from scenarios.futures.specs import build_tree
 from scenarios.markets.tree import Tree
@@ -38,10 +41,14 @@ def plan(
     tree: Tree | str | Path,
     *,
     state: State | None = None,
+    explain: bool = False,
     **options: Unpack[OptionKeywords],
 ) -> Plan:
-    """What to order, buy, sell, scrap and fix this year. See `status`: having no plan raises nothing."""
-    return solve(*pose(case, tree, options, state))
+    """What to order, buy, sell, scrap and fix this year. See `status`: having no plan raises nothing.
+
+    With `explain`, its `explanation` has the alternatives, break-even prices, limits and signposts.
+    """
+    return solve(*pose(case, tree, options, state), explain=explain)
 
 
 def pose(
@@ -56,12 +63,15 @@ def pose(
     return problem, options.effort
 
 
-def solve(problem: Problem, effort: Effort) -> Plan:
-    return solve_in_full(problem, effort)[0]
+def solve(problem: Problem, effort: Effort, *, explain: bool = False) -> Plan:
+    return solve_in_full(problem, effort, explain=explain)[0]
 
 
-def solve_in_full(problem: Problem, effort: Effort) -> tuple[Plan, Tally | None]:
-    """The plan, and what it does in every node."""
+def solve_in_full(problem: Problem, effort: Effort, *, explain: bool = False) -> tuple[Plan, Tally | None]:
+    """The plan, and what it does in every node. Its explanation has a time limit of its own, as long."""
+    if explain and problem.objective != "profit":
+        remedy = "Leave out the objective, and see `frontier` for the profit that a higher ROCE costs."
+        raise InputError(Fault("Only a plan for the most profit can be explained.", remedy))
     started, stop = time.monotonic(), Stopping.of(effort)
     _log.info(
         "Planning '%s' on %r for %s. Money is in millions.",
@@ -81,7 +91,12 @@ def solve_in_full(problem: Problem, effort: Effort) -> tuple[Plan, Tally | None]
     elif outcome.is_infeasible:
         result = replace(result, reason=_why_none_exists(problem, effort))
     _log.info("%r, by %s in %.1f s", result, result.method, time.monotonic() - started)
-    return replace(result, seconds=time.monotonic() - started), outcome.tally
+    result = replace(result, seconds=time.monotonic() - started)
+    if explain and outcome.tally:
+        cuts = method.cuts if isinstance(method, Auto) else None
+        prober = Prober(method.formulation, cuts, outcome, effort, Stopping.of(effort))
+        result = replace(result, explanation=explained(prober))
+    return result, outcome.tally
 
 
 def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, measure: bool = False) -> Plan:

@@ -81,6 +81,14 @@ class Formulation:
         other._numbers = {}
         return other
 
+    def with_today(self, problem: Problem) -> "Formulation":
+        """For a problem that differs only in its proposal, its overrides and the height of its floors."""
+        other = copy.copy(self)
+        other.problem, other._numbers = problem, dict(self._numbers)
+        if problem.overrides or self.problem.overrides:
+            other._numbers.pop(0, None)
+        return other
+
     def on_mean_path(self) -> "Formulation":
         """In one scenario of mean multipliers, and with no floor in reach."""
         return self.on(self.problem.tree.mean_path(), self.problem.limits.with_all_floors(NO_FLOOR))

@@ -1,12 +1,14 @@
 """The question put to the renewal model."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from optim.options import Objective, RiskLimits
 from optim.user_code.rules import Rule
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Decision, State
+from scenarios.features.feature import Label
 from scenarios.markets.tree import Node, Tree
 
 
@@ -23,6 +25,8 @@ class Proposal:
     complete: bool = True
     free_of_debt: tuple[tuple[Cohort, int, int], ...] = ()
     """For these cohorts, the least and the most ships that go with no loan being repaid for them."""
+    totals: tuple[tuple[frozenset[Label], float, float], ...] = ()
+    """For these sets of deals, the least and the most ships in all."""
 
 
 def covers(entry: Decision, deal: Decision) -> bool:
@@ -44,7 +48,7 @@ class Problem:
     With `operate_root` this year is still to be sailed, so the plan also says which optional trades to enter
     now; `state.cash_flow` then holds only the instalments paid. With `late_orders` an order may arrive, and
     a contract may run, after the tree's last year. `min_roce` asks for the most profit at that return or
-    better. With `foresight` each scenario decides by itself.
+    better. With `foresight` each scenario decides by itself. `overrides` replace today's prices and limits.
     """
 
     case: Case
@@ -58,6 +62,9 @@ class Problem:
     late_orders: bool = False
     foresight: bool = False
     rules: tuple[Rule, ...] = ()
+    overrides: Mapping[Label, float] = field(default_factory=dict)
 
     def terms(self, node: Node) -> Terms:
-        return Terms(self.case, self.state.year + node.year, node.multipliers)
+        return Terms(
+            self.case, self.state.year + node.year, node.multipliers, {} if node.year else self.overrides
+        )

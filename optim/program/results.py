@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from optim.options import FloorKind
+from optim.program.explanation import Explanation
 from scenarios.core.state import Cohort, Decision
 from scenarios.features.fuels import Burn
 
@@ -44,8 +45,7 @@ class Plan:
 
     For each year that is sailed, `emissions` has the expected CO2 and what it costs, `standards` each one's
     balance and cost, `fuels` the tonnes and GJ of each, and `cii` each cohort's rating. Chartered ships have
-    no `built` there.
-
+    no `built` there. `explanation` is there if it was asked for.
     A plan with too many states to walk is valued on `sampled_paths` scenarios, with the market's luck taken
     out. Its objective then has a 95% interval of ± `half_width`, and the gap is from that one's lower end.
     The NPV has `npv_half_width`. The tables, the worst cash and the floors kept are those of the sample.
@@ -92,6 +92,7 @@ class Plan:
     standards: pd.DataFrame | None = field(default=None, compare=False)
     fuels: pd.DataFrame | None = field(default=None, compare=False)
     cii: pd.DataFrame | None = field(default=None, compare=False)
+    explanation: Explanation | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         if self.npv is None and not self.decisions:

@@ -54,6 +54,13 @@ def whole_tree(problem: Problem) -> list[Place]:
     return apart
 
 
+def is_free(problem: Problem, deal: Label, depth: int) -> bool:
+    """Whether a deal is the plan's to choose, and neither forced nor brought about by others."""
+    if deal.kind in ACTIONS and deal.cohort:
+        return not ACTIONS[deal.kind].is_forced(problem.case, problem.state.year + depth, deal.cohort)
+    return not is_incidental(deal.kind)
+
+
 class Stack:
     """The first columns are the `state` that the stack inherits; at the root they are set to today's.
 
@@ -117,26 +124,20 @@ class Stack:
         is_path = self.formulation.problem.tree.scenarios == 1
         return tuple(self._step(index, values) for index in range(len(self.places) if is_path else 1))
 
-    def free_deals(self) -> list[int]:
+    def free_deals(self) -> dict[int, Label]:
         """The columns of all deals and contracts, but for those that cannot be helped."""
-        return [
-            int(columns[at])
+        return {
+            int(columns[at]): label
             for numbers, columns, depth in zip(self.numbers, self.columns, self.depths, strict=True)
             for at, label in numbers.model.own_columns()
-            if label.kind in DEALS and self._is_free(label, depth)
-        ]
+            if label.kind in DEALS and is_free(self.formulation.problem, label, depth)
+        }
 
     def add_row(self, columns: ArrayLike, entries: ArrayLike, lower: float, upper: float) -> None:
         at = np.asarray(columns, dtype=np.int32)
         self._entries.append((np.full(len(at), self.height, dtype=np.int32), at, entries))
         self._sides.append(([lower], [upper]))
         self.height += 1
-
-    def _is_free(self, deal: Label, depth: int) -> bool:
-        problem = self.formulation.problem
-        if deal.kind in ACTIONS and deal.cohort:
-            return not ACTIONS[deal.kind].is_forced(problem.case, problem.state.year + depth, deal.cohort)
-        return not is_incidental(deal.kind)
 
     def _step(self, index: int, values: Floats) -> Step:
         model, counts = self.numbers[index].model, np.rint(values[self.columns[index]])
@@ -238,6 +239,9 @@ class Stack:
             columns = [column for column, label in deals if covers(entry, decision_of(label))]
             self.add_row(columns, [1.0] * len(columns), entry.count, entry.count)
             mentioned.update(columns)
+        for labels, least, most in proposal.totals:
+            columns = [column for column, label in deals if label in labels]
+            self.add_row(columns, [1.0] * len(columns), least, most)
         signs = dict.fromkeys(LEAVING, 1.0) | {REPAY.name: -1.0}
         for cohort, least, most in proposal.free_of_debt:
             going = {
@@ -245,5 +249,5 @@ class Stack:
             }
             self.add_row(list(going), list(going.values()), least, most)
         for column, label in deals if proposal.complete else ():
-            if column not in mentioned and self._is_free(label, 0):
+            if column not in mentioned and is_free(self.formulation.problem, label, 0):
                 self._settled[column] = (0.0, 0.0)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from scenarios.case.schema import Case, paid_at_start
 from scenarios.core.state import Cohort, Decision, Due, State
 from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, FEATURES, FeatureTerms
+from scenarios.features.feature import Label, label_of
 from scenarios.features.fleet import present_value
 from scenarios.markets.process import Economy
 from scenarios.markets.status import Multipliers
@@ -19,7 +20,14 @@ class Terms(FeatureTerms):
 
     def price(self, action: str, cohort: Cohort, to_class: str | None = None) -> float:
         """What one ship costs or brings, in full and after brokerage."""
-        return ACTIONS[action].into(to_class).price(self, cohort)
+        price = ACTIONS[action].into(to_class).price(self, cohort)
+        return self.overrides.get(Label(action, cohort, to_class), price) if self.overrides else price
+
+    def price_of(self, decision: Decision) -> float:
+        """For one ship. A contract's is a year's hire."""
+        if decision.action in ACTIONS:
+            return self.price(decision.action, decision.cohort, decision.to_class)
+        return abs(self.dues(decision)[0].amount)
 
     def net_investment(self, decisions: Iterable[Decision]) -> float:
         deals = (decision for decision in decisions if decision.action in ACTIONS)
@@ -29,7 +37,9 @@ class Terms(FeatureTerms):
 
     def dues(self, decision: Decision) -> list[Due]:
         """What one ship of a contract pays or earns, year by year. Income is positive."""
-        return list(CONTRACT_ACTIONS[decision.action].dues(self, decision))
+        action, hire = CONTRACT_ACTIONS[decision.action], self.overrides.get(label_of(decision))
+        dues = action.dues(self, decision)
+        return list(dues) if hire is None else [due._replace(amount=-action.change * hire) for due in dues]
 
     def offers(self) -> list[Decision]:
         """The contracts that can be signed this year, each with the most ships."""

@@ -4,7 +4,18 @@ import math
 from collections.abc import Iterator
 
 from scenarios.core.records import Amount, CalendarYear, Record, unit
-from scenarios.features.feature import MILLION, BaseTerms, Dealing, Feature, Label, Limit
+from scenarios.features.feature import (
+    MILLION,
+    BaseTerms,
+    Dealing,
+    Feature,
+    Label,
+    Limit,
+    Stated,
+    stated_limit,
+)
+
+BUDGET = Label("budget")
 
 
 class BudgetKeys(Record):
@@ -30,7 +41,9 @@ def investment_limit(year: Dealing) -> Iterator[Limit]:
         return f"invests ${spent * MILLION:,.0f}, but the budget is ${budget * MILLION:,.0f}"
 
     if math.isfinite(year.usual_terms.budget()):
-        yield Limit(Label("budget"), year.investment, year.symbol(BudgetTerms.budget, unit=MILLION), breach)
+        yield stated_limit(
+            year, BUDGET, Stated("budget", unit=MILLION), year.investment, BudgetTerms.budget, breach
+        )
 
 
 FEATURE = Feature(name="budget", limits=(investment_limit,))

@@ -24,11 +24,15 @@ Quantity = Any
 
 @dataclass(frozen=True)
 class BaseTerms:
-    """One calendar year in one market. Each feature adds its prices and limits as methods, in dollars."""
+    """One calendar year in one market. Each feature adds its prices and limits as methods, in dollars.
+
+    `overrides` replace single prices and limits, by the label of the deal or of the limit.
+    """
 
     case: CaseLike
     year: int
     multipliers: Multipliers
+    overrides: Mapping["Label", float] = field(default_factory=dict)
 
     def multiplier(self, name: str) -> float:
         return self.multipliers.get(name, 1.0)
@@ -103,6 +107,11 @@ def label_of(decision: Decision) -> Label:
     if decision.built is None:
         return Label(decision.action, None, (decision.ship_class, decision.years, decision.row))
     return Label(decision.action, decision.cohort, decision.to_class or decision.row)
+
+
+def offer_label(offer: Decision) -> Label:
+    """The limit on a contract's column."""
+    return Label("offer", None, (offer.action, offer.row))
 
 
 def decision_of(label: Label, count: int = 0) -> Decision:
@@ -204,6 +213,14 @@ class Dealing(Protocol):
         """What `read` gives for this year's terms, divided by `unit`."""
 
 
+class Stated(NamedTuple):
+    """A limit's `name` in the case, the class `whose` it is, and the model's `unit` for it."""
+
+    name: str
+    whose: str | None = None
+    unit: float = 1.0
+
+
 class Limit(NamedTuple):
     """`amount` <= `most`. `breach` says how a policy broke it. One that is `implied` needs no row."""
 
@@ -212,6 +229,20 @@ class Limit(NamedTuple):
     most: Quantity
     breach: Callable[[float, float], str]
     implied: bool = False
+    stated: Stated | None = None
+
+
+def stated_limit(
+    year: Dealing,
+    label: Label,
+    stated: Stated,
+    amount: Quantity,
+    most: Callable[[Any], float],
+    breach: Callable[[float, float], str],
+) -> Limit:
+    """One that a company could have changed, and that the terms can override."""
+    size = year.symbol(lambda terms: terms.overrides.get(label, most(terms)), unit=stated.unit)
+    return Limit(label, amount, size, breach, stated=stated)
 
 
 class Assumptions(NamedTuple):

@@ -21,7 +21,9 @@ from scenarios.features.feature import (
     Limit,
     Quantity,
     Reading,
+    Stated,
     StateKind,
+    stated_limit,
 )
 from scenarios.tables.names import check_unique
 from scenarios.tables.ship_names import each_ship_once
@@ -110,13 +112,13 @@ def market_limits(
         return lambda count, most: f"{verb}s {count:g} {what}, but {whose}{name} allows {most:g}"
 
     for class_name, counts in by_class.items():
-        most = year.symbol(methodcaller("limit", name, year.usual_terms.case.class_named[class_name]))
-        yield Limit(Label(name, detail=class_name), sum(counts), most, breach(class_name, ""))
+        most = methodcaller("limit", name, year.usual_terms.case.class_named[class_name])
+        label, stated = Label(name, detail=class_name), Stated(name, class_name)
+        yield stated_limit(year, label, stated, sum(counts), most, breach(class_name, ""))
     if ships and math.isfinite(year.usual_terms.limit(name)):
-        total = sum(count for _, count in ships)
-        yield Limit(
-            Label(name), total, year.symbol(methodcaller("limit", name)), breach("ships", "the fleet's ")
-        )
+        total, stated = sum(count for _, count in ships), Stated(f"fleet_limits.{name}")
+        words = breach("ships", "the fleet's ")
+        yield stated_limit(year, Label(name), stated, total, methodcaller("limit", name), words)
 
 
 def _check(reading: Reading) -> None:

@@ -10,7 +10,7 @@ from pydantic import Field
 from scenarios.core.doubts import CHEAPEST_SHIP, small_figures
 from scenarios.core.records import Amount, Name, Record, unit
 from scenarios.core.state import Cohort
-from scenarios.features.feature import Action, Dealing, Feature, Label, Limit, Reading
+from scenarios.features.feature import Action, Dealing, Feature, Label, Limit, Reading, Stated, stated_limit
 from scenarios.features.fleet import FleetTerms, is_last_year
 from scenarios.features.ship_trading import Age
 from scenarios.tables.names import names_in, respell
@@ -98,7 +98,17 @@ def yard_limits(year: Dealing) -> Iterator[Limit]:
 
     for row in year.usual_terms.case.retrofits:
         if row.max_ships and (counts := ships.get(pair := (row.ship_class, row.to_class))):
-            yield Limit(Label("max_retrofits", detail=pair), sum(counts), row.max_ships, partial(breach, row))
+            label, stated = (
+                Label("max_retrofits", detail=pair),
+                Stated(f"max_ships of retrofits to {row.to_class}", row.ship_class),
+            )
+            yield stated_limit(
+                year, label, stated, sum(counts), partial(_most_ships, row), partial(breach, row)
+            )
+
+
+def _most_ships(row: Retrofit, terms: Any) -> float:
+    return row.max_ships
 
 
 def _check(reading: Reading) -> None:

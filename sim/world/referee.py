@@ -1,41 +1,19 @@
 """What a policy may decide. The world holds it to the model's limits, so none wins by breaking one."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from numbers import Real
 
+from scenarios.case.dealing import counted, limits_on
 from scenarios.case.terms import Terms
 from scenarios.core.errors import suggest
-from scenarios.core.state import Cohort, Decision, State
-from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, DEALS, LIMITS, STATES
-from scenarios.features.feature import MILLION, Label, Opening, decision_of, label_of
+from scenarios.core.state import Decision, State
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, DEALS
+from scenarios.features.feature import Label, decision_of
 from sim.world.policy import PolicyError
 
 _TOLERANCE = 1e-5
 """Ten dollars. A solver that counts in millions keeps a limit to about one."""
-
-
-@dataclass(frozen=True)
-class _Decided:
-    """A year's deals as numbers, for the limits to be written on."""
-
-    usual_terms: Terms
-    state: State
-    deals: Mapping[tuple[str, Cohort], int]
-    conversions: Mapping[tuple[Cohort, Cohort], int]
-    contract_deals: Mapping[Label, int]
-    investment: float
-
-    @property
-    def owned(self) -> Mapping[Cohort, int]:
-        return self.state.fleet
-
-    def had(self, label: Label) -> float | None:
-        return STATES[label.kind].opening(Opening(self.state, self.usual_terms, {}), label)
-
-    def symbol(self, read: Callable[[Terms], float], *, unit: float = 1.0) -> float:
-        return read(self.usual_terms) / unit
 
 
 def checked_decisions(terms: Terms, state: State, decisions: Iterable[Decision]) -> list[Decision]:
@@ -47,13 +25,13 @@ def checked_decisions(terms: Terms, state: State, decisions: Iterable[Decision])
 
 
 def completed(terms: Terms, state: State, decisions: list[Decision]) -> list[Decision]:
-    deals = _counted(decision for decision in decisions if decision.action in ACTIONS)
+    deals = counted(decision for decision in decisions if decision.action in ACTIONS)
     for cohort, owned in state.fleet.items():
         if action := terms.forced(cohort):
             deals[Label(action, cohort)] = max(deals[Label(action, cohort)], owned)
     merged = [decision_of(label, count) for label, count in sorted(deals.items()) if count]
     given = [*merged, *(each for each in decisions if each.action not in ACTIONS and each.count)]
-    contracts = _counted(each for a in CONTRACT_ACTIONS.values() for each in a.settle(terms, state, given))
+    contracts = counted(each for a in CONTRACT_ACTIONS.values() for each in a.settle(terms, state, given))
     return merged + [decision_of(label, count) for label, count in contracts.items() if count]
 
 
@@ -62,25 +40,15 @@ def breaches_of(terms: Terms, state: State, decisions: list[Decision]) -> Iterat
     for each in on_ships:
         if why := ACTIONS[each.action].into(each.to_class).why_not(terms.case, terms.year, each.cohort):
             yield f"{each.action}s {each.ship_class} of {each.built}, but {why}"
-    deals = {(d.action, d.cohort): d.count for d in on_ships if not d.to_class}
-    turned = {(d.cohort, d.cohort._replace(ship_class=d.to_class)): d.count for d in on_ships if d.to_class}
-    contracts = _counted(decision for decision in decisions if decision.action not in ACTIONS)
-    offers = _counted(o for a in CONTRACT_ACTIONS.values() for o in a.offers(terms.case, terms.year))
+    contracts = counted(decision for decision in decisions if decision.action not in ACTIONS)
+    offers = counted(o for a in CONTRACT_ACTIONS.values() for o in a.offers(terms.case, terms.year))
     for label, count in contracts.items():
         if count > offers[label]:
             offered = f"{offers[label]} at most" if label in offers else "no such contract"
             yield f"returns {decision_of(label, count)!r}, but the case offers {offered}"
-    year = _Decided(terms, state, deals, turned, contracts, terms.net_investment(decisions) / MILLION)
-    for limit in (limit for limits in LIMITS for limit in limits(year)):
+    for limit in limits_on(terms, state, decisions):
         if limit.amount > limit.most + _TOLERANCE:
             yield limit.breach(limit.amount, limit.most)
-
-
-def _counted(decisions: Iterable[Decision]) -> Counter[Label]:
-    counts: Counter[Label] = Counter()
-    for decision in decisions:
-        counts[label_of(decision)] += decision.count
-    return counts
 
 
 def checked_entries(terms: Terms, trades: Iterable[str]) -> frozenset[str]:

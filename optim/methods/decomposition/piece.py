@@ -1,7 +1,7 @@
 """One warm linear program of the decomposition: a run of nodes, with cuts in place of what follows."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +15,7 @@ from optim.program.stack import Place, Stack
 from optim.solver.branching import branch
 from optim.solver.highs import Floats, HighsOptions, Indices, MipResult, Solver
 from scenarios.features.catalogue import STATES
+from scenarios.features.feature import Label
 
 _WARM: HighsOptions = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _BLENDING: HighsOptions = {"presolve": "on"}
@@ -181,7 +182,7 @@ class Piece:
             return None
         lower, upper = self._whole_bounds
         rounded = np.floor(self.solver.values()[self.integers] + 1e-6).clip(lower, upper)
-        is_free = np.isin(self.integers, self.stack.free_deals())
+        is_free = np.isin(self.integers, list(self.stack.free_deals()))
         self.solver.set_bounds(self.integers, lower, np.where(is_free, rounded, upper))
         cut = self.feasibility_cut()
         self.solver.set_bounds(self.integers, lower, upper)
@@ -212,14 +213,28 @@ class Piece:
             found = self.search_fully(tolerance, stop, None)
         return found.values
 
-    def without_deals(self) -> Floats | None:
-        """A plan that only scraps what it must and sails the rest, if a dive finds one."""
-        lower, upper = self._whole_bounds
-        held = np.where(np.isin(self.integers, self.stack.free_deals()), lower, upper)
-        self.solver.set_bounds(self.integers, lower, held)
-        found = branch(self.solver, self.integers, (lower, held), lambda _: math.inf, 0)
+    def with_deals(self, ships: Mapping[Label, int]) -> Floats | None:
+        """A dive for a plan with these deals, or as many as it may make, and no other that it can help."""
+        (lower, upper), free = self._whole_bounds, self.stack.free_deals()
+        is_free = np.isin(self.integers, list(free))
+        wanted = np.minimum(
+            [ships.get(free[at], 0) if at in free else 0 for at in self.integers.tolist()], upper
+        )
+        least, most = np.where(is_free, wanted, lower), np.where(is_free, wanted, upper)
+        for bounds in [(least, most), *[(lower, most)] * bool(wanted.any())]:
+            self.solver.set_bounds(self.integers, *bounds)
+            if (
+                found := branch(self.solver, self.integers, bounds, lambda _: math.inf, 0)
+            ).values is not None:
+                break
         self.solver.set_bounds(self.integers, lower, upper)
         return found.values
+
+    def relax_later_years(self) -> None:
+        """From now on, only the first year's choices are whole."""
+        is_first = np.isin(self.integers, self.stack.columns[0])
+        self.integers = self.integers[is_first]
+        self._whole_bounds = self._whole_bounds[0][is_first], self._whole_bounds[1][is_first]
 
     def search_fully(self, tolerance: float, stop: Stopping, start: Floats | None) -> MipResult:
         """Leave it to HiGHS, where the short search was not enough."""

@@ -1,12 +1,14 @@
 """The root's side of the decomposition: whole-ship decisions over the cuts, and the bound that they prove."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from optim.methods.decomposition.training import Trainer
+from optim.methods.decomposition.walk import tidied
 from optim.methods.method import Stopping
 from optim.options import FloorKind
 from optim.solver.highs import Floats, MipResult
@@ -19,6 +21,7 @@ _MOST_PASSES = 200
 _TRAINING_TIME = 0.4
 """The share of a time limit for training, so that there is time left to value a plan."""
 _STALL = 20
+_PASSES_FOR_A_STATE, _MOST_CHECKS = 6, 20_000
 _QUICK_BRANCHES = 20
 _THOROUGH_BRANCHES = 150
 
@@ -70,6 +73,28 @@ class Root:
             if estimate > best_estimate or trainer.samples or later_error == math.inf:
                 best, best_estimate = found.values, -math.inf if trainer.samples else estimate
         return best
+
+    def estimate(
+        self, error: Tolerance, rounding: Tolerance, stop: Stopping, checked: Counter[bytes]
+    ) -> MipResult:
+        """The optimum, once the cuts are right at its state. `checked` counts the passes made from each."""
+        piece, trainer = self.piece, self._trainer
+        trainer.begin(stop)
+        while True:
+            stop.check_clock()
+            found = self._search(rounding, stop, is_thorough=True)
+            if found.values is None or piece.outlook is None:
+                return found
+            state = tidied(found.values[piece.stack.exit_columns]).tobytes()
+            if checked[state] >= _PASSES_FOR_A_STATE or checked.total() > _MOST_CHECKS:
+                return found
+            trainer.tolerance = (allowed := error(found.objective)) / 4
+            later_error = trainer.refine(found.values, stop)
+            excess = piece.outlook.overestimate(found.values)
+            checked[state] += 1
+            if excess + later_error <= allowed:
+                checked[state] = _PASSES_FOR_A_STATE
+                return replace(found, objective=found.objective - max(excess, 0.0))
 
     def _settle_long(
         self, error: Tolerance, rounding: Tolerance, stop: Stopping, report: Report

@@ -3,7 +3,8 @@
 import logging
 import math
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,14 +13,15 @@ from optim.methods.decomposition.root import Root
 from optim.methods.decomposition.sampled_walk import SampledWalk
 from optim.methods.decomposition.splitting import Pieces
 from optim.methods.decomposition.training import Trainer
-from optim.methods.decomposition.walk import IdleWalk, TooManyStatesError, Walk
+from optim.methods.decomposition.walk import FixedWalk, TooManyStatesError, Walk
 from optim.methods.method import GRACE, Outcome, Stopping
 from optim.options import FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
+from optim.program.results import Step
 from optim.program.tally import Tally
 from optim.solver.highs import Floats, MipResult
 from scenarios.core.errors import Fault, InputError
-from scenarios.features.feature import MILLION
+from scenarios.features.feature import MILLION, Label
 
 FINEST_GAP = 2e-5
 """Cuts from fractional ships rarely prove a gap below this, so training aims no finer."""
@@ -27,6 +29,7 @@ _SHARES = (0.5, 0.125, 0.03, 0.01)
 """The part of the gap that unfinished cuts may take up, round by round. The rest is for whole ships."""
 _DECIDING_SHARE = 2.0
 """The same where only today's decisions count. They settle well before the estimates of later years do."""
+_ESTIMATING_SHARE = 0.25
 _FINEST_SAMPLED_GAP = 0.003
 _WALKED_ANYWAY = 1_000
 """Scenarios of a long lattice."""
@@ -42,6 +45,10 @@ _log = logging.getLogger(__name__)
 
 class _GapMetError(Exception):
     """Ends a search from wherever its bound met the best plan, or showed that there is none."""
+
+
+def _in_millions(limits: RiskLimits) -> dict[FloorKind, float]:
+    return {kind: floor / MILLION for kind, floor in limits.floors.items()}
 
 
 class Decomposition:
@@ -85,11 +92,38 @@ class Decomposition:
         self._root.piece.reward(column, 0.0)
         return outcome
 
+    def restart(self, formulation: Formulation) -> None:
+        """Keep the cuts, for a problem that differs only today."""
+        self.formulation, self._strengthens, self._trainer.strength = formulation, False, 0.0
+        self._pieces.replace_root(formulation)
+        self._root = Root(self._trainer)
+
+    def estimate(self, limits: RiskLimits, stop: Stopping) -> tuple[Step, float, float] | None:
+        """Today's best step, its value with fractions of ships later, and a bound. Restart after it."""
+        self._stop, piece = stop, self._root.piece
+        piece.relax_later_years()
+        self._root.set_floors(_in_millions(limits))
+        found = self._root.estimate(*self._tolerances(_ESTIMATING_SHARE), stop, self._checked)
+        if found.values is None and found.status == "stopped":
+            raise TimeoutError
+        return (
+            None
+            if found.values is None
+            else (piece.stack.steps(found.values)[0], found.objective, found.bound)
+        )
+
+    def follow(self, deals: Mapping[Label, int], limits: RiskLimits, stop: Stopping) -> Tally | None:
+        """The plan that makes these deals, each in its year, in every market."""
+        self._root.set_floors(_in_millions(limits))
+        self._root.piece.catch_up()
+        values = self._root.piece.with_deals(deals)
+        return None if values is None else FixedWalk(self._trainer, stop, deals).tally(values)
+
     def _start_afresh(self) -> None:
         self._pieces = Pieces(self.formulation)
         self._trainer = Trainer(self._pieces)
         self._trainer.is_long = self._samples
-        self._root = Root(self._trainer)
+        self._root, self._checked = Root(self._trainer), Counter[bytes]()
 
     def _run(self, search: Callable[[], None], stop: Stopping, known: Outcome | None = None) -> Outcome:
         self._best, self._stop, self._untried = known or Outcome(), stop, None
@@ -111,15 +145,15 @@ class Decomposition:
         grace, root = Stopping(deadline=time.monotonic() + GRACE, last_resort=True), self._root.piece
         root.catch_up()
         with suppress(TimeoutError, TooManyStatesError):
-            for values in (self._untried, root.without_deals()):
-                tally = None if values is None else IdleWalk(self._trainer, grace).tally(values)
+            for values in (self._untried, root.with_deals({})):
+                tally = None if values is None else FixedWalk(self._trainer, grace, {}).tally(values)
                 if tally and not tally.shortfalls(limits):
                     note = "For want of time, the plan makes no deal after this year."
                     outcome = outcome.merged(Outcome(tally, tally.value(self._pieces.goal), notes=(note,)))
         return outcome
 
     def _improve(self, limits: RiskLimits) -> None:
-        floors = {kind: floor / MILLION for kind, floor in limits.floors.items()}
+        floors = _in_millions(limits)
         margins = dict.fromkeys(floors, 0.0)
         for share in _SHARES[: 2 if self._samples else None]:
             self._root.set_floors(floors)
@@ -144,7 +178,7 @@ class Decomposition:
             if not (max(self._gap, _WORTH_STRENGTH * abs(self._best.value)) < before < math.inf):
                 return
             self._trainer.strength = before / (10 * self._pieces.tree.years)
-            self._root.set_floors({kind: floor / MILLION for kind, floor in limits.floors.items()})
+            self._root.set_floors(_in_millions(limits))
             share = min(max(before / self._gap / 50, _SHARES[1]), 4.0)
             if not self._find_plan(self._settle(share, self._prove), _SHARES[1], limits, margins):
                 return

@@ -40,6 +40,11 @@ class Pieces:
                 self._built[first].aim(self.goal, self.floor_price)
         return self._built[first]
 
+    def replace_root(self, formulation: Formulation) -> None:
+        """With another today. Every cut holds on, as it is a function of the state."""
+        self.formulation = formulation
+        self._built.pop(0, None)
+
     def aim(self, goal: Goal, floor_price: float) -> None:
         """Cuts stay valid as either price rises, because no plan's value can then rise."""
         if (goal, floor_price) != (self.goal, self.floor_price):

@@ -1,7 +1,7 @@
 """Valuing today's decisions exactly: whole ships at every node of every scenario, equal states merged."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +11,7 @@ from optim.methods.decomposition.training import Trainer
 from optim.methods.method import Stopping
 from optim.program.tally import Tally, Visits
 from optim.solver.highs import Floats
+from scenarios.features.feature import Label
 
 MOST_VISITS = 200_000
 _HAIR = 1e-6
@@ -90,7 +91,7 @@ class Walk:
             visit = self._visits[depth].add(piece.stack, index, values, arrivals.origins, arrivals.odds)
             arrivals = Arrivals([visit], [probability], samples)
         if piece.outlook:
-            states = [_tidied(state).tobytes() for state in values[piece.stack.exit_columns]]
+            states = [tidied(state).tobytes() for state in values[piece.stack.exit_columns]]
             for place, (child, odds, going) in enumerate(self._go_on(piece, values, arrivals)):
                 if odds:
                     following = self._waiting[child][states[place % len(states)]]
@@ -104,19 +105,20 @@ class Walk:
         return ((child, here.odds[0] * chance, []) for child, chance in piece.outlook.odds.items())
 
 
-def _tidied(state: Floats) -> Floats:
+def tidied(state: Floats) -> Floats:
     """A count a hair below 0 would have no plan. Adding 0 turns −0 into 0, whose bytes differ."""
     nearest = np.rint(state)
     return np.asarray(np.where(abs(state - nearest) < _HAIR, nearest, state.round(8)) + 0.0)
 
 
-class IdleWalk(Walk):
-    """Makes no deal after today. That earns less, but leaves few states, so it is valued at once."""
+class FixedWalk(Walk):
+    """Makes these `deals` in every market, and no other. That leaves few states, so it is valued at once."""
 
-    def __init__(self, trainer: Trainer, stop: Stopping) -> None:
+    def __init__(self, trainer: Trainer, stop: Stopping, deals: Mapping[Label, int]) -> None:
         super().__init__(trainer, stop, 0.0, 0)
+        self._deals = deals
 
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
         self._stop.check_clock()
         self._pieces[first].start_from(state)
-        return self._pieces[first].without_deals()
+        return self._pieces[first].with_deals(self._deals)
