@@ -6,8 +6,9 @@ Pyomo takes tens of milliseconds to write a year. Filling in another market take
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from pyomo.core.expr import EqualityExpression
@@ -33,6 +34,20 @@ _WHY_NOT = {
     (False, True): "it multiplies two market figures. Take their product in year.market(lambda terms: …)",
     (False, False): "it uses a variable from another year or model",
 }
+
+
+class _Asked(dict[Label, float]):
+    """Overrides nothing, and notes what it is asked for."""
+
+    def __init__(self) -> None:
+        self.labels: set[Label] = set()
+
+    def __bool__(self) -> bool:
+        return True
+
+    def get(self, label: Label, usual: Any = None) -> Any:
+        self.labels.add(label)
+        return usual
 
 
 class Template:
@@ -70,13 +85,27 @@ class Template:
     def entries(self, terms: Terms) -> Floats:
         """Every entry's value in one market."""
         key = tuple(terms.multipliers.items())
-        symbols = None if terms.overrides else self._symbols.get(key)
+        symbols = self._symbols.get(key)
         if symbols is None:
-            symbols = np.array([*(read(terms) for read in self._readers), 1.0])
-            # A lattice's markets recur; a sampled one never does.
-            if len(self._symbols) < 256 and not terms.overrides:
+            usual = replace(terms, overrides={})
+            symbols = np.array([*(read(usual) for read in self._readers), 1.0])
+            if len(self._symbols) < 256:  # A lattice's markets recur; a sampled one never does.
                 self._symbols[key] = symbols
+        if terms.overrides:
+            symbols = symbols.copy()
+            for place in (place for label in terms.overrides for place in self._overridden.get(label, ())):
+                symbols[place] = self._readers[place](terms)
         return np.asarray(self._weights @ symbols)
+
+    @cached_property
+    def _overridden(self) -> dict[Label, list[int]]:
+        """The symbols that each override bears on, so that the others need not be read again."""
+        places = defaultdict(list)
+        for place, read in enumerate(self._readers):
+            read(Terms(self.shape.case, self.shape.year, {}, asked := _Asked()))
+            for label in asked.labels:
+                places[label].append(place)
+        return places
 
     def _split_rows(self, year: Year) -> tuple[list[Terms2D], list[Terms2D]]:
         """Bring each row to `terms <= 0` or `terms == 0`, and set apart those that only cap one column."""

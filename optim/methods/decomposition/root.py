@@ -82,7 +82,7 @@ class Root:
         trainer.begin(stop)
         while True:
             stop.check_clock()
-            found = self._search(rounding, stop, is_thorough=True)
+            found = self._search(rounding, stop, is_thorough=False)
             if found.values is None or piece.outlook is None:
                 return found
             state = tidied(found.values[piece.stack.exit_columns]).tobytes()

@@ -8,6 +8,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from optim.methods.cut_pool import CutPool
 from optim.methods.decomposition.root import Root
 from optim.methods.decomposition.sampled_walk import SampledWalk
@@ -67,6 +69,7 @@ class Decomposition:
             raise InputError(Fault(message, "Use a cash floor or a reserve floor, or a tree such as 10,10."))
         self._best, self._stop, self._gap = Outcome(), Stopping(), 0.0
         self._untried: Floats | None = None
+        self._root: Root
         self._start_afresh()
         if pool is not None:
             for family in self._pieces.families:
@@ -95,8 +98,11 @@ class Decomposition:
     def restart(self, formulation: Formulation) -> None:
         """Keep the cuts, for a problem that differs only today."""
         self.formulation, self._strengthens, self._trainer.strength = formulation, False, 0.0
+        before = self._root.piece
+        before.catch_up()
         self._pieces.replace_root(formulation)
         self._root = Root(self._trainer)
+        self._root.piece.start_from(np.zeros(0), sibling=before)
 
     def estimate(self, limits: RiskLimits, stop: Stopping) -> tuple[Step, float, float] | None:
         """Today's best step, its value with fractions of ships later, and a bound. Restart after it."""

@@ -1,5 +1,6 @@
 """The plans that a board would set beside the best one, each valued with whole ships at every node."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -40,7 +41,7 @@ def _set_against(prober: Prober, outcome: Outcome, bound: float | None = None) -
         npv=outcome.value * MILLION,
         lead=lead * MILLION,
         lead_low=span.low * MILLION,
-        lead_high=span.high and span.high * MILLION,
+        lead_high=span.high * MILLION if span.high is not None and span.high < math.inf else None,
         tie=span.is_tie,
     )
 

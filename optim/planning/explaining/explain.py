@@ -1,5 +1,6 @@
 """A plan's explanation, put together from its parts."""
 
+import math
 import time
 from contextlib import suppress
 from typing import Any
@@ -35,10 +36,16 @@ def explained(prober: Prober) -> Explanation:
         is_complete = True
     return Explanation(
         **parts,
-        prices=with_whole_numbers(pd.DataFrame(prices, columns=PRICE_COLUMNS)),
-        limits=pd.DataFrame(limits, columns=LIMIT_COLUMNS),
+        prices=with_whole_numbers(_frame(prices, PRICE_COLUMNS)),
+        limits=_frame(limits, LIMIT_COLUMNS),
         signposts=signposts(prober.plan.tally),
         assumed_slack=None if prober.is_proven else prober.most_slack * MILLION,
         is_complete=is_complete,
         seconds=time.monotonic() - started,
     )
+
+
+def _frame(rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
+    """An end of a range that nothing bounds is unknown."""
+    known = [{name: math.nan if cell == math.inf else cell for name, cell in row.items()} for row in rows]
+    return pd.DataFrame(known, columns=columns)

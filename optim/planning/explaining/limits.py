@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from optim.options import NO_FLOOR
+from optim.options import NO_FLOOR, FloorKind
 from optim.planning.explaining.probing import Probe, Prober
-from optim.program.problem import Problem
 from scenarios.case.dealing import adjustable_limits
 from scenarios.features.budget import BUDGET
-from scenarios.features.feature import MILLION
+from scenarios.features.feature import MILLION, Label
 
 _NO_BUDGET = 1e13
 
@@ -22,45 +21,27 @@ def limit_rows(prober: Prober, best: Probe) -> Iterator[dict[str, Any]]:
     terms = problem.terms(problem.tree.nodes[0])
 
     def row(
-        name: str, ship_class: str | None, size: float, more: float | None, probe: Probe | None
+        name: str, ship_class: str | None, size: float, more: float | None, probe: Probe
     ) -> dict[str, Any]:
-        probe = probe or best
         worths = probe.value - best.value, probe.low - best.high, probe.high - best.low
         worth, low, high = (max(amount, 0.0) * MILLION for amount in worths)
         figures = {"size": size, "more": more, "worth": worth, "worth_low": low, "worth_high": high}
         return {"limit": name, "class": ship_class, **figures}
 
-    def gaining(eased: Problem) -> Probe | None:
-        probe = prober.probe(eased)
-        return probe if probe and probe.value - best.value > prober.noise else None
+    def with_limit(label: Label, size: float) -> Probe:
+        return prober.probe(prober.asking(overrides={label: size})) or best
 
-    for limit in adjustable_limits(terms, problem.state, prober.decisions):
-        if limit.label != BUDGET:
-            if limit.spare < 1:
-                yield row(
-                    limit.name,
-                    limit.whose,
-                    limit.size,
-                    1,
-                    gaining(prober.asking(overrides={limit.label: limit.size + 1})),
-                )
-        elif free := gaining(prober.asking(overrides={BUDGET: _NO_BUDGET})):
-            yield row(
-                limit.name,
-                None,
-                limit.size,
-                MILLION,
-                gaining(prober.asking(overrides={BUDGET: limit.size + MILLION})),
-            )
-            if (needed := terms.net_investment(free.decisions) - limit.size) > MILLION:
-                yield row(limit.name, None, limit.size, needed, free)
+    def with_floor(kind: FloorKind, floor: float) -> Probe:
+        return prober.probe(prober.asking(limits=problem.limits.with_floor(kind, floor))) or best
+
+    for label, name, whose, size, spare in adjustable_limits(terms, problem.state, prober.decisions):
+        if label != BUDGET and spare < 1:
+            yield row(name, whose, size, 1, with_limit(label, size + 1))
+        elif label == BUDGET and (free := with_limit(label, _NO_BUDGET)).value - best.value > prober.noise:
+            yield row(name, None, size, MILLION, with_limit(label, size + MILLION))
+            if (needed := terms.net_investment(free.decisions) - size) > MILLION:
+                yield row(name, None, size, needed, free)
     for kind, floor in problem.limits.floors.items():
-        if free := gaining(prober.asking(limits=problem.limits.with_floor(kind, NO_FLOOR))):
-            yield row(
-                kind,
-                None,
-                floor,
-                MILLION,
-                gaining(prober.asking(limits=problem.limits.with_floor(kind, floor - MILLION))),
-            )
+        if (free := with_floor(kind, NO_FLOOR)).value - best.value > prober.noise:
+            yield row(kind, None, floor, MILLION, with_floor(kind, floor - MILLION))
             yield row(kind, None, floor, None, free)

@@ -13,8 +13,8 @@ from scenarios.core.state import Decision
 from scenarios.features.catalogue import is_incidental
 from scenarios.features.feature import Label, label_of
 
-_SOLVED_AT_ONCE = 1_500
-"""Matrix entries of an extensive form that is as quick to prove as to estimate."""
+_SOLVED_AT_ONCE = 3_000
+"""Matrix entries of an extensive form that is proven in a few hundredths of a second."""
 _NOISE = 2e-6
 
 
@@ -41,8 +41,8 @@ def deals_of(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
 class Prober:
     """An exact plan's questions are solved in full. Any other's reuse its cuts, as only the root changes.
 
-    Cuts let later ships be fractions, so an estimate is lowered by the `slack` that whole ones cost the plan.
-    Its `high` is proven. Its `low` assumes that they cost it no more than any plan that was valued in full.
+    Cuts let later ships be fractions, so an estimate is lowered by the `slack` that whole ones cost us.
+    Its `high` is proven. Its `low` assumes that they cost it no more than the gap, or any plan valued in full.
     """
 
     def __init__(
@@ -68,13 +68,13 @@ class Prober:
     def calibrate(self) -> None:
         if not self.is_proven and (own := self._estimate(self.asking(Proposal(self.decisions)))):
             self.slack = own.value - self.plan.value
-            self.most_slack = max(self.slack, 0.0) + self.plan.half_width
+            self.most_slack = max(self.slack, self.stop.tolerance(self.plan.value)) + self.plan.half_width
             self.base = replace(self.base, high=max(self.plan.bound, own.high))
 
     @property
     def noise(self) -> float:
         """Two probes that differ by less are level."""
-        return _NOISE if self.is_proven else max(self.most_slack, self.stop.tolerance(self.plan.value)) / 8
+        return _NOISE if self.is_proven else self.most_slack / 8
 
     def asking(
         self,
