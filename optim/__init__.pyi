@@ -1,6 +1,7 @@
 from .analysis.curves import Frontier
 from .analysis.evaluation import Evaluation, evaluate
 from .analysis.frontiers import frontier
+from .analysis.stressing import StressTest, stress
 from .analysis.sweeps import Sweep, sweep
 from .deployment.deploying import deploy
 from .deployment.schedule import Schedule
@@ -20,6 +21,7 @@ __all__ = [
     "Plan",
     "Schedule",
     "SolverError",
+    "StressTest",
     "Sweep",
     "TrainedPolicy",
     "Year",
@@ -28,6 +30,7 @@ __all__ = [
     "frontier",
     "plan",
     "pyomo_model",
+    "stress",
     "sweep",
     "train",
 ]

@@ -1,6 +1,7 @@
 """A plan in a few figures and words, for tables that compare many plans."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from optim.program.results import Plan
 from scenarios.core.state import Decision
@@ -30,9 +31,13 @@ def describe_decisions(plan: Plan) -> str:
     """Such as 'order 2 LCTC; scrap 1 PCTC (1998)'."""
     if plan.objective is None:
         return "infeasible" if plan.status == "infeasible" else "no plan found"
+    return describe_deals(plan.decisions)
+
+
+def describe_deals(decisions: Sequence[Decision]) -> str:
     phrases = []
     for action in DEALS:
-        ships = [_ships(d) for d in sorted(plan.decisions, key=lambda d: d.cohort) if d.action == action]
+        ships = [_ships(d) for d in sorted(decisions, key=lambda d: d.cohort) if d.action == action]
         if ships:
             phrases.append(f"{verb(action)} {', '.join(ships)}")
     return "; ".join(phrases) or "nothing"

@@ -23,6 +23,7 @@ from optim.analysis.solving import (
 )
 from optim.options import Effort, OptionKeywords, takes_options
 from optim.planning.solve import pose, solve_in_full
+from optim.processes.interrupt import is_interrupted
 from optim.program.differences import Difference, difference, figures_of
 from optim.program.problem import Problem
 from optim.program.results import Plan
@@ -130,9 +131,20 @@ def sweep(
     problem, effort = pose(case, tree, options)
     problems = _changed_problems(problem, tree, vary, options)
     solver = SolveQueue(effort, jobs, progress)
+    base, variants = solve_variants(problem, problems, solver)
+    variants |= _with_held(variants, problems, base, solver)
+    return Sweep(problem, base, {key: tuple(v for v in variants.values() if v.key == key) for key in vary})
+
+
+def solve_variants(
+    problem: Problem, problems: Mapping[_Place, Problem], solver: SolveQueue, base: Plan | None = None
+) -> tuple[Plan, dict[_Place, Variant]]:
+    """The plan for `problem`, unless that is given as `base`, and each variant with its decisions kept."""
+    effort = solver.effort
     task = partial(_solve_and_revalue, base=problem.case, effort=effort)
-    others = {place: each for place, each in problems.items() if each.case != problem.case}
-    unchanged, *solved = solver.map("Planning", task, [problem, *others.values()])
+    others = {place: each for place, each in problems.items() if each != problem}
+    solved = solver.map("Planning", task, [*([] if base else [problem]), *others.values()])
+    unchanged = _Solved(base, None) if base else solved.pop(0)
     base = unchanged.plan
     found = dict.fromkeys(problems, unchanged) | dict(zip(others, solved, strict=True))
 
@@ -152,9 +164,7 @@ def sweep(
         return Variant(key, value, plan, rival.plan if rival else None, revaluation=revalued)
 
     revaluing = {key for (key, _), each in problems.items() if revalues_fleet(each.case, problem.case)}
-    variants = {place: variant(*place) for place in problems}
-    variants |= _with_held(variants, problems, base, solver)
-    return Sweep(problem, base, {key: tuple(v for v in variants.values() if v.key == key) for key in vary})
+    return base, {place: variant(*place) for place in problems}
 
 
 class _Solved(NamedTuple):
@@ -163,6 +173,9 @@ class _Solved(NamedTuple):
 
 
 def _solve_and_revalue(problem: Problem, base: Case, effort: Effort) -> _Solved:
+    if is_interrupted():  # Even a solve with no time left builds its model, and many may be waiting.
+        reason = "It was interrupted before this was solved."
+        return _Solved(Plan(status="unknown", method="", seconds=0.0, reason=reason, interrupted=True), None)
     plan, tally = solve_in_full(problem, effort)
     return _Solved(plan, revaluation(tally, base) if tally and revalues_fleet(problem.case, base) else None)
 

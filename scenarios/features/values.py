@@ -53,8 +53,8 @@ def _check(reading: Reading) -> None:
         seen.add((row.ship_class, row.age))
 
 
-def _sure_profit(terms: Any) -> Iterator[str]:
-    """Where a ship on delivery sells for more than its order costs, both in today's money."""
+def resale_deals(terms: Any) -> Iterator[tuple[Any, float, float]]:
+    """Each class that can be ordered and sold: an order's cost and its sale on delivery, both discounted."""
     case, settings = terms.case, terms.case.settings
     if 0 in (settings.fleet_limits.max_newbuilds, settings.fleet_limits.max_sales):
         return
@@ -62,8 +62,14 @@ def _sure_profit(terms: Any) -> Iterator[str]:
         new = Cohort(ship_class.name, terms.year + ship_class.lead_time)
         cost = ORDER.price(terms, new) * present_value(settings, payment_shares(settings, ORDER))
         income = SELL.price(terms, new) * discount(settings, ship_class.lead_time)
-        is_traded = ship_class.max_newbuilds and ship_class.max_sales
-        if is_traded and income > cost + 1 and curve_points(case, ship_class):
+        if ship_class.max_newbuilds and ship_class.max_sales:
+            yield ship_class, cost, income
+
+
+def _sure_profit(terms: Any) -> Iterator[str]:
+    """Where a ship on delivery sells for more than its order costs, both in today's money."""
+    for ship_class, cost, income in resale_deals(terms):
+        if income > cost + 1 and curve_points(terms.case, ship_class):
             yield (
                 f"Ordering a {ship_class.name} and selling it on delivery is a sure profit of "
                 f"${income - cost:,.0f} at today's prices: the order costs ${cost:,.0f} in today's money, "

@@ -15,6 +15,9 @@ from scenarios.markets.tree import Tree, lattice, market_path
 from scenarios.tables.spelling import quoted
 
 _FORMS = "Use bins for each year (20,20), long:YEARSxBINS, flat:N, mean:N, fan:N, or the path of a .csv file."
+_LONG = re.compile(r"long:(\d+) ?[x×] ?(\d+)", re.ASCII)
+_BINS = re.compile(r"\d+(,\d+)*", re.ASCII)
+_PATH = re.compile(r"(flat|mean):(\d+)", re.ASCII)
 
 
 def is_file_tree(spec: str | Path) -> bool:
@@ -32,17 +35,32 @@ def build_tree(case: Case, spec: str | Path, status: float | None = None, regime
         return read_tree(text.strip(), case).under(economy.regime(regime))
     if (sizes := fan_sizes(text)) is not None:
         return fan_tree(case, text, sizes, today).under(economy.regime(regime))
-    plain = re.sub(r" ?([,:]) ?", r"\1", " ".join(text.lower().split()).strip("[] "))
-    if match := re.fullmatch(r"long:(\d+) ?[x×] ?(\d+)", plain, re.ASCII):
+    plain = _plain(text)
+    if match := _LONG.fullmatch(plain):
         plain = ",".join([match[2]] * _size(text, match[1], MAX_TREE_YEARS, "years"))
-    if re.fullmatch(r"\d+(,\d+)*", plain, re.ASCII):
+    if _BINS.fullmatch(plain):
         bins = _bins(text, plain.split(","), len(economy.regimes) or 1)
         return lattice(text, economy, economy.at(today, regime), bins)
-    if match := re.fullmatch(r"(flat|mean):(\d+)", plain, re.ASCII):
+    if match := _PATH.fullmatch(plain):
         years = _size(text, match[2], MAX_TREE_YEARS, "years")
         later = [today] * years if match[1] == "flat" else economy.market.drift(today, years)
         return market_path(text, [economy.at(each, regime) for each in (today, *later)])
     raise InputError(Fault(f"{quoted(text)} is not a tree.", _FORMS))
+
+
+def spec_over(spec: str, years: int) -> str | None:
+    """The same kind of tree over other years; new ones have the last one's bins. None for a file or a fan."""
+    plain = _plain(spec)
+    if match := _LONG.fullmatch(plain):
+        return f"long:{years}x{match[2]}"
+    if match := _PATH.fullmatch(plain):
+        return f"{match[1]}:{years}"
+    bins = plain.split(",")
+    return ",".join((bins + bins[-1:] * years)[:years]) if _BINS.fullmatch(plain) else None
+
+
+def _plain(spec: str) -> str:
+    return re.sub(r" ?([,:]) ?", r"\1", " ".join(spec.lower().split()).strip("[] "))
 
 
 def _bins(spec: str, parts: list[str], regimes: int) -> list[int]:

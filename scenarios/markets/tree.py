@@ -87,6 +87,15 @@ class Tree:
         """The same future, seen from a different market today."""
         return Tree(self.spec, (replace(self.nodes[0], multipliers=multipliers), *self.nodes[1:]))
 
+    def scaled_after_today(self, names: Sequence[str], factor: float) -> "Tree":
+        """The same market today, with these multipliers times `factor` in every later year."""
+
+        def scaled(node: Node) -> Node:
+            moved = {name: node.multipliers.get(name, 1.0) * factor for name in names}
+            return replace(node, multipliers={**node.multipliers, **moved})
+
+        return Tree(self.spec, (self.nodes[0], *map(scaled, self.nodes[1:])))
+
     def under(self, regime: Regime | None) -> "Tree":
         """With this regime at every node, in place of the one that it was put under before."""
         if regime is None:

@@ -98,7 +98,7 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
     rules: tuple[Rule, ...] = ()
     with _collecting(faults):
         rules = read_rules(settings.rules, [folder, Path()])
-        _check_rules(rules, case, years, settings.operations)
+        check_rules(rules, case, years, settings.operations)
     conditions = Conditions(
         years, settings.seed, path, settings.operations, voyage, settings.measure_every, rules, regimes
     )
@@ -147,7 +147,7 @@ def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, An
     return CaseVariant(settings.name, assumed, actual)
 
 
-def _check_rules(rules: tuple[Rule, ...], case: Case, years: int, operations: str) -> None:
+def check_rules(rules: tuple[Rule, ...], case: Case, years: int, operations: str) -> None:
     """Write them on every year, so that a fault is told once and not by every replication."""
     if not rules:
         return

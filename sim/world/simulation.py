@@ -1,7 +1,7 @@
 """One policy on one market path: plan, act, move on a year, learn the market, sail."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import simpy
@@ -31,12 +31,14 @@ def simulate_path(
     operator: OperatorFactory = AggregateOperator,
     assumed: Case | None = None,
     rules: tuple[Rule, ...] = (),
+    on_close: Callable[[ClosedYear], None] = lambda year: None,
 ) -> History:
     """Live through the markets of years 1 … T, under the user's `rules`.
 
     `case` is how things are, and `assumed` how the planner thinks they are, if that differs.
+    `on_close` is given each year as it closes, so that a run which fails still has its earlier years.
     """
-    return _World(case, assumed or case, policy, operator, len(path), rules).run(path)
+    return _World(case, assumed or case, policy, operator, len(path), rules).run(path, on_close)
 
 
 class _World:
@@ -68,10 +70,10 @@ class _World:
         self._decisions: list[Decision] = []
         self._entry_seconds = 0.0
 
-    def run(self, path: Sequence[MarketState]) -> History:
+    def run(self, path: Sequence[MarketState], on_close: Callable[[ClosedYear], None]) -> History:
         for process in (self._calendar(), self._market(path), self._operations(), self._board()):
             self._env.process(process)
-        self._env.run(until=self._env.process(self._accounts()))
+        self._env.run(until=self._env.process(self._accounts(on_close)))
         return History(self._ledger.value, self._years, self._ledger.entries)
 
     def _calendar(self) -> Process:
@@ -104,7 +106,7 @@ class _World:
             yield Moment(self._env, year + 1, Phase.ENTRY)
             self._enter_trades()
 
-    def _accounts(self) -> Process:
+    def _accounts(self, on_close: Callable[[ClosedYear], None]) -> Process:
         for year in range(self._last + 1):
             yield Moment(self._env, year, Phase.CLOSE)
             if self._ruled:
@@ -112,6 +114,7 @@ class _World:
             if year == self._last:
                 self._company.wind_up(self._terms)
             self._close_year()
+            on_close(self._years[-1])
 
     def _reveal(self, market: MarketState) -> None:
         self._now = market._replace(status=self._now.status) if market.status is None else market

@@ -24,6 +24,14 @@ def command(
     ] = None,
     *,
     chosen: Any,
+    stress: Annotated[
+        bool, typer.Option("--stress", help="Also move each main assumption to a low and a high.")
+    ] = False,
+    jobs: options.JobsOption = None,
+    market_path: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also live through these yearly statuses, planning each year."),
+    ] = None,
     write_model: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="First write the extensive form as .lp or .mps, in millions."),
@@ -33,19 +41,22 @@ def command(
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Say what to order, buy, sell and scrap this year, with the expected fleet and cash."""
-    options.check_out(out, overwrite, case, tree)
+    options.check_out(out, overwrite, case, tree, *([str(market_path)] if market_path else []))
     options.check_out(write_model, overwrite, kinds=options.MODEL_KINDS)
 
     from optim.planning.solve import pose
     from sim.cli.shared.solving import open_case
+    from sim.cli.shared.what_ifs import print_what_ifs, with_what_ifs
     from sim.output.formats import plural
     from sim.output.terminal import working
     from sim.report.plan.briefing import brief
     from sim.report.plan.terminal import print_plan
     from sim.report.plan.words import why_no_plan
+    from sim.study.replay import design_replay
 
     company = open_case(case)
     problem, effort = pose(company, tree, chosen)
+    replay = design_replay(problem, effort, market_path) if market_path else None
     if write_model:
         from optim.planning import export
 
@@ -55,8 +66,10 @@ def command(
     warnings = list(company.notices)
 
     scenarios = plural(problem.tree.scenarios, "scenario")
-    with Interruption() as interruption, working(f"Planning for {scenarios}. Ctrl-C stops."):
-        briefing = brief(problem, effort, compare=not as_json if compare is None else compare)
+    with Interruption() as interruption:
+        with working(f"Planning for {scenarios}. Ctrl-C stops."):
+            briefing = brief(problem, effort, compare=not as_json if compare is None else compare)
+        briefing = with_what_ifs(briefing, effort, stress=stress, jobs=jobs, replay=replay)
     if as_json:
         print_json(briefing.fields() | {"warnings": warnings, "interrupted": interruption.happened})
     if not briefing.has_plan:
@@ -65,6 +78,7 @@ def command(
         raise typer.Exit(INFEASIBLE)
     if not as_json:
         print_plan(briefing)
+        print_what_ifs(briefing)
     if out:
         from sim.report.plan.page import plan_page
         from sim.report.shared.output import write_output

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
+from optim.analysis.stressing import StressTest
 from optim.model.ratings import barred_ships
 from optim.options import Effort
 from optim.planning.solve import solve
@@ -26,8 +27,9 @@ from scenarios.features.ship_trading import LEAVING
 from scenarios.futures.fan import fan_fit
 from scenarios.tables.ship_names import ship_labels
 from sim.output.formats import records
-from sim.report.plan import emissions
+from sim.report.plan import emissions, what_ifs
 from sim.report.shared.wording import sample_fields
+from sim.study.replay import Replay
 
 _DECISION_COLUMNS = [
     "action",
@@ -52,6 +54,8 @@ class Briefing:
     problem: Problem
     plan: Plan
     profit_plan: Plan | None = None
+    stress: StressTest | None = None
+    replay: Replay | None = None
 
     @property
     def is_valued(self) -> bool:
@@ -202,7 +206,7 @@ class Briefing:
             fields["extra_capital"] = asdict(extra)
         if fit := fan_fit(self.problem.case, self.problem.tree.spec):
             fields["fan_fit"] = asdict(fit)
-        return fields
+        return fields | what_ifs.fields(self.stress, self.replay)
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         """What a workbook of the plan holds."""
@@ -217,6 +221,7 @@ class Briefing:
             else self.plan.node_decisions,
             **({"repayments": self.repayments()} if self.plan.repayments else {}),
             **emissions.emission_sheets(self.plan, self.problem.case),
+            **what_ifs.sheets(self.stress, self.replay),
         }
 
 
