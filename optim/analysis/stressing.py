@@ -141,6 +141,12 @@ def _verdict(variant: Variant, changed: Problem, base: Plan) -> StressVerdict:
         return "too short" if variant.key == HORIZON and reach > changed.tree.years else "infeasible"
     if variant.regret is None or variant.regret.is_unknown:
         return "unknown"
-    if set(variant.plan.decisions) == set(base.decisions):
-        return "holds"
-    return "tie" if variant.regret.is_tie else "changes"
+    if not variant.regret.is_tie:
+        return "changes"
+    if any(_is_cut_short(plan) for plan in (variant.plan, variant.kept) if plan):
+        return "unknown"  # To have found nothing better in a hurry proves little.
+    return "holds" if set(variant.plan.decisions) == set(base.decisions) else "tie"
+
+
+def _is_cut_short(plan: Plan) -> bool:
+    return plan.status != "optimal" and (plan.timed_out or plan.interrupted)

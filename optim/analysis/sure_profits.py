@@ -11,7 +11,7 @@ def opened_by(changed: Problem, base: Problem) -> list[str]:
     found = [notice for notice in standing_notices(changed.case) if notice not in known]
     if not found and (classes := sorted(_worth_reselling(changed) - _worth_reselling(base))):
         found.append(
-            f"Ordering a {' or '.join(classes)} in a later year only to sell it on delivery then pays, "
+            f"Ordering {' or '.join(classes)} ships in a later year only to sell them on delivery then pays, "
             "which may flatter the value."
         )
     return found

@@ -38,30 +38,30 @@ def _classes_by_size(case: Case) -> list[ShipClass]:
 def _of_ships(case: Case) -> Iterator[Gauge]:
     classes = _classes_by_size(case)
     if let := next((c for c in classes if c.charter_out_rate and c.max_charter_out), None):
-        subject = f"a new {let.name} chartered out"
+        subject = f"new {let.name} chartered out"
         yield Gauge("hire", "Hire", "$/day", subject, lambda t: t.charter_out_rate(let) / let.available_days)
     elif hired := next((c for c in classes if c.charter_in_rate), None):
-        subject = f"a {hired.name} chartered in"
+        subject = f"{hired.name} chartered in"
         yield Gauge(
             "hire", "Hire", "$/day", subject, lambda t: t.charter_in_rate(hired) / hired.available_days
         )
     elif offer := next((row for row in case.charters if row.max_ships), None):
-        days, subject = case.class_named[offer.ship_class].available_days, f"a {offer.ship_class} on period"
+        days, subject = case.class_named[offer.ship_class].available_days, f"{offer.ship_class} on period"
         yield Gauge("hire", "Hire", "$/day", subject, lambda t: new_hire(t, offer) / days)
     if run := next((c for c in classes if c.opex), None):
-        subject = f"a new {run.name}"
+        subject = f"new {run.name}"
         yield Gauge("opex", "Opex", "$/day", subject, lambda t: t.opex(Cohort(run.name, t.year)) / 365)
     if new := next((c for c in classes if c.max_newbuilds and c.newbuild_price), None):
         yield Gauge(
             "newbuild_price",
             "Newbuilds",
             "$",
-            f"a {new.name}",
+            new.name,
             lambda t: t.price("order", Cohort(new.name, t.year + new.lead_time)),
         )
     if used := next((c for c in classes if c.newbuild_price), None):
         age = min(10, used.lifetime // 2)
-        subject = f"a {used.name} aged {age}"
+        subject = f"{used.name} aged {age}"
         yield Gauge(
             "secondhand_price",
             "Second-hand",

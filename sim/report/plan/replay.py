@@ -51,7 +51,7 @@ def finding(replay: Replay) -> str:
     if missed := [str(year.terms.year) for year in replay.years if replay.floors_missed(year)]:
         told.append(f"A floor is missed in {listing(missed)}.")
     elif kept := floors(_yearly_floors(replay)):
-        told.append(f"Every year has its {kept}.")
+        told.append(f"Every year keeps the floors: {kept}.")
     return " ".join(told)
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -26,6 +27,7 @@ _VERDICTS = {
     "tie": "A tie is another decision whose gain lies inside the solver's gaps.",
     "infeasible": "Infeasible: there is a plan, but none that starts with today's decision.",
     "too short": "Too short: an order or a charter of today's would reach past that horizon.",
+    "unknown": "Unknown: the search ended before it could tell.",
     "no plan": "No plan: whatever is done today, the contracts or the limits cannot be kept.",
 }
 
@@ -41,14 +43,17 @@ def blocks(briefing: Briefing) -> list[Block]:
 
 def print_stress(test: StressTest) -> None:
     say()
-    print_table(stress_table(test))
-    if others := [strain for strain in test.strains if strain.verdict in ("changes", "infeasible")]:
-        rows = [
-            (_where(s), _beyond(s.variant.plan, test.base), _beyond(test.base, s.variant.plan))
-            for s in others
-        ]
-        frame = pd.DataFrame(rows, columns=["With", "Add", "Drop"])
-        print_table(Table(frame, title="How today's decision would change"))
+    table = stress_table(test)
+    # Seven columns pass a terminal's width, so the costs go beside what would change.
+    print_table(replace(table, frame=table.frame.iloc[:, : -len(_COLOURS)], caption=_on_moves(test)))
+    if others := [strain for strain in test.strains if strain.verdict != "holds" and _was_solved(strain)]:
+        unit = Unit.of(test.problem)
+        cost = unit.step_heading("Cost")
+        rows = [(_where(strain), _cost_cell(strain, unit), _instead(strain, test.base)) for strain in others]
+        frame = pd.DataFrame(rows, columns=["With", cost, "What changes"])
+        print_table(Table(frame, {cost: str}, "Where today's decision is in question", _on_costs(test)))
+    elif room := _open_gap(test):
+        say(room, "dim")
     for sentence in _left_out(test):
         say(sentence, "dim")
     for notice in _notices(test):
@@ -57,15 +62,16 @@ def print_stress(test: StressTest) -> None:
 
 
 def finding(test: StressTest) -> str:
-    unit, having = Unit.of(test.problem), defaultdict(list)
+    unit, having = Unit.of(test.problem), defaultdict[str, list[Strain]](list)
     for strain in test.strains:
         having[strain.verdict].append(strain)
     standing, ties = len(having["holds"]) + len(having["tie"]), len(having["tie"])
-    told = [
-        f"Today's decision stands in {standing} of {len(test.strains)} tests"
-        + (f", in {ties} of them as a tie." if ties else ".")
-    ]
-    if costs := [(strain.cost, strain) for strain in having["changes"]]:
+    answered = len(test.strains) - len(having["unknown"]) - len(having["too short"])
+    as_ties = f", in {ties} of them as a tie" * bool(ties)
+    told = [f"Today's decision stands in {standing} of {formats.plural(answered, 'test')}{as_ties}."] * bool(
+        answered
+    )
+    if costs := [(strain.cost, strain) for strain in having["changes"] if strain.cost]:
         cost, dearest = max(costs, key=lambda pair: pair[0].value)
         told.append(
             f"Another is better in {len(costs)}. Keeping to it costs most with {_where(dearest)}: "
@@ -74,9 +80,15 @@ def finding(test: StressTest) -> str:
     for verdict, words in (("infeasible", "It is infeasible"), ("no plan", "There is no plan at all")):
         if having[verdict]:
             told.append(f"{words} with {formats.listing(map(_where, having[verdict]), 4)}.")
-    if unanswered := len(having["unknown"]) + len(having["too short"]):
-        told.append(f"{formats.plural(unanswered, 'test')} could not judge it.")
-    kept = [(s.variant.kept.objective, s) for s in test.strains if s.variant.kept and s.is_comparable]
+    if having["too short"]:
+        told.append("The shorter horizon ends too soon to judge it.")
+    if unknown := len(having["unknown"]):
+        told.append(f"Cut short, and not counted: {unknown} of the {len(test.strains)} tests.")
+    kept = [
+        (s.variant.kept.objective, s)
+        for s in test.strains
+        if s.variant.kept and s.is_comparable and s.verdict != "unknown"
+    ]
     if valued := [(value, strain) for value, strain in kept if value is not None]:
         value, worst = min(valued, key=lambda pair: pair[0])
         told.append(
@@ -105,20 +117,31 @@ def stress_table(test: StressTest) -> Table:
         *(unit.step_heading(f"Cost at {side}") for side in _COLOURS),
     ]
     frame = pd.DataFrame([cells(*pair) for pair in rows], columns=["Assumption", *figures])
-    verdicts = {strain.verdict for strain in test.strains}
-    caption = [
-        f"The {name} is that of the best plan there, against {unit.words(test.base.objective)} as planned.",
-        "Cost is what today's decision loses against that plan, which knows of the move.",
-        *(words for verdict, words in _VERDICTS.items() if verdict in verdicts),
-        "A range is what the solver's gaps leave open."
-        * any("–" in cell for cell in frame[figures[4:]].stack()),
-        _open_gap(test),
-        "A ± applies from next year on, on top of the market and its trends: today's quotes stand.",
-        quoted_for((each.name, each.subject) for each, _ in rows),
-        *(each.note for each, _ in rows),
-    ]
     title = "Stress test: one assumption at a time"
-    return Table(frame, dict.fromkeys(figures, str), title, " ".join(filter(None, caption)))
+    return Table(frame, dict.fromkeys(figures, str), title, f"{_on_costs(test)} {_on_moves(test)}")
+
+
+def _on_costs(test: StressTest) -> str:
+    verdicts = {strain.verdict for strain in test.strains}
+    is_open = any(s.verdict == "changes" and s.cost and not s.cost.is_exact for s in test.strains)
+    told = [
+        "Cost is what keeping to today's decision loses against the best plan, which knows of the move.",
+        "A range is what the solver's gaps leave open." * is_open,
+        *(words for verdict, words in _VERDICTS.items() if verdict in verdicts),
+        _open_gap(test),
+    ]
+    return " ".join(filter(None, told))
+
+
+def _on_moves(test: StressTest) -> str:
+    planned, moved = Unit.of(test.problem).words(test.base.objective), [each for each, _ in _rows(test)]
+    told = [
+        f"The {objective_name(test.problem)} is that of the best plan there, against {planned} as planned.",
+        "A ± applies from next year on, on top of the market and its trends: today's quotes stand.",
+        *(each.note for each in moved),
+        quoted_for((each.name, each.subject) for each in moved),
+    ]
+    return " ".join(filter(None, told))
 
 
 def tornado(test: StressTest) -> go.Figure:
@@ -139,6 +162,18 @@ def tornado(test: StressTest) -> go.Figure:
             hoverinfo="x+text",
         )
     return chart
+
+
+def _was_solved(strain: Strain) -> bool:
+    return strain.variant.plan.status != "unknown"
+
+
+def _instead(strain: Strain, base: Plan) -> str:
+    plan = strain.variant.plan
+    if plan.objective is None:
+        return strain.reason
+    parts = {"Add": _beyond(plan, base), "Drop": _beyond(base, plan)}
+    return " ".join(f"{verb}: {deals}." for verb, deals in parts.items() if deals)
 
 
 def _beyond(plan: Plan, other: Plan) -> str:

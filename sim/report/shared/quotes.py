@@ -24,5 +24,5 @@ def quote(value: float, unit: str) -> str:
 
 def quoted_for(subjects: Iterable[tuple[str, str]]) -> str:
     """Which class, trade or fuel stands for each kind of price."""
-    named = "; ".join(f"{name}: {subject}" for name, subject in subjects if subject)
-    return f"Figures are quoted for these. {named}." if named else ""
+    named = "; ".join(f"{name} ({subject})" for name, subject in subjects if subject)
+    return f"What is quoted: {named}." if named else ""
