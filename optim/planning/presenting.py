@@ -71,10 +71,8 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
     tally = outcome.tally
     if tally is None:
         return result
-    years, roce = tables.years_table(tally), ratio(tally)
-    worst = worst_cash(tally)
-    years["lowest_cash_flow"], years["lowest_balance"] = worst.cash_flow * MILLION, worst.balance * MILLION
-    years["out_of_cash"] = worst.out_of_cash
+    worst, roce = worst_cash(tally), ratio(tally)
+    years = tables.years_table(tally).join(tables.balance_and_debt(tally, worst))
     no_capital = (NO_CAPITAL,) if roce is None else ()
     problem = tally.formulation.problem
     net_assets = tally.formulation.opening.terms.net_assets(problem.state)

@@ -10,9 +10,11 @@ from optim.solver.highs import Floats
 from scenarios.case.deferrals import deferrals
 from scenarios.case.schema import paid_at_start
 from scenarios.core.state import hire_after
-from scenarios.features.catalogue import CONTRACT_ACTIONS, DEALS, END_VALUES
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, DEALS, END_VALUES, is_incidental
 from scenarios.features.feature import MILLION
 from scenarios.features.fleet import discount
+
+_REPAYMENTS = tuple(filter(is_incidental, DEALS))
 
 
 def expected_flows(tally: Tally) -> Floats:
@@ -39,8 +41,28 @@ def agreed_hire(tally: Tally) -> dict[str, Floats]:
 
 def loans_and_payments(tally: Tally) -> Floats:
     """What today's debts take in each year of the plan, with any loans that it repays early."""
-    early = [name for name, action in CONTRACT_ACTIONS.items() if action.ends]
-    return _in_horizon(tally, _debts(tally), _deals(tally, early))
+    return _in_horizon(tally, _debts(tally), _deals(tally, _REPAYMENTS))
+
+
+def old_debt(tally: Tally) -> Floats:
+    """What is still to pay of today's loans and payments at each year's end, with its interest."""
+    debts = tally.formulation.problem.state.debts
+    scheduled = np.array([sum(debts[depth:]) for depth in range(len(tally.visits))]) / MILLION
+    return np.maximum(scheduled + _still_owed(tally, _REPAYMENTS), 0.0)
+
+
+def new_debt(tally: Tally) -> Floats:
+    """The same for the instalments on the plan's own deals. Hire is no debt."""
+    return _still_owed(tally, ACTIONS)
+
+
+def _still_owed(tally: Tally, actions: Collection[str]) -> Floats:
+    formulation, horizon = tally.formulation, len(tally.visits)
+    owed = np.zeros(horizon)
+    for each in (each for each in deferrals(formulation.problem.case) if each.action in actions):
+        unpaid = [sum(each.shares[wait + 1 :]) for wait in range(horizon)]
+        owed += np.convolve(tally.means[:, formulation.figure_place[each.figure]], unpaid)[:horizon]
+    return owed
 
 
 def _debts(tally: Tally) -> Floats:

@@ -1,11 +1,14 @@
 """A plan's tables for users. Money is in dollars."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
 from optim.model.year import CARRIED, RULE
-from optim.program.cash_flows import agreed_hire, loans_and_payments
+from optim.program.cash_flows import agreed_hire, loans_and_payments, new_debt, old_debt
 from optim.program.tally import COSTS, Tally
+from optim.program.worst_cash import PERCENTILES, WorstCash
 from scenarios.features.catalogue import DEALS, FIGURES, ITEMISED, is_incidental
 from scenarios.features.feature import MILLION, decision_of
 
@@ -29,6 +32,29 @@ def years_table(tally: Tally) -> pd.DataFrame:
             **{name: means[f"{CARRIED}:{name}"] for name in formulation.carried},
         }
     )
+
+
+def balance_and_debt(tally: Tally, worst: WorstCash) -> pd.DataFrame:
+    """Further columns for `years_table`."""
+    old, new = old_debt(tally) * MILLION, new_debt(tally) * MILLION
+    columns = {
+        "lowest_cash_flow": worst.cash_flow * MILLION,
+        "lowest_balance": worst.balance * MILLION,
+        "out_of_cash": worst.out_of_cash,
+        **{f"balance_p{share}": row * MILLION for share, row in zip(PERCENTILES, worst.fan, strict=True)},
+        "below_floor": worst.below_floor,
+        "balance_is_exact": worst.fan_and_floor_are_exact and not tally.sample,
+        "debt": old + new,
+        "old_debt": old,
+        "new_debt": new,
+    }
+    of_rules = (*tally.formulation.charging, *tally.formulation.carried)
+    return pd.DataFrame({free_name(name, of_rules): column for name, column in columns.items()})
+
+
+def free_name(column: str, of_rules: Collection[str]) -> str:
+    """A user's rule or state keeps its name, and a column that came later gives way."""
+    return free_name(f"{column}_", of_rules) if column in of_rules else column
 
 
 def fleet_table(tally: Tally) -> pd.DataFrame:
