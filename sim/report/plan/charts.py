@@ -1,5 +1,7 @@
 """A plan's charts."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -8,6 +10,8 @@ from sim.report.shared import charts
 from sim.report.shared.charts import BLUE, RED, in_millions
 
 _FREAK = 1e-4
+_FAR_BELOW = 3
+"""In heights of the fan."""
 
 
 def fleet_chart(fleet: pd.DataFrame) -> go.Figure:
@@ -40,6 +44,34 @@ def cash_chart(nodes: pd.DataFrame, floor: float | None = None) -> go.Figure:
         charts.add_line(
             chart, "Floor", years, in_millions([floor] * len(years)), RED, mode="lines", line_dash="dash"
         )
+    return chart
+
+
+def balance_chart(years: pd.DataFrame, floor: float, *, is_spread: bool) -> go.Figure:
+    """The balance as a fan above its floor, from a plan's `years`."""
+    calendar = years.year.tolist()
+    chart = charts.yearly_figure("Cash balance, $M", calendar, showlegend=True)
+    for low, high, opacity in ((5, 95, 0.14), (25, 75, 0.26)) if is_spread else ():
+        edges = in_millions(years[f"balance_p{low}"]), in_millions(years[f"balance_p{high}"])
+        name, tint = f"Middle {high - low}%", charts.faded(BLUE, opacity)
+        charts.add_band(chart, name, calendar, *edges, BLUE, showlegend=True, fillcolor=tint)
+    charts.add_line(
+        chart, "Median" if is_spread else "Balance", calendar, in_millions(years.balance_p50), BLUE
+    )
+    # A floor that was set so as never to bind would flatten the fan.
+    bottom, top = min(years.balance_p5.min(), 0), years.balance_p95.max()
+    visible = bool(floor >= bottom - _FAR_BELOW * (top - bottom)) or "legendonly"
+    level = in_millions([floor] * len(calendar))
+    charts.add_line(chart, "Floor", calendar, level, RED, mode="lines", line_dash="dash", visible=visible)
+    return chart
+
+
+def debt_chart(years: pd.DataFrame, parts: Mapping[str, str]) -> go.Figure:
+    """`parts` names the columns to stack."""
+    chart = charts.yearly_figure("Still to pay, $M", years.year, barmode="stack", showlegend=True, height=260)
+    for position, (column, name) in enumerate(parts.items()):
+        tint = charts.colour(position)
+        chart.add_bar(x=years.year.tolist(), y=in_millions(years[column]), name=name, marker_color=tint)
     return chart
 
 

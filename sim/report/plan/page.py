@@ -1,29 +1,58 @@
-"""A plan as one page."""
+"""A plan as a paper for the board: one page, which prints on a few sheets."""
 
 from collections.abc import Sequence
 
+from scenarios.case.consistency import standing_warnings
 from scenarios.case.emissions import caveats
+from scenarios.case.schema import Case
+from scenarios.core.errors import Loss
 from sim.output import formats
 from sim.output.formats import millions, money, percent
 from sim.report.plan import charts as plan_charts
 from sim.report.plan import tables as plan_tables
 from sim.report.plan import words as plan_words
+from sim.report.plan.assumptions import assumption_tables
 from sim.report.plan.briefing import Briefing
 from sim.report.plan.emissions import emission_blocks
+from sim.report.plan.finance import cash_blocks, debt_blocks
+from sim.report.plan.recommendation import recommendation, small_print
 from sim.report.shared.emissions import is_doubt
 from sim.report.shared.page import Block, Chart, Page, Section
 
 
 def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
-    plan = briefing.plan
+    """`warnings` are the case's notices, of which only the real warnings go to the top."""
+    plan, case = briefing.plan, briefing.problem.case
+    urgent, about_files = _sorted_notices(case, warnings)
     sections = [
-        Section("What to do now", plan_tables.decision_tables(briefing)),
-        Section("The years ahead", _years_ahead(briefing)),
-        Section("Emissions", emission_blocks(plan, briefing.problem.case)),
-        Section("Returns", _returns(briefing)),
-        Section("How it was solved", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),
+        Section("The recommendation", [*plan_tables.decision_tables(briefing), *_returns(briefing)]),
+        Section("Cash", cash_blocks(briefing)),
+        Section("Debt", debt_blocks(briefing)),
+        Section("The fleet over time", _fleet(briefing)),
+        Section("Emissions", emission_blocks(plan, case)),
+        Section("The assumptions as read", [*assumption_tables(briefing.problem), *about_files]),
+        Section("How exact the answer is", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),
     ]
-    said_below = [each for each in caveats(briefing.problem.case) if not is_doubt(each)]
+    return Page(
+        plan_words.title(briefing),
+        " ".join(filter(None, (recommendation(briefing), small_print(briefing)))),
+        [section for section in sections if section.blocks],
+        plan_words.question(briefing),
+        _facts(briefing),
+        [*plan_words.shortcomings(plan), *briefing.barred_ships, *urgent],
+    )
+
+
+def _sorted_notices(case: Case, notices: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Warnings, and notes on the files. The other caveats are told with the emissions."""
+    assumed = caveats(case)
+    doubts = [*standing_warnings(case), *filter(is_doubt, assumed)]
+    urgent = [notice for notice in notices if isinstance(notice, Loss) or notice in doubts]
+    return urgent, [notice for notice in notices if notice not in (*urgent, *assumed)]
+
+
+def _facts(briefing: Briefing) -> dict[str, str]:
+    plan = briefing.plan
     facts = {
         "Expected NPV": money(plan.npv),
         "Value added": money(plan.value_added),
@@ -36,35 +65,19 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
         co2 = formats.UNKNOWN if plan.co2 is None else f"{millions(plan.co2, 2)} Mt"
         facts["CO2, without ships chartered out"] = co2
     facts["Gap, with a sampled value" if plan.sampled_paths else "Proven gap"] = formats.gap(plan.gap)
-    return Page(
-        plan_words.title(briefing),
-        " ".join(words(briefing) for words in (plan_words.advice, plan_words.value, plan_words.cash)).strip(),
-        [section for section in sections if section.blocks],
-        plan_words.question(briefing),
-        facts,
-        [
-            *plan_words.shortcomings(plan),
-            *briefing.barred_ships,
-            *(w for w in warnings if w not in said_below),
-        ],
-    )
+    return facts
 
 
-def _years_ahead(briefing: Briefing) -> list[Block]:
-    plan = briefing.plan
-    if plan.fleet is None or plan.nodes is None:
+def _fleet(briefing: Briefing) -> list[Block]:
+    if briefing.plan.fleet is None:
         return []
-    return [
-        Chart(plan_charts.fleet_chart(plan.fleet), "Fleet", half=True),
-        Chart(plan_charts.cash_chart(plan.nodes, briefing.problem.limits.cash_floor), "Cash", half=True),
-        plan_tables.fleet_table(briefing),
-        plan_tables.cash_table(briefing),
-    ]
+    table = plan_tables.fleet_table(briefing)
+    return [Chart(plan_charts.fleet_chart(briefing.plan.fleet), "Ships by class", half=table.half), table]
 
 
 def _returns(briefing: Briefing) -> list[Block]:
     blocks = (
-        plan_words.value_added(briefing),
+        f"{plan_words.value(briefing)} {plan_words.value_added(briefing)}".strip(),
         plan_words.returns(briefing),
         plan_tables.comparison_table(briefing),
         plan_words.extra_capital(briefing),

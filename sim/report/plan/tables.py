@@ -130,10 +130,10 @@ def fleet_table(briefing: Briefing) -> Table:
     caption = f"Means over {'the sampled' if briefing.plan.sampled_paths else 'all'} scenarios."
     caption += " Only this year's decisions are firm: later ones follow the market."
     caption += f" {CO2_SCOPE}" if years["co2"].max() >= _SHOWS_AS_ZERO else ""
-    return _by_year(rows, years, "Expected fleet", caption)
+    return yearly_table(rows, years, "Expected fleet", caption)
 
 
-def cash_table(briefing: Briefing) -> Table:
+def cash_table(briefing: Briefing, *, with_balance: bool = True) -> Table:
     years, problem = briefing.years(), briefing.problem
     years["deals"] = -years.net_investment
     years["credit"] = years.cash_flow - years.operations - years.deals - years.loans_and_payments
@@ -152,13 +152,14 @@ def cash_table(briefing: Briefing) -> Table:
     if problem.tree.scenarios > 1:
         headings["cvar"] = f"  worst {100 * (1 - problem.limits.confidence):.4g}% (CVaR)"
         headings["lowest_cash_flow"] = "  lowest"
-    headings["balance"] = "Cash balance"
-    if problem.tree.scenarios > 1:
+    if with_balance:
+        headings["balance"] = "Cash balance"
+    if with_balance and problem.tree.scenarios > 1:
         headings["lowest_balance"] = "  lowest"
     if problem.objective != "profit":
         headings["capital_employed"] = "Capital employed"
     rows = [(heading, *map(millions, years[column])) for column, heading in headings.items()]
-    if problem.tree.scenarios > 1 and is_below_zero(briefing.plan.lowest_balance):
+    if "lowest_balance" in headings and is_below_zero(briefing.plan.lowest_balance):
         place = list(headings).index("lowest_balance") + 1
         rows.insert(place, ("  chance of having run out", *map(chance, years.out_of_cash)))
     caption = "Not discounted."
@@ -170,7 +171,7 @@ def cash_table(briefing: Briefing) -> Table:
         caption += (
             " Ships are at full prices; credit is what instalments put off, less those of them that fall due."
         )
-    return _by_year(rows, years, "Expected cash, $M", caption)
+    return yearly_table(rows, years, "Expected cash, $M", caption)
 
 
 def comparison_table(briefing: Briefing) -> Table | None:
@@ -189,7 +190,7 @@ def comparison_table(briefing: Briefing) -> Table | None:
     return Table(pd.DataFrame(rows, columns=["Plan", *numbers, "Today"]), numbers, "Return against profit")
 
 
-def _by_year(rows: list[tuple[str, ...]], years: pd.DataFrame, title: str, caption: str) -> Table:
+def yearly_table(rows: list[tuple[str, ...]], years: pd.DataFrame, title: str, caption: str) -> Table:
     headings = [str(year) for year in years.year]
     frame = pd.DataFrame(rows, columns=["", *headings])
     return Table(

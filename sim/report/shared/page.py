@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from scenarios.core.files import write_text
 from sim.output.formats import Table
+from sim.report.shared.table_layout import fits_half_a_sheet, is_prose, printed_parts
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class Page:
             lstrip_blocks=True,
         )
         environment.filters |= {"kind": lambda block: type(block).__name__, "plain_data": _plain_data}
+        environment.filters |= {"is_prose": is_prose, "printed_parts": printed_parts, "in_rows": _in_rows}
         return environment.get_template("page.html").render(page=self, plotly=get_plotlyjs())
 
     def write(self, path: str | Path) -> Path:
@@ -77,6 +79,23 @@ class Page:
 
     def __repr__(self) -> str:
         return f"<Page '{self.title}': {', '.join(section.heading for section in self.sections)}>"
+
+
+def _in_rows(blocks: Sequence[Block]) -> list[list[Block]]:
+    """Two halves share a row on paper, if both fit."""
+
+    def fits(block: Block) -> bool:
+        if isinstance(block, Table):
+            return block.half and fits_half_a_sheet(block)
+        return isinstance(block, Chart) and block.half
+
+    rows: list[list[Block]] = []
+    for block in blocks:
+        if rows and len(rows[-1]) == 1 and fits(rows[-1][0]) and fits(block):
+            rows[-1].append(block)
+        else:
+            rows.append([block])
+    return rows
 
 
 def _plain_data(figure: go.Figure) -> Any:

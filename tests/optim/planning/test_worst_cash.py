@@ -67,6 +67,20 @@ def test_merged_paths_keep_their_own_cash(merged):
     )
 
 
+def test_the_fan_is_that_of_the_paths_and_a_sample_says_so(merged, monkeypatch):
+    found, tally = merged
+    odds, flows = every_path(tally)
+    balances = -100e6 + flows.cumsum(axis=1)
+    for share in module.PERCENTILES:
+        level = found.years[f"balance_p{share}"].to_numpy()
+        assert (odds @ (balances < level - 1) <= share / 100 + 1e-9).all()
+        assert (odds @ (balances < level + 1) >= share / 100 - 1e-9).all()
+    monkeypatch.setattr(module, "_MOST_PATHS_OF_A_FAN", 40)
+    sampled = module.worst_cash(tally)
+    assert found.years.balance_is_exact.all() and not sampled.fan_and_floor_are_exact
+    assert sampled.fan[2] * 1e6 == pytest.approx(found.years.balance_p50, rel=0.1)
+
+
 @pytest.mark.parametrize("quantile", [0.2, 0.5, 0.8])
 def test_the_chance_is_that_of_the_paths(merged, quantile):
     _, tally = merged

@@ -2,18 +2,15 @@
 
 import html
 import json
-import os
 import re
-import shutil
 import subprocess
 
 import pytest
 
 from sim.report.study.page import study_page
+from tests.sim.report.chromium import CHROMIUM, command
 from tests.sim.report.made_up import made_up_study, noisy
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-OFFLINE = "--disable-background-networking --disable-component-update --disable-sync --disable-quic"
 MARKUP = ["<b>bold</b> & co", "</script><i>x</i>", "%{x} &lt;"]
 
 WATCH = """<script>
@@ -60,12 +57,9 @@ def seen(tmp_path_factory):
     study = made_up_study(variants={"base": first, MARKUP[1]: second}, classes=MARKUP)
     start, body = study_page(study).html().split("<body>", 1)
     (folder / "page.html").write_text(f"{start}<body>{WATCH}{body}{LOOK}", encoding="utf-8")
-    flags = ["--headless", "--disable-gpu", "--no-first-run", *OFFLINE.split(), "--window-size=1200,900"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags.append("--no-sandbox")
-    flags += [f"--user-data-dir={folder / 'profile'}", "--virtual-time-budget=5000", "--dump-dom"]
-    command = [CHROMIUM, *flags, (folder / "page.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, check=True).stdout
+    flags = ["--window-size=1200,900", "--virtual-time-budget=5000", "--dump-dom"]
+    start = [*command(folder / "profile"), *flags, (folder / "page.html").as_uri()]
+    dom = subprocess.run(start, capture_output=True, encoding="utf-8", timeout=180, check=True).stdout
     return json.loads(html.unescape(re.search("<output>(.*)</output>", dom, re.DOTALL)[1]))
 
 

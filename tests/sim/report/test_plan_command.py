@@ -149,7 +149,8 @@ def test_a_search_cut_short_shows_what_it_has(monkeypatch, tmp_path):
 def test_out_writes_each_kind_of_file_and_overwrites_none_unasked(tmp_path):
     for name in ("plan.html", "plan.XLSX", "plan.csv"):
         assert plan(*TINY, "--out", tmp_path / name).exit_code == 0
-    assert "In 2026, order 2 ships." in (tmp_path / "plan.html").read_text(encoding="utf-8")
+    lead = "In 2026, order 2 Coaster for delivery in 2027 at $40.0M in all."
+    assert lead in (tmp_path / "plan.html").read_text(encoding="utf-8")
     sheets = pd.read_excel(tmp_path / "plan.XLSX", sheet_name=None, engine="openpyxl")
     assert sheets["summary"].set_index("figure").value["npv"] == pytest.approx(8.3e6)
     assert sheets["fleet"].to_dict("list") == {"year": [2026, 2027], "Coaster": [1, 3]}
