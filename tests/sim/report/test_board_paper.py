@@ -76,7 +76,7 @@ def test_debt_is_that_of_a_simulation_that_makes_the_same_deals(tmp_path):
     def as_planned(state, terms):
         return plan.schedule[state.year].decisions
 
-    study = sim.simulate("bulk", as_planned, market_path=path)
+    study = sim.simulate("bulk", as_planned, market_path=path, jobs=1)
     assert plan.years.debt.tolist() == approx(study.yearly.debt.tolist(), abs=1)
 
 

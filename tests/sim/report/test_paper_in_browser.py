@@ -17,8 +17,8 @@ from sim.report.shared import charts
 from sim.report.shared.page import Chart, Page, Section
 from tests.sim.report.chromium import CHROMIUM, new_tab
 
-FLAGS = ["--tree", "2,1,1", "--gap", "5%"]
-SHIP, CLASS, FUEL = "</script><i>Ibis</i>", "<b>Ultra</b> & co", "<u>B</u> %{x} &lt"
+FLAGS = ["--tree", "2,1", "--gap", "5%"]
+SHIP, CLASS, FUEL = "</script><i>MV</i>", "<b>Ultra</b> & co", "<u>B</u> %{x} &lt;"
 WIDTHS = {"desk": 1200, "phone": 375, "paper": 688}
 """In pixels. Paper is A4 within margins of 14 mm."""
 
@@ -28,23 +28,27 @@ const shown = (selector, root = document) =>
 const texts = (selector) => shown(selector).map((element) => element.textContent);
 const sticksOut = (element, frame) => {
   const inner = element.getBoundingClientRect(), outer = frame.getBoundingClientRect();
-  const over = [outer.left - inner.left, inner.right - outer.right, outer.top - inner.top, inner.bottom - outer.bottom];
-  return inner.width > 0 && Math.max(...over) > 2;
+  const across = Math.max(outer.left - inner.left, inner.right - outer.right);
+  return inner.width > 0 && Math.max(across, outer.top - inner.top, inner.bottom - outer.bottom) > 2;
 };
+const coversPlot = (legend, chart) =>
+  legend.getBoundingClientRect().bottom > chart.querySelector(".nsewdrag").getBoundingClientRect().top + 2;
 const charts = shown(".js-plotly-plot");
 const boxes = shown(`p, h1, h2, h3, dd, figure, .main-svg${matchMedia("print").matches ? ", table" : ""}`);
 return {
   expected: document.querySelectorAll(".chart").length,
-  marks: charts.map((chart) => chart.querySelectorAll(".point, .js-line, .hm image[href^=data]").length),
+  marks: charts.map((chart) => chart.querySelectorAll(".point, .js-line, .hm image[*|href]").length),
   heatmaps: shown(".hm image").length,
   plotShares: charts.map((chart) => chart._fullLayout._size.w / chart._fullLayout.width),
   scrolls: document.documentElement.scrollWidth > document.documentElement.clientWidth,
   cutOff: [
     ...boxes.filter((box) => sticksOut(box, box.parentElement.closest("figure, body"))),
     ...charts.flatMap((chart) => shown("svg text", chart).filter((text) => sticksOut(text, chart))),
+    ...charts.flatMap((chart) => shown(".legend", chart).filter((legend) => coversPlot(legend, chart))),
   ].map((element) => `${element.tagName}: ${element.textContent.slice(0, 60)}`),
   toolbars: shown(".modebar, nav").length,
   labels: texts(".legendtext, .ytick text").join("").replaceAll(" ", ""),
+  lead: texts(".lead")[0],
   cells: texts("td"),
   headings: texts("th"),
   tags: document.querySelectorAll("main :is(b, i, u)").length,
@@ -55,9 +59,11 @@ pytestmark = pytest.mark.skipif(CHROMIUM is None or os.name != "posix", reason="
 
 def plan_with_markup(folder):
     case = Path(shutil.copytree(load_case("europe").source, folder / "case"))
+    fuels = "VLSFO,540,,,\nB100,500,37,2.8,16\nBio-methanol,950,,,\n"
+    (case / "fuels.csv").write_text(f"fuel,price,energy,co2,intensity\n{fuels}", "utf-8")
     for file in case.glob("*.csv"):
-        text = file.read_text("utf-8").replace("Ibis", SHIP).replace("Ultramax", CLASS).replace("B100", FUEL)
-        file.write_text(text, "utf-8")
+        text = file.read_text("utf-8").replace("Ultramax", CLASS).replace("B100", FUEL)
+        file.write_text(re.sub(r"\n(?=\w)", f"\n{SHIP} ", text) if file.stem == "fleet" else text, "utf-8")
     arguments = [str(case), *FLAGS, "--out", str(folder / "plan.html")]
     result = CliRunner().invoke(build_app("plan"), arguments, catch_exceptions=False)
     assert result.exit_code == 0, result.output
@@ -133,7 +139,7 @@ def test_every_chart_is_drawn_and_nothing_is_cut_off(pages, page, medium):
 @pytest.mark.parametrize("medium", WIDTHS)
 def test_names_stay_text(pages, medium):
     seen = pages["plan"][medium]
-    assert {CLASS, FUEL} <= set(seen["cells"])
+    assert {CLASS, FUEL} <= set(seen["cells"]) and SHIP in seen["lead"]
     assert all(name.replace(" ", "") in seen["labels"] for name in (SHIP, CLASS, FUEL))
     assert seen["tags"] == 0
 

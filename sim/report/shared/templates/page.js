@@ -20,7 +20,7 @@ function fit({ data, layout }, width, isForPaper) {
   if (isForPaper && layout.height === USUAL_HEIGHT) layout.height = PRINTED_HEIGHT;
   const rows = layout.yaxis, title = layout.xaxis?.title, plotWidth = rows?.ticktext ? 0.55 * width : width - 80;
   if (rows?.ticktext) {
-    rows.ticktext = rows.ticktext.map((text) => wrapped(text, 0.42 * width));
+    rows.ticktext = rows.ticktext.map((text) => wrapped(text, 0.38 * width));
     const lines = Math.max(...rows.ticktext.map((text) => text.split("<br>").length));
     layout.height = Math.max(layout.height, 110 + rows.ticktext.length * (lines * LINE_HEIGHT + 4));
   }
