@@ -30,7 +30,6 @@ function fit({ data, layout }, width, isForPaper) {
     if (trace.type === "heatmap" && width < NARROW) trace.textfont = { ...trace.textfont, size: 8 };
   }
   if (isForPaper) layout.height = Math.min(layout.height, (0.85 * sheet("sheet-height")) / sheet("chart-zoom"));
-  layout.uirevision = "kept"; // What the reader has hidden or zoomed outlives a redrawing.
 }
 
 // The page is laid out for paper only after the last chance to draw, so that width cannot be measured.
@@ -45,7 +44,9 @@ function draw(chart, source, isForPaper) {
   const figure = JSON.parse(source.textContent);
   fit(figure, width, isForPaper);
   chart.style.height = `${figure.layout.height}px`;
-  Plotly.react(chart, figure.data, figure.layout, {
+  // A chart that is only resized keeps its legend's old place, so it is made anew, as the reader left it.
+  chart.data?.forEach((trace, position) => (figure.data[position].visible = trace.visible));
+  Plotly.newPlot(chart, figure.data, figure.layout, {
     displaylogo: false,
     modeBarButtons: [["toImage", "resetScale2d"]],
   });
