@@ -90,16 +90,14 @@ def awkward_page(folder):
 
 def look(tab, path):
     tab.call("Emulation.setEmulatedMedia", media="")
+    tab.call("Emulation.setScrollbarsHidden", hidden=True)
     tab.resize(WIDTHS["desk"])
     tab.open(path)
     seen = {"desk": tab.evaluate(LOOK)}
-    seen["pdf"] = base64.b64decode(tab.call("Page.printToPDF", preferCSSPageSize=True)["data"])
     tab.resize(WIDTHS["phone"])
     seen["phone"] = tab.evaluate(LOOK)
-    # As in real printing, the page is told first and laid out for the sheet afterwards.
-    tab.evaluate("dispatchEvent(new Event('beforeprint'))")
+    seen["pdf"] = base64.b64decode(tab.call("Page.printToPDF", preferCSSPageSize=True)["data"])
     tab.call("Emulation.setEmulatedMedia", media="print")
-    tab.call("Emulation.setScrollbarsHidden", hidden=True)
     tab.resize(WIDTHS["paper"])
     seen["paper"] = tab.evaluate(LOOK)
     seen["errors"] = [
@@ -117,6 +115,9 @@ def look(tab, path):
 def pages(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
     with new_tab(folder / "profile") as tab:
+        # The charts are left as printing drew them, so that they can be measured.
+        stay = "addEventListener('afterprint', (event) => event.stopImmediatePropagation())"
+        tab.call("Page.addScriptToEvaluateOnNewDocument", source=stay)
         return {"plan": look(tab, plan_with_markup(folder)), "awkward": look(tab, awkward_page(folder))}
 
 

@@ -1,11 +1,12 @@
 const USUAL_HEIGHT = 360, PRINTED_HEIGHT = 280, LETTER_WIDTH = 7.5, LINE_HEIGHT = 17, NARROW = 480;
+const FEWEST_LETTERS = 8;
 let isPrinting = false;
 
 const sheet = (name) => parseFloat(getComputedStyle(document.documentElement).getPropertyValue(`--${name}`));
 
 // Plotly wraps no text. Users' names are escaped by now, so a line may break anywhere but in an entity.
 function wrapped(text, width) {
-  const most = Math.floor(width / LETTER_WIDTH), lines = [];
+  const most = Math.max(Math.floor(width / LETTER_WIDTH), FEWEST_LETTERS), lines = [];
   for (const word of String(text).split(" ")) {
     const letters = word.match(/&#?\w+;|<[^>]*>|./gu) || [], last = lines.at(-1);
     if (last && last.length + 1 + letters.length <= most) last.push(" ", ...letters);
@@ -40,7 +41,7 @@ function printedWidth(chart) {
 
 function draw(chart, source, isForPaper) {
   const width = isForPaper ? printedWidth(chart) : chart.clientWidth;
-  if (chart.layout?.width === width) return;
+  if (!width || chart.layout?.width === width) return;
   const figure = JSON.parse(source.textContent);
   fit(figure, width, isForPaper);
   chart.style.height = `${figure.layout.height}px`;
@@ -69,7 +70,7 @@ function drawVisibleCharts() {
     const source = chart.nextElementSibling, hasCopy = chart.matches(".screen-only");
     if (isPrinting && hasCopy) continue;
     draw(chart, source, isPrinting);
-    if (!hasCopy && chart.data.some((trace) => trace.type === "heatmap")) addPrintedCopy(chart, source);
+    if (!hasCopy && chart.data?.some((trace) => trace.type === "heatmap")) addPrintedCopy(chart, source);
   }
 }
 
