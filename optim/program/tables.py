@@ -12,6 +12,12 @@ from optim.program.worst_cash import PERCENTILES, WorstCash
 from scenarios.features.catalogue import DEALS, FIGURES, ITEMISED, is_incidental
 from scenarios.features.feature import MILLION, decision_of
 
+GIVING_WAY = (
+    *(f"balance_p{share}" for share in PERCENTILES),
+    *("below_floor", "balance_is_exact", "old_debt", "new_debt"),
+)
+"""Yearly columns that came after users could name their rules. See `free_name`."""
+
 
 def years_table(tally: Tally) -> pd.DataFrame:
     formulation, hire = tally.formulation, agreed_hire(tally)

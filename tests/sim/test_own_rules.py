@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 import optim
 import sim
+from optim.program.tables import GIVING_WAY
 from scenarios import Decision, InputError, change, load_case
 from sim.cli import build_app
 from tests import own_rules
@@ -54,7 +55,8 @@ def test_no_rule_can_take_the_name_of_a_column_or_of_a_payment():
     study = simulate("tiny", order_two, operations="voyage", years=2, replications=1)
     ledger = study.ledger("order_two", 0)
     names = {*optim.plan("tiny", "tree.csv").years, *study.yearly, *ledger.event[ledger.kind == "cash"]}
-    for name in names - {"overhead", "surveys", "ets", "standards", "retrofits"}:  # The case has none.
+    names -= {"overhead", "surveys", "ets", "standards", "retrofits"}  # The case has none.
+    for name in names - set(GIVING_WAY):
         with pytest.raises(InputError, match="Choose another name"):
             optim.plan("tiny", "tree.csv", rules=partial(lambda y, name: y.state(name, 0), name=name))
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from optim.program.tables import free_name
-from optim.program.worst_cash import PERCENTILES, balance_floor
+from optim.program.tables import GIVING_WAY, free_name
+from optim.program.worst_cash import balance_floor
 from sim.output.formats import Table, chance, millions, money
 from sim.report.plan import charts as plan_charts
 from sim.report.plan import words as plan_words
@@ -18,7 +18,6 @@ _SPREAD = {
     "balance_p5": "  5th percentile",
     "lowest_balance": "  lowest",
 }
-_MAY_GIVE_WAY = (*(f"balance_p{share}" for share in PERCENTILES), "below_floor", "balance_is_exact", *_DEBTS)
 
 
 def cash_blocks(briefing: Briefing) -> list[Block]:
@@ -58,7 +57,7 @@ def debt_blocks(briefing: Briefing) -> list[Block]:
 def _years(briefing: Briefing) -> pd.DataFrame:
     """With the plan's own columns under their usual names, whatever a user's rules are called."""
     years, of_rules = briefing.years(), (*briefing.plan.charging, *briefing.plan.carried)
-    return years.assign(**{name: years[free_name(name, of_rules)] for name in _MAY_GIVE_WAY})
+    return years.assign(**{name: years[free_name(name, of_rules)] for name in GIVING_WAY})
 
 
 def _chances_below(floor: float, chances: pd.Series, years: pd.DataFrame) -> list[str]:

@@ -8,6 +8,7 @@ from pytest import approx
 import sim
 from optim.planning.solve import pose
 from optim.program.results import Plan
+from optim.program.tables import GIVING_WAY
 from scenarios import Decision, change, load_case
 from scenarios.core.errors import Loss
 from sim.output.formats import Table
@@ -88,6 +89,17 @@ def test_a_lifted_min_balance_is_still_the_floor_of_the_fan():
     assert (rows["5th percentile"], rows["95th percentile"]) == (["20.0", "9.8"], ["20.0", "14.6"])
     assert rows["Chance of a fall below $12.0M"] == ["0.0%", "50.0%"]
     assert "below the floor of $12.0M in some year is 50.0%." in page.html()
+
+
+def test_states_keep_the_names_of_all_later_columns():
+    def states(year):
+        for name in GIVING_WAY:
+            year.state(name, 0)
+
+    plain, ruled = (briefing_of("tiny", "tree.csv", rules=rules).plan.years for rules in ([], [states]))
+    for name in GIVING_WAY:
+        assert ruled[name].tolist() == [0, 0]
+        assert ruled[f"{name}_"].tolist() == approx(plain[name].tolist())
 
 
 def test_a_rule_keeps_the_name_of_a_later_column():
