@@ -22,6 +22,10 @@ class Gauge:
     subject: str
     read: Callable[[Terms], float]
 
+    @property
+    def described(self) -> dict[str, str]:
+        return {"key": self.key, "name": self.name, "unit": self.unit, "quoted_for": self.subject}
+
 
 def gauges_of(case: Case) -> dict[str, Gauge]:
     """Those that the case has, by key. An owner without trades has no freight and no fuel."""

@@ -42,7 +42,7 @@ class Prober:
     """An exact plan's questions are solved in full. Any other's reuse its cuts, as only the root changes.
 
     Cuts let later ships be fractions, so an estimate is lowered by the `slack` that whole ones cost us.
-    Its `high` is proven. Its `low` assumes that they cost it no more than the gap, or any plan valued in full.
+    Its `high` is proven. Its `low` assumes that they cost it no more than the gap, or any plan fully valued.
     """
 
     def __init__(

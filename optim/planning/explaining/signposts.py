@@ -7,7 +7,7 @@ import numpy as np
 from optim.planning.explaining.probing import deals_of
 from optim.program.explanation import Signpost
 from optim.program.tally import Tally
-from scenarios.case.rates import market_rates
+from scenarios.case.gauges import gauges_of
 from scenarios.features.catalogue import DEALS
 from scenarios.features.feature import decision_of
 
@@ -41,7 +41,8 @@ def signposts(tally: Tally) -> tuple[Signpost, ...]:
             visit = members[places[name]]
             counts = zip(model.whole, np.rint(visits.choices[visit]).astype(int).tolist(), strict=True)
             decisions = deals_of(decision_of(label, n) for label, n in counts if n and label.kind in DEALS)
-            rates = market_rates(problem.terms(nodes[visit]))
+            terms = problem.terms(nodes[visit])
+            rates = {key: float(gauge.read(terms)) for key, gauge in gauges_of(problem.case).items()}
             posts.append(
                 Signpost(name, regime if len(by_regime) > 1 else None, float(reached[-1]), rates, decisions)
             )

@@ -24,6 +24,9 @@ def command(
     ] = None,
     *,
     chosen: Any,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Also give the alternatives, walk-away prices and signposts.")
+    ] = False,
     stress: Annotated[
         bool, typer.Option("--stress", help="Also move each main assumption to a low and a high.")
     ] = False,
@@ -68,7 +71,8 @@ def command(
     scenarios = plural(problem.tree.scenarios, "scenario")
     with Interruption() as interruption:
         with working(f"Planning for {scenarios}. Ctrl-C stops."):
-            briefing = brief(problem, effort, compare=not as_json if compare is None else compare)
+            compare = not as_json if compare is None else compare
+            briefing = brief(problem, effort, compare=compare, explain=explain)
         briefing = with_what_ifs(briefing, effort, stress=stress, jobs=jobs, replay=replay)
     if as_json:
         print_json(briefing.fields() | {"warnings": warnings, "interrupted": interruption.happened})
@@ -81,8 +85,9 @@ def command(
         print_what_ifs(briefing)
     if out:
         from sim.report.plan.page import plan_page
+        from sim.report.plan.paper_sheets import paper_sheets
         from sim.report.shared.output import write_output
 
-        write_output(out, briefing.sheets(), lambda: plan_page(briefing, warnings))
+        write_output(out, briefing.sheets() | paper_sheets(briefing), lambda: plan_page(briefing, warnings))
         tell(f"Wrote {out}")
     interruption.exit_if_happened()

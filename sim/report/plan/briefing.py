@@ -27,7 +27,7 @@ from scenarios.features.ship_trading import LEAVING
 from scenarios.futures.fan import fan_fit
 from scenarios.tables.ship_names import ship_labels
 from sim.output.formats import records
-from sim.report.plan import emissions, what_ifs
+from sim.report.plan import emissions, explanation_data, what_ifs
 from sim.report.shared.wording import sample_fields
 from sim.study.replay import Replay
 
@@ -206,6 +206,7 @@ class Briefing:
             fields["extra_capital"] = asdict(extra)
         if fit := fan_fit(self.problem.case, self.problem.tree.spec):
             fields["fan_fit"] = asdict(fit)
+        fields |= explanation_data.fields(plan.explanation, self.problem.case)
         return fields | what_ifs.fields(self.stress, self.replay)
 
     def sheets(self) -> dict[str, pd.DataFrame]:
@@ -221,13 +222,14 @@ class Briefing:
             else self.plan.node_decisions,
             **({"repayments": self.repayments()} if self.plan.repayments else {}),
             **emissions.emission_sheets(self.plan, self.problem.case),
+            **explanation_data.sheets(self.plan.explanation, self.problem.case),
             **what_ifs.sheets(self.stress, self.replay),
         }
 
 
-def brief(problem: Problem, effort: Effort, *, compare: bool = False) -> Briefing:
+def brief(problem: Problem, effort: Effort, *, compare: bool = False, explain: bool = False) -> Briefing:
     """Solve. With `compare`, a ROCE plan is followed by the profit plan, within the same time limit."""
-    briefing = Briefing(problem, solve(problem, effort))
+    briefing = Briefing(problem, solve(problem, effort, explain=explain))
     time_left = effort.time_limit and effort.time_limit - briefing.plan.seconds
     out_of_time = is_interrupted() or (time_left is not None and time_left <= 0)
     if not compare or problem.objective == "profit" or not briefing.is_valued or out_of_time:

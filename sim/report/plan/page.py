@@ -9,6 +9,7 @@ from scenarios.core.errors import Loss
 from sim.output import formats
 from sim.output.formats import millions, money, percent
 from sim.report.plan import charts as plan_charts
+from sim.report.plan import reasons, replay, stress
 from sim.report.plan import tables as plan_tables
 from sim.report.plan import words as plan_words
 from sim.report.plan.assumptions import assumption_tables
@@ -26,12 +27,22 @@ def plan_page(briefing: Briefing, warnings: Sequence[str] = ()) -> Page:
     urgent, about_files = _sorted_notices(case, warnings)
     sections = [
         Section("The recommendation", [*plan_tables.decision_tables(briefing), *_returns(briefing)]),
+        Section(
+            "The alternatives",
+            [*filter(None, [reasons.finding(briefing)]), *reasons.on_alternatives(briefing)],
+        ),
+        Section("What would change our mind", [*reasons.on_prices(briefing)]),
         Section("Cash", cash_blocks(briefing)),
         Section("Debt", debt_blocks(briefing)),
         Section("The fleet over time", _fleet(briefing)),
         Section("Emissions", emission_blocks(plan, case)),
+        Section("The stress test", stress.blocks(briefing)),
+        Section("Your market path", replay.blocks(briefing)),
         Section("The assumptions as read", [*assumption_tables(briefing.problem), *about_files]),
-        Section("How exact the answer is", [plan_words.proof(briefing), *plan_words.method_notes(briefing)]),
+        Section(
+            "How exact the answer is",
+            [plan_words.proof(briefing), *plan_words.method_notes(briefing), *reasons.exactness(briefing)],
+        ),
     ]
     return Page(
         plan_words.title(briefing),

@@ -1,13 +1,11 @@
 """Today's decisions as a board would minute them: by ships' names, and short however many there are."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from optim.analysis.plan_figures import verb
 from scenarios.features.catalogue import ACTIONS, DEALS
 from sim.output.formats import listing, money, plural, records
-
-if TYPE_CHECKING:
-    from sim.report.plan.briefing import Briefing
+from sim.report.plan.briefing import Briefing
 
 Deal = dict[str, Any]
 """A row of `Briefing.decisions`."""
@@ -16,7 +14,7 @@ _FEW_DEALS = 8
 _MOST_NAMES, _MOST_NAMES_OF_MANY_DEALS = 4, 2
 
 
-def recommendation(briefing: "Briefing") -> str:
+def recommendation(briefing: Briefing) -> str:
     """Such as 'In 2026, sell Alder for $11.2M and order 1 Kamsarmax for delivery in 2028 at $36.3M.'"""
     year, said = briefing.problem.state.year, _steps(briefing)
     if not said:
@@ -27,7 +25,7 @@ def recommendation(briefing: "Briefing") -> str:
     return f"In {year}, {', and '.join(said)}."
 
 
-def _steps(briefing: "Briefing") -> list[str]:
+def _steps(briefing: Briefing) -> list[str]:
     """One for each action: first the ships that go, then those that change, then those that come."""
     deals = records(briefing.decisions())
     most = _MOST_NAMES if len(deals) <= _FEW_DEALS else _MOST_NAMES_OF_MANY_DEALS
@@ -36,7 +34,7 @@ def _steps(briefing: "Briefing") -> list[str]:
     return [_step(alike, most) for alike in by_action if alike]
 
 
-def small_print(briefing: "Briefing") -> str:
+def small_print(briefing: Briefing) -> str:
     """What the recommendation's sums do and do not hold."""
     deals, sentences = briefing.decisions(), []
     if briefing.problem.case.settings.brokerage and deals.action.isin(("buy", "sell")).any():

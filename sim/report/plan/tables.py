@@ -121,7 +121,8 @@ def fleet_table(briefing: Briefing) -> Table:
     rows = [
         (heading, *map(show, years[column]))
         for column, (heading, show) in _FLEET_ROWS.items()
-        if column == "ships" or years[column].abs().max() >= _SHOWS_AS_ZERO
+        if column not in (*briefing.plan.carried, *briefing.plan.charging)
+        and (column == "ships" or years[column].abs().max() >= _SHOWS_AS_ZERO)
     ]
     for name in briefing.plan.carried:
         rows.append((name, *map(whole if years[name].abs().max() >= 1000 else number, years[name])))

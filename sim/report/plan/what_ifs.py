@@ -21,7 +21,7 @@ def fields(stress: StressTest | None, replay: Replay | None) -> dict[str, Any]:
         found["stress"] = {"rows": records(stress.table), "left_out": [o._asdict() for o in stress.left_out]}
     if replay:
         found["replay"] = replay_figures(replay) | {
-            "rates": records(_rates(replay)),
+            "rates": [each.described for each in gauges_of(replay.design.problem.case).values()],
             "years": records(replay_years(replay)),
             "decisions": records(_deals(replay)),
         }
@@ -35,7 +35,7 @@ def sheets(stress: StressTest | None, replay: Replay | None) -> dict[str, pd.Dat
     if stress and stress.left_out:
         found["stress left out"] = pd.DataFrame(stress.left_out)
     if replay:
-        units = {row.key: f"{row.key} ({row.unit})" for row in _rates(replay).itertuples()}
+        units = {key: f"{key} ({each.unit})" for key, each in gauges_of(replay.design.problem.case).items()}
         found["replay"] = replay_years(replay).rename(columns=units)
         found["replay summary"] = pd.DataFrame(replay_figures(replay).items(), columns=["figure", "value"])
     return found
@@ -68,11 +68,6 @@ def replay_years(replay: Replay) -> pd.DataFrame:
         }
         for year in replay.years
     )
-
-
-def _rates(replay: Replay) -> pd.DataFrame:
-    rows = [(g.key, g.name, g.unit, g.subject) for g in gauges_of(replay.design.problem.case).values()]
-    return pd.DataFrame(rows, columns=["key", "name", "unit", "quoted_for"])
 
 
 def _deals(replay: Replay) -> pd.DataFrame:

@@ -215,6 +215,11 @@ def method_notes(briefing: Briefing) -> list[str]:
 
 
 def shortcomings(plan: Plan) -> list[str]:
+    is_cut_short = plan.explanation is not None and not plan.explanation.is_complete
+    return _of_search(plan) + ["The explanation was cut short, so parts of it are missing."] * is_cut_short
+
+
+def _of_search(plan: Plan) -> list[str]:
     if plan.status != "feasible":
         return [plan.reason] if plan.status == "unknown" else []
     cause = "The time limit stopped the search" if plan.timed_out else "The search ended"

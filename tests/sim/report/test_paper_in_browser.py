@@ -17,7 +17,7 @@ from sim.report.shared import charts
 from sim.report.shared.page import Chart, Page, Section
 from tests.sim.report.chromium import CHROMIUM, new_tab
 
-FLAGS = ["--tree", "2,1", "--gap", "5%"]
+FLAGS = ["--tree", "2,1", "--gap", "5%", "--explain", "--stress", "--jobs", "1"]
 SHIP, CLASS, FUEL = "</script><i>MV</i>", "<b>Ultra</b> & co", "<u>B</u> %{x} &lt;"
 WIDTHS = {"desk": 1200, "phone": 375, "paper": 688}
 """In pixels. Paper is A4 within margins of 14 mm."""
