@@ -42,7 +42,7 @@ def _set_against(prober: Prober, outcome: Outcome, bound: float | None = None) -
         lead=lead * MILLION,
         lead_low=span.low * MILLION,
         lead_high=span.high * MILLION if span.high is not None and span.high < math.inf else None,
-        tie=span.is_tie,
+        tie=span.is_tie or lead <= plan.bound - plan.least,
     )
 
 

@@ -23,7 +23,7 @@ from sim.report.shared.quotes import quote, quoted_for, unit_heading
 Told = list[str | Table]
 Row = Mapping[str, Any]
 
-_PLANS = {"runner_up": "Runner-up", "nothing": "No deal this year", "replace_only": "Only replace ships"}
+_PLANS = {"runner_up": "Runner-up", "nothing": "No deal now", "replace_only": "Only replace"}
 _ACCOUNTS = ITEMISED | {
     "order_payment": "newbuilds",
     "purchase_payment": "second-hand purchases",
@@ -49,6 +49,8 @@ def finding(briefing: Briefing) -> str:
         return rival.reason
     if rival.tie:
         most = "" if rival.lead_high is None else f": its lead is {money(rival.lead_high)} at most"
+        if rival.lead and rival.lead <= -1:
+            most = f", which came out {money(-rival.lead)} ahead. That is inside the solver's gap"
         return f"This plan ties with the runner-up{most}. Other grounds may decide between them."
     sentence = f"This plan leads the runner-up by {_lead(rival, money)}"
     if idle.lead and not idle.tie and idle.decisions != rival.decisions:
@@ -88,7 +90,7 @@ def _span(value: float | None, low: float | None, high: float | None, show: Form
         return formats.UNKNOWN
     if show(low) == show(high) == show(value):
         return show(value)
-    return f"{show(value)} ({show(low)} {'or more' if high is None else 'to ' + show(high)})"
+    return f"{show(value)} ({show(low)}{' or more' if high is None else '–' + show(high)})"
 
 
 def _ranged(row: Row, name: str, show: Format) -> str:
@@ -164,10 +166,9 @@ def _gain(problem: Problem, explanation: Explanation) -> Iterator[Table]:
         for account, gain in gains.items()
         if abs(gain) >= _SHOWS_AS_ZERO
     ]
-    last_year = problem.state.year + problem.tree.years
     rows += [
-        (f"Cash to {last_year}", total - sunset),
-        ("The fleet left then (sunset)", sunset),
+        ("Without the sunset", total - sunset),
+        (f"The fleet left after {problem.state.year + problem.tree.years} (sunset)", sunset),
         ("In all", total),
     ]
     caption = "Expected and discounted, over all years. A plus is more income or less cost."
@@ -176,8 +177,7 @@ def _gain(problem: Problem, explanation: Explanation) -> Iterator[Table]:
         {"Gain $M": lambda gain: millions(gain, 2, signed=True)},
         "Where the gain over no deal comes from",
         caption,
-        highlight=[len(rows) - 1],
-        half=True,
+        highlight=[len(rows) - 3, len(rows) - 1],
     )
 
 
@@ -194,7 +194,8 @@ def _prices(explanation: Explanation, case: Case) -> Iterator[Table]:
     for deal in deals:
         days = case.class_named[deal["class"]].available_days
         show: Format = _fine if deal["action"] in ACTIONS else partial(_daily, days=days)
-        cells = show(deal["price"]), _ranged(deal, "fewer_at", show), _ranged(deal, "more_at", show)
+        fewer = _ranged(deal, "fewer_at", show) if deal["count"] else ""
+        cells = show(deal["price"]), fewer, _ranged(deal, "more_at", show)
         rows.append((_deal_words(deal), str(deal["count"]), *cells))
     caption = (
         "Today's price of that deal alone at which the plan does fewer or more of it. Later prices and "
@@ -208,7 +209,7 @@ def _prices(explanation: Explanation, case: Case) -> Iterator[Table]:
 def _deal_words(deal: Row) -> str:
     words = f"{verb(deal['action'])} {deal['class']}"
     if deal["action"] not in ACTIONS:
-        return f"{words} for {plural(deal['years'], 'year')}, in $ a day"
+        return f"{words}, {plural(deal['years'], 'year')}, $/day"
     words += f" of {deal['built']}" * (not ACTIONS[deal["action"]].new)
     return words + f" to {deal['to_class']}" * bool(deal["to_class"])
 
@@ -219,9 +220,12 @@ def _offers(explanation: Explanation, case: Case) -> Iterator[Table]:
         return
 
     def offer(ship: Row) -> str:
-        if ship["sell_at"] is None:
-            return "any" if ship["sold"] else "none"
-        return _ranged(ship, "sell_at", _fine)
+        if ship["sell_at"] is not None:
+            return _ranged(ship, "sell_at", _fine)
+        if ship["sold"]:
+            return "any"
+        twins = (s for s in ships if s["sold"] and (s["class"], s["built"]) == (ship["class"], ship["built"]))
+        return next((f"in place of {twin['ship']}" for twin in twins), "none")
 
     rows = [
         (s["ship"], s["class"], str(s["built"]), "yes" if s["sold"] else "no", _fine(s["value"]), offer(s))
@@ -231,8 +235,9 @@ def _offers(explanation: Explanation, case: Case) -> Iterator[Table]:
     headings |= {"Value $M": True, "Sell above $M": True}
     caption = (
         "The buyer's offer, before brokerage. Ships of one class and year are alike: at this offer, "
-        "one more or one fewer of them goes. None: the plan can sell no more of them at any price."
+        "one more or one fewer of them goes."
     )
+    caption += " None: a limit or the trades keep it, at any price." * any(row[-1] == "none" for row in rows)
     yield _text_table(rows, headings, "The offer at which to sell each ship", caption)
 
 
@@ -272,7 +277,7 @@ def _signposts(problem: Problem, explanation: Explanation) -> Iterator[Table]:
     )
     caption += "the tree has them."
     if {post.market for post in posts} == {"middling"}:
-        caption = "This tree has one market next year. One that branches, such as 10,10, shows others."
+        caption = "This tree has no weak or strong market next year. A wider one, such as 10,10, has."
     yield _text_table(
         list(zip(*columns, strict=True)),
         headings | {"The plan would": False},
