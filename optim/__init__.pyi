@@ -9,6 +9,7 @@ from .errors import InfeasibleError, SolverError
 from .model.year import Year
 from .planning.export import pyomo_model
 from .planning.solve import plan
+from .program.explanation import Explanation
 from .program.results import Plan
 from .whole_life.policy import TrainedPolicy, train
 
@@ -16,6 +17,7 @@ _imported_at: float
 
 __all__ = [
     "Evaluation",
+    "Explanation",
     "Frontier",
     "InfeasibleError",
     "Plan",

@@ -39,13 +39,14 @@ class Plan:
 
     `lowest_balance` is the least on any path, and `out_of_cash` the chance that the balance falls below 0 in
     some year. `years` has both by year. On a very large lattice the chance is estimated from a sample.
-
+    `years` also has percentiles of the balance, the chance `below_floor`, and the `debt`.
     `repayments` are the loans that go with today's sales and scrappings. `value_added` is the NPV less
     today's `net_assets`, and `irr` the yearly return on those; `irr_note` says if there is none.
 
     For each year that is sailed, `emissions` has the expected CO2 and what it costs, `standards` each one's
     balance and cost, `fuels` the tonnes and GJ of each, and `cii` each cohort's rating. Chartered ships have
     no `built` there. `explanation` is there if it was asked for.
+
     A plan with too many states to walk is valued on `sampled_paths` scenarios, with the market's luck taken
     out. Its objective then has a 95% interval of ± `half_width`, and the gap is from that one's lower end.
     The NPV has `npv_half_width`. The tables, the worst cash and the floors kept are those of the sample.
