@@ -69,11 +69,12 @@ class Auto:
         *,
         settles_for_any_plan: bool = False,
         strengthens: bool = False,
+        cuts: Decomposition | None = None,
     ) -> None:
         self.formulation = formulation
         self.name = Decomposition.name
         self._settles_for_any_plan, self._is_exact = settles_for_any_plan, exact is not None
-        self.cuts, self._second = Decomposition(formulation, strengthens=strengthens), exact
+        self.cuts, self._second = cuts or Decomposition(formulation, strengthens=strengthens), exact
 
     def maximise(self, goal: Goal, limits: RiskLimits, stop: Stopping, known: Tally | None = None) -> Outcome:
         first = self.cuts.maximise(goal, limits, self._first_stop(stop), known)

@@ -11,6 +11,7 @@ PRICE_COLUMNS = [
     *("action", "class", "built", "count", "years", "to_class", "ships", "price", "forced"),
     *(f"{side}_at{end}" for side in ("fewer", "more") for end in ("", "_low", "_high")),
 ]
+SHIP_COLUMNS = ["ship", "class", "built", "sold", "value", "sell_at", "sell_at_low", "sell_at_high"]
 LIMIT_COLUMNS = ["limit", "class", "size", "more", "worth", "worth_low", "worth_high"]
 
 
@@ -22,6 +23,7 @@ class Alternative:
     """
 
     decisions: tuple[Decision, ...] = ()
+    repayments: tuple[Decision, ...] = ()
     npv: float | None = None
     lead: float | None = None
     lead_low: float | None = None
@@ -41,7 +43,7 @@ class Signpost:
     decisions: tuple[Decision, ...]
 
 
-_NOT_REACHED = Alternative(reason="The search was stopped before it came to this.")
+_NOT_REACHED = Alternative(reason="The search was stopped before it came to this plan.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -50,6 +52,7 @@ class Explanation:
     `replace_only` orders a like ship for each that retires, in every year, and makes no other deal.
 
     `prices` has the prices at which the plan does fewer or more of a deal, and NaN where there is none.
+    `ships` has the offer above which to sell each named ship, before brokerage.
     `gain` splits the lead over `nothing` by account. `limits` has the worth of `more` of each that binds.
 
     Where prices and limits are estimated from the plan's cuts, their ranges assume that whole ships in later
@@ -60,6 +63,7 @@ class Explanation:
     nothing: Alternative = _NOT_REACHED
     replace_only: Alternative = _NOT_REACHED
     prices: pd.DataFrame
+    ships: pd.DataFrame
     gain: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["account", "gain"]))
     limits: pd.DataFrame
     signposts: tuple[Signpost, ...]

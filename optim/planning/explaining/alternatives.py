@@ -19,7 +19,7 @@ from scenarios.case.dealing import adjustable_limits
 from scenarios.case.deferrals import deferrals
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Decision
-from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, is_incidental
 from scenarios.features.feature import MILLION, Label, label_of
 from scenarios.features.fleet import is_last_year
 from scenarios.features.ship_trading import ORDER
@@ -38,6 +38,7 @@ def _set_against(prober: Prober, outcome: Outcome, bound: float | None = None) -
     span = spanning(lead, plan.least - most, plan.bound - outcome.least, plan.value)
     return Alternative(
         decisions=deals_of(outcome.tally.steps[0].decisions),
+        repayments=tuple(each for each in outcome.tally.steps[0].decisions if is_incidental(each.action)),
         npv=outcome.value * MILLION,
         lead=lead * MILLION,
         lead_low=span.low * MILLION,

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from optim.methods.decomposition.search import FINEST_GAP, Decomposition
 from optim.methods.extensive import Extensive, entry_count, fits_in_memory
-from optim.methods.method import Outcome, Stopping
+from optim.methods.method import Method, Outcome, Stopping
 from optim.options import Effort, RiskLimits
+from optim.planning.choice import Auto
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Problem, Proposal
 from scenarios.core.state import Decision
@@ -107,12 +108,26 @@ class Prober:
                 self.most_slack = max(self.most_slack, outcome.bound - outcome.least)
         return self._outcomes[frozenset(decisions)]
 
+    def sharpened(self, probe: Probe, deal: Label, side: int) -> Probe:
+        """A plan on the same side of a deal's count, if it was valued in full and earns more, stands in."""
+        for decisions, outcome in self._outcomes.items():
+            known = Probe(tuple(decisions), outcome.value, outcome.least, max(probe.high, outcome.value))
+            if (
+                outcome.tally
+                and (known.count(deal) - self.base.count(deal)) * side > 0
+                and known.value > probe.value
+            ):
+                probe = known
+        return probe
+
     def _solve(self, problem: Problem) -> Outcome:
         formulation = self.formulation.with_today(problem)
         if self.is_proven:
-            outcome = Extensive(formulation).maximise(
-                Goal(), problem.limits, replace(self.stop, gap=0.0, abs_gap=0.0)
-            )
+            method: Method = Extensive(formulation)
+            if entry_count(formulation) > _SOLVED_AT_ONCE:
+                self.cuts.restart(formulation)
+                method = Auto(formulation, Extensive(formulation), cuts=self.cuts)
+            outcome = method.maximise(Goal(), problem.limits, replace(self.stop, gap=0.0, abs_gap=0.0))
         else:
             self.cuts.restart(formulation)
             # A rival need not be proven more closely than the cuts prove the plan.

@@ -79,7 +79,9 @@ class Rivals:
         }
         for name, side in (("fewer_at", FEWER), ("more_at", MORE)):
             is_open = deal in self._open and decision.count + side >= 0
-            found = PriceSearch(prober, deal, side).threshold(self.on_side(deal, side)) if is_open else None
+            rival = self.on_side(deal, side)
+            rival = rival and prober.sharpened(rival, deal, side)
+            found = PriceSearch(prober, deal, side).threshold(rival) if is_open else None
             row |= zip((name, f"{name}_low", f"{name}_high"), found or [math.nan] * 3, strict=True)
         return row
 

@@ -1,6 +1,5 @@
 """A plan's explanation as frames, JSON fields and sheets. Money is in dollars."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -11,55 +10,40 @@ from optim.analysis.plan_figures import describe_deals
 from optim.program.explanation import Alternative, Explanation
 from scenarios.case.gauges import gauges_of
 from scenarios.case.schema import Case
-from scenarios.case.ships import names_by_cohort, ships_named
-from scenarios.core.state import Cohort, Decision
-from scenarios.features.ship_trading import SELL
+from scenarios.case.ships import ships_named
+from scenarios.core.state import Decision
 from sim.output.formats import records
-
-_ENDS = ("", "_low", "_high")
-_SHIP_COLUMNS = ["ship", "class", "built", "sold", "value", *(f"sell_at{end}" for end in _ENDS)]
 
 
 def alternatives(explanation: Explanation) -> dict[str, Alternative]:
     return {name: getattr(explanation, name) for name in ("runner_up", "nothing", "replace_only")}
 
 
-def ship_offers(explanation: Explanation, case: Case) -> pd.DataFrame:
-    """For each named ship that may be sold, the buyer's offer above which to sell, before brokerage.
-
-    Ships of one cohort are alike, so it is the offer at which one more, or one fewer, of them goes.
-    """
-    names, kept_share, rows = names_by_cohort(case), 1 - case.settings.brokerage, []
-    for deal in explanation.prices.to_dict("records"):
-        if deal["action"] != SELL.name or deal["forced"]:
-            continue
-        for ship in names.get(Cohort(deal["class"], deal["built"]), []):
-            is_sold = bool(deal["count"]) and ship in deal["ships"]
-            side = "fewer_at" if is_sold else "more_at"
-            prices = (deal["price"], *(deal[side + end] for end in _ENDS))
-            offers = (price / kept_share if kept_share else math.nan for price in prices)
-            rows.append((ship, deal["class"], deal["built"], is_sold, *offers))
-    return pd.DataFrame(rows, columns=_SHIP_COLUMNS)
+def _figures(plan: Alternative) -> dict[str, Any]:
+    return {name: figure for name, figure in vars(plan).items() if name != "repayments"}
 
 
 def fields(explanation: Explanation | None, case: Case) -> dict[str, Any]:
     if explanation is None:
         return {}
 
-    def deals(decisions: Sequence[Decision]) -> list[dict[str, Any]]:
+    def deals(
+        decisions: Sequence[Decision], repayments: Sequence[Decision] | None = None
+    ) -> list[dict[str, Any]]:
+        """Without `repayments` they are a later year's, whose ships have no sure names."""
+        names = [()] * len(decisions) if repayments is None else ships_named(case, decisions, repayments)
         return [
             {"action": d.action, "class": d.ship_class, "built": d.built, "count": d.count}
             | {"years": d.years, "to_class": d.to_class, "ships": list(ships)}
-            for d, ships in zip(decisions, ships_named(case, decisions), strict=True)
+            for d, ships in zip(decisions, names, strict=True)
         ]
 
     found: dict[str, Any] = {
-        name: asdict(plan) | {"decisions": deals(plan.decisions)}
+        name: _figures(plan) | {"decisions": deals(plan.decisions, plan.repayments)}
         for name, plan in alternatives(explanation).items()
     }
-    found |= {name: records(getattr(explanation, name)) for name in ("prices", "gain", "limits")}
+    found |= {name: records(getattr(explanation, name)) for name in ("prices", "ships", "gain", "limits")}
     found |= {
-        "ships": records(ship_offers(explanation, case)),
         "signposts": [asdict(post) | {"decisions": deals(post.decisions)} for post in explanation.signposts],
         "rates": [each.described for each in gauges_of(case).values()],
         "assumed_slack": explanation.assumed_slack,
@@ -74,7 +58,7 @@ def sheets(explanation: Explanation | None, case: Case) -> dict[str, pd.DataFram
         return {}
     gauges = gauges_of(case)
     plans = (
-        {"plan": name} | asdict(plan) | {"decisions": "" if plan.reason else describe_deals(plan.decisions)}
+        {"plan": name} | _figures(plan) | {"decisions": "" if plan.reason else describe_deals(plan.decisions)}
         for name, plan in alternatives(explanation).items()
     )
     posts = (
@@ -87,7 +71,7 @@ def sheets(explanation: Explanation | None, case: Case) -> dict[str, pd.DataFram
         "alternatives": pd.DataFrame(plans),
         "gain": explanation.gain,
         "walk-away prices": explanation.prices.assign(ships=explanation.prices.ships.map(", ".join)),
-        "offers for ships": ship_offers(explanation, case),
+        "offers for ships": explanation.ships,
         "limits": explanation.limits,
         "signposts": pd.DataFrame(posts),
     }

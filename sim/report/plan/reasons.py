@@ -17,7 +17,7 @@ from scenarios.features.catalogue import ACTIONS, DEALS, ITEMISED
 from sim.output import formats
 from sim.output.formats import Format, Table, listing, millions, money, percent, plural, records, whole
 from sim.report.plan.briefing import Briefing
-from sim.report.plan.explanation_data import alternatives, ship_offers
+from sim.report.plan.explanation_data import alternatives
 from sim.report.shared.quotes import quote, quoted_for, unit_heading
 
 Told = list[str | Table]
@@ -37,6 +37,7 @@ _ACCOUNTS = ITEMISED | {
     "relet": "chartered ships relet",
     "luck": "the sample's luck, taken out",
 }
+_NOT_WEIGHED = "Limits of 0, and rules of your own, were not weighed."
 _MOST_NAMES = 3
 _SHOWS_AS_ZERO = 5_000
 
@@ -46,7 +47,7 @@ def finding(briefing: Briefing) -> str:
         return ""
     rival, idle = explanation.runner_up, explanation.nothing
     if rival.npv is None:
-        return rival.reason
+        return rival.reason * explanation.is_complete
     if rival.tie:
         most = "" if rival.lead_high is None else f": its lead is {money(rival.lead_high)} at most"
         if rival.lead and rival.lead <= -1:
@@ -69,7 +70,7 @@ def on_prices(briefing: Briefing) -> Told:
     explanation, case = briefing.plan.explanation, briefing.problem.case
     if explanation is None:
         return []
-    told: Told = [*_prices(explanation, case), *_offers(explanation, case), *_limits(explanation)]
+    told: Told = [*_prices(explanation, case), *_offers(explanation), *_limits(explanation)]
     return [*told, *_signposts(briefing.problem, explanation)]
 
 
@@ -80,7 +81,7 @@ def exactness(briefing: Briefing) -> list[str]:
     return [
         "The walk-away prices and the limits' worth are estimates. Their ranges, in brackets, assume that "
         f"whole ships in later years cost another plan at most {money(explanation.assumed_slack)}."
-        " A smaller --gap narrows them."
+        " A smaller --gap, such as 0.01%, narrows them."
     ]
 
 
@@ -117,7 +118,7 @@ def _text_table(
     return Table(pd.DataFrame(rows, columns=list(headings)), figures, title, caption)
 
 
-def _deals_words(case: Case, decisions: Sequence[Decision], repayments: Sequence[Decision] = ()) -> str:
+def _deals_words(case: Case, decisions: Sequence[Decision], repayments: Sequence[Decision]) -> str:
     """By the ships' names where they are few and all have one."""
     named = dict(zip(decisions, ships_named(case, decisions, repayments), strict=True))
     phrases = []
@@ -139,10 +140,15 @@ def _plans_table(briefing: Briefing, explanation: Explanation) -> Table:
         behind = _lead(other, _fine)
         if other.tie:
             behind = "tie" if other.lead_high is None else f"tie (at most {_fine(other.lead_high)})"
-        if name == "nothing" and not other.reason and set(other.decisions) == set(plan.decisions):
+        if not other.reason and set(other.decisions) == set(plan.decisions) and abs(other.lead or 0) < 1:
             behind = "the same plan"
         rows.append(
-            (_PLANS[name], other.reason or _deals_words(case, other.decisions), _fine(other.npv), behind)
+            (
+                _PLANS[name],
+                other.reason or _deals_words(case, other.decisions, other.repayments),
+                _fine(other.npv),
+                behind,
+            )
         )
     caption = (
         "The runner-up is the best plan that differs today. With no deal, only ships that must retire "
@@ -214,8 +220,8 @@ def _deal_words(deal: Row) -> str:
     return words + f" to {deal['to_class']}" * bool(deal["to_class"])
 
 
-def _offers(explanation: Explanation, case: Case) -> Iterator[Table]:
-    ships = records(ship_offers(explanation, case))
+def _offers(explanation: Explanation) -> Iterator[Table]:
+    ships = records(explanation.ships)
     if not ships:
         return
 
@@ -234,7 +240,7 @@ def _offers(explanation: Explanation, case: Case) -> Iterator[Table]:
     headings = {"Ship": False, "Class": False, "Built": True, "Sell now": False}
     headings |= {"Value $M": True, "Sell above $M": True}
     caption = (
-        "The buyer's offer, before brokerage. Ships of one class and year are alike: at this offer, "
+        "The buyer's offer, before brokerage. Sisters are alike but for their loans: at this offer, "
         "one more or one fewer of them goes."
     )
     caption += " None: a limit or the trades keep it, at any price." * any(row[-1] == "none" for row in rows)
@@ -252,10 +258,10 @@ def _limits(explanation: Explanation) -> Iterator[str | Table]:
         rows.append((name, size, more, _ranged(limit, "worth", _fine)))
     if rows:
         headings = {"Limit": False, "Now": True, "With": True, "Gain $M": True}
-        caption = "A limit on deals is eased this year alone, and a floor in every year."
+        caption = f"A limit on deals is eased this year alone, and a floor in every year. {_NOT_WEIGHED}"
         yield _text_table(rows, headings, "The limits that bind today", caption)
     elif explanation.is_complete:
-        yield "No budget, floor or limit on deals holds today's plan back."
+        yield f"No budget or floor binds, and none of today's deals is at its limit. {_NOT_WEIGHED}"
 
 
 def _signposts(problem: Problem, explanation: Explanation) -> Iterator[Table]:

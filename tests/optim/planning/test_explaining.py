@@ -1,7 +1,9 @@
 """A plan's explanation, against figures on paper and against solving again."""
 
 import math
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -185,6 +187,8 @@ def test_ranges_from_the_cuts_hold_the_exact_prices(monkeypatch):
     case = paying_at_once(0)
     exact = explained(case, "3,2").explanation
     monkeypatch.setattr(probing, "_SOLVED_AT_ONCE", 0)
+    from_cuts = explained(case, "3,2").explanation.prices
+    assert list(from_cuts.more_at) == approx(list(exact.prices.more_at), abs=500, nan_ok=True)
     rough = explained(case, "3,2", gap=0.001).explanation
     assert rough.assumed_slack is not None
     both = exact.prices.merge(rough.prices, on=["action", "class", "built", "count"], suffixes=("_exact", ""))
@@ -207,3 +211,51 @@ def test_an_explanation_that_is_cut_short_says_so(monkeypatch):
 def test_a_ratio_is_not_explained():
     with pytest.raises(InputError, match="most profit"):
         explained("tiny", objective="roce")
+
+
+@pytest.fixture
+def sisters(tmp_path):
+    """`bulk` with other ships, of which two differ only in a loan."""
+
+    def with_fleet(rows):
+        folder = Path(shutil.copytree(load_case("bulk").source, tmp_path / "case", dirs_exist_ok=True))
+        (folder / "fleet.csv").write_text(
+            f"ship,class,built,instalment,instalments_left,balloon\n{rows}", "utf-8"
+        )
+        for name in ("charters.csv", "payments.csv"):
+            (folder / name).unlink()
+        return load_case(folder)
+
+    return with_fleet
+
+
+@pytest.mark.parametrize("built", [2013, 2023])
+def test_each_sister_s_offer_makes_up_for_doing_the_opposite_with_her(sisters, built):
+    case = sisters(
+        f"Free,Kamsarmax,{built},,,\nLoan,Kamsarmax,{built},2000000,6,6000000\nK,Kamsarmax,2020,,,\n"
+    )
+    ships = explained(case, "flat:3").explanation.ships.set_index("ship")
+    assert abs(ships.sell_at.Loan - ships.sell_at.Free) > 100_000
+    for name in ("Free", "Loan"):
+        ship = ships.loc[name]
+        opposite = f"{'keep' if ship.sold else 'sell'} {name}"
+        found = optim.evaluate(case, "flat:3", gap=0, evpi=False, propose=opposite)
+        assert 0.99 * abs(ship.sell_at - ship.value) == approx(
+            found.best.npv - found.proposals[opposite].npv, abs=5
+        )
+
+
+def test_an_alternative_knows_whose_loan_it_repays(sisters):
+    pair = "Free,Kamsarmax,2013,,,\nLoan,Kamsarmax,2013,2000000,6,6000000\n"
+    others = "K,Kamsarmax,2020,,,\nH,Handysize,2016,,,\nU,Ultramax,2015,,,\nV,Ultramax,2019,,,\n"
+    plan = explained(change(sisters(pair + others), {"interest_rate": 0.12}), "flat:3")
+    rival = plan.explanation.runner_up
+    assert any(d.action == "sell" and d.ship_class == "Kamsarmax" for d in rival.decisions)
+    assert [loan.row for loan in rival.repayments] == [1]
+
+
+@pytest.mark.parametrize(("tree", "rate"), [("fan:3", "secondhand_price"), ("3,1", "hire")])
+def test_a_small_tree_has_a_weak_and_a_strong_market_too(tree, rate):
+    posts = explained("bulk", tree, gap=0.01).explanation.signposts
+    assert (posts[0].market, posts[-1].market) == ("weak", "strong")
+    assert posts[0].rates[rate] < posts[-1].rates[rate]
