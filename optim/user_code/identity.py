@@ -138,8 +138,10 @@ class Reach:
         ]
 
     def _code(self, code: CodeType) -> list[str]:
-        texts = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_CONST"]
-        modes = [isinstance(text, str) and bool(_WRITING_MODE.fullmatch(text)) for text in texts]
+        # Disassembling is slow, and most code has no mode among its constants.
+        steps = dis.get_instructions(code) if any(map(_is_writing_mode, code.co_consts)) else ()
+        texts = [step.argval for step in steps if step.opname == "LOAD_CONST"]
+        modes = [_is_writing_mode(text) for text in texts]
         self._written.update(
             text for text, is_mode in zip(texts, modes[1:], strict=False) if is_mode and isinstance(text, str)
         )
@@ -265,19 +267,21 @@ def _is_library(value: Any) -> bool:
     return is_code and name != "__main__" and name in sys.modules and not is_users(sys.modules[name])
 
 
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
+def _is_writing_mode(constant: Any) -> bool:
+    return isinstance(constant, str) and bool(_WRITING_MODE.fullmatch(constant))
+
+
+def _arguments(code: CodeType, *operations: str) -> Iterator[str]:
+    """Those of the operations, here and in nested code. Code that has none of them is not disassembled."""
+    if any(dis.opmap[name] in code.co_code[::2] for name in operations):
+        yield from (step.argval for step in dis.get_instructions(code) if step.opname in operations)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _instructions(constant)
+            yield from _arguments(constant, *operations)
 
 
 def _globals_of(function: FunctionType) -> list[str]:
-    names = {
-        step.argval
-        for step in _instructions(function.__code__)
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")
-    }
+    names = set(_arguments(function.__code__, "LOAD_GLOBAL", "LOAD_NAME"))
     return sorted(name for name in names if not _is_dunder(name))
 
 
@@ -286,7 +290,7 @@ def _is_dunder(name: str) -> bool:
 
 
 def _imported_by(code: CodeType) -> list[str]:
-    return sorted({step.argval for step in _instructions(code) if step.opname == "IMPORT_NAME"})
+    return sorted(set(_arguments(code, "IMPORT_NAME")))
 
 
 def _spec_of(name: str) -> Any:
