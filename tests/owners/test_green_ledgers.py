@@ -63,7 +63,7 @@ def test_the_checker_finds_a_forged_retrofit(forgery, complaint):
 
 
 @pytest.mark.parametrize("gap", [0.01, pytest.param(0, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("name", ["green-1", "green-2", "green-3"])
+@pytest.mark.parametrize("name", ["green-1", pytest.param("green-2", marks=pytest.mark.slow), "green-3"])
 def test_hindsight_and_its_bound_hold_the_known_green_value(name, gap):
     (known,) = expected(name)["hindsight"]
     study = simulate(CASES / name, "hindsight", gap=gap, market_path=CASES / name / known["market_path"])

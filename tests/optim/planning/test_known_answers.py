@@ -25,12 +25,15 @@ def solve(name, answer, **effort):
 
 
 def slow_if_long(case):
-    """Proving one of these to the dollar takes 3 to 30 seconds."""
-    is_long = case.values[1]["tree"] in ("mean:7", "tree.csv")
+    """Proving one of these to the dollar takes 3 to 30 seconds. full-1 asks all that full-2 does."""
+    name, answer = case.values
+    long_trees = {"full-2": ("4,3,2", "tree.csv")} | dict.fromkeys(GREEN, ("mean:7", "tree.csv"))
+    is_long = answer["tree"] in long_trees.get(name, ())
+    is_long |= (name, answer.get("cash_floor")) == ("full-1", 933e6)  # Its floor of 88M is infeasible too.
     return pytest.param(*case.values, id=case.id, marks=[pytest.mark.slow] * is_long)
 
 
-@pytest.mark.parametrize(("name", "answer"), [*answers(*SMALL), *map(slow_if_long, answers(*GREEN))])
+@pytest.mark.parametrize(("name", "answer"), [*map(slow_if_long, answers(*SMALL, *GREEN))])
 def test_a_gap_of_zero_gives_the_exact_answer(name, answer):
     result = solve(name, answer, gap=0)
     assert result.status == answer.get("status", "optimal")
