@@ -82,10 +82,12 @@ def test_rules_give_the_values_of_the_inputs_that_say_the_same():
     assert list(ruled.results.value) == approx(list(stated.results.value), rel=1e-6)
 
 
-def test_the_bank_is_carried_from_year_to_year_and_hindsight_bounds_every_policy():
-    free = 1.05 * optim.plan(FULL, "flat:1").co2
+@pytest.mark.parametrize("name", ["basic-1", pytest.param("full-1", marks=pytest.mark.slow)])
+def test_the_bank_is_carried_from_year_to_year_and_hindsight_bounds_every_policy(name):
+    case = change(load_case(folder(name)), {"carbon_price": 0})
+    free = 1.05 * optim.plan(case, "flat:1").co2
     policies = ["flat:2", "3,3", "3 cash_floor=-200M", "2 objective=roce", "to-end bins=2", "hindsight", idle]
-    study = simulate(FULL, policies, rules=partial(co2_cap, free=free, price=300), years=4)
+    study = simulate(case, policies, rules=partial(co2_cap, free=free, price=300), years=4)
     assert study.failures.empty and study.results.regret.min() > -100
     assert study.yearly.banked.max() > 1000 and study.yearly.co2_cap.min() < -1e5
     for (policy, replication), years in study.yearly.groupby(["policy", "replication"]):
@@ -98,7 +100,9 @@ def test_the_bank_is_carried_from_year_to_year_and_hindsight_bounds_every_policy
 
 def test_a_limit_over_all_years_holds_although_each_plan_is_short():
     def deals(**rules):
-        years = simulate(FULL, ["flat:2", "3,3"], years=5, **rules).yearly
+        study = simulate(FULL, ["flat:2", "2,2"], years=5, **rules)
+        assert study.failures.error.tolist() == []
+        years = study.yearly
         return years.groupby(["policy", "replication"])[["orders", "purchases", "sales"]].sum().sum(axis=1)
 
     assert deals(rules=deals_in_all).max() == 2 < deals().min()
