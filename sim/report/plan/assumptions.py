@@ -12,7 +12,7 @@ from scenarios.case.schema import Case
 from sim.output.formats import Columns, Table, listing, millions, money, percent, plural, tabulate, whole
 
 
-class Assumption(NamedTuple):
+class AsRead(NamedTuple):
     topic: str
     assumption: str
     value: Any
@@ -86,7 +86,7 @@ def assumption_tables(problem: Problem) -> list[Table]:
     return tables
 
 
-def _assumptions(problem: Problem) -> list[Assumption]:
+def _assumptions(problem: Problem) -> list[AsRead]:
     """Without those that the case leaves out."""
     topics: dict[str, Callable[[Problem], Iterator[_Row]]] = {
         "Company": _company,
@@ -94,7 +94,7 @@ def _assumptions(problem: Problem) -> list[Assumption]:
         "Limits and rules": _limits,
         "Prices": _prices,
     }
-    rows = (Assumption(topic, *row) for topic, rows_of in topics.items() for row in rows_of(problem))
+    rows = (AsRead(topic, *row) for topic, rows_of in topics.items() for row in rows_of(problem))
     return [row for row in rows if row.value not in (None, "")]
 
 
