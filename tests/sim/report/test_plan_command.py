@@ -135,12 +135,12 @@ def test_the_operating_variant_shows_both_ratios():
 
 def test_a_search_cut_short_shows_what_it_has(monkeypatch, tmp_path):
     nothing = Plan(status="unknown", method="decomposition", seconds=1.0, bound=9e6, reason="Out of time.")
-    monkeypatch.setattr(plan_briefing, "solve", lambda *_: nothing)
+    monkeypatch.setattr(plan_briefing, "solve", lambda *_, **__: nothing)
     result = plan(*TINY, "--json")
     assert (result.exit_code, json.loads(result.stdout)["proven"]) == (3, False)
 
     unvalued = replace(nothing, decisions=(Decision("order", "Coaster", 2027, 1),))
-    monkeypatch.setattr(plan_briefing, "solve", lambda *_: unvalued)
+    monkeypatch.setattr(plan_briefing, "solve", lambda *_, **__: unvalued)
     text = words(plan(*TINY, "--out", tmp_path / "plan.html"))
     assert "No plan reaches more than $9.00M. Warning: Out of time. In 2026, order 1 ship." in text
     assert fields(*TINY, "--out", tmp_path / "plan.xlsx")["gap"] is None
