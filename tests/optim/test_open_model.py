@@ -50,7 +50,7 @@ def test_the_written_model_has_the_plans_npv(tmp_path, ending):
     [
         ("tiny", {"rules": [yard_fee]}),
         ("tiny", {"cvar_floor": -30e6, "reserve_floor": -50e6}),
-        (FULL, {}),
+        pytest.param(FULL, {}, marks=pytest.mark.slow),
         (FULL, {"rules": [co2_cap]}),
     ],
 )

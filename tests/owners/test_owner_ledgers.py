@@ -39,7 +39,10 @@ def records(study):
     return study.ledger("it", replication=0), study.yearly.status.tolist(), study.results.iloc[0].to_dict()
 
 
-@pytest.mark.parametrize("seed", range(300, 318))
+@pytest.mark.parametrize(
+    "seed",
+    [pytest.param(seed, marks=[pytest.mark.slow] * (seed in (305, 311, 317))) for seed in range(300, 318)],
+)
 def test_ledgers_follow_the_owners_files(seed, tmp_path):
     folder, policy = random_owner(seed, tmp_path), POLICIES[seed % 6]
     study = simulate(folder, policy, years=3 if policy in ("2,2", "to-end bins=2") else 5, seed=seed)

@@ -105,6 +105,7 @@ def test_a_simulated_policy_is_not_swayed_by_entering_a_trade_in_part():
     assert decide(question, Effort()).decisions == solve(question, Effort(gap=0)).decisions
 
 
+@pytest.mark.slow
 def test_a_floor_that_whole_ships_miss_again_and_again_is_kept_in_the_end():
     found = plan("roro", "tree.csv", gap=0.01, cash_floor=-200e6, time_limit=200)
     assert (found.status, found.method) == ("optimal", "decomposition")

@@ -125,7 +125,7 @@ def paying_at_once(seed):
     return change(random_case(seed, trades=2), keys)
 
 
-@pytest.mark.parametrize("seed", [0, 3, *(pytest.param(s, marks=pytest.mark.slow) for s in range(4, 12))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 12))])
 def test_a_fee_just_inside_keeps_the_decision_and_one_just_outside_changes_it(seed):
     case = paying_at_once(seed)
     plan = explained(case, "2,1")

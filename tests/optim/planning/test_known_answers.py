@@ -30,6 +30,7 @@ def slow_if_long(case):
     long_trees = {"full-2": ("4,3,2", "tree.csv")} | dict.fromkeys(GREEN, ("mean:7", "tree.csv"))
     is_long = answer["tree"] in long_trees.get(name, ())
     is_long |= (name, answer.get("cash_floor")) == ("full-1", 933e6)  # Its floor of 88M is infeasible too.
+    is_long |= name == "full-1" and "cvar_floor" in answer  # test_risk.py solves CVaRs exactly.
     return pytest.param(*case.values, id=case.id, marks=[pytest.mark.slow] * is_long)
 
 
@@ -44,8 +45,16 @@ def test_a_gap_of_zero_gives_the_exact_answer(name, answer):
         assert result.net_assets == pytest.approx(answer["net_assets"], abs=1)
 
 
+def slow_if_repeated(case):
+    """full-1 has full-2's floors and ratios, and green-1 the long tree of the other two."""
+    name, answer = case.values
+    is_repeated = name == "full-2" and bool({"roce", "cash_floor", "cvar_floor"} & {*answer})
+    is_repeated |= name in GREEN[1:] and answer["tree"] == "mean:7"
+    return pytest.param(*case.values, id=case.id, marks=[pytest.mark.slow] * is_repeated)
+
+
 @pytest.mark.parametrize(
-    ("name", "answer"), [p for p in answers(*SMALL, *GREEN) if "status" not in p.values[1]]
+    ("name", "answer"), [slow_if_repeated(p) for p in answers(*SMALL, *GREEN) if "status" not in p.values[1]]
 )
 def test_the_decomposition_brackets_the_exact_answer(name, answer):
     result = solve(name, answer, method="decomposition", gap=0.01)
