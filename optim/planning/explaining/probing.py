@@ -39,6 +39,11 @@ def deals_of(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
     return tuple(each for each in decisions if not is_incidental(each.action))
 
 
+def _key(decisions: Iterable[Decision]) -> frozenset[tuple[Label, int]]:
+    """Decisions compare equal whatever their row, but two offers of one length are two deals."""
+    return frozenset((label_of(each), each.count) for each in decisions)
+
+
 class Prober:
     """An exact plan's questions are solved in full. Any other's reuse its cuts, as only the root changes.
 
@@ -63,7 +68,7 @@ class Prober:
             deals_of(plan.tally.steps[0].decisions),
         )
         self.slack = self.most_slack = 0.0
-        self._outcomes: dict[frozenset[Decision], Outcome] = {frozenset(self.decisions): plan}
+        self._outcomes: dict[frozenset[tuple[Label, int]], Outcome] = {_key(self.decisions): plan}
         self.base = Probe(self.decisions, plan.value, plan.least, plan.bound)
 
     def calibrate(self) -> None:
@@ -96,28 +101,25 @@ class Prober:
             return None
         decisions = deals_of(outcome.tally.steps[0].decisions)
         if not problem.overrides and problem.limits == self.problem.limits:
-            self._outcomes.setdefault(frozenset(decisions), outcome)
+            self._outcomes.setdefault(_key(decisions), outcome)
         return Probe(decisions, outcome.value, outcome.value, outcome.bound)
 
     def value(self, decisions: tuple[Decision, ...]) -> Outcome:
         """Of these deals today and no others, with whole ships at every node."""
-        if frozenset(decisions) not in self._outcomes:
+        if _key(decisions) not in self._outcomes:
             self.stop.check_clock()
-            outcome = self._outcomes[frozenset(decisions)] = self._solve(self.asking(Proposal(decisions)))
+            outcome = self._outcomes[_key(decisions)] = self._solve(self.asking(Proposal(decisions)))
             if outcome.tally and not self.is_proven:
                 self.most_slack = max(self.most_slack, outcome.bound - outcome.least)
-        return self._outcomes[frozenset(decisions)]
+        return self._outcomes[_key(decisions)]
 
     def sharpened(self, probe: Probe, deal: Label, side: int) -> Probe:
         """A plan on the same side of a deal's count, if it was valued in full and earns more, stands in."""
-        for decisions, outcome in self._outcomes.items():
-            known = Probe(tuple(decisions), outcome.value, outcome.least, max(probe.high, outcome.value))
-            if (
-                outcome.tally
-                and (known.count(deal) - self.base.count(deal)) * side > 0
-                and known.value > probe.value
-            ):
-                probe = known
+        for key, outcome in self._outcomes.items():
+            is_on_side = (dict(key).get(deal, 0) - self.base.count(deal)) * side > 0
+            if outcome.tally and is_on_side and outcome.value > probe.value:
+                decisions = deals_of(outcome.tally.steps[0].decisions)
+                probe = Probe(decisions, outcome.value, outcome.least, max(probe.high, outcome.value))
         return probe
 
     def _solve(self, problem: Problem) -> Outcome:

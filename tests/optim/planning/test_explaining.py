@@ -161,8 +161,9 @@ def test_the_runner_up_is_the_best_of_all_plans_that_differ():
     assert plan.explanation.runner_up.npv == approx(max(v for v in values if v is not None), abs=1)
 
 
-@pytest.mark.parametrize("seed", [1, *(pytest.param(s, marks=pytest.mark.slow) for s in range(4, 13))])
+@pytest.mark.parametrize("seed", [12, *(pytest.param(s, marks=pytest.mark.slow) for s in (1, *range(4, 12)))])
 def test_an_owner_s_prices_hold_with_loans_charters_and_a_budget(seed, tmp_path):
+    """Seed 12 takes two offers of one class and length."""
     case = random_owner(seed, tmp_path)
     plan, (problem, effort) = explained(case, "2,1"), pose(case, "2,1", {"gap": 0})
     labels, terms = Formulation(problem).models[0].whole, problem.terms(problem.tree.nodes[0])
