@@ -12,7 +12,7 @@ from scenarios.case.gauges import Gauge, gauges_of
 from scenarios.case.terms import Terms, economy_of
 from scenarios.core.errors import InputError
 from scenarios.futures.fan import fan_sizes
-from scenarios.futures.specs import build_tree, is_file_tree, spec_over
+from scenarios.futures.specs import is_file_tree, spec_over, tree_from
 
 Side = Literal["low", "high"]
 HORIZON = "horizon"
@@ -155,7 +155,7 @@ def _why_fixed(problem: Problem) -> str:
 
 def _regrown(problem: Problem, changes: Mapping[str, Any], spec: str | None = None) -> Problem:
     case, state = change(problem.case, changes) if changes else problem.case, problem.state
-    tree = build_tree(case, spec or problem.tree.spec, state.status, state.regime)
+    tree = tree_from(case, spec or problem.tree.spec, state)
     return replace(problem, case=case, tree=tree)
 
 

@@ -19,6 +19,10 @@ _FINEST = 2e-7
 _FIRST_GAP = 0.03
 _MOST_ROUNDS = 40
 _MOST_MARGINS = 4
+FREE_NEWBUILDS = (
+    "roce-operating leaves out what a new ship costs, but counts what it fetches when it is sold or the "
+    "plan ends. So it pays to order ships and sell others, even at a loss. Judge the result by its NPV."
+)
 
 
 def earnings(problem: Problem) -> Goal:

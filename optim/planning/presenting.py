@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal
 
 from optim.methods.method import Method, Outcome, Stopping
-from optim.methods.ratio import ratio
+from optim.methods.ratio import FREE_NEWBUILDS, ratio
 from optim.model.year import CARRIED
 from optim.options import Effort
 from optim.processes.interrupt import is_interrupted
@@ -78,6 +78,7 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
     net_assets = tally.formulation.opening.terms.net_assets(problem.state)
     flows, rate = (expected_flows(tally) * MILLION).tolist(), problem.case.settings.discount_rate
     irr, irr_note = internal_rate(net_assets, flows, problem.tree.years, rate)
+    free_newbuilds = (FREE_NEWBUILDS,) if problem.objective == "roce-operating" else ()
     return replace(
         result,
         net_assets=net_assets,
@@ -91,7 +92,7 @@ def add_tables(result: Plan, outcome: Outcome) -> Plan:
         lowest_balance=float(years["lowest_balance"].min()),
         out_of_cash=float(worst.out_of_cash[-1]),
         out_of_cash_is_exact=worst.is_exact and not tally.sample,
-        notes=result.notes + no_capital + ((irr_note,) if irr_note and irr is None else ()),
+        notes=result.notes + free_newbuilds + no_capital + ((irr_note,) if irr_note and irr is None else ()),
         years=years,
         fleet=tables.fleet_table(tally),
         nodes=tables.nodes_table(tally),

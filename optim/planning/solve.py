@@ -29,7 +29,7 @@ from scenarios.case.load import load_case
 from scenarios.case.schema import Case, opening_state
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.state import State
-from scenarios.futures.specs import build_tree
+from scenarios.futures.specs import tree_from
 from scenarios.markets.tree import Tree
 
 _log = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ def pose(
     """The question that a user's arguments ask, and how hard to work on it."""
     options, case = Options(**keywords), load_case(case)
     state = state or opening_state(case)
-    future = tree if isinstance(tree, Tree) else build_tree(case, tree, state.status, state.regime)
+    future = tree if isinstance(tree, Tree) else tree_from(case, tree, state)
     limits = options.limits.with_least_balance(case.settings.min_balance)
     problem = Problem(case, future, state, options.objective, limits, rules=read_rules(options.rules))
     return problem, options.effort

@@ -10,7 +10,7 @@ from scenarios.case.schema import Case
 from scenarios.case.terms import todays_terms
 from scenarios.features.catalogue import FEATURES, Settings, multiplier_names
 from scenarios.features.feature import Reading
-from scenarios.markets.factors import fan_faults
+from scenarios.markets.factor_faults import fan_faults
 from scenarios.tables.names import Names
 from scenarios.tables.records import RecordTable
 from scenarios.tables.source import Source

@@ -110,6 +110,7 @@ class State:
 
     `contracts` are the loans, payments and charters that are running. `debts` include all but the hire.
     `regime` is the name of the one in force, and None stands for the case's first.
+    `factors` has the levels of those of `[fan]`, if the market is drawn from them, and is empty otherwise.
     """
 
     year: int
@@ -122,3 +123,4 @@ class State:
     carried: Mapping[str, float] = field(default_factory=dict)
     contracts: tuple[Contract, ...] = ()
     regime: str | None = None
+    factors: Mapping[str, float] = field(default_factory=dict)

@@ -9,14 +9,16 @@ from functools import lru_cache
 import numpy as np
 
 from scenarios.case.schema import Case
+from scenarios.case.terms import economy_of
 from scenarios.core.errors import Fault, InputError
 from scenarios.features.catalogue import multiplier_names
 from scenarios.markets import marginals, matching
+from scenarios.markets.factor_faults import fan_faults
+from scenarios.markets.factor_market import FactorMarket
 from scenarios.markets.factor_settings import FanSettings
-from scenarios.markets.factors import Variable, correlation_matrix, fan_faults, fan_settings, variables
+from scenarios.markets.factors import Variable, fan_settings, variables
 from scenarios.markets.marginals import Array
 from scenarios.markets.process import Branches, MarketState
-from scenarios.markets.status import Multipliers
 from scenarios.markets.tree import Tree, grow_tree
 
 MOST_SCENARIOS = 100_000
@@ -35,45 +37,48 @@ def fan_sizes(spec: str) -> tuple[int, ...] | None:
     return tuple(map(int, parts))
 
 
-def fan_tree(case: Case, spec: str, scenarios: int | Sequence[int], status: float | None = None) -> Tree:
-    """Equally likely scenarios; several sizes give as many draws, one after the other."""
+@lru_cache(maxsize=16)
+def factor_market(case: Case) -> FactorMarket:
+    if faults := fan_faults(case, multiplier_names(case)):
+        raise InputError(*faults)
+    if not (drawn := variables(case)):
+        raise InputError(Fault("fan.factors: No trade has any demand to draw.", "Add another factor."))
+    return FactorMarket(economy_of(case), fan_settings(case), drawn)
+
+
+def fan_tree(
+    case: Case, spec: str, scenarios: int | Sequence[int], now: MarketState | None = None, elapsed: int = 0
+) -> Tree:
+    """Equally likely scenarios; several sizes give as many draws, one after the other.
+
+    `now` is the market of the factors, `elapsed` years into a simulation that draws them.
+    """
     sizes = (scenarios,) if isinstance(scenarios, int) else tuple(scenarios)
-    process = FactorProcess(case, sizes, case.settings.market.status if status is None else status)
-    return grow_tree(spec, process, fan_settings(case).years)
+    return grow_tree(spec, FactorProcess(case, sizes, now, elapsed), fan_settings(case).years)
 
 
 class FactorProcess:
-    """The factors of `[fan]`, which multiply the market of `status`. A draw holds until the next one."""
+    """Matched draws of the factors. Each holds until the next; the first comes when a simulation's would."""
 
     recombines = False
 
-    def __init__(self, case: Case, sizes: tuple[int, ...], status: float) -> None:
-        samples, self._settings, self._drawn = _samples(case, sizes), fan_settings(case), variables(case)
-        self._sample_of = dict(zip(_draw_years(self._settings, len(sizes)), samples, strict=True))
-        self._means = np.array([marginals.moments(variable.factor)[0] for variable in self._drawn])
-        self.today = MarketState(case.settings.market.multipliers(status), status, self._means)
+    def __init__(
+        self, case: Case, sizes: tuple[int, ...], now: MarketState | None = None, elapsed: int = 0
+    ) -> None:
+        self._market, self._elapsed, samples = factor_market(case), elapsed, _samples(case, sizes)
+        years = _draw_years(self._market.settings, len(sizes))
+        shift = self._market.wait(elapsed) - years[0]
+        self._sample_of = {year + shift: sample for year, sample in zip(years, samples, strict=True)}
+        self.today = now or self._market.at(case.settings.market.status, {})
 
     def branches(self, now: MarketState, year: int) -> Branches:
         if (sample := self._sample_of.get(year)) is None:
-            return [(MarketState(now.multipliers, None, now.memory), 1.0)]
-        relative = np.divide(now.memory, self._means, out=np.ones_like(self._means), where=self._means > 0)
-        levels = ((1 + self._settings.persistence * (relative - 1)) * sample).tolist()
-        markets = (
-            MarketState(_market(self.today.multipliers, self._drawn, row), None, row) for row in levels
-        )
-        return [(market, 1 / len(sample)) for market in markets]
+            return [(now, 1.0)]
+        return [(each, 1 / len(sample)) for each in self._market.after(now, self._elapsed + year - 1, sample)]
 
     def draw(self, now: MarketState, year: int, quantile: float) -> MarketState:
         branches = self.branches(now, year)
         return branches[min(int(quantile * len(branches)), len(branches) - 1)][0]
-
-
-def _market(today: Multipliers, drawn: list[Variable], levels: list[float]) -> Multipliers:
-    market = dict(today)
-    for variable, level in zip(drawn, levels, strict=True):
-        for name in variable.multipliers:
-            market[name] = market.get(name, 1.0) * level
-    return market
 
 
 def _draw_years(settings: FanSettings, draws: int) -> list[int]:
@@ -94,21 +99,16 @@ def _draw_years(settings: FanSettings, draws: int) -> list[int]:
 @lru_cache(maxsize=16)
 def _samples(case: Case, sizes: tuple[int, ...]) -> tuple[Array, ...]:
     """For each draw, a row for each branch and a column for each variable."""
-    if faults := fan_faults(case, multiplier_names(case)):
-        raise InputError(*faults)
+    market = factor_market(case)
     if min(sizes, default=0) < 1 or math.prod(sizes) > MOST_SCENARIOS:
         raise InputError(
             Fault(f"The fan has {math.prod(sizes):,} scenarios.", f"Use 1 to {MOST_SCENARIOS:,}.")
         )
-    settings, drawn = fan_settings(case), variables(case)
-    if not drawn:
-        raise InputError(Fault("fan.factors: No trade has any demand to draw.", "Add another factor."))
-    target = correlation_matrix(settings, drawn)
     return tuple(
         matching.arrange(
-            np.column_stack([marginals.representatives(variable.factor, size) for variable in drawn]),
-            target,
-            np.random.default_rng([settings.seed, draw]),
+            np.column_stack([marginals.representatives(variable.factor, size) for variable in market.drawn]),
+            market.correlations,
+            np.random.default_rng([market.settings.seed, draw]),
         )
         for draw, size in enumerate(sizes)
     )
@@ -162,8 +162,8 @@ def fan_fit(case: Case, spec: str) -> FanFit | None:
     sizes = fan_sizes(spec)
     if sizes is None:
         return None
-    samples, settings, drawn = _samples(case, sizes), fan_settings(case), variables(case)
-    target, random = correlation_matrix(settings, drawn), np.random.default_rng(settings.seed)
+    samples, market = _samples(case, sizes), factor_market(case)
+    drawn, target, random = market.drawn, market.correlations, np.random.default_rng(market.settings.seed)
 
     def plain_errors(size: int) -> Array:
         shares = matching.correlated_shares(target, size, random)

@@ -9,7 +9,8 @@ from scenarios.case.terms import economy_of
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.inputs import TABLE_SUFFIXES
 from scenarios.core.limits import MAX_BINS, MAX_BRANCHES, MAX_TREE_YEARS
-from scenarios.futures.fan import fan_sizes, fan_tree
+from scenarios.core.state import State
+from scenarios.futures.fan import factor_market, fan_sizes, fan_tree
 from scenarios.futures.tree_file import read_tree
 from scenarios.markets.tree import Tree, lattice, market_path
 from scenarios.tables.spelling import quoted
@@ -34,7 +35,7 @@ def build_tree(case: Case, spec: str | Path, status: float | None = None, regime
     if is_file_tree(text):
         return read_tree(text.strip(), case).under(economy.regime(regime))
     if (sizes := fan_sizes(text)) is not None:
-        return fan_tree(case, text, sizes, today).under(economy.regime(regime))
+        return fan_tree(case, text, sizes, factor_market(case).at(today, {})).under(economy.regime(regime))
     plain = _plain(text)
     if match := _LONG.fullmatch(plain):
         plain = ",".join([match[2]] * _size(text, match[1], MAX_TREE_YEARS, "years"))
@@ -46,6 +47,27 @@ def build_tree(case: Case, spec: str | Path, status: float | None = None, regime
         later = [today] * years if match[1] == "flat" else economy.market.drift(today, years)
         return market_path(text, [economy.at(each, regime) for each in (today, *later)])
     raise InputError(Fault(f"{quoted(text)} is not a tree.", _FORMS))
+
+
+def tree_from(case: Case, spec: str | Path, state: State) -> Tree:
+    """The tree `spec` as seen from `state`. A fan, `flat` and `mean` go on from its factors, if any."""
+    text = str(spec)
+    match = _PATH.fullmatch(_plain(text))
+    if not state.factors or is_file_tree(text) or not (match or fan_sizes(text)):
+        return build_tree(case, spec, state.status, state.regime)
+    market, elapsed = factor_market(case), state.year - case.settings.start_year
+    now = market.at(state.status, state.factors)
+    if match:
+        years = _size(text, match[2], MAX_TREE_YEARS, "years")
+        later = [now] * years if match[1] == "flat" else market.mean_path(now, elapsed, years)
+        tree = market_path(text, [now, *later])
+    else:
+        tree = fan_tree(case, text, fan_sizes(text) or (), now, elapsed)
+    return tree.under(economy_of(case).regime(state.regime))
+
+
+def is_lattice(spec: str) -> bool:
+    return bool(_BINS.fullmatch(_plain(spec)) or _LONG.fullmatch(_plain(spec)))
 
 
 def spec_over(spec: str, years: int) -> str | None:

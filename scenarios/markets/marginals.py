@@ -67,6 +67,14 @@ def support(factor: Factor) -> tuple[float, float]:
     return (0.0, math.inf) if factor.deviation else (factor.mean, factor.mean)
 
 
+def usual_range(factor: Factor) -> tuple[float, float]:
+    """The support, or without the last thousandth of each tail where that has no end."""
+    low, high = support(factor)
+    if math.isinf(high):
+        low, high = quantiles(factor, np.array([0.001, 0.999])).tolist()
+    return low, high
+
+
 def even_shares(count: int) -> Array:
     """The middles of `count` equal parts of 0 to 1."""
     return (np.arange(count) + 0.5) / count

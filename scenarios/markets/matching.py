@@ -12,7 +12,7 @@ _MOST_SWEEPS = 300
 
 def correlated_shares(target: Array, count: int, random: np.random.Generator) -> Array:
     """Plain sampling: uniform numbers, a column for each variable, tied by a Gaussian copula."""
-    return ndtr(random.standard_normal((count, len(target))) @ _square_root(target))
+    return ndtr(random.standard_normal((count, len(target))) @ square_root(target))
 
 
 def correlations(sample: Array) -> Array:
@@ -30,7 +30,7 @@ def arrange(values: Array, target: Array, random: np.random.Generator) -> Array:
     count = len(values)
     noise = random.standard_normal(values.shape)
     left, _, right = np.linalg.svd(noise - noise.mean(axis=0), full_matrices=False)
-    ranks = (left @ right @ _square_root(target)).argsort(axis=0).argsort(axis=0)
+    ranks = (left @ right @ square_root(target)).argsort(axis=0).argsort(axis=0)
     sample = np.take_along_axis(values, ranks, axis=0)
     scores = _standardised(sample)
     for _ in range(_MOST_SWEEPS):
@@ -69,7 +69,7 @@ def _standardised(sample: Array) -> Array:
     return np.divide(offsets, sample.std(axis=0), out=np.zeros_like(offsets), where=varies)
 
 
-def _square_root(matrix: Array) -> Array:
+def square_root(matrix: Array) -> Array:
     """The symmetric root: it exists for a singular matrix too, and is unique."""
     sizes, directions = np.linalg.eigh(matrix)
     return directions * np.sqrt(sizes.clip(min=0)) @ directions.T

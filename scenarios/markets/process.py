@@ -1,10 +1,10 @@
 """How a market moves from year to year. Trees are grown, and paths drawn, from the same protocol."""
 
 from bisect import bisect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.markets.regimes import Regime
@@ -12,11 +12,11 @@ from scenarios.markets.status import Market, Multipliers
 
 
 class MarketState(NamedTuple):
-    """One year's market. `memory` is whatever else its process needs in order to go on from it."""
+    """One year's market. Where the factors of `[fan]` move it, `factors` has their levels by name."""
 
     multipliers: Multipliers
     status: float | None = None
-    memory: Any = None
+    factors: Mapping[str, float] = {}
     regime: str | None = None
 
 
@@ -63,10 +63,16 @@ class Economy:
 
     def at(self, status: float, regime: str | None = None) -> MarketState:
         """In the first regime, unless another is named."""
-        multipliers, rules = {**self.market.multipliers(status), **self.quotes(status)}, self.regime(regime)
-        if rules is None:
-            return MarketState(multipliers, float(status))
-        return MarketState(rules.applied_to(multipliers), float(status), regime=rules.name)
+        return self.under(self.without_regime(status), regime)
+
+    def without_regime(self, status: float) -> MarketState:
+        return MarketState({**self.market.multipliers(status), **self.quotes(status)}, float(status))
+
+    def under(self, market: MarketState, regime: str | None) -> MarketState:
+        """A market that is in no regime, in this one."""
+        if (rules := self.regime(regime)) is None:
+            return market
+        return market._replace(multipliers=rules.applied_to(market.multipliers), regime=rules.name)
 
     def regime(self, name: str | None) -> Regime | None:
         named = {regime.name: regime for regime in self.regimes}

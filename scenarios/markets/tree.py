@@ -22,6 +22,7 @@ class Node:
     probabilities: tuple[float, ...] = ()
     status: float | None = None
     regime: str | None = None
+    has_factors: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,7 +82,7 @@ class Tree:
     @property
     def follows_status(self) -> bool:
         """Whether the market status and the regime alone set every node's multipliers."""
-        return all(node.status is not None for node in self.nodes)
+        return all(node.status is not None and not node.has_factors for node in self.nodes)
 
     def with_root(self, multipliers: Multipliers) -> "Tree":
         """The same future, seen from a different market today."""
@@ -140,7 +141,8 @@ def grow_tree(spec: str, process: MarketProcess, years: int) -> Tree:
             name = f"year {year}, status {market.status:.3f}" if process.recombines else name
             name += f", {market.regime}" if market.regime else ""
             children, odds = tuple(islice(places, len(own))), tuple(chance for _, chance in own)
-            nodes.append(Node(name, year, market.multipliers, children, odds, market.status, market.regime))
+            multipliers, status, factors, regime = market
+            nodes.append(Node(name, year, multipliers, children, odds, status, regime, bool(factors)))
         layer = following
     return Tree(spec, tuple(nodes))
 

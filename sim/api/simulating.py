@@ -44,10 +44,12 @@ def simulate(
 
     A policy is a tree or a name as on the command line, a Tree, or your own function or class. Give one, a
     list, or a mapping from names to policies. `settings` are the keys of a study file, such as `years`,
-    `replications`, `seed`, `gap` and `rules`. With `out` the study is saved there and can be resumed.
-    `same_policies` vouches that your own policies decide as they did when their results were saved.
+    `replications`, `seed`, `gap`, `market` and `rules`. With `out` the study is saved there and can be
+    resumed. `same_policies` vouches that your own policies decide as they did when their results were saved.
     """
-    study = load_design(case=case, policies=_listed(policies), **settings)
+    study = load_design(
+        case=case, policies=() if policies is DEFAULT_POLICIES else _listed(policies), **settings
+    )
     return run_design(
         study,
         jobs=jobs,

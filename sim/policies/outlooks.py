@@ -6,7 +6,7 @@ from typing import Protocol
 from scenarios.case.schema import Case
 from scenarios.case.terms import economy_of
 from scenarios.core.state import State
-from scenarios.futures.specs import build_tree
+from scenarios.futures.specs import tree_from
 from scenarios.markets.tree import Tree, lattice
 
 
@@ -20,13 +20,13 @@ class Outlook(Protocol):
 
 @dataclass(frozen=True)
 class Rolling:
-    """A generated tree, built anew from each year's status, and as long in the last year as in the first."""
+    """A generated tree, built anew from each year's market, and as long in the last year as in the first."""
 
     spec: str
     ends_with_simulation = False
 
     def tree(self, case: Case, state: State) -> Tree:
-        return build_tree(case, self.spec, state.status, state.regime)
+        return tree_from(case, self.spec, state)
 
 
 @dataclass(frozen=True)

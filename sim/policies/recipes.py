@@ -13,12 +13,12 @@ from optim.user_code.rules import Rule
 from optim.whole_life.course import POINTS, Course
 from optim.whole_life.training import Lessons
 from scenarios.case.schema import Case, opening_state
-from scenarios.case.terms import Terms, economy_of
+from scenarios.case.terms import Terms
 from sim.policies.custom import unpack
 from sim.policies.evidence import Evidence
 from sim.policies.planner import Planner, Strategy
 from sim.policies.replace_at_age import ReplaceAtAge
-from sim.world.draws import sample_path
+from sim.world.draws import opening_market, sample_path
 from sim.world.policy import Choice, Policy
 from sim.world.simulation import simulate_path
 
@@ -36,10 +36,13 @@ class PlannerRecipe:
     pool: CutPool | None = None
     opening: Choice | None = None
 
-    def prepared(self, assumed: Case, actual: Case, years: int) -> "PlannerRecipe":
+    def prepared(
+        self, assumed: Case, actual: Case, years: int, *, has_factors: bool = False
+    ) -> "PlannerRecipe":
         trained = replace(self, pool=self._train(assumed, years)) if self.training else self
-        state = opening_state(actual)
-        terms = Terms(assumed, state.year, economy_of(actual).today.multipliers)
+        today = opening_market(actual, has_factors=has_factors)
+        state = replace(opening_state(actual), factors=today.factors)
+        terms = Terms(assumed, state.year, today.multipliers)
         started = time.perf_counter()
         opening = trained.start().decide(state, terms)
         return replace(trained, opening=replace(opening, seconds=time.perf_counter() - started))

@@ -23,8 +23,15 @@ from scenarios.markets.process import MarketState
 from scenarios.markets.tree import path_tree
 from sim.policies.recipes import Contender, TrainedRecipe
 from sim.policies.specs import Setting, read_policy
-from sim.study.settings import BASE, DEFAULT_REPLICATIONS, DEFAULT_YEARS, StudySettings, VariantSettings
-from sim.world.draws import replayed_path, sample_path
+from sim.study.settings import (
+    BASE,
+    DEFAULT_REPLICATIONS,
+    DEFAULT_YEARS,
+    MarketKind,
+    StudySettings,
+    VariantSettings,
+)
+from sim.world.draws import factor_path, replayed_path, sample_path
 from sim.world.ledger import Ledger
 from sim.world.operator import AggregateOperator, OperatorFactory
 
@@ -50,11 +57,13 @@ class Conditions:
     measure_every: int
     rules: tuple[Rule, ...] = ()
     regime_path: tuple[str | None, ...] | None = None
+    market: MarketKind = "status"
 
     def path(self, variant: CaseVariant, number: int) -> list[MarketState]:
         if self.market_path is not None:
             return replayed_path(variant.actual, self.market_path, self.regime_path)
-        return sample_path(variant.actual, self.years, self.seed, number)
+        draw = factor_path if self.market == "factors" else sample_path
+        return draw(variant.actual, self.years, self.seed, number)
 
     def luck_course(self, variant: CaseVariant) -> Course:
         """Luck and the bound are of the market as it really is, and hold under any floors or none."""
@@ -100,7 +109,15 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
         rules = read_rules(settings.rules, [folder, Path()])
         check_rules(rules, case, years, settings.operations)
     conditions = Conditions(
-        years, settings.seed, path, settings.operations, voyage, settings.measure_every, rules, regimes
+        years,
+        settings.seed,
+        path,
+        settings.operations,
+        voyage,
+        settings.measure_every,
+        rules,
+        regimes,
+        settings.market,
     )
     with _collecting(faults):
         _check_operator(conditions, case)
@@ -111,15 +128,17 @@ def design_study(settings: StudySettings, folder: Path = Path()) -> Study:
             contenders.append(read_policy(entry, Setting(case, years, settings.gap, folder, rules)))
     for variant in settings.variants or [VariantSettings(name=BASE)]:
         with _collecting(faults):
-            variants.append(_variant(case, variant, settings.true_market))
+            variants.append(_variant(case, variant, settings.true_market, settings.market))
     faults += _repeats("policy", [contender.name for contender in contenders])
     faults += _repeats("variant", [variant.name for variant in variants])
     faults += _unsound(settings, contenders, variants)
+    faults += _beyond_factors(settings, contenders) if settings.market == "factors" else ()
     if faults:
         raise InputError(*dict.fromkeys(faults))
     replications = settings.replications or (1 if path else DEFAULT_REPLICATIONS)
     name = settings.name or case.name
-    adjust = path is None and (settings.adjust or any(c.kind in ("trained", "bound") for c in contenders))
+    knows_luck = path is None and settings.market == "status"
+    adjust = knows_luck and (settings.adjust or any(c.kind in ("trained", "bound") for c in contenders))
     return Study(
         name, case, conditions, (*variants,), (*contenders,), replications, settings.confidence, adjust
     )
@@ -140,10 +159,30 @@ def _unsound(
             yield Fault(f"'{contender.name}' was trained on another case than the study's.", remedy)
 
 
-def _variant(case: Case, settings: VariantSettings, true_market: Mapping[str, Any]) -> CaseVariant:
+def _beyond_factors(settings: StudySettings, contenders: list[Contender]) -> Iterator[Fault]:
+    if settings.market_path is not None:
+        yield Fault("A market path replays statuses, so no factors are drawn.", "Leave out one of the two.")
+    reason = "Luck is measured on the status alone, so a market of factors has no"
+    if settings.adjust:
+        yield Fault(f"{reason} adjusted value.", "Leave out --adjust.")
+    if any(contender.kind == "bound" for contender in contenders):
+        yield Fault(f"{reason} bound.", "Its yardstick is --policy hindsight.")
+
+
+def _variant(
+    case: Case, settings: VariantSettings, true_market: Mapping[str, Any], market: MarketKind
+) -> CaseVariant:
     assumed = actual = change(case, settings.changes) if settings.changes else case
     for truth in filter(None, (true_market, settings.true_market)):
-        actual = change(actual, {f"market.{key}": value for key, value in truth.items()})
+        of_fan = {key: value for key, value in truth.items() if key.partition(".")[0] == "fan"}
+        if of_fan and market != "factors":
+            message = "true_market changes the fan, but this study draws the status of [market]."
+            raise InputError(Fault(message, 'Add market = "factors".'))
+        actual = change(
+            actual, {key if key in of_fan else f"market.{key}": value for key, value in truth.items()}
+        )
+    if market == "factors":
+        factor_path(actual, 1, 0, 0)  # So that a fault is told once, and not by every replication.
     return CaseVariant(settings.name, assumed, actual)
 
 

@@ -28,7 +28,7 @@ _MAY_BE_UNKNOWN = (
     "breach_years",
 )
 _WHOLE = {"out_of_cash": "boolean", "shortfall_years": "Int64"}
-_FLOORED = {"cash_floor": "cash_flow", "reserve_floor": "balance"}
+FLOORED = {"cash_floor": "cash_flow", "reserve_floor": "balance"}
 _TEN_DOLLARS = 10.0
 """To within which a plan keeps a floor."""
 
@@ -63,6 +63,11 @@ class StudyFrames:
         arms = self.store.manifest.arms
         asked = sum(arm.replications for arm in arms if arm.variant in self.variants)
         return asked - len(self.results) - len(self.failures)
+
+    @property
+    def has_factors(self) -> bool:
+        """Whether its markets were drawn from the factors of `[fan]`."""
+        return self.manifest.get("market") == "factors"
 
     @property
     def definitions(self) -> dict[str, Mapping[str, Any]]:
@@ -141,10 +146,14 @@ def floors_of(manifest: Manifest, variant: str, policy: str) -> dict[str, float]
     return ({} if least is None else {"reserve_floor": least}) | own
 
 
+def is_below(amount: Any, floor: float) -> Any:
+    return amount < floor - _TEN_DOLLARS
+
+
 def _breaches(policy: Mapping[str, Any], yearly: list[Row]) -> int | None:
     """The years that ended below one of the policy's floors. A floor on CVaR is not one that a year can."""
-    floors = {column: policy[kind] for kind, column in _FLOORED.items() if kind in policy}
-    below = (any(year[column] < floor - _TEN_DOLLARS for column, floor in floors.items()) for year in yearly)
+    floors = {column: policy[kind] for kind, column in FLOORED.items() if kind in policy}
+    below = (any(is_below(year[column], floor) for column, floor in floors.items()) for year in yearly)
     return sum(below) if floors and yearly else None
 
 

@@ -13,12 +13,15 @@ from scenarios.case.emissions import caveats
 from scenarios.case.schema import Case
 from scenarios.core.records import Count, Record
 from scenarios.features.cii import CiiColumns
+from scenarios.markets.factors import fan_settings
 from sim.policies.recipes import Contender, Kind
 from sim.study.design import Study
+from sim.study.settings import MarketKind
 
 IDENTITY = "identity"
 """The key of a user's policy that is renewed at each run. The rest names its folder, and so stays."""
 
+_LATER_CONDITIONS = ("rules", "regime_path", "market")
 _PACKAGES = ("fleethorizon", "highspy", "pyomo", "simpy", "numpy", "scipy")
 
 
@@ -39,6 +42,7 @@ class StoredVariant(Record):
     case: dict[str, Any]
     true_market: dict[str, Any]
     caveats: tuple[str, ...] = ()
+    true_fan: dict[str, Any] | None = None
 
     @property
     def rated(self) -> list[list[Any]]:
@@ -73,11 +77,15 @@ class Manifest(Record):
     rules: dict[str, str] = Field(default_factory=dict)
     regime_path: tuple[str | None, ...] | None = None
     adjust: bool = False
+    market: MarketKind = "status"
 
     def conditions(self) -> dict[str, Any]:
         """All that a value depends on, besides its policy and its variant."""
         keys = {"years", "seed", "market_path", "operations", "voyage", "measure_every"}
-        return self.model_dump(include=keys | {key for key in ("rules", "regime_path") if getattr(self, key)})
+        # Later keys count only where they are used, so that older folders keep their names.
+        return self.model_dump(include=keys) | self.model_dump(
+            include=set(_LATER_CONDITIONS), exclude_defaults=True
+        )
 
     def arm_digest(self, variant: str, policy: str) -> str:
         """Names the folder of an arm's replications: no name becomes a path, and no stale file is read."""
@@ -99,8 +107,10 @@ class Manifest(Record):
             yield f"other rules, or other code or data in them ({', '.join(changed)})"
         if self.regime_path != stored.regime_path:
             yield "another market path"
+        if self.market != stored.market:
+            yield f"market = {stored.market}, not {self.market}"
         for key, ours in self.conditions().items():
-            if key not in ("rules", "regime_path") and ours != theirs[key]:
+            if key not in _LATER_CONDITIONS and ours != theirs[key]:
                 yield "another market path" if key == "market_path" else f"{key} = {theirs[key]}, not {ours}"
         shared = [name for name in self.variants if name in stored.variants]
         if not shared and not any(v.assumed in stored.cases() for v in self.variants.values()):
@@ -146,6 +156,9 @@ def manifest_of(study: Study) -> Manifest:
             case=_in_full(variant.assumed),
             true_market=variant.actual.settings.market.model_dump(mode="json"),
             caveats=tuple(caveats(variant.assumed)),
+            true_fan=fan_settings(variant.actual).model_dump(mode="json")
+            if study.conditions.market == "factors"
+            else None,
         )
         for variant in study.variants
     }

@@ -11,12 +11,14 @@ from scenarios.core.records import Amount, Count, Name, Record, unit
 from scenarios.tables.settings import read_toml
 
 DEFAULT_POLICIES = ("flat:2", "mean:3", "20", "20,20")
+FACTOR_POLICIES = ("flat:5", "mean:5", "fan:20")
 MAIN_JOB = (*DEFAULT_POLICIES, "trained", "bound")
 """What the command compares if it is given no policy, where the bound covers them."""
 DEFAULT_YEARS = 15
 MOST_YEARS = 100
 DEFAULT_REPLICATIONS = 40
 BASE = "base"
+MarketKind = Literal["status", "factors"]
 
 
 class VariantSettings(Record):
@@ -40,6 +42,7 @@ class StudySettings(Record):
     gap: Amount = unit("share", "Gap of each solve, unless a policy has its own.", 0.001)
     measure_every: Count = unit("replications", "Measure one solve's gap this often; 0 is never.", 7)
     confidence: Annotated[float, Field(ge=0, lt=1)] = unit("share", "Level of the reported CVaR.", 0.95)
+    market: MarketKind = unit("", "What is drawn: the status of [market], or the factors of [fan].", "status")
     market_path: Path | None = unit("", "A file of statuses to replay instead of sampling.", None)
     operations: Literal["aggregate", "voyage"] = unit("", "How a year is sailed.", "aggregate")
     voyage: dict[str, Any] = unit("", "Settings of voyage operations.", {})
@@ -62,8 +65,9 @@ def read_settings(file: str | Path | None, overrides: Mapping[str, Any]) -> Stud
     )
     if "market_path" in given:
         stated.pop("replications", None)  # They would all be the same.
+    usual = FACTOR_POLICIES if (stated | given).get("market") == "factors" else DEFAULT_POLICIES
     try:
-        return StudySettings.model_validate({**stated, **given, "policies": policies or DEFAULT_POLICIES})
+        return StudySettings.model_validate({**stated, **given, "policies": policies or usual})
     except ValidationError as error:
         raise InputError(*map(_fault, error.errors())) from None
 

@@ -114,8 +114,9 @@ def train_on(lessons: Lessons) -> Lessons | Failure:
 def prepare(arm: Arm) -> Arm | Failure:
     """Do once what all of a planner's replications share."""
     assert isinstance(arm.recipe, PlannerRecipe)
+    variant, years, has_factors = arm.variant, arm.conditions.years, arm.conditions.market == "factors"
     try:
-        recipe = arm.recipe.prepared(arm.variant.assumed, arm.variant.actual, arm.conditions.years)
+        recipe = arm.recipe.prepared(variant.assumed, variant.actual, years, has_factors=has_factors)
     except Exception as error:
         return _failure_of(error)
     return replace(arm, recipe=recipe)

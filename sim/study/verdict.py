@@ -1,15 +1,12 @@
-"""A study in sentences: which policies can be told apart, and what was left out."""
+"""A study in sentences: which policies can be told apart."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
-from scenarios.futures.fan import fan_sizes
-from sim.output.formats import listing, money, percent, plural, records, rule_words
+from sim.output.formats import listing, money, percent, plural, rule_words
 from sim.study.frames import StudyFrames
 from sim.study.statistics import POWER, differences, paired_interval
-from sim.study.summary import Summary, summarise, summary_frame, worst_cvar
+from sim.study.summary import Summary, summarise
 
-_MOST_FAILURES_TOLD, _ENOUGH_TO_TELL = 5, 10
 ADJUSTED_MEANING = (
     "An adjusted value is a simulation's value less its luck, which is what each year's move of the market "
     "added to the company's worth beyond what was to be expected. Luck averages zero, so adjusted values "
@@ -23,7 +20,8 @@ def names(policies: Iterable[str], most: int = 5) -> str:
 
 
 def scope(result: StudyFrames) -> str:
-    markets = "on a given market path" if result.manifest["market_path"] else f"seed {result.seed}"
+    drawn = "markets of factors, " * result.has_factors
+    markets = "on a given market path" if result.manifest["market_path"] else f"{drawn}seed {result.seed}"
     rules = rule_words(result.manifest.get("rules", ()))
     name = "" if result.name == result.case_name else f" '{result.name}'"
     return (
@@ -157,134 +155,3 @@ def what_would_separate(summary: Summary) -> str:
     if hopeless := [policy for policy, count in more.items() if count is None]:
         sentences.append(f"No practical number of replications would separate {best} from {names(hopeless)}.")
     return " ".join(sentences)
-
-
-def study_warnings(result: StudyFrames) -> list[str]:
-    warnings = []
-    if result.missing:
-        warnings.append(
-            f"The study is not complete: {plural(result.missing, 'simulation')} still to run. "
-            "The same command resumes it."
-        )
-    return warnings + fan_warnings(result.definitions)
-
-
-def fan_warnings(definitions: Mapping[str, Mapping[str, Any]]) -> list[str]:
-    fans = [name for name, each in definitions.items() if fan_sizes(each.get("policy", "")) is not None]
-    if not fans:
-        return []
-    return [
-        f"{names(fans)} {'plans' if len(fans) == 1 else 'plan'} on a fan, drawn from the factors of [fan], "
-        "while "
-        "the simulation draws a different market: the status of [market]. A floor that holds on the fan can "
-        "break here, and a poor result may be that mismatch. A lattice such as 20,20 plans on the "
-        "simulated market."
-    ]
-
-
-def _missed_cvar(summary: Summary) -> list[str]:
-    """A floor on CVaR can be broken only by the markets together."""
-    warnings = []
-    for policy in summary.policies if len(summary.values) else ():
-        definition = summary.study.definitions[policy]
-        if "cvar_floor" in definition:
-            yearly = summary.compared(summary.study.yearly)
-            floor, reached = (
-                definition["cvar_floor"],
-                worst_cvar(yearly[yearly.policy == policy], definition["confidence"]),
-            )
-            if round(reached - floor, -1) < 0:
-                warnings.append(
-                    f"{names([policy])} plans for a CVaR of {money(floor)}, but in these markets it was "
-                    f"{money(reached)}."
-                )
-    return warnings
-
-
-def _within_gaps(summary: Summary) -> list[str]:
-    if not summary.within_gaps:
-        return []
-    return [
-        f"{names([summary.best])} leads {names(summary.within_gaps)} by less than the solver's gaps, which "
-        "is a tie. A smaller --gap may tell them apart."
-    ]
-
-
-def _made_noisier(summary: Summary) -> list[str]:
-    if not summary.is_adjusted or len(summary.values) < _ENOUGH_TO_TELL:
-        return []
-    adjusted, plain = summary.values.std(), summary.plain_values.std()
-    noisier = adjusted.index[adjusted > 1.1 * plain + 1e-4 * summary.values.mean().abs()]
-    if noisier.empty:
-        return []
-    return [
-        f"The adjusted values of {names(noisier)} vary more than the plain ones, as they can for a policy "
-        "that strays far from the trained one. Its intervals still hold, but are wider than they need be."
-    ]
-
-
-def variant_warnings(summary: Summary) -> list[str]:
-    """All that keeps the figures from being those of the whole study, solved as asked."""
-    warnings = _failures(summary) + _left_out(summary) + _missed_cvar(summary) + _within_gaps(summary)
-    warnings += _made_noisier(summary)
-    if summary.study.manifest.get("adjust") and not (summary.is_adjusted or summary.values.empty):
-        warnings.append(
-            "Not every replication has an adjusted value, so the plain values are compared. Running the "
-            "study again, with this variant in it, works them out, unless the training fails."
-        )
-    if not summary.values.empty and (stopped := int(summary.table.timed_out.sum())):
-        warnings.append(
-            f"A time limit stopped {plural(stopped, 'solve')}, so a new run may give other values."
-        )
-    return warnings
-
-
-def _failures(summary: Summary) -> list[str]:
-    failures = summary.study.failures
-    told = [
-        f"{names([str(policy)])} failed in {plural(len(rows), 'replication')} "
-        f"({listing(map(str, rows.replication))}). The first error: {rows.error.iloc[0]}"
-        for policy, rows in failures.groupby("policy", sort=False)
-    ]
-    if len(told) > _MOST_FAILURES_TOLD:
-        rest = failures.policy.unique()[_MOST_FAILURES_TOLD - 1 :]
-        told[_MOST_FAILURES_TOLD - 1 :] = [f"{names(rest, len(rest))} also failed in some replications."]
-    return told
-
-
-def _left_out(summary: Summary) -> list[str]:
-    if summary.values.empty:
-        return []
-    study, warnings = summary.study, []
-    if absent := [policy for policy in study.policies if policy not in summary.policies]:
-        warnings.append(f"Not compared, as too few replications finished: {names(absent, len(absent))}.")
-    tried = {*study.results.replication, *study.failures.replication}
-    if dropped := len(tried) - len(summary.values):
-        bias = "" if study.failures.empty else " If those were the hardest markets, the means flatter."
-        warnings.append(
-            f"The figures rest on the {plural(len(summary.values), 'replication')} that every policy shown "
-            f"finished, and leave out {dropped}.{bias}"
-        )
-    return warnings
-
-
-def summary_fields(result: StudyFrames) -> dict[str, Any]:
-    """The summary for `--json`, with money in dollars."""
-    summaries = summarise(result)
-    return {
-        "verdict": overall_verdict(summaries),
-        "variants": [
-            {
-                "variant": each.variant,
-                "verdict": variant_verdict(each),
-                "warnings": variant_warnings(each),
-                "adjusted": each.is_adjusted,
-                "distance_from_best": distance_from_best(each),
-            }
-            for each in summaries
-        ],
-        "policies": records(summary_frame(result)),
-        "failures": records(result.failures),
-        "missing": result.missing,
-        "warnings": study_warnings(result),
-    }

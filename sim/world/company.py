@@ -62,6 +62,7 @@ class Company:
             carried=dict(self.carried),
             contracts=contracts,
             regime=market.regime,
+            factors=dict(market.factors),
         )
 
     def carry_out(self, terms: Terms, decision: Decision) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from scenarios.case.schema import Case
 from scenarios.case.terms import economy_of
+from scenarios.futures.fan import factor_market
 from scenarios.markets.process import MarketState, StatusProcess, draw_path
 
 
@@ -18,6 +19,7 @@ class Stream(IntEnum):
     TRAINING = 2
     REGIME = 3
     TRAINING_REGIME = 4
+    FACTORS = 5
 
 
 def generator(seed: int, replication: int, stream: Stream) -> np.random.Generator:
@@ -35,6 +37,22 @@ def sample_path(
         market.status or 0.0 for market in draw_path(StatusProcess(economy, economy.today), for_status)
     ]
     return replayed_path(case, statuses, economy.draw_regimes(for_regime))
+
+
+def factor_path(case: Case, years: int, seed: int, replication: int) -> list[MarketState]:
+    """The same from the factors of `[fan]`, in the same regimes."""
+    economy, market = economy_of(case), factor_market(case)
+    today, random = market.at(economy.market.status, {}), generator(seed, replication, Stream.FACTORS)
+    regimes = economy.draw_regimes(generator(seed, replication, Stream.REGIME).random(years))
+    return list(map(economy.under, market.sample_path(today, years, random), regimes))
+
+
+def opening_market(case: Case, *, has_factors: bool) -> MarketState:
+    """Year 0's, where every factor is at 1."""
+    today = economy_of(case).today
+    if not has_factors:
+        return today
+    return today._replace(factors=factor_market(case).at(case.settings.market.status, {}).factors)
 
 
 def replayed_path(

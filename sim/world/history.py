@@ -22,7 +22,8 @@ from sim.world.operator import Sailed
 from sim.world.policy import Choice
 
 Row = dict[str, Any]
-
+FACTOR = "factor:"
+"""Begins the name of a factor's column."""
 _NOT_OPERATIONS = {"opening_cash", "instalment", *FINANCING, *(action.account for action in ACTIONS.values())}
 _LEAST_CAPITAL = 1e-3
 """Of the largest capital or investment seen. Below it, the return would be a huge and empty number."""
@@ -122,6 +123,7 @@ class History:
                 **emission_figures(year.terms, year.sailed.burns if year.sailed else (), year.entries),
                 **{name: year.charges.get(name, 0.0) for name in charging},
                 **({"regime": year.state.regime} if year.state.regime else {}),
+                **{f"{FACTOR}{name}": level for name, level in year.state.factors.items()},
                 **year.state.carried,
             }
             for year, capital in zip(self.years, self.capital(), strict=True)

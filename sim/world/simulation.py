@@ -11,11 +11,12 @@ from optim.planning.ruled_year import RuledYear
 from optim.program.results import Operations
 from optim.user_code.rules import Rule
 from scenarios.case.schema import Case
-from scenarios.case.terms import Terms, economy_of
+from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Decision
 from scenarios.markets.process import MarketState
 from sim.world.clock import Moment, Phase, first_day, last_day
 from sim.world.company import Company, Process
+from sim.world.draws import opening_market
 from sim.world.history import ClosedYear, History
 from sim.world.ledger import Ledger
 from sim.world.operator import AggregateOperator, OperatorFactory, Sailed, Season
@@ -38,7 +39,8 @@ def simulate_path(
     `case` is how things are, and `assumed` how the planner thinks they are, if that differs.
     `on_close` is given each year as it closes, so that a run which fails still has its earlier years.
     """
-    return _World(case, assumed or case, policy, operator, len(path), rules).run(path, on_close)
+    today = opening_market(case, has_factors=any(market.factors for market in path))
+    return _World(case, assumed or case, policy, operator, today, len(path), rules).run(path, on_close)
 
 
 class _World:
@@ -50,6 +52,7 @@ class _World:
         assumed: Case,
         policy: Policy,
         operator: OperatorFactory,
+        today: MarketState,
         years: int,
         rules: tuple[Rule, ...],
     ) -> None:
@@ -60,7 +63,7 @@ class _World:
         self._company = Company(self._env, case, self._ledger, self._operator)
         self._years: list[ClosedYear] = []
         self._closed_entries = 0
-        self._now = economy_of(case).today
+        self._now = today
         self._reveal(self._now)
         self._rules, self._ruled, self._charges = rules, self._under(rules, sails=False), dict[str, float]()
 

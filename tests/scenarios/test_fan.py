@@ -12,8 +12,8 @@ from scenarios.core.errors import InputError
 from scenarios.features.catalogue import multiplier_names
 from scenarios.futures.fan import fan_fit, fan_sizes, fan_tree
 from scenarios.futures.specs import build_tree
+from scenarios.markets.factor_faults import fan_faults
 from scenarios.markets.factor_settings import FanSettings
-from scenarios.markets.factors import fan_faults
 
 TRIANGLE = stats.triang(0.5, loc=0.5, scale=1)
 

@@ -38,6 +38,9 @@ _YEARS = _option("--years", "N", "Years to simulate. Default: 15.")
 _REPLICATIONS = _option("--replications", "N", "Market paths to sample. Default: 40.")
 _SEED = _option("--seed", "N", "Seed of the market paths. Default: 0.")
 _GAP = _option("--gap", "SHARE", "Gap of each solve; 0 is exact. Default: 0.1%.", parser=options.share)
+_MARKET = _option(
+    "--market", "KIND", "Draw the status (the default), or the case's correlated factors: factors."
+)
 _PATH = _option("--market-path", "FILE", "Replay these statuses (columns year, status).")
 _OPERATIONS = _option("--operations", "KIND", "aggregate (the default), or voyage by voyage: voyage.")
 _ADJUST = _option("--adjust", None, "Take the market's luck out of the values, as trained and bound do.")
@@ -69,6 +72,7 @@ def command(
     same_policies: Annotated[bool, _SAME] = False,
     as_json: options.JsonOption = False,
     adjust: Annotated[bool, _ADJUST] = False,
+    market: Annotated[str | None, _MARKET] = None,
 ) -> None:
     """Compare ways of planning over many simulated markets."""
     # A batch system ends a job with SIGTERM, which should stop it as cleanly as Ctrl-C does.
@@ -77,9 +81,13 @@ def command(
     from sim.study.settings import MAIN_JOB
 
     flags: dict[str, Any] = {"case": case, "years": years, "seed": seed, "gap": gap}
-    flags |= {"market_path": market_path, "operations": operations, "rules": rules or None}
+    flags |= {"market": market, "market_path": market_path, "operations": operations, "rules": rules or None}
     named = [*(trees or ()), *(policies or ())]
-    is_main_job = not (named or file or market_path) and operations in (None, "aggregate")
+    is_main_job = (
+        not (named or file or market_path)
+        and operations in (None, "aggregate")
+        and market in (None, "status")
+    )
     study = load_design(
         file,
         policies=MAIN_JOB if is_main_job else named,
@@ -99,23 +107,24 @@ def command(
 
 def _introduce(study: "Study") -> None:
     from sim.output.formats import plural
-    from sim.study.verdict import fan_warnings
+    from sim.study.notices import policy_warnings
 
     for notice in study.case.notices:
         tell(notice)
     variants = f" in {len(study.variants)} variants" if len(study.variants) > 1 else ""
     size = f"{plural(study.replications, 'replication')} of {plural(study.conditions.years, 'year')}"
     tell(f"{plural(len(study.contenders), 'policy', 'policies')} on {study.case.name}{variants}: {size}.")
-    for warning in fan_warnings({contender.name: contender.definition for contender in study.contenders}):
+    definitions = {contender.name: contender.definition for contender in study.contenders}
+    for warning in policy_warnings(definitions, has_factors=study.conditions.market == "factors"):
         tell(f"Warning: {warning}")
     if study.conditions.market_path and study.replications > 1:
         tell("Every replication replays the same market path, so one would do.")
 
 
 def _show_result(result: "StudyResult", as_json: bool) -> None:
+    from sim.report.study.fields import summary_fields
     from sim.report.study.terminal import print_summary
     from sim.study.store import REPORT
-    from sim.study.verdict import summary_fields
 
     tell(f"The tables are in {result.folder}, and the report is {result.folder / REPORT}.")
     failures = result.failures

@@ -37,11 +37,11 @@ def command(
     options.check_out(out, overwrite)
 
     from sim.report.shared.output import write_output
+    from sim.report.study.fields import summary_fields
     from sim.report.study.page import study_page
     from sim.report.study.terminal import print_summary
     from sim.study.result import load_study
     from sim.study.summary import study_sheets
-    from sim.study.verdict import summary_fields
 
     result = load_study(folder)
     # The folder's own report is drawn from the results alone, so renewing it loses nothing.

@@ -5,6 +5,7 @@ from functools import partial
 
 from optim.analysis.plan_figures import verb
 from optim.analysis.returns import full_roce
+from optim.methods.ratio import FREE_NEWBUILDS
 from optim.planning.presenting import NO_CAPITAL
 from optim.program.results import Plan
 from optim.program.tally import FLOOR_TOLERANCE
@@ -190,7 +191,8 @@ def proof(briefing: Briefing) -> str:
 
 def method_notes(briefing: Briefing) -> list[str]:
     case, tree = briefing.problem.case, briefing.problem.tree
-    notes = [note for note in briefing.plan.notes if note not in (NO_CAPITAL, briefing.plan.irr_note)]
+    told_elsewhere = (NO_CAPITAL, FREE_NEWBUILDS, briefing.plan.irr_note)
+    notes = [note for note in briefing.plan.notes if note not in told_elsewhere]
     if briefing.plan.sampled_paths:
         notes.append(sampled_words(briefing.plan.sampled_paths))
     if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
@@ -216,7 +218,8 @@ def method_notes(briefing: Briefing) -> list[str]:
 
 def shortcomings(plan: Plan) -> list[str]:
     is_cut_short = plan.explanation is not None and not plan.explanation.is_complete
-    return _of_search(plan) + ["The explanation was cut short, so parts of it are missing."] * is_cut_short
+    cut_short = ["The explanation was cut short, so parts of it are missing."] * is_cut_short
+    return _of_search(plan) + cut_short + [FREE_NEWBUILDS] * (FREE_NEWBUILDS in plan.notes)
 
 
 def _of_search(plan: Plan) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from optim.methods.ratio import FREE_NEWBUILDS
 from optim.program.differences import Difference
 from optim.program.problem import Problem
 from optim.program.results import Plan
@@ -75,7 +76,9 @@ def without_empty(frame: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def ratio_notices(problem: Problem) -> list[str]:
-    return [] if problem.objective == "profit" else [ROCE_MEANING]
+    if problem.objective == "profit":
+        return []
+    return [ROCE_MEANING, *[FREE_NEWBUILDS] * (problem.objective == "roce-operating")]
 
 
 def objective_name(problem: Problem) -> str:

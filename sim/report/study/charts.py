@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from scenarios.core.intervals import Interval, mean_interval
@@ -14,6 +15,7 @@ from sim.report.shared.point_labels import place_labels
 from sim.report.study.tables import fleet_mix
 from sim.study.statistics import differences, paired_interval
 from sim.study.summary import YARDSTICKS, Summary
+from sim.world.history import FACTOR
 
 BAND = (0.1, 0.9)
 _MAY_BE_BEST, _WORSE, _UNDECIDED = "Best, or not told from it", "Clearly worse", "Policy"
@@ -185,8 +187,22 @@ def mix_chart(summary: Summary) -> go.Figure:
 def market_chart(summary: Summary, replication: int) -> go.Figure:
     yearly = summary.study.yearly
     rows = yearly[(yearly.policy == featured(summary)[0]) & (yearly.replication == replication)]
+    if summary.study.has_factors:
+        return _factors_chart(summary, rows)
     chart = charts.yearly_figure("Market status", rows.year, height=280, yaxis_range=[0, 1])
     charts.add_line(chart, "Market", rows.year.tolist(), rows.status.tolist(), charts.INK)
+    return chart
+
+
+def _factors_chart(summary: Summary, rows: pd.DataFrame) -> go.Figure:
+    """A factor that is drawn for each trade or cargo is shown by the mean of its parts."""
+    chart = charts.yearly_figure("Level of the factor", rows.year, height=280, showlegend=True)
+    for position, name in enumerate(
+        summary.study.manifest["variants"][summary.variant]["true_fan"]["factors"]
+    ):
+        parts = [column for column in rows if f"{column}:".startswith(f"{FACTOR}{name}:")]
+        levels, title = rows[parts].mean(axis="columns"), f"{name}, mean" if len(parts) > 1 else name
+        charts.add_line(chart, title, rows.year.tolist(), levels.tolist(), charts.colour(position))
     return chart
 
 

@@ -8,7 +8,9 @@ from sim.report.shared.page import Block, Chart, Menu, Notice, Page, Section
 from sim.report.study import charts as study_charts
 from sim.report.study import tables as study_tables
 from sim.report.study.emissions import emission_blocks
+from sim.report.study.floors import breach_table
 from sim.study import verdict as study_words
+from sim.study.notices import study_warnings, variant_warnings
 from sim.study.result import StudyResult
 from sim.study.summary import Summary, summarise
 from sim.study.verdict import names
@@ -20,15 +22,15 @@ def study_page(result: StudyResult, replication: int | None = None) -> Page:
     """`replication` is the one to follow year by year; by default it is a typical one."""
     summaries = summarise(result)
     title, scope = f"Which way of planning does best for {result.case_name}?", study_words.scope(result)
-    warnings = study_words.study_warnings(result)
+    warnings = study_warnings(result)
     closing = _closing_sections(result)
     if len(summaries) == 1:
         (only,) = summaries
-        warnings += study_words.variant_warnings(only)
+        warnings += variant_warnings(only)
         return Page(
             title, _answer(only), _sections(only, replication) + closing, scope, _facts(only), warnings
         )
-    if troubled := [each.variant for each in summaries if study_words.variant_warnings(each)]:
+    if troubled := [each.variant for each in summaries if variant_warnings(each)]:
         warnings.append(f"Read the warnings under {names(troubled, len(troubled))}: not all went as asked.")
     overview: list[Block] = [study_tables.variants_table(summaries)]
     if any(each.ranking and len(each.ranking.order) > 1 for each in summaries):
@@ -36,7 +38,7 @@ def study_page(result: StudyResult, replication: int | None = None) -> Page:
     options: dict[str, list[Block]] = {
         each.variant: [
             _answer(each),
-            *map(Notice, study_words.variant_warnings(each)),
+            *map(Notice, variant_warnings(each)),
             *_sections(each, replication),
         ]
         for each in summaries
@@ -145,7 +147,7 @@ def _over_time(summary: Summary) -> list[Block]:
         else Chart(study_charts.band_chart(summary, "capacity", "Cargo units"), "Capacity owned"),
         Chart(study_charts.band_chart(summary, "cash_flow", "$M", MILLION), "Cash flow"),
         Chart(study_charts.band_chart(summary, "balance", "$M", MILLION), "Cash balance"),
-        *filter(None, [study_tables.risk_table(summary)]),
+        *filter(None, [study_tables.risk_table(summary), breach_table(summary)]),
     ]
 
 
@@ -186,8 +188,11 @@ def _one_replication(summary: Summary, replication: int, why: str) -> list[Block
 
 def _closing_sections(result: StudyResult) -> list[Section]:
     versions = ", ".join(f"{package} {version}" for package, version in result.manifest["versions"].items())
+    drawn = "the factors of [fan] with " * result.has_factors
     markets = (
-        "given market path" if result.manifest["market_path"] else f"markets drawn from seed {result.seed}"
+        "given market path"
+        if result.manifest["market_path"]
+        else f"markets drawn from {drawn}seed {result.seed}"
     )
     method = f"Every policy met the same {markets}, with {result.operations} operations. Run with {versions}."
     if result.failures.empty:

@@ -266,6 +266,9 @@ def replication_table(summary: Summary, policy: str, replication: int) -> Table:
         "cash_flow": ("Cash flow $M", millions),
         "balance": ("Balance $M", millions),
     }
+    if summary.study.has_factors and rows.status.nunique() == 1:
+        columns = {"year": columns.pop("year"), "demand": ("Demand", whole)} | columns
+        del columns["status"]
     if rows.shortfall.any():
         columns["shortfall"] = ("Foreseen miss of floor $M", millions)
     value = formats.money(summary.plain_values[policy][replication])

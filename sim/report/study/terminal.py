@@ -5,7 +5,9 @@ from dataclasses import replace
 from sim.output.terminal import print_table, say, warn
 from sim.report.study import tables as study_tables
 from sim.report.study.emissions import emissions_table
+from sim.report.study.floors import breach_table
 from sim.study import verdict as study_words
+from sim.study.notices import study_warnings, variant_warnings
 from sim.study.result import StudyResult
 from sim.study.summary import Summary, summarise
 
@@ -24,7 +26,7 @@ def print_summary(result: StudyResult) -> None:
             say(study_words.variant_verdict(summary))
             say()
         print_table(study_tables.variants_table(summaries))
-    for warning in study_words.study_warnings(result):
+    for warning in study_warnings(result):
         warn(warning)
     say(study_words.overall_verdict(summaries), "bold")
 
@@ -36,11 +38,12 @@ def _print_variant(summary: Summary, *, explained: bool) -> None:
             study_tables.bound_table,
             study_tables.returns_table,
             study_tables.risk_table,
+            breach_table,
             emissions_table,
         )
         for table in filter(None, (make(summary) for make in makers)):
             print_table(table if explained else replace(table, caption=""))
-    for warning in study_words.variant_warnings(summary):
+    for warning in variant_warnings(summary):
         warn(warning)
     if advice := study_words.what_would_separate(summary):
         say(advice)

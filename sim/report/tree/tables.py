@@ -11,10 +11,9 @@ from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.core.errors import Fault, InputError, suggest
 from scenarios.futures.fan import fan_fit
+from scenarios.markets.factors import STATUS
 from scenarios.markets.tree import Node, Tree
 from sim.output.formats import Columns, Table, number, plural, tabulate, whole
-
-STATUS = "status"
 
 
 def with_trends(case: Case, tree: Tree) -> Tree:
@@ -31,10 +30,11 @@ def with_trends(case: Case, tree: Tree) -> Tree:
 
 
 def quantities(tree: Tree) -> list[str]:
-    """The market status if every node has one, then the multipliers, those that vary first."""
+    """The market status if the tree follows or draws it, then the multipliers, those that vary first."""
     names = list(dict.fromkeys(name for node in tree.nodes for name in node.multipliers))
     names.sort(key=lambda name: not np.ptp(levels(tree, name)))
-    has_status = all(node.status is not None for node in tree.nodes)
+    statuses = {node.status for node in tree.nodes}
+    has_status = tree.follows_status or (len(statuses) > 1 and None not in statuses)
     return [STATUS, *names] if has_status else names or ["demand"]
 
 

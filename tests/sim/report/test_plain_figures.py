@@ -21,6 +21,7 @@ from sim.report.frontier import text as frontier_text
 from sim.report.study import tables as study_tables
 from sim.report.sweep import text as sweep_text
 from sim.study import verdict as study_words
+from sim.study.notices import study_warnings, variant_warnings
 from sim.study.summary import summarise
 from tests import known
 from tests.saved_forms import case_with
@@ -195,8 +196,8 @@ def test_a_study_counts_the_breaches_that_its_policy_did_not_foresee():
     table = study_tables.risk_table(summary)
     assert table.frame["Years below floor"].isna().tolist() == [True, False, True]
     assert "ROCE" not in table.headings and study.summary().roce.notna().all()
-    assert "'fan:3 cvar_floor=9M' plans on a fan" in study_words.study_warnings(study)[0]
-    assert "plans for a CVaR of $9.00M, but" in study_words.variant_warnings(summary)[0]
+    assert "'fan:3 cvar_floor=9M' plans on a fan" in study_warnings(study)[0]
+    assert "plans for a CVaR of $9.00M, but" in variant_warnings(summary)[0]
 
 
 def test_a_lead_inside_the_solvers_gaps_is_a_tie():

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sim.report.study.fields import summary_fields
 from sim.report.study.page import study_page
 from sim.report.study.terminal import print_summary
 from sim.study.summary import summary_frame
-from sim.study.verdict import summary_fields, verdict
+from sim.study.verdict import verdict
 from tests.sim.report.made_up import made_up_study, noisy
 
 FAILED = np.nan

@@ -14,9 +14,9 @@ from optim.whole_life.policy import lessons_of
 from scenarios import InputError, load_case
 from sim.cli import build_app
 from sim.policies.planner import Trained
+from sim.report.study.fields import summary_fields
 from sim.report.study.page import study_page
 from sim.study import tasks
-from sim.study.verdict import summary_fields
 from sim.world.draws import sample_path
 from sim.world.retracing import states_entered
 from sim.world.simulation import simulate_path

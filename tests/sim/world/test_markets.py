@@ -47,7 +47,7 @@ def test_the_status_is_drawn_with_the_odds_that_its_tree_shows():
 
 def test_a_path_of_factors_is_a_scenario_of_their_fan_and_can_be_lived_through():
     case = load_case("roro-small")
-    process, years = FactorProcess(case, (4,), case.settings.market.status), case.settings.fan.years
+    process, years = FactorProcess(case, (4,)), case.settings.fan.years
     path = draw_path(process, [0.6] * years)
     leaves = [node.multipliers for node in grow_tree("fan", process, years).nodes if not node.children]
     assert leaves.index(path[-1].multipliers) == 2
