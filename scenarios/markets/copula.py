@@ -70,9 +70,11 @@ def _series(factor: Factor) -> Array:
     """The standardised factor in orthonormal Hermite polynomials of its normal score; 0 if constant."""
     values, weights = quantiles(factor, ndtr(_SCORES)), np.exp(-(_SCORES**2) / 2)
     if not np.ptp(values):
-        return np.zeros(_TERMS + 1)
+        return np.zeros(_TERMS + 2)
     weights /= weights.sum()
     offsets = values - weights @ values
+    offsets /= math.sqrt(weights @ offsets**2)
     norms = np.sqrt([float(math.factorial(degree)) for degree in range(_TERMS + 1)])
     series = (weights * offsets) @ hermite_e.hermevander(_SCORES, _TERMS) / norms
-    return np.asarray(series / np.linalg.norm(series))
+    # The series of observed values converges slowly, so one more term holds the rest of the variance.
+    return np.append(series, math.sqrt(max(1 - series @ series, 0.0)))

@@ -14,7 +14,6 @@ from scenarios.markets.factors import (
     correlation_between,
     correlation_matrix,
     fan_settings,
-    follows_market,
     moved_by,
     variables,
 )
@@ -29,7 +28,8 @@ def fan_faults(case: CaseLike, multipliers: list[str]) -> list[Fault]:
     found = [*_year_faults(settings), *_pair_faults(settings)]
     for name, factor in settings.factors.items():
         own = [*_distribution_faults(name, factor), *_multiplier_faults([*multipliers, STATUS], name, factor)]
-        found += own or [*_strength_faults(name, factor), *_status_faults(name, factor)]
+        is_status = STATUS in moved_by(name, factor)
+        found += own or (_status_faults if is_status else _strength_faults)(name, factor)
     statuses = [name for name, factor in settings.factors.items() if STATUS in moved_by(name, factor)]
     if len(statuses) > 1:
         found.append(_fault("factors", f"The status is drawn by {' and by '.join(statuses)}.", "Keep one."))
@@ -61,10 +61,12 @@ def _distribution_faults(name: str, factor: Factor) -> Iterator[Fault]:
     for unused in sorted({key for keys in KEYS_OF.values() for key in keys} - set(used)):
         if getattr(factor, unused) != Factor.model_fields[unused].default:
             message = f"The {factor.distribution} distribution has no '{unused}'."
-            yield _fault(key, message, f"It takes {', '.join(used)}.")
+            yield _fault(key, message, f"It takes {', '.join(used) or 'no keys'}.")
     if "low" in used and any(getattr(factor, a) > getattr(factor, b) for a, b in pairwise(used)):
         message = ", ".join(f"{part} is {getattr(factor, part):g}" for part in used)
         yield _fault(key, f"{message}.", f"Keep {' ≤ '.join(used)}.")
+    if factor.distribution == "market" and STATUS not in moved_by(name, factor):
+        yield _fault(key, "Only the status can move as [market] says.", "Choose another distribution.")
     if "values" in used and not factor.values:
         yield _fault(key, "An observed distribution needs values.", "Add values = [0.8, 1.0, 1.3], say.")
 
@@ -88,11 +90,7 @@ def _strength_faults(name: str, factor: Factor) -> Iterator[Fault]:
     for multiplier, strength in factor.strengths.items():
         key = f"factors.{name}.strengths.{multiplier}"
         level = min(usual_range(factor), key=lambda level: strength * level)
-        if STATUS in moved:
-            yield _fault(
-                key, "The status takes no strengths.", "[market.effects] says what it moves, and how far."
-            )
-        elif multiplier not in moved:
+        if multiplier not in moved:
             remedy = f"List it under 'multipliers' too. {suggest(multiplier, moved)}"
             yield _fault(key, f"The factor does not move '{multiplier}'.", remedy)
         elif 1 + strength * (level - 1) < -_ROUNDING:
@@ -103,15 +101,12 @@ def _strength_faults(name: str, factor: Factor) -> Iterator[Fault]:
 
 
 def _status_faults(name: str, factor: Factor) -> Iterator[Fault]:
-    key, moved = f"factors.{name}", moved_by(name, factor)
-    if STATUS not in moved or factor.strengths or follows_market(name, factor):
-        return
-    if len(moved) > 1:
-        yield _fault(
-            key, "A factor that draws the status moves nothing else.", "Add the rest to [market.effects]."
-        )
-    elif (highest := usual_range(factor)[1]) > 1:
-        remedy = "State all of its distribution within 0 to 1, or none of it to follow [market]."
+    key = f"factors.{name}"
+    if factor.strengths or len(moved_by(name, factor)) > 1:
+        message = "A factor that draws the status has no strengths, and no other multipliers."
+        yield _fault(key, message, "[market.effects] says what the status moves, and how far.")
+    elif factor.distribution != "market" and (highest := usual_range(factor)[1]) > 1:
+        remedy = 'Keep its distribution within 0 to 1, or set distribution = "market".'
         yield _fault(key, f"It would take the status to {highest:.3g}.", remedy)
 
 

@@ -8,7 +8,7 @@ from scenarios.core.records import Amount, Count, Name, Positive, Record, Share,
 
 Correlation = Annotated[float, Field(ge=-1, le=1)]
 Strength = Annotated[float, Field(ge=-100, le=100)]
-Distribution = Literal["triangular", "uniform", "normal", "lognormal", "observed"]
+Distribution = Literal["triangular", "uniform", "normal", "lognormal", "observed", "market"]
 
 
 class Factor(Record):
@@ -21,7 +21,9 @@ class Factor(Record):
         "×", "By multiplier: how much of the factor's change it takes; 1 if not listed.", {}
     )
     per: Literal["case", "trade", "cargo"] = unit("", "Demand may be drawn per trade or cargo.", "case")
-    distribution: Distribution = unit("", "Shape of its distribution.", "triangular")
+    distribution: Distribution = unit(
+        "", "Its shape; market lets the status move as [market] says.", "triangular"
+    )
     low: Amount = unit("×", "Lowest value (triangular, uniform).", 0.5)
     mode: Amount = unit("×", "Likeliest value (triangular).", 1.0)
     high: Amount = unit("×", "Highest value (triangular, uniform).", 1.5)

@@ -58,11 +58,6 @@ def moved_by(name: str, factor: Factor) -> tuple[str, ...]:
     return factor.multipliers or (name,)
 
 
-def follows_market(name: str, factor: Factor) -> bool:
-    """Whether it is the status, with no distribution of its own."""
-    return moved_by(name, factor) == (STATUS,) and factor == Factor(multipliers=factor.multipliers)
-
-
 def variables(case: CaseLike) -> list[Variable]:
     factors = fan_settings(case).factors
     return [variable for name, factor in factors.items() for variable in _parts(case, name, factor)]
@@ -70,7 +65,7 @@ def variables(case: CaseLike) -> list[Variable]:
 
 def _parts(case: CaseLike, name: str, factor: Factor) -> list[Variable]:
     moved = moved_by(name, factor)
-    if follows_market(name, factor):
+    if factor.distribution == "market":
         spread = case.settings.market.volatility
         # A normal factor is cut off at zero, so the shock is centred far above it.
         shock = Factor(distribution="normal", mean=10 * spread, deviation=spread)

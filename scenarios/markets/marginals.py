@@ -16,6 +16,7 @@ KEYS_OF: dict[Distribution, tuple[str, ...]] = {
     "normal": ("mean", "deviation"),
     "lognormal": ("mean", "deviation"),
     "observed": ("values",),
+    "market": (),
 }
 
 

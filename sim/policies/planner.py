@@ -1,6 +1,7 @@
 """Policies that solve the renewal model each year and carry out the root's decisions."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from optim.methods.cut_pool import CutPool
@@ -38,11 +39,15 @@ class Strategy:
         )
 
 
-class LookingAhead(Policy):
-    """Solves a model each year. `opening` is year 0's choice, if made already."""
+Solved = tuple[Choice, tuple[str, ...]]
+"""A year's deals, and the trades that it enters."""
 
-    def __init__(self, opening: Choice | None = None) -> None:
-        self._ready = opening
+
+class LookingAhead(Policy):
+    """Solves a model each year."""
+
+    def __init__(self) -> None:
+        self._ready: Choice | None = None
 
     def enter(self, state: State, terms: Terms) -> tuple[str, ...]:
         choice, trades = self._solve(state, terms, sails=True)
@@ -60,7 +65,7 @@ class LookingAhead(Policy):
         return ready or self._solve(state, terms, sails=False)[0]
 
     @abstractmethod
-    def _solve(self, state: State, terms: Terms, *, sails: bool) -> tuple[Choice, tuple[str, ...]]:
+    def _solve(self, state: State, terms: Terms, *, sails: bool) -> Solved:
         """This year's deals, and the trades to enter if it is yet to be sailed."""
 
     @abstractmethod
@@ -69,24 +74,25 @@ class LookingAhead(Policy):
 
 
 class Planner(LookingAhead):
-    """The gap is measured in calendar year `measured_year`."""
+    """The calendar years in `solved` are decided already. The gap is measured in `measured_year`."""
 
     def __init__(
         self,
         strategy: Strategy,
         *,
         pool: CutPool | None = None,
-        opening: Choice | None = None,
+        solved: Mapping[int, Solved] | None = None,
         measured_year: int | None = None,
     ) -> None:
-        super().__init__(opening)
+        super().__init__()
+        self._solved = solved or {}
         self._strategy, self._pool, self._measured_year = strategy, pool, measured_year
 
-    def _solve(self, state: State, terms: Terms, *, sails: bool) -> tuple[Choice, tuple[str, ...]]:
-        problem, sampled = (
-            self._strategy.problem(state, terms, operate_root=sails),
-            state.year == self._measured_year,
-        )
+    def _solve(self, state: State, terms: Terms, *, sails: bool) -> Solved:
+        sampled = state.year == self._measured_year
+        if state.year in self._solved and not sampled:
+            return self._solved[state.year]
+        problem = self._strategy.problem(state, terms, operate_root=sails)
         plan = decide(problem, self._strategy.options.effort, pool=self._pool, measure=sampled)
         decisions = plan.decisions + plan.repayments
         return Choice(
@@ -107,7 +113,7 @@ class Trained(LookingAhead):
         super().__init__()
         self._course, self._decider = lessons.course, Decider(lessons)
 
-    def _solve(self, state: State, terms: Terms, *, sails: bool) -> tuple[Choice, tuple[str, ...]]:
+    def _solve(self, state: State, terms: Terms, *, sails: bool) -> Solved:
         step, shortfall = self._decider.step(state, terms, sails=sails)
         return Choice(step.decisions, shortfall=shortfall, carried=step.carried), step.enter
 

@@ -1,9 +1,10 @@
 """How each replication gets a fresh policy. A recipe is frozen data that can be sent to a worker."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Literal
 
 from optim.errors import InfeasibleError
@@ -14,12 +15,14 @@ from optim.whole_life.course import POINTS, Course
 from optim.whole_life.training import Lessons
 from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms
+from scenarios.markets.process import MarketState
 from sim.policies.custom import unpack
 from sim.policies.evidence import Evidence
-from sim.policies.planner import Planner, Strategy
+from sim.policies.planner import Planner, Solved, Strategy
 from sim.policies.replace_at_age import ReplaceAtAge
 from sim.world.draws import opening_market, sample_path
-from sim.world.policy import Choice, Policy
+from sim.world.history import ClosedYear
+from sim.world.policy import Policy, PolicyError
 from sim.world.simulation import simulate_path
 
 Kind = Literal["deterministic", "stochastic", "rule", "custom", "hindsight", "trained", "bound"]
@@ -29,12 +32,12 @@ _TRAINING_SEED = 0
 
 @dataclass(frozen=True)
 class PlannerRecipe:
-    """A planner whose first solve, and whose cuts from `training` paths, all replications share."""
+    """A planner whose first solves, and whose cuts from `training` paths, all replications share."""
 
     strategy: Strategy
     training: int
     pool: CutPool | None = None
-    opening: Choice | None = None
+    solved: Mapping[int, Solved] = field(default_factory=dict)
 
     def prepared(
         self, assumed: Case, actual: Case, years: int, *, has_factors: bool = False
@@ -45,11 +48,26 @@ class PlannerRecipe:
         terms = Terms(assumed, state.year, today.multipliers)
         started = time.perf_counter()
         opening = trained.start().decide(state, terms)
-        return replace(trained, opening=replace(opening, seconds=time.perf_counter() - started))
+        return replace(
+            trained, solved={state.year: (replace(opening, seconds=time.perf_counter() - started), ())}
+        )
 
-    def start(self, measured_year: int | None = None, *, reuse_opening: bool = True) -> Planner:
-        opening = self.opening if reuse_opening else None
-        return Planner(self.strategy, pool=self.pool, opening=opening, measured_year=measured_year)
+    def lived_through(self, assumed: Case, actual: Case, known: Sequence[MarketState]) -> "PlannerRecipe":
+        """With the years solved whose markets are `known` to be these in every replication."""
+        closed: list[ClosedYear] = []
+        # A path's last year decides nothing, so one is added. The replications will tell of any failure.
+        with suppress(InfeasibleError, PolicyError):
+            path, rules = [*known, known[-1]], self.strategy.rules
+            simulate_path(actual, self.start(), path, assumed=assumed, rules=rules, on_close=closed.append)
+        later = {
+            year.state.year: (year.choice, tuple(sorted(year.state.entered - before.state.entered)))
+            for before, year in pairwise(closed)
+            if year.choice
+        }
+        return replace(self, solved={**self.solved, **later})
+
+    def start(self, measured_year: int | None = None) -> Planner:
+        return Planner(self.strategy, pool=self.pool, solved=self.solved, measured_year=measured_year)
 
     def _train(self, case: Case, years: int) -> CutPool:
         pool = CutPool()

@@ -19,6 +19,7 @@ from scenarios.case.load import load_case
 from scenarios.case.schema import Case, opening_state
 from scenarios.core.errors import Fault, InputError
 from scenarios.futures.market_path import read_market_path
+from scenarios.markets.factors import fan_settings
 from scenarios.markets.process import MarketState
 from scenarios.markets.tree import path_tree
 from sim.policies.recipes import Contender, TrainedRecipe
@@ -64,6 +65,13 @@ class Conditions:
             return replayed_path(variant.actual, self.market_path, self.regime_path)
         draw = factor_path if self.market == "factors" else sample_path
         return draw(variant.actual, self.years, self.seed, number)
+
+    def known_markets(self, variant: CaseVariant) -> list[MarketState]:
+        """Those of the first years that decide and go alike in every replication, if there are any."""
+        is_certain = self.operations == "aggregate" and len(variant.actual.settings.regimes) < 2
+        if self.market != "factors" or not is_certain:
+            return []
+        return self.path(variant, 0)[: min(fan_settings(variant.actual).known_years, self.years - 1)]
 
     def luck_course(self, variant: CaseVariant) -> Course:
         """Luck and the bound are of the market as it really is, and hold under any floors or none."""

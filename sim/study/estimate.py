@@ -89,11 +89,11 @@ class _Pace(NamedTuple):
 
 def _rehearse(arm: Arm) -> _Pace | Failure:
     """The arm as it will be run, but for a few years. What spans all years at once is tried on all."""
-    years, course = arm.conditions.years, arm.course
+    years, course, known = arm.conditions.years, arm.course, len(arm.conditions.known_markets(arm.variant))
     tried = (
         years
         if isinstance(arm.recipe, HindsightRecipe | TrainedRecipe | BoundRecipe)
-        else min(years, _TRIAL_YEARS)
+        else min(years, known + _TRIAL_YEARS)
     )
     path = arm.conditions.market_path
     short = replace(arm.conditions, years=tried, market_path=path and path[:tried], measure_every=0)
@@ -115,10 +115,9 @@ def _rehearse(arm: Arm) -> _Pace | Failure:
     if failure := next((outcome.failure for outcome in outcomes if outcome.failure), None):
         return failure
     seconds = fmean(outcome.totals["seconds"] for outcome in outcomes[1:])
-    # A planner's first solve is shared, so a replication has one solve fewer than it has years.
-    solves = (
-        (years - 1) / (tried - 1) if isinstance(arm.recipe, PlannerRecipe) and tried > 1 else years / tried
-    )
+    # A planner's first solves are shared, so a replication has fewer solves than it has years.
+    shared = known + 1 if isinstance(arm.recipe, PlannerRecipe) and tried > known + 1 else 0
+    solves = (years - shared) / (tried - shared)
     trains = isinstance(arm.recipe, PlannerRecipe) and arm.recipe.training
     longer = years / tried if trains else 1
     return _Pace(preparation * longer, seconds * solves, time.perf_counter() - started)

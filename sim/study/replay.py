@@ -88,9 +88,8 @@ def replay_plan(design: ReplayDesign, plan: Plan) -> Replay:
         closed.append(year)
 
     deals = plan.decisions + plan.repayments
-    policy = Planner(
-        design.strategy, opening=Choice(deals, plan.gap, timed_out=plan.timed_out, carried=plan.carried)
-    )
+    today = Choice(deals, plan.gap, timed_out=plan.timed_out, carried=plan.carried)
+    policy = Planner(design.strategy, solved={problem.state.year: (today, ())})
     try:
         history = simulate_path(problem.case, policy, design.path, rules=problem.rules, on_close=keep)
     except (InfeasibleError, PolicyError, SolverError, InterruptedError) as error:

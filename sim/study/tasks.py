@@ -65,8 +65,7 @@ class Replication:
     def policy(self) -> Policy:
         recipe = self.arm.recipe
         if isinstance(recipe, PlannerRecipe):
-            year, first = self._measured_year(), self.arm.variant.actual.settings.start_year
-            return recipe.start(year, reuse_opening=year != first)
+            return recipe.start(self._measured_year())
         if isinstance(recipe, HindsightRecipe):
             return Hindsight(self.arm.variant.actual, self.path(), recipe.effort, self.arm.conditions.rules)
         if isinstance(recipe, TrainedRecipe) and recipe.lessons:
@@ -117,6 +116,8 @@ def prepare(arm: Arm) -> Arm | Failure:
     variant, years, has_factors = arm.variant, arm.conditions.years, arm.conditions.market == "factors"
     try:
         recipe = arm.recipe.prepared(variant.assumed, variant.actual, years, has_factors=has_factors)
+        if known := arm.conditions.known_markets(variant):
+            recipe = recipe.lived_through(variant.assumed, variant.actual, known)
     except Exception as error:
         return _failure_of(error)
     return replace(arm, recipe=recipe)

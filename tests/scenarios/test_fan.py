@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,14 +11,9 @@ from scenarios.features.catalogue import multiplier_names
 from scenarios.futures.fan import fan_fit, fan_sizes, fan_tree
 from scenarios.futures.specs import build_tree
 from scenarios.markets.factor_faults import fan_faults
-from scenarios.markets.factor_settings import FanSettings
+from tests.factors import with_fan
 
 TRIANGLE = stats.triang(0.5, loc=0.5, scale=1)
-
-
-def with_fan(name="tiny", **block):
-    case = load_case(name)
-    return replace(case, settings=case.settings.model_copy(update={"fan": FanSettings(**block)}))
 
 
 def year_of(tree, year):
