@@ -31,7 +31,8 @@ def every_plan(case, tree):
         year = settings.start_year + tree.nodes[node].year
         options = []
         for name, kind in classes.items():
-            if tree.nodes[node].year + kind.lead_time <= horizon:
+            is_built = (kind.first_year or 0) <= year + kind.lead_time <= (kind.last_year or 9999)
+            if tree.nodes[node].year + kind.lead_time <= horizon and is_built:
                 options.append(("order", (name, year + kind.lead_time), range(int(kind.max_newbuilds) + 1)))
         for cohort in sorted(listed | set(fleet)):
             age, kind, owned = year - cohort[1], classes[cohort[0]], fleet.get(cohort, 0)
@@ -76,8 +77,12 @@ def every_plan(case, tree):
         market = tree.nodes[node]
         return best_year(case, settings.start_year + market.year, market.multipliers, dict(fleet), entered)
 
-    def outcomes(node, fleet, entered, dues, capital):
+    def outcomes(node, fleet, entered, dues, capital, saved=0.0):
         year = tree.nodes[node].year
+        for name, kind in classes.items():
+            afloat = sum(n for c, n in fleet.items() if c[0] == name and c[1] <= settings.start_year + year)
+            if year and kind.max_fleet is not None and afloat > kind.max_fleet:
+                return
         optional = [trade.name for trade in case.trades if trade.optional and trade.name not in entered]
         entries = [e for n in range(len(optional) + 1) for e in itertools.combinations(optional, n)]
         for entry in entries if year else [()]:
@@ -94,8 +99,9 @@ def every_plan(case, tree):
                     for when, amount in enumerate(paid, year):
                         owed[when] += count * amount
                         npv -= count * amount / rate**when
-                if settings.budget is not None and invested > settings.budget:
+                if settings.budget is not None and invested > settings.budget + saved:
                     continue
+                left = settings.budget + saved - invested if settings.carry_budget else 0.0
                 if year == horizon:
                     npv += (
                         settings.sunset_factor
@@ -104,7 +110,9 @@ def every_plan(case, tree):
                     )
                 employed, cash = capital + invested, earned - owed[year]
                 carried = employed * (1 - settings.depreciation)
-                later = [list(outcomes(c, +after, served, owed, carried)) for c in tree.nodes[node].children]
+                later = [
+                    list(outcomes(c, +after, served, owed, carried, left)) for c in tree.nodes[node].children
+                ]
                 for branches in itertools.product(*later):
                     weighted = list(zip(tree.nodes[node].probabilities, branches, strict=True))
                     yield (
@@ -198,7 +206,14 @@ def best_year(case, year, multipliers, fleet, entered):
         if trade.missed_voyage_cost is not None:
             column(-trade.missed_voyage_cost, {(trade.name, "voyages"): -1})
         for cargo, amount in demand.items() if trade.space_charter_cost and not trade.optional else ():
-            column(-trade.space_charter_cost, {(trade.name, cargo): -1, (trade.name, "all"): -1}, amount)
+            uses = {(trade.name, cargo): -1, (trade.name, "all"): -1}
+            column(
+                -trade.space_charter_cost, uses | {(trade.name, "space"): 1, (trade.name, "share"): 1}, amount
+            )
+        if trade.max_space_charter is not None:
+            limits[trade.name, "space"] = trade.max_space_charter
+        if trade.max_space_charter_share is not None:
+            limits[trade.name, "share"] = trade.max_space_charter_share * sum(demand.values())
     result = linprog(
         [-gain / 1e6 for gain, _, _ in columns],
         A_ub=[[uses.get(row, 0) for _, uses, _ in columns] for row in limits],

@@ -111,6 +111,37 @@ def _trade(rng, index, scale, may_fall_short):
     )
 
 
+def capped_case(seed, **sizes):
+    """Ships worth hoarding and cheap space, so that caps, years of delivery and a carried budget matter."""
+    rng, case = np.random.default_rng([seed, 2]), random_case(seed, **sizes)
+    ships = {
+        each.name: sum(r.count for r in case.fleet if r.ship_class == each.name) for each in case.classes
+    }
+    classes = [
+        {
+            "max_fleet": rng.choice([None, *range(max(ships[each.name] - 1, 0), ships[each.name] + 2)]),
+            "first_year": rng.choice([None, None, 2028]),
+            "last_year": rng.choice([None, 2028]),
+        }
+        for each in case.classes
+    ]
+    trades = [
+        {
+            "space_charter_cost": rng.uniform(100, 500),
+            "max_space_charter": rng.choice([None, 0, 4e3]),
+            "max_space_charter_share": rng.choice([None, 0.25]),
+        }
+        for _ in case.trades
+    ]
+    settings = {"budget": rng.uniform(25e6, 45e6), "carry_budget": True, "sunset_factor": 1.2}
+    return replace(
+        case,
+        settings=case.settings.model_copy(update=settings),
+        classes=tuple(c.model_copy(update=new) for c, new in zip(case.classes, classes, strict=True)),
+        trades=tuple(t.model_copy(update=new) for t, new in zip(case.trades, trades, strict=True)),
+    )
+
+
 def small_company(seed):
     """Three to ten ships on thin margins, where a ship too few is dear and one too many earns nothing."""
     rng = np.random.default_rng([seed, 1])

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from scenarios.core.state import Cohort, Decision
 from scenarios.features.catalogue import ACTIONS, DEALS, is_incidental
 from scenarios.features.loans import REPAY
 from scenarios.features.retrofits import RETROFIT
-from scenarios.features.ship_trading import LEAVING
+from scenarios.features.ship_trading import LEAVING, ORDER
 from scenarios.tables.names import Names
 from scenarios.tables.ship_names import ship_labels
 from scenarios.tables.spelling import listed
@@ -188,6 +188,8 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
         _check_offered(decision, lot, problem)
     matched = [decision.ship_class] if decision.ship_class else classes.values()
     year = problem.state.year
+    if action == ORDER.name and count:
+        _check_orderable(matched, lot, problem)
     if built and not any(
         ACTIONS[action].is_possible(problem.case, year, Cohort(name, built)) for name in matched
     ):
@@ -197,6 +199,14 @@ def _read_lot(action: str, lot: str, problem: Problem) -> Decision:
             remedy = f"{why.capitalize()}. Check the year against the case."
         raise InputError(Fault(f"'{action} {lot}' is not possible in {year}.", remedy))
     return decision
+
+
+def _check_orderable(classes: Iterable[str], lot: str, problem: Problem) -> None:
+    case, year = problem.case, problem.state.year
+    new = [Cohort(name, year + case.class_named[name].lead_time) for name in classes]
+    if all(reasons := [ORDER.why_not(case, year, cohort) for cohort in new]):
+        remedy = f"For {new[0].ship_class}, {reasons[0]}."
+        raise InputError(Fault(f"'order {lot}' is not possible in {year}.", remedy))
 
 
 def _nearest_ship(name: str, problem: Problem) -> str:

@@ -45,7 +45,11 @@ class Shape:
         for ship_class in case.classes:
             if ship_class.max_newbuilds:
                 deliveries = range(first_year + ship_class.lead_time, self.year + ship_class.lead_time)
-                known |= {Cohort(ship_class.name, built) for built in deliveries}
+                known |= {
+                    Cohort(ship_class.name, built)
+                    for built in deliveries
+                    if not ship_class.why_not_built(built)
+                }
         known = with_retrofitted(case, known, range(first_year, self.year))
         return sorted(c for c in known if self.year == first_year or not is_last_year(case, self.year - 1, c))
 

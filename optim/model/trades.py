@@ -30,16 +30,18 @@ def write(year: Year) -> None:
 def carry_cargo(year: Year, trade: Trade, calls: list[Rounds], served: Expression) -> None:
     """Room sailed + space chartered >= demand, for each cargo, and for all of them with the spot cargo."""
     label = Label("cargo", detail=trade.name)
-    left_to_carry = []
+    left_to_carry, chartered = [], []
     for cargo in trade.demands:
         demand = year.symbol(Terms.demand, trade, cargo, unit=THOUSAND)
-        left_to_carry.append(demand * served - charter_space(year, trade, cargo, demand))
+        chartered.append(charter_space(year, trade, cargo, demand))
+        left_to_carry.append(demand * served - chartered[-1])
         # Where every class can fill up with this cargo, the rule for all cargo covers it.
         if any(ship_class.capacity_for(cargo) < ship_class.capacity for ship_class in year.case.classes):
             room = pyo.quicksum(call.ship_class.capacity_for(cargo) / THOUSAND * call.count for call in calls)
             year.row(label, room >= left_to_carry[-1])
     room = pyo.quicksum(call.ship_class.capacity / THOUSAND * call.count for call in calls)
     year.row(label, room >= sum(left_to_carry) + take_spot_cargo(year, trade, served))
+    cap_space(year, trade, sum(chartered))
 
 
 def charter_space(year: Year, trade: Trade, cargo: str, demand: Expression) -> Expression:
@@ -51,6 +53,13 @@ def charter_space(year: Year, trade: Trade, cargo: str, demand: Expression) -> E
     year.row(label, space <= demand)
     year.book("space_charter", -year.symbol(Terms.space_charter_cost, trade, cargo, unit=THOUSAND) * space)
     return space
+
+
+def cap_space(year: Year, trade: Trade, chartered: Expression) -> None:
+    """Space chartered for all cargoes <= the trade's cap, where it has one and can charter any."""
+    if trade.space_caps and not isinstance(chartered, int):
+        most = year.symbol(Terms.most_space, trade, unit=THOUSAND)
+        year.row(Label("max_space_charter", detail=trade.name), chartered <= most)
 
 
 def take_spot_cargo(year: Year, trade: Trade, served: Expression) -> Expression:

@@ -21,6 +21,7 @@ from scenarios.case.terms import Terms
 from scenarios.core.errors import suggest
 from scenarios.core.scope import Scope
 from scenarios.core.state import Cohort
+from scenarios.features.budget import UNSPENT
 from scenarios.features.catalogue import (
     ACCOUNTS,
     ACTIONS,
@@ -265,6 +266,7 @@ class Year(Block):
         taken = [*self._figures, *FINANCING, *(a.account for a in ACTIONS.values())]
         taken += [action.account for action in CONTRACT_ACTIONS.values()]
         taken += _EMISSION_COLUMNS if self.case.states_emissions else ()
+        taken += [UNSPENT.kind] if self.case.settings.carry_budget else []
         if name in (*self.carried, *self.charging, *_TAKEN.split()) or (name in taken and name not in unused):
             raise ModelError(f"{use}, '{name}', which the tables use already. Choose another name.")
 

@@ -1,6 +1,6 @@
 """Why no plan exists, in the user's terms: which trade, which year, which market."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,9 @@ from optim.solver.highs import Program, Solver
 from scenarios.case.schema import Case
 from scenarios.case.ships import cohort_words
 from scenarios.case.terms import Terms
-from scenarios.features.catalogue import SHORTFALLS
+from scenarios.features.catalogue import SHORTFALLS, Trade
 from scenarios.features.feature import THOUSAND, Label
+from scenarios.features.fleet_caps import overfull_deliveries
 from scenarios.tables.spelling import listed
 
 _REMEDY = "Allow more orders, purchases or charters, or price space charter and missed voyages."
@@ -31,7 +32,10 @@ _MOST_NODES = 2000
 
 def why_infeasible(formulation: Formulation) -> str:
     """Let each trade fall short at a price, and name those that still must."""
-    problem = formulation.problem
+    problem, today = formulation.problem, formulation.problem.state.year
+    years = range(today + 1, today + problem.tree.years + 1)
+    if overfull := list(overfull_deliveries(problem.case, problem.state.fleet, years)):
+        return " ".join(overfull)
     for places in _suspects(formulation):
         stack = Stack(formulation, places)
         shortages = _lost_ratings(stack) or _shortages(stack)
@@ -39,7 +43,22 @@ def why_infeasible(formulation: Formulation) -> str:
             return "The proposed decisions break a limit or the budget, or concern ships that are not there."
         if shortages:
             return " ".join(shortages)
-    return f"No one plan of whole ships serves every contract in every scenario. {_REMEDY}"
+    remedy = _remedy(problem.case, problem.case.trades)
+    return f"No one plan of whole ships serves every contract in every scenario. {remedy}"
+
+
+def _remedy(case: Case, trades: Sequence[Trade]) -> str:
+    """With the caps on these trades and their classes, which the usual remedy would not get round."""
+    caps = [
+        f"{name} {cap:,.10g} on '{trade.name}'" for trade in trades for name, cap in trade.space_caps.items()
+    ]
+    caps += [
+        f"{name} {getattr(each, name)} for {each.name}"
+        for each in case.classes
+        for name in ("max_fleet", "first_year", "last_year")
+        if getattr(each, name) is not None and any(trade.admits(each.name) for trade in trades)
+    ]
+    return _REMEDY + f" Or ease what caps them: {listed(caps)}." * bool(caps)
 
 
 def _suspects(formulation: Formulation) -> list[list[Place]]:
@@ -127,8 +146,8 @@ def _shortages(stack: Stack) -> list[str] | None:
         )
         cause = _lasting_cause(problem.case, label.detail) or f"the fleet falls short by {lack}"
         sentences[label.detail] = f"Trade '{label.detail}' cannot be served in {year}{market}: {cause}."
-    concerns_trades = any(isinstance(key, str) for key in sentences)
-    return [*sentences.values(), *[_REMEDY] * concerns_trades]
+    trades = [problem.case.trade_named[key] for key in sentences if isinstance(key, str)]
+    return [*sentences.values(), *[_remedy(problem.case, trades)] * bool(trades)]
 
 
 def _lasting_cause(case: Case, name: str) -> str:

@@ -21,6 +21,7 @@ from scenarios.core.state import Cohort, hire_after
 from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, END_VALUES, STATES
 from scenarios.features.feature import MILLION, Label, Opening, decision_of
 from scenarios.features.fleet import discount, present_value
+from scenarios.features.fleet_caps import DELIVERIES
 from scenarios.features.instalments import opening_dues
 from scenarios.features.retrofits import kin
 from scenarios.features.ship_trading import for_sale
@@ -87,6 +88,7 @@ class Formulation:
         other.problem, other._numbers = problem, dict(self._numbers)
         if problem.overrides or self.problem.overrides:
             other._numbers.pop(0, None)
+            other.opening = self.opening._replace(terms=problem.terms(problem.tree.nodes[0]))
         return other
 
     def on_mean_path(self) -> "Formulation":
@@ -164,6 +166,8 @@ class Formulation:
             return length is None or problem.late_orders or year + length <= last_year
         if label.kind in ACTIONS and ACTIONS[label.kind].new:
             return self._can_order(cohort)
+        if label.kind == DELIVERIES:
+            return cohort.built <= last_year
         return any(
             self._can_order(each) or each in self._owned or each in self._for_sale
             for each in kin(problem.case, cohort)

@@ -9,6 +9,8 @@ from optim.model.year import CARRIED, RULE
 from optim.program.cash_flows import agreed_hire, loans_and_payments, new_debt, old_debt
 from optim.program.tally import COSTS, Tally
 from optim.program.worst_cash import PERCENTILES, WorstCash
+from scenarios.case.terms import Terms
+from scenarios.features.budget import UNSPENT, unspent_after
 from scenarios.features.catalogue import DEALS, FIGURES, ITEMISED, is_incidental
 from scenarios.features.feature import MILLION, decision_of
 
@@ -23,13 +25,15 @@ def years_table(tally: Tally) -> pd.DataFrame:
     formulation, hire = tally.formulation, agreed_hire(tally)
     means = pd.DataFrame(tally.means, columns=list(formulation.figure_place))
     items = {account: hire[account] if account in hire else means[account] for account in ITEMISED}
+    invested = tally.total(tally.means, COSTS) * MILLION
     return pd.DataFrame(
         {
             "year": _calendar(tally),
             "ships": fleet_table(tally).sum(axis="columns").to_numpy(),
             **{figure.name: means[figure.name] * figure.unit for figure in FIGURES if figure.heading},
             "operations": (tally.total(tally.means, formulation.accounts) + sum(hire.values())) * MILLION,
-            "net_investment": tally.total(tally.means, COSTS) * MILLION,
+            "net_investment": invested,
+            **_unspent_budget(tally, invested.tolist()),
             "cash_flow": tally.expected([money.cash_flow for money in tally.money]) * MILLION,
             "capital_employed": tally.expected([money.capital for money in tally.money]) * MILLION,
             "loans_and_payments": loans_and_payments(tally) * MILLION,
@@ -38,6 +42,15 @@ def years_table(tally: Tally) -> pd.DataFrame:
             **{name: means[f"{CARRIED}:{name}"] for name in formulation.carried},
         }
     )
+
+
+def _unspent_budget(tally: Tally, invested: list[float]) -> dict[str, list[float]]:
+    """The mean that each year is left by earlier ones, in a case that carries it forward."""
+    case, state = tally.formulation.problem.case, tally.formulation.problem.state
+    unspent = [state.unspent_budget]
+    for year, amount in enumerate(invested[:-1], state.year):
+        unspent.append(unspent_after(Terms(case, year, {}), unspent[-1], amount))
+    return {UNSPENT.kind: unspent} if case.settings.carry_budget else {}
 
 
 def balance_and_debt(tally: Tally, worst: WorstCash) -> pd.DataFrame:

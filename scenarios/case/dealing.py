@@ -52,14 +52,17 @@ class Room(NamedTuple):
     whose: str | None
     size: float
     spare: float
+    is_lasting: bool = False
 
 
 def adjustable_limits(terms: Terms, state: State, decisions: Sequence[Decision]) -> Iterator[Room]:
-    """Those of the deals that are made, and the budget."""
+    """Those of the deals that are made, the caps on the fleet, and the budget."""
     for limit in limits_on(terms, state, decisions):
         if stated := limit.stated:
             spare = (limit.most - limit.amount) * stated.unit
-            yield Room(limit.label, stated.name, stated.whose, limit.most * stated.unit, spare)
+            yield Room(
+                limit.label, stated.name, stated.whose, limit.most * stated.unit, spare, stated.is_lasting
+            )
     made = counted(decisions)
     for offer in (offer for offer in terms.offers() if made[label_of(offer)]):
         name = f"max_ships of {offer.action} for {offer.years} years"

@@ -113,11 +113,12 @@ def can_be_chartered(case: Case, ship_class: ShipClass) -> bool:
 def _can_be_had(case: Case, ship_class: ShipClass) -> bool:
     rows = [row for row in case.fleet if row.ship_class == ship_class.name]
     owned_or_for_sale = any(row.count or ship_class.max_purchases for row in rows)
-    on_market = ship_class.max_newbuilds or (
+    on_market = ship_class.can_be_ordered(case.settings.start_year) or (
         ship_class.max_purchases and ship_class.max_purchase_age is not None
     )
     made = any(row.to_class == ship_class.name and row.max_ships for row in case.retrofits)
-    return owned_or_for_sale or bool(on_market) or made or can_be_chartered(case, ship_class)
+    can_be_owned = (owned_or_for_sale or bool(on_market) or made) and ship_class.max_fleet != 0
+    return can_be_owned or can_be_chartered(case, ship_class)
 
 
 def _trade(case: Case, trade: Trade) -> Iterator[str]:

@@ -9,7 +9,8 @@ Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=0)]
-CalendarYear = Annotated[int, Field(ge=1900, le=2500)]
+FIRST_YEAR, LAST_YEAR = 1900, 2500
+CalendarYear = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
 Name = Annotated[str, Field(min_length=1)]
 
 

@@ -110,6 +110,7 @@ class State:
 
     `contracts` are the loans, payments and charters that are running. `debts` include all but the hire.
     `regime` is the name of the one in force, and None stands for the case's first.
+    `unspent_budget` is what earlier years add to this year's budget, in a case with `carry_budget`.
     """
 
     year: int
@@ -122,3 +123,4 @@ class State:
     carried: Mapping[str, float] = field(default_factory=dict)
     contracts: tuple[Contract, ...] = ()
     regime: str | None = None
+    unspent_budget: float = 0.0

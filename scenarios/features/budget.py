@@ -1,9 +1,11 @@
-"""A cap on each year's net investment in ships."""
+"""A cap on each year's net investment in ships, of which the unspent part may be carried forward."""
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from scenarios.core.records import Amount, CalendarYear, Record, unit
+from scenarios.core.state import State
 from scenarios.features.feature import (
     MILLION,
     BaseTerms,
@@ -11,11 +13,13 @@ from scenarios.features.feature import (
     Feature,
     Label,
     Limit,
+    Quantity,
     Stated,
+    StateKind,
     stated_limit,
 )
 
-BUDGET = Label("budget")
+BUDGET, UNSPENT = Label("budget"), Label("unspent_budget")
 
 
 class BudgetKeys(Record):
@@ -23,6 +27,7 @@ class BudgetKeys(Record):
         "$ a year", "Cap on orders + purchases + retrofits − sales − scrap income.", None
     )
     budgets: dict[CalendarYear, Amount] = unit("$ a year", "The budget from a given year on.", {})
+    carry_budget: bool = unit("", "Whether what is left of a year's budget adds to the next year's.", False)
 
 
 class BudgetTerms(BaseTerms):
@@ -33,17 +38,48 @@ class BudgetTerms(BaseTerms):
             return settings.budgets[max(changes)]
         return math.inf if settings.budget is None else settings.budget
 
+    def carried_budget(self, state: State) -> float:
+        """What earlier years add to this year's budget."""
+        return state.unspent_budget if self.case.settings.carry_budget else 0.0
+
+    def spendable(self, state: State) -> float:
+        """The most that this year may invest."""
+        return self.budget() + self.carried_budget(state)
+
+
+def left_over(terms: Any, budget: Quantity, brought: Quantity, invested: Quantity) -> Quantity:
+    """Budget + what was brought forward − net investment. A year with no budget leaves nothing."""
+    is_carried = terms.case.settings.carry_budget and math.isfinite(terms.budget())
+    return budget + brought - invested if is_carried else 0.0
+
+
+def unspent_after(terms: Any, brought: float, invested: float) -> float:
+    """In dollars, for the next year. A solver may overspend by one, which is no debt."""
+    return max(left_over(terms, terms.budget(), brought, invested), 0.0)
+
 
 def investment_limit(year: Dealing) -> Iterator[Limit]:
-    """Orders + purchases + retrofits − sales − scrap income <= the budget."""
+    """Orders + purchases + retrofits − sales − scrap income − what is brought forward <= the budget."""
+    brought = year.had(UNSPENT) if year.usual_terms.case.settings.carry_budget else 0
 
-    def breach(spent: float, budget: float) -> str:
-        return f"invests ${spent * MILLION:,.0f}, but the budget is ${budget * MILLION:,.0f}"
+    def breach(beyond: float, budget: float) -> str:
+        words = f"invests ${(beyond + brought) * MILLION:,.0f}, but the budget is ${budget * MILLION:,.0f}"
+        return words + f", and ${brought * MILLION:,.0f} is left from earlier years" * bool(brought)
 
     if math.isfinite(year.usual_terms.budget()):
-        yield stated_limit(
-            year, BUDGET, Stated("budget", unit=MILLION), year.investment, BudgetTerms.budget, breach
-        )
+        stated = Stated("budget", unit=MILLION)
+        yield stated_limit(year, BUDGET, stated, year.investment - brought, BudgetTerms.budget, breach)
 
 
-FEATURE = Feature(name="budget", limits=(investment_limit,))
+def _warnings(terms: BudgetTerms) -> Iterator[str]:
+    settings = terms.case.settings
+    if settings.carry_budget and settings.budget is None and not settings.budgets:
+        yield "carry_budget has no effect, as the case has no budget. Set budget, or remove carry_budget."
+
+
+FEATURE = Feature(
+    name="budget",
+    limits=(investment_limit,),
+    states=(StateKind(UNSPENT.kind, lambda today, _: today.state.unspent_budget / MILLION),),
+    warnings=_warnings,
+)

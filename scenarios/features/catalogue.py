@@ -13,6 +13,7 @@ from scenarios.features import (
     employment,
     ets,
     fleet,
+    fleet_caps,
     fuels,
     instalments,
     loans,
@@ -55,6 +56,7 @@ FEATURES = (
     overhead.FEATURE,
     ship_trading.FEATURE,
     retrofits.FEATURE,
+    fleet_caps.FEATURE,
     loans.FEATURE,
     payments.FEATURE,
     budget.FEATURE,
@@ -105,6 +107,7 @@ class Settings(
 
 
 class ShipClass(
+    fleet_caps.CapColumns,
     cii.CiiColumns,
     daily_rates.DailyColumns,
     surveys.SurveyColumns,

@@ -214,11 +214,15 @@ class Dealing(Protocol):
 
 
 class Stated(NamedTuple):
-    """A limit's `name` in the case, the class `whose` it is, and the model's `unit` for it."""
+    """A limit's `name` in the case, the class `whose` it is, and the model's `unit` for it.
+
+    To override one that `is_lasting` changes every year, and not today alone.
+    """
 
     name: str
     whose: str | None = None
     unit: float = 1.0
+    is_lasting: bool = False
 
 
 class Limit(NamedTuple):

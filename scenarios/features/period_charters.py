@@ -27,7 +27,7 @@ from scenarios.features.feature import (
     decision_of,
 )
 from scenarios.features.fleet import is_last_year, present_value
-from scenarios.features.ship_trading import ships_after
+from scenarios.features.ship_trading import afloat_next_year
 
 Ships = Annotated[int, Field(ge=0, le=100_000)]
 _FAR_FROM_SPOT = 5
@@ -177,13 +177,9 @@ def cover_limits(year: Dealing) -> Iterator[Limit]:
     def breach(name: str, promised: float, ships: float) -> str:
         return f"has {promised:g} {name} on charter out in {when}, but only {ships:g} to give"
 
-    cohorts = {*year.owned, *(cohort for _, cohort in (*year.deals, *year.conversions))}
     for action, name in longest_contracts(year.usual_terms.case):
         if action == OUT.name:
-            own = sum(
-                ships_after(year, c) for c in sorted(cohorts) if c.ship_class == name and c.built <= when
-            )
-            ships = own + fixed_after(year, IN.name, name, when)
+            ships = afloat_next_year(year, name) + fixed_after(year, IN.name, name, when)
             label = Label("cover", detail=(name, when))
             yield Limit(label, fixed_after(year, OUT.name, name, when), ships, partial(breach, name))
 
@@ -191,7 +187,7 @@ def cover_limits(year: Dealing) -> Iterator[Limit]:
 def _uncovered(detail: tuple[str, int], ships: float, market: str) -> str:
     return (
         f"The charters out of {detail[0]} cannot be covered in {detail[1]}{market}: the fleet is short of "
-        f"{ships:.3g}. Allow purchases or period charters in, or check `signed` and the ships' lifetime."
+        f"{ships:.3g}. Allow purchases or period charters in, or check `signed`, lifetime and max_fleet."
     )
 
 

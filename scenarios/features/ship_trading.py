@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from scenarios.core.records import Amount, CaseLike, Record, Share, unit
+from scenarios.core.records import Amount, CalendarYear, CaseLike, Record, Share, unit
 from scenarios.core.state import Cohort
 from scenarios.features.feature import Action, Dealing, Feature, Label, Limit, Quantity, Reading
 from scenarios.features.fleet import FleetTerms, is_last_year, market_limits, present_value
@@ -30,6 +30,22 @@ class TradingColumns(Record):
     max_purchase_age: Age | None = unit(
         "years", "The oldest. If given, every build year in the range is for sale.", None, later=True
     )
+    first_year: CalendarYear | None = unit(
+        "year", "First year of delivery for a new order.", None, later=True
+    )
+    last_year: CalendarYear | None = unit("year", "Last year of delivery for a new order.", None, later=True)
+
+    def why_not_built(self, year: int) -> str:
+        """Why no new order can arrive in this year, or nothing if one can."""
+        if self.first_year and year < self.first_year:
+            return f"before the class's first_year of {self.first_year}"
+        if self.last_year and year > self.last_year:
+            return f"after the class's last_year of {self.last_year}"
+        return ""
+
+    def can_be_ordered(self, year: int) -> bool:
+        """In this year or a later one."""
+        return bool(self.max_newbuilds) and year + self.lead_time <= (self.last_year or math.inf)
 
 
 class TradingLimits(Record):
@@ -55,7 +71,10 @@ def _second_hand_price(side: int, terms: TradingTerms, cohort: Cohort) -> float:
 
 
 def _why_no_order(case: CaseLike, year: int, cohort: Cohort) -> str:
-    arrival = year + case.class_named[cohort.ship_class].lead_time
+    ship_class = case.class_named[cohort.ship_class]
+    arrival = year + ship_class.lead_time
+    if why := ship_class.why_not_built(arrival):
+        return f"an order placed now is built in {arrival}, {why}"
     return "" if cohort.built == arrival else f"an order placed now is built in {arrival}"
 
 
@@ -157,6 +176,15 @@ def ships_after(year: Dealing, cohort: Cohort) -> Quantity:
     return year.owned.get(cohort, 0) + sum(changes) + sum(turned)
 
 
+def afloat_next_year(year: Dealing, ship_class: str) -> Quantity:
+    """The ships of a class that this year's deals leave for the next, without those still on order then."""
+    cohorts = {*year.owned, *(cohort for _, cohort in (*year.deals, *year.conversions))}
+    afloat = (
+        c for c in sorted(cohorts) if c.ship_class == ship_class and c.built <= year.usual_terms.year + 1
+    )
+    return sum(ships_after(year, cohort) for cohort in afloat)
+
+
 def disposals(year: Dealing) -> Iterator[Limit]:
     """Sold + scrapped + turned into another class <= owned before this year's purchases, for each cohort.
 
@@ -195,12 +223,31 @@ def _check(reading: Reading) -> None:
         if each.max_purchase_age is not None and each.min_purchase_age > each.max_purchase_age:
             message = f"It is {each.min_purchase_age}, above the max_purchase_age of {each.max_purchase_age}."
             reading.source.faults.append(classes.fault(index, "min_purchase_age", message, "Swap them."))
+        if each.first_year and each.last_year and each.first_year > each.last_year:
+            message = f"It is {each.first_year}, after the last_year of {each.last_year}."
+            remedy = "Swap them. For a class that cannot be ordered, set max_newbuilds to 0."
+            reading.source.faults.append(classes.fault(index, "first_year", message, remedy))
 
 
 def _doubts(terms: TradingTerms) -> Iterator[str]:
     for each in terms.case.classes:
         if each.max_purchase_age is not None and not each.max_purchases:
             yield f"{each.name} has a max_purchase_age, but max_purchases is 0, so none can be bought."
+        if each.first_year and not each.max_newbuilds:
+            yield f"{each.name} has a first_year, but max_newbuilds is 0, so none can be ordered."
+
+
+def _warnings(terms: TradingTerms) -> Iterator[str]:
+    yield from _sure_profit(terms)
+    on_order = {
+        (row.ship_class, row.built) for row in terms.case.fleet if row.count and row.built > terms.year
+    }
+    for name, built in sorted(on_order):
+        if why := terms.case.class_named[name].why_not_built(built):
+            yield (
+                f"The fleet has {name} on order for {built}, {why}. "
+                "That bounds new orders only, so these arrive all the same."
+            )
 
 
 def _sure_profit(terms: TradingTerms) -> Iterator[str]:
@@ -229,6 +276,6 @@ FEATURE: Feature = Feature(
     multipliers=("newbuild_price", *TradingLimits.model_fields),
     by_class=("newbuild_price",),
     check=_check,
-    warnings=_sure_profit,
+    warnings=_warnings,
     doubts=_doubts,
 )

@@ -1,7 +1,7 @@
 """The trades to serve: their cargo, frequency and income, and the distances between their ports."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from itertools import product
 from typing import Annotated, Any
@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from scenarios.core.errors import Fault
-from scenarios.core.records import Amount, CalendarYear, Name, Positive, Record, unit
+from scenarios.core.records import Amount, CalendarYear, Name, Positive, Record, Share, unit
 from scenarios.features.feature import BaseTerms, Feature, Reading
 from scenarios.tables.names import Names, check_unique, names_in, respell
 from scenarios.tables.records import RecordTable
@@ -35,6 +35,12 @@ class TradeColumns(Record):
     growth: Annotated[float, Field(gt=-1, le=1)] = unit("share a year", "Growth of all demand.", 0.0)
     space_charter_cost: Amount | None = unit("$ a unit", "Empty if space cannot be chartered.", None)
     cargo_space_charter_cost: dict[str, Amount] = unit("$ a unit", "The same for one cargo type.", {})
+    max_space_charter: Amount | None = unit(
+        "cargo units a year", "Most space chartered, all cargo types together.", None, later=True
+    )
+    max_space_charter_share: Share | None = unit(
+        "share", "The same, as a share of the year's contracted cargo.", None, later=True
+    )
     missed_voyage_cost: Amount | None = unit("$ a voyage", "Empty if none may be missed.", None)
     classes: tuple[str, ...] = unit("", "Classes that may sail it, joined by |. Empty means all.", ())
     first_year: CalendarYear | None = unit("year", "First year of the contract.", None)
@@ -44,6 +50,16 @@ class TradeColumns(Record):
     def demands(self) -> dict[str, float]:
         """Demand by cargo type. Cargo without a type has the empty name."""
         return self.cargo_demand or {"": self.demand}
+
+    @property
+    def prices_space(self) -> bool:
+        return self.space_charter_cost is not None or bool(self.cargo_space_charter_cost)
+
+    @property
+    def space_caps(self) -> dict[str, float]:
+        """The caps on space charter that are given, by column."""
+        caps = {name: getattr(self, name) for name in ("max_space_charter", "max_space_charter_share")}
+        return {name: cap for name, cap in caps.items() if cap is not None}
 
     def admits(self, ship_class: str) -> bool:
         return not self.classes or ship_class in self.classes
@@ -98,6 +114,12 @@ class TradeTerms(BaseTerms):
         """None where space cannot be chartered, as on every optional trade."""
         cost = trade.cargo_space_charter_cost.get(cargo, trade.space_charter_cost)
         return None if cost is None or trade.optional else cost * self.multiplier("space_charter_cost")
+
+    def most_space(self, trade: Any) -> float:
+        """The cargo of all types that may go by space charter: the tighter of the two caps."""
+        share = 1.0 if trade.max_space_charter_share is None else trade.max_space_charter_share
+        most = share * sum(self.demand(trade, cargo) for cargo in trade.demands)
+        return most if trade.max_space_charter is None else min(most, trade.max_space_charter)
 
     def is_running(self, trade: Any) -> bool:
         return (trade.first_year or self.year) <= self.year <= (trade.last_year or self.year)
@@ -228,10 +250,28 @@ def _check_changes(source: Source, changes: RecordTable[TradeChange]) -> None:
             source.faults.append(changes.fault(index, "year", message, "Put both changes in one row."))
 
 
+def _warnings(terms: TradeTerms) -> Iterator[str]:
+    for trade in terms.case.trades:
+        if 0 < (trade.max_space_charter or 0) < 1 < sum(trade.demands.values()) / 100:
+            yield (
+                f"max_space_charter is {trade.max_space_charter:g} for {trade.name}, in cargo units a year. "
+                "For a share of its demand, use the column max_space_charter_share."
+            )
+
+
+def _doubts(terms: TradeTerms) -> Iterator[str]:
+    for trade in terms.case.trades:
+        if any(trade.space_caps.values()) and (trade.optional or not trade.prices_space):
+            why = "is optional" if trade.optional else "has no space_charter_cost"
+            yield f"{trade.name} has a {next(iter(trade.space_caps))}, but {why}, so it charters no space."
+
+
 FEATURE = Feature(
     name="trades",
     accounts=("freight", "spot_cargo", "space_charter", "missed_voyages"),
     multipliers=("demand", "spot_demand", "freight_rate", "spot_rate", "space_charter_cost"),
     by_trade=("freight_rate", "spot_rate"),
     check=_check,
+    warnings=_warnings,
+    doubts=_doubts,
 )

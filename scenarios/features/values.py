@@ -62,7 +62,7 @@ def resale_deals(terms: Any) -> Iterator[tuple[Any, float, float]]:
         new = Cohort(ship_class.name, terms.year + ship_class.lead_time)
         cost = ORDER.price(terms, new) * present_value(settings, payment_shares(settings, ORDER))
         income = SELL.price(terms, new) * discount(settings, ship_class.lead_time)
-        if ship_class.max_newbuilds and ship_class.max_sales:
+        if ship_class.max_newbuilds and ship_class.max_sales and ORDER.is_possible(case, terms.year, new):
             yield ship_class, cost, income
 
 

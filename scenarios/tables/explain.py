@@ -2,6 +2,7 @@
 
 from pydantic_core import ErrorDetails
 
+from scenarios.core.records import FIRST_YEAR, LAST_YEAR
 from scenarios.tables.spelling import quoted
 
 _BOUNDS = {
@@ -10,6 +11,7 @@ _BOUNDS = {
     "less_than": ("lt", "less than"),
     "less_than_equal": ("le", "at most"),
 }
+_CALENDAR = (FIRST_YEAR, LAST_YEAR)
 _KINDS = {
     "finite_number": "a finite number",
     "model_type": "a section of keys",
@@ -35,6 +37,8 @@ def explain(error: ErrorDetails, in_percent: bool = False) -> tuple[str, str]:
             key in ("lt", "le") and context[key] == 1 and isinstance(value, float) and value <= 100
         )
         remedy = f"For {value:g}%, write {value / 100:g}." if is_percentage else ""
+        if context[key] in _CALENDAR:
+            remedy = "That is probably not a calendar year. Write all four digits, as in 2030."
         shown = f"{value:.12g}" if isinstance(value, float) else quoted(value).strip("'")
         return f"It is {shown}, but must be {words} {context[key]:g}.", remedy
     if kind == "tuple_type" and isinstance(value, dict):

@@ -1,5 +1,6 @@
 """Capacity against demand without a solve: each trade in its best loop, at the design speed."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -11,6 +12,7 @@ from scenarios.case.plausibility import can_be_chartered
 from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import Terms, todays_terms
 from scenarios.core.state import Cohort
+from scenarios.features.catalogue import ShipClass
 from scenarios.features.fuels import fuels_of
 from scenarios.features.voyages import fuel_needs, mileage, service_days
 
@@ -126,9 +128,9 @@ def capacity_doubts(case: Case, years: pd.DataFrame, trades: pd.DataFrame) -> It
     year, ships, needed = int(years["year"][0]), int(years["ships"][0]), float(years["ships_needed"][0])
     opening = f"The contracted trades need about {needed:,.1f} ships in {year}, and the company has {ships:,}"
     units = "Are demand (a year) and capacity (a voyage) in the same unit?"
-    within_reach = ships + _can_be_added(case, year)
-    has_way_out = any(t.space_charter_cost is not None or t.cargo_space_charter_cost for t in case.trades)
-    if needed > _SHORT * within_reach and not has_way_out:
+    within_reach = sum(_within_reach(case, ship_class, year) for ship_class in case.classes)
+    has_way_out = any(trade.prices_space and not trade.space_caps for trade in case.trades)
+    if _beyond_space_charter(case, year) > _SHORT * within_reach and not has_way_out:
         yield f"{opening}, or {within_reach:,.0f} with all that it may add. No plan may exist. {units}"
     elif ships and (needed < _IDLE * ships or needed > ships / _IDLE):
         yield f"{opening}. {units}"
@@ -140,12 +142,26 @@ def capacity_doubts(case: Case, years: pd.DataFrame, trades: pd.DataFrame) -> It
             )
 
 
-def _can_be_added(case: Case, year: int) -> float:
+def _beyond_space_charter(case: Case, year: int) -> float:
+    """The ships that the contracted trades need when each charters all the space that its cap allows."""
+    terms, needed = _terms(case, year), 0.0
+    for trade, row in zip(case.trades, by_trade(case, year).to_dict("records"), strict=True):
+        covered = terms.most_space(trade) / row["demand"] if trade.prices_space and row["demand"] else 0.0
+        needed += (
+            0.0 if trade.optional or math.isnan(row["ships_needed"]) else row["ships_needed"] * (1 - covered)
+        )
+    return needed
+
+
+def _within_reach(case: Case, ship_class: ShipClass, year: int) -> float:
+    """The most ships of a class that could sail in year 1."""
     terms = _terms(case, year)
-    premium = sum(level.ships for level in case.settings.charter_levels)
-    return sum(
-        terms.limit("max_purchases", ship_class)
-        + (terms.limit("max_newbuilds", ship_class) if ship_class.lead_time == 1 else 0)
-        + (terms.limit("max_charter_in", ship_class) + premium if can_be_chartered(case, ship_class) else 0)
-        for ship_class in case.classes
+    owned = sum(n for cohort, n in _afloat(case, year).items() if cohort.ship_class == ship_class.name)
+    most = owned + terms.limit("max_purchases", ship_class)
+    if ship_class.lead_time == 1 and not ship_class.why_not_built(year):
+        most += terms.limit("max_newbuilds", ship_class)
+    hired = terms.limit("max_charter_in", ship_class) + sum(
+        level.ships for level in case.settings.charter_levels
     )
+    most = most if ship_class.max_fleet is None else min(most, ship_class.max_fleet)
+    return most + (hired if can_be_chartered(case, ship_class) else 0)

@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from optim.model.loops import loops
+from scenarios.case.dealing import limits_on
 from scenarios.case.schema import opening_state
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Decision, State
 from scenarios.features.catalogue import ACTIONS, ShipClass
+from scenarios.features.fleet_caps import MAX_FLEET
 from scenarios.features.voyages import sea_days
 from sim.world.policy import Policy
 from sim.world.referee import breaches_of, completed
@@ -21,7 +23,7 @@ class ReplaceAtAge(Policy):
 
     It keeps the opening fleet's mix of classes, looks at no price, and enters no optional trade. With no
     trades, it keeps the number of ships in each class. It fixes no charter, and keeps the ships that a
-    running one needs.
+    running one needs. Under `max_fleet` it orders no ship too many, and retires the oldest to make room.
     """
 
     age: int = 25
@@ -32,9 +34,11 @@ class ReplaceAtAge(Policy):
         for cohort, count in sorted(state.fleet.items(), key=lambda item: item[0].built):
             if terms.year - cohort.built >= self._last_age(terms, cohort):
                 decisions += _retired(state, terms, cohort, count, decisions)
+        decisions += _surplus(state, terms, decisions)
         while order := self._next_order(state, terms, decisions):
             decisions.append(order)
-        return decisions
+        # A ship that a charter kept can go now, if a new one takes over the contract.
+        return decisions + _surplus(state, terms, decisions)
 
     def _last_age(self, terms: Terms, cohort: Cohort) -> int:
         return min(self.age, terms.case.class_named[cohort.ship_class].lifetime)
@@ -44,7 +48,7 @@ class ReplaceAtAge(Policy):
         case = terms.case
         fleet = Counter(state.fleet)
         for decision in decisions:
-            fleet[decision.cohort] += decision.count * (decision.action == "order")
+            fleet[decision.cohort] += decision.count * ACTIONS[decision.action].change
         opening = _capacities(terms, opening_state(case).fleet)
         wanted = []
         for ship_class in case.classes:
@@ -61,10 +65,31 @@ class ReplaceAtAge(Policy):
             if (
                 need - sum(have.values()) >= (ship_class.capacity or 1) / 2
                 and _room("order", order.cohort, terms, decisions)
-                and terms.net_investment([*decisions, order]) <= terms.budget()
+                and _is_below_cap(ship_class, left)
+                and terms.net_investment([*decisions, order]) <= terms.spendable(state)
             ):
                 wanted.append((share * need - have[ship_class.name], order))
         return max(wanted, key=lambda entry: entry[0])[1] if wanted else None
+
+
+def _is_below_cap(ship_class: ShipClass, fleet: Mapping[Cohort, int]) -> bool:
+    ships = sum(count for cohort, count in fleet.items() if cohort.ship_class == ship_class.name)
+    return ship_class.max_fleet is None or ships < ship_class.max_fleet
+
+
+def _surplus(state: State, terms: Terms, before: list[Decision]) -> list[Decision]:
+    """The oldest ships of each class that would be above its cap next year."""
+    decisions = list(before)
+    for cap in (limit for limit in limits_on(terms, state, before) if limit.label.kind == MAX_FLEET):
+        excess = cap.amount - cap.most
+        for cohort in sorted(
+            c for c in state.fleet if c.ship_class == cap.label.detail and c.built <= terms.year
+        ):
+            kept = state.fleet[cohort] - sum(each.count for each in before if each.cohort == cohort)
+            steps = _retired(state, terms, cohort, min(excess, kept), decisions)
+            excess -= sum(step.count for step in steps)
+            decisions += steps
+    return decisions[len(before) :]
 
 
 def _retired(
@@ -75,7 +100,7 @@ def _retired(
         sold = min(going, _room("sell", cohort, terms, before))
         steps = [Decision("sell", *cohort, sold), Decision("scrap", *cohort, going - sold)]
         if terms.forced(cohort) or not any(
-            breaches_of(terms, state, completed(terms, state, before + steps))
+            breaches_of(terms, state, completed(terms, state, before + steps), but_for=MAX_FLEET)
         ):
             return steps
     return []

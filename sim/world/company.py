@@ -9,6 +9,7 @@ import simpy
 from scenarios.case.schema import Case, opening_contracts, opening_state
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Contract, Decision, Due, State, contract_of, debts_after
+from scenarios.features.budget import unspent_after
 from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, END_VALUES
 from scenarios.features.fleet import is_last_year
 from scenarios.features.instalments import payment_shares
@@ -30,6 +31,7 @@ class Company:
         self.afloat: Counter[Cohort] = Counter()
         self.entered = opening.entered
         self.carried: dict[str, float] = {}
+        self._unspent_budget = self._invested = 0.0
         self._contracts: list[Contract] = []
         for cohort, count in sorted(opening.fleet.items()):
             ledger.ships("opening_fleet", cohort, count)
@@ -62,12 +64,14 @@ class Company:
             carried=dict(self.carried),
             contracts=contracts,
             regime=market.regime,
+            unspent_budget=self._unspent_budget,
         )
 
     def carry_out(self, terms: Terms, decision: Decision) -> None:
         """Strike the deal at today's price."""
         if decision.action in ACTIONS:
             self._trade_ships(terms, decision)
+            self._invested += terms.net_investment([decision])
         elif ended := CONTRACT_ACTIONS[decision.action].ends:
             self._end_contract(terms, decision, ended)
         else:
@@ -80,6 +84,9 @@ class Company:
 
     def grow_older(self) -> None:
         """Open the next year. Age is the calendar year minus the build year."""
+        closed = Terms(self._case, self._ledger.year, {})
+        self._unspent_budget = unspent_after(closed, self._unspent_budget, self._invested)
+        self._invested = 0.0
         self._ledger.year += 1
         for cohort, count in sorted((+self.owned).items()):
             if is_last_year(self._case, self._ledger.year, cohort):

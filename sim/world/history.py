@@ -13,6 +13,7 @@ from scenarios.case.schema import opening_state
 from scenarios.case.terms import Terms
 from scenarios.core.returns import internal_rate
 from scenarios.core.state import Cohort, Decision, State
+from scenarios.features.budget import UNSPENT
 from scenarios.features.capital import capital_employed
 from scenarios.features.catalogue import ACTIONS, COUNTS, FINANCING, SAILED_FIGURES
 from scenarios.features.fleet import discount
@@ -122,6 +123,7 @@ class History:
                 **emission_figures(year.terms, year.sailed.burns if year.sailed else (), year.entries),
                 **{name: year.charges.get(name, 0.0) for name in charging},
                 **({"regime": year.state.regime} if year.state.regime else {}),
+                **_budget(year),
                 **year.state.carried,
             }
             for year, capital in zip(self.years, self.capital(), strict=True)
@@ -179,6 +181,10 @@ def _sailing(plan: Operations | None) -> Row:
     return {
         figure.name: round(plan.figures[figure.name], 9) + 0.0 if plan else 0.0 for figure in SAILED_FIGURES
     }
+
+
+def _budget(year: ClosedYear) -> Row:
+    return {UNSPENT.kind: year.state.unspent_budget} if year.terms.case.settings.carry_budget else {}
 
 
 def _money(year: ClosedYear) -> Row:

@@ -35,7 +35,8 @@ def completed(terms: Terms, state: State, decisions: list[Decision]) -> list[Dec
     return merged + [decision_of(label, count) for label, count in contracts.items() if count]
 
 
-def breaches_of(terms: Terms, state: State, decisions: list[Decision]) -> Iterator[str]:
+def breaches_of(terms: Terms, state: State, decisions: list[Decision], but_for: str = "") -> Iterator[str]:
+    """Without those of the one kind of limit in `but_for`."""
     on_ships = [decision for decision in decisions if decision.action in ACTIONS]
     for each in on_ships:
         if why := ACTIONS[each.action].into(each.to_class).why_not(terms.case, terms.year, each.cohort):
@@ -47,7 +48,7 @@ def breaches_of(terms: Terms, state: State, decisions: list[Decision]) -> Iterat
             offered = f"{offers[label]} at most" if label in offers else "no such contract"
             yield f"returns {decision_of(label, count)!r}, but the case offers {offered}"
     for limit in limits_on(terms, state, decisions):
-        if limit.amount > limit.most + _TOLERANCE:
+        if limit.amount > limit.most + _TOLERANCE and limit.label.kind != but_for:
             yield limit.breach(limit.amount, limit.most)
 
 

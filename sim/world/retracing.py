@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from scenarios.case.schema import Case, opening_state
+from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Contract, State
+from scenarios.features.budget import unspent_after
 from scenarios.features.catalogue import ACTIONS
 from scenarios.features.retrofits import kin
 from sim.world.history import Row
@@ -16,13 +18,15 @@ _TERM = re.compile(r"for (\d+) to (\d+)")
 
 
 def states_entered(case: Case, ledger: Sequence[Entry], yearly: Sequence[Row]) -> list[State]:
-    """As years 1 … T began, before their markets were known: ships, trades, contracts and rules' states.
+    """As years 1 … T began, before their markets were known: ships, trades, contracts, budget, rules' states.
 
     They have no cash or dues. A cohort's loans are taken to go with its last ships.
     """
     state, states = opening_state(case), []
     fleet, entered, contracts = Counter(state.fleet), set[str](), list(state.contracts)
+    unspent = state.unspent_budget
     for closed in yearly[:-1]:
+        unspent = unspent_after(Terms(case, closed["year"], {}), unspent, closed["net_investment"])
         for entry in (entry for entry in ledger if entry.year == closed["year"]):
             if entry.kind == "ship" and entry.event in ACTIONS:
                 fleet[Cohort(entry.ship_class or "", entry.built or 0)] += entry.ships or 0
@@ -48,6 +52,7 @@ def states_entered(case: Case, ledger: Sequence[Entry], yearly: Sequence[Row]) -
                 entered=frozenset(entered),
                 contracts=tuple(held),
                 carried=closed,
+                unspent_budget=unspent,
             )
         )
     return states

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -19,9 +20,11 @@ from scenarios.case.dealing import adjustable_limits
 from scenarios.case.deferrals import deferrals
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Decision
+from scenarios.features.budget import unspent_after
 from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, is_incidental
 from scenarios.features.feature import MILLION, Label, label_of
 from scenarios.features.fleet import is_last_year
+from scenarios.features.fleet_caps import caps
 from scenarios.features.ship_trading import ORDER
 
 _MOST_TRIES = 3
@@ -94,10 +97,14 @@ def _replacements(problem: Problem) -> dict[Label, int]:
     fleet, wanted, orders = Counter(state.fleet), Counter[str](), Counter[Label]()
     for cohort, ships in fleet.items():
         wanted[cohort.ship_class] += ships
+    for name in caps(case):
+        wanted[name] = min(wanted[name], case.class_named[name].max_fleet or 0)
     for year in range(state.year, last):
         terms, deals = Terms(case, year, problem.tree.nodes[0].multipliers), list(_forced(problem, year))
-        for each in (each for each in case.classes if year + each.lead_time <= last):
+        for each in case.classes:
             new = Cohort(each.name, year + each.lead_time)
+            if new.built > last or not ORDER.is_possible(case, year, new):
+                continue
             alive = (
                 n
                 for c, n in fleet.items()
@@ -109,6 +116,11 @@ def _replacements(problem: Problem) -> dict[Label, int]:
                     deals.append(order)
                     fleet[new] += 1
                     orders[label_of(order)] += 1
+        state = replace(
+            state,
+            fleet={cohort: ships for cohort, ships in fleet.items() if not is_last_year(case, year, cohort)},
+            unspent_budget=unspent_after(terms, state.unspent_budget, terms.net_investment(deals)),
+        )
     return orders
 
 

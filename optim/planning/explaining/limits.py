@@ -16,6 +16,7 @@ def limit_rows(prober: Prober, best: Probe) -> Iterator[dict[str, Any]]:
     """`best` is the most that any probe of the problem itself earns.
 
     Whole ships seldom use up a sum of money, so such a limit binds if the plan would gain without it.
+    One that lasts may bind in a later year alone.
     """
     problem = prober.problem
     terms = problem.terms(problem.tree.nodes[0])
@@ -34,14 +35,21 @@ def limit_rows(prober: Prober, best: Probe) -> Iterator[dict[str, Any]]:
     def with_floor(kind: FloorKind, floor: float) -> Probe:
         return prober.probe(prober.asking(limits=problem.limits.with_floor(kind, floor))) or best
 
-    for label, name, whose, size, spare in adjustable_limits(terms, problem.state, prober.decisions):
-        if label != BUDGET and spare < 1:
-            yield row(name, whose, size, 1, with_limit(label, size + 1))
-        elif label == BUDGET and (free := with_limit(label, _NO_BUDGET)).value - best.value > prober.noise:
+    def gains(probe: Probe) -> bool:
+        return probe.value - best.value > prober.noise
+
+    for label, name, whose, size, spare, lasts in adjustable_limits(terms, problem.state, prober.decisions):
+        if label != BUDGET and (spare < 1 or lasts):
+            eased = with_limit(label, size + 1)
+            if spare < 1 or gains(eased):
+                yield row(name, whose, size, 1, eased)
+        elif label == BUDGET and gains(free := with_limit(label, _NO_BUDGET)):
             yield row(name, None, size, MILLION, with_limit(label, size + MILLION))
-            if (needed := terms.net_investment(free.decisions) - size) > MILLION:
+            if problem.case.settings.carry_budget:  # What today does not need frees the later years too.
+                yield row(name, None, size, None, free)
+            elif (needed := terms.net_investment(free.decisions) - size) > MILLION:
                 yield row(name, None, size, needed, free)
     for kind, floor in problem.limits.floors.items():
-        if (free := with_floor(kind, NO_FLOOR)).value - best.value > prober.noise:
+        if gains(free := with_floor(kind, NO_FLOOR)):
             yield row(kind, None, floor, MILLION, with_floor(kind, floor - MILLION))
             yield row(kind, None, floor, None, free)

@@ -51,7 +51,8 @@ class PriceSearch:
         new_ship = problem.case.class_named[decision_of(deal).ship_class].newbuild_price
         self._farthest = self._price if self._direction < 0 else _DEAREST * max(self._price, new_ship)
         self._has_budget = deal.kind in ACTIONS and math.isfinite(self._terms.budget())
-        self._is_tangled = bool(problem.limits.floors or problem.rules)
+        is_carried = self._has_budget and problem.case.settings.carry_budget
+        self._is_tangled = bool(problem.limits.floors or problem.rules or is_carried)
 
     def threshold(self, rival: Probe | None) -> Threshold | None:
         """From the best plan on that side at today's price. None if no price takes the plan there."""
@@ -106,7 +107,9 @@ class PriceSearch:
         """The distance at which its deals just use up the budget."""
         if not (self._has_budget and probe and (count := probe.count(self._deal))):
             return []
-        spare = self._terms.budget() - self._terms.net_investment(probe.decisions)
+        spare = self._terms.spendable(self._prober.problem.state) - self._terms.net_investment(
+            probe.decisions
+        )
         return [self._direction * ACTIONS[self._deal.kind].sign * spare / count]
 
     def _both(self, distance: float, first: Probe | None) -> tuple[Probe | None, Probe | None]:

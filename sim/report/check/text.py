@@ -1,5 +1,6 @@
 """A check of a case, for the terminal and as JSON."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -157,6 +158,7 @@ def check_fields(check: CaseCheck | InstanceCheck) -> dict[str, Any]:
 def _summary(check: CaseCheck) -> str:
     case, settings = check.case, check.case.settings
     budget = "no budget" if settings.budget is None else f"a budget of {money(settings.budget)} a year"
+    is_carried = settings.carry_budget and (settings.budget is not None or bool(settings.budgets))
     trades, fuel = "and no trades, so they earn by charters alone", ""
     if case.trades:
         trades = (
@@ -171,6 +173,10 @@ def _summary(check: CaseCheck) -> str:
         f"It starts in {settings.start_year} at market status {settings.market.status:g}, with {fuel}"
         f"a discount rate of {percent(settings.discount_rate)} and {budget}.",
     ]
+    if is_carried:
+        sentences.append("What is left of a year's budget is carried forward.")
+    if caps := list(_caps(case)):
+        sentences.append(f"It allows {'; '.join(caps)}.")
     if rules := _emission_rules(case):
         sentences.append(f"It sails under {listing(rules)}.")
     if offers := [f"{row.ship_class} to {row.to_class}" for row in case.retrofits if row.max_ships]:
@@ -185,6 +191,21 @@ def _summary(check: CaseCheck) -> str:
         scenarios, years = plural(check.tree.scenarios, "scenario"), plural(check.tree.years, "year")
         sentences.append(f"Its own tree has {scenarios} of {years}.")
     return " ".join(sentences)
+
+
+def _caps(case: Case) -> Iterator[str]:
+    for each in case.classes:
+        if each.max_fleet is not None:
+            yield f"at most {each.max_fleet} {each.name} owned and afloat"
+        if years := [
+            f"{word} {year}" for word, year in (("from", each.first_year), ("up to", each.last_year)) if year
+        ]:
+            yield f"deliveries of new {each.name} {' '.join(years)}"
+    for trade in case.trades:
+        if trade.max_space_charter is not None:
+            yield f"space charter of {trade.max_space_charter:,.10g} units a year on {trade.name}"
+        if trade.max_space_charter_share is not None:
+            yield f"space charter of {percent(trade.max_space_charter_share)} of the demand on {trade.name}"
 
 
 def _emission_rules(case: Case) -> list[str]:

@@ -26,7 +26,7 @@ class AsRead(NamedTuple):
             return money(self.value) + self.unit[1:]
         if self.unit.startswith("share"):
             return f"{100 * self.value:g}%{self.unit.removeprefix('share')}"
-        return f"{self.value:g} {self.unit}".strip()
+        return f"{self.value:{',.0f' if self.value >= 10_000 else 'g'}} {self.unit}".strip()
 
 
 _Row = tuple[str, Any, str]
@@ -134,6 +134,7 @@ def _limits(problem: Problem) -> Iterator[_Row]:
     yield "Net investment at most", "no limit" if settings.budget is None else settings.budget, "$ a year"
     for year, budget in sorted(settings.budgets.items()):
         yield f"  from {year}", budget, "$ a year"
+    yield "Unspent budget", "is carried forward" * settings.carry_budget, ""
     worst = f"Mean of the worst {100 * (1 - limits.confidence):.4g}% of cash flows"
     names = {"cash_floor": "Cash flow", "cvar_floor": worst, "reserve_floor": "Cash balance"}
     floors = {kind: floor for kind, floor in limits.floors.items() if floor > NO_FLOOR}
@@ -142,6 +143,14 @@ def _limits(problem: Problem) -> Iterator[_Row]:
         yield "Floors on cash", "none", ""
     for key, most in settings.fleet_limits:
         yield f"{key.removeprefix('max_').replace('_', ' ').capitalize()} at most", most, "a year"
+    for each in problem.case.classes:
+        yield f"{each.name} owned and afloat at most", each.max_fleet, ""
+        yield f"First delivery of a new {each.name}", each.first_year, ""
+        yield f"Last delivery of a new {each.name}", each.last_year, ""
+    for trade in problem.case.trades:
+        words = f"Space charter on {trade.name} at most"
+        yield words, trade.max_space_charter, "units a year"
+        yield words, trade.max_space_charter_share, "share of its demand"
     yield "Worst CII rating allowed", settings.emissions.cii_rating, ""
     yield from (("Own rule", rule.name, "") for rule in problem.rules)
 

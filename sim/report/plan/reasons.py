@@ -14,6 +14,7 @@ from scenarios.case.schema import Case
 from scenarios.case.ships import ships_named
 from scenarios.core.state import Decision
 from scenarios.features.catalogue import ACTIONS, DEALS, ITEMISED
+from scenarios.features.fleet_caps import MAX_FLEET
 from sim.output import formats
 from sim.output.formats import Format, Table, listing, millions, money, percent, plural, records, whole
 from sim.report.plan.briefing import Briefing
@@ -258,7 +259,8 @@ def _limits(explanation: Explanation) -> Iterator[str | Table]:
         rows.append((name, size, more, _ranged(limit, "worth", _fine)))
     if rows:
         headings = {"Limit": False, "Now": True, "With": True, "Gain $M": True}
-        caption = f"A limit on deals is eased this year alone, and a floor in every year. {_NOT_WEIGHED}"
+        lasting = "a floor or max_fleet" if MAX_FLEET in explanation.limits["limit"].tolist() else "a floor"
+        caption = f"A limit on deals is eased this year alone, and {lasting} in every year. {_NOT_WEIGHED}"
         yield _text_table(rows, headings, "The limits that bind today", caption)
     elif explanation.is_complete:
         yield f"No budget or floor binds, and none of today's deals is at its limit. {_NOT_WEIGHED}"

@@ -157,6 +157,8 @@ def cash_table(briefing: Briefing, *, with_balance: bool = True) -> Table:
         headings["balance"] = "Cash balance"
     if with_balance and problem.tree.scenarios > 1:
         headings["lowest_balance"] = "  lowest"
+    if problem.case.settings.carry_budget:
+        headings["unspent_budget"] = "Budget brought forward"
     if problem.objective != "profit":
         headings["capital_employed"] = "Capital employed"
     rows = [(heading, *map(millions, years[column])) for column, heading in headings.items()]

@@ -193,7 +193,11 @@ def method_notes(briefing: Briefing) -> list[str]:
     notes = [note for note in briefing.plan.notes if note not in (NO_CAPITAL, briefing.plan.irr_note)]
     if briefing.plan.sampled_paths:
         notes.append(sampled_words(briefing.plan.sampled_paths))
-    if late := [each.name for each in case.classes if each.max_newbuilds and each.lead_time > tree.years]:
+    today = briefing.problem.state.year
+    waits = {
+        c.name: max(c.lead_time, (c.first_year or 0) - today) for c in case.classes if c.can_be_ordered(today)
+    }
+    if late := [name for name, wait in waits.items() if wait > tree.years]:
         notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
     offers = briefing.problem.terms(tree.nodes[0]).offers()
     if longer := sorted({offer.years for offer in offers if offer.years and offer.years > tree.years}):
