@@ -27,7 +27,9 @@ class BudgetKeys(Record):
         "$ a year", "Cap on orders + purchases + retrofits − sales − scrap income.", None
     )
     budgets: dict[CalendarYear, Amount] = unit("$ a year", "The budget from a given year on.", {})
-    carry_budget: bool = unit("", "Whether what is left of a year's budget adds to the next year's.", False)
+    carry_budget: bool = unit(
+        "yes/no", "Whether what is left of a year's budget adds to the next year's.", False
+    )
 
 
 class BudgetTerms(BaseTerms):
