@@ -34,7 +34,7 @@ def why_infeasible(formulation: Formulation) -> str:
     """Let each trade fall short at a price, and name those that still must."""
     problem, today = formulation.problem, formulation.problem.state.year
     years = range(today + 1, today + problem.tree.years + 1)
-    if overfull := list(overfull_deliveries(problem.case, problem.state.fleet, years)):
+    if overfull := overfull_deliveries(problem.case, problem.state.fleet, years):
         return " ".join(overfull)
     for places in _suspects(formulation):
         stack = Stack(formulation, places)

@@ -8,6 +8,7 @@ from scenarios.case.terms import Terms
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.state import State
 from scenarios.features.feature import MILLION
+from scenarios.features.fleet_caps import overfull_deliveries
 
 _TOLERANCE = 2e-5
 """Of the company's size."""
@@ -24,6 +25,9 @@ class Decider:
         """And the dollars by which it misses a floor this year. If it `sails`, the year is yet to be."""
         self._check(state, self._years.stop + sails)
         stages, depth = self._stages, state.year - self._years[0]
+        later = range(state.year + 1, self._years.stop + 1)
+        if why := overfull_deliveries(stages.course.case, state.fleet, later):
+            raise InfeasibleError(" ".join(why))
         market = stages.grid.economy.at(state.status, state.regime)
         market = market._replace(multipliers=terms.multipliers) if terms else market
         stage, parts = stages.stage(depth, market, sails=sails), stages.parts(state)

@@ -45,14 +45,14 @@ def fleet_caps(year: Dealing) -> Iterator[Limit]:
         )
 
 
-def overfull_deliveries(case: CaseLike, fleet: Mapping[Cohort, int], years: range) -> Iterator[str]:
-    """The ships on order for these years that no plan can keep within their cap."""
-    for (name, built), ships in sorted(fleet.items()):
-        if built in years and (most := case.class_named[name].max_fleet) is not None and ships > most:
-            yield (
-                f"No plan keeps the max_fleet of {most} for {name} in {built}: {ships} on order will arrive "
-                "then, and a ship can be neither sold nor scrapped before it has. Raise max_fleet."
-            )
+def overfull_deliveries(case: CaseLike, fleet: Mapping[Cohort, int], years: range) -> list[str]:
+    """A sentence for each delivery in these years that is above its cap by itself."""
+    return [
+        f"No plan keeps the max_fleet of {most} for {name} in {built}: {ships} on order will arrive then, "
+        "and a ship can be neither sold nor scrapped before it has. Raise max_fleet."
+        for (name, built), ships in sorted(fleet.items())
+        if built in years and (most := case.class_named[name].max_fleet) is not None and ships > most
+    ]
 
 
 def _warnings(terms: Any) -> Iterator[str]:

@@ -107,6 +107,12 @@ def test_every_planner_saves_up_for_the_one_ship_that_the_cap_allows():
     assert values.drop("bound").tolist() == approx([best] * 4) and values["bound"] >= best - 1
 
 
+def test_a_trained_policy_says_at_once_that_ships_on_order_will_break_the_cap():
+    policy = optim.train(tiny({CAP: 1}, on_order=[(2028, 2)]), 2, points=2, passes=1)
+    with pytest.raises(optim.InfeasibleError, match="max_fleet of 1 for Coaster in 2028"):
+        policy.decide()
+
+
 def test_single_voyages_charter_no_more_space_than_the_cap():
     case = tiny(CHEAP_SPACE | {SPACE: 3000})
     study = sim.simulate(case, "replace-at-age", years=1, operations="voyage", **RUN)
