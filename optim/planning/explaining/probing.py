@@ -10,9 +10,10 @@ from optim.options import Effort, RiskLimits
 from optim.planning.choice import Auto
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Problem, Proposal
+from scenarios.case.dealing import counted
 from scenarios.core.state import Decision
 from scenarios.features.catalogue import is_incidental
-from scenarios.features.feature import Label, label_of
+from scenarios.features.feature import Label
 
 _SOLVED_AT_ONCE = 3_000
 """Matrix entries of an extensive form that is proven in a few hundredths of a second."""
@@ -29,7 +30,7 @@ class Probe:
     high: float
 
     def count(self, deal: Label) -> int:
-        return sum(each.count for each in self.decisions if label_of(each) == deal)
+        return counted(self.decisions)[deal]
 
     def shifted(self, gain: float) -> "Probe":
         return Probe(self.decisions, self.value + gain, self.low + gain, self.high + gain)
@@ -41,7 +42,7 @@ def deals_of(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
 
 def _key(decisions: Iterable[Decision]) -> frozenset[tuple[Label, int]]:
     """Decisions compare equal whatever their row, but two offers of one length are two deals."""
-    return frozenset((label_of(each), each.count) for each in decisions)
+    return frozenset(counted(decisions).items())
 
 
 class Prober:
