@@ -18,9 +18,9 @@ from optim.program.results import Plan, Step
 from optim.program.tally import Tally
 from optim.program.worst_cash import worst_cash
 from optim.solver.gaps import relative_gap
+from scenarios.case.dealing import deals_of, repayments_of
 from scenarios.core.errors import Fault, InputError
 from scenarios.core.returns import internal_rate
-from scenarios.features.catalogue import is_incidental
 from scenarios.features.feature import MILLION
 
 NO_CAPITAL = "The plan employs next to no capital, so it has no ROCE."
@@ -38,8 +38,8 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
         status="infeasible" if outcome.is_infeasible else "unknown",
         method="charnes-cooper" if effort.method == "charnes-cooper" else method.name,
         seconds=time.monotonic() - started,
-        decisions=tuple(each for each in step.decisions if not is_incidental(each.action)),
-        repayments=tuple(each for each in step.decisions if is_incidental(each.action)),
+        decisions=deals_of(step.decisions),
+        repayments=repayments_of(step.decisions),
         enter=step.enter,
         carried=step.carried,
         bound=outcome.bound * unit + 0.0 if math.isfinite(outcome.bound) else None,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Decision, State
-from scenarios.features.catalogue import ACTIONS, LIMITS, STATES
+from scenarios.features.catalogue import ACTIONS, LIMITS, STATES, is_incidental
 from scenarios.features.feature import MILLION, Label, Limit, Opening, label_of, offer_label
 
 
@@ -37,6 +37,15 @@ def counted(decisions: Iterable[Decision]) -> Counter[Label]:
     for decision in decisions:
         counts[label_of(decision)] += decision.count
     return counts
+
+
+def deals_of(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
+    """Without those that only follow from others."""
+    return tuple(each for each in decisions if not is_incidental(each.action))
+
+
+def repayments_of(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
+    return tuple(each for each in decisions if is_incidental(each.action))
 
 
 def limits_on(terms: Terms, state: State, decisions: Sequence[Decision]) -> Iterator[Limit]:

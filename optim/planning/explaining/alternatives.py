@@ -10,18 +10,18 @@ import pandas as pd
 from optim.methods.decomposition.walk import TooManyStatesError
 from optim.methods.method import Outcome
 from optim.model.year import RULE
-from optim.planning.explaining.probing import Probe, Prober, deals_of
+from optim.planning.explaining.probing import Probe, Prober
 from optim.program.differences import spanning
 from optim.program.explanation import Alternative
 from optim.program.formulation import Goal
 from optim.program.problem import Problem
 from optim.program.tally import Tally
-from scenarios.case.dealing import adjustable_limits
+from scenarios.case.dealing import adjustable_limits, deals_of, repayments_of
 from scenarios.case.deferrals import deferrals
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Decision
 from scenarios.features.budget import unspent_after
-from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS, is_incidental
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS
 from scenarios.features.feature import MILLION, Label, label_of
 from scenarios.features.fleet import is_last_year
 from scenarios.features.fleet_caps import caps
@@ -41,7 +41,7 @@ def _set_against(prober: Prober, outcome: Outcome, bound: float | None = None) -
     span = spanning(lead, plan.least - most, plan.bound - outcome.least, plan.value)
     return Alternative(
         decisions=deals_of(outcome.tally.steps[0].decisions),
-        repayments=tuple(each for each in outcome.tally.steps[0].decisions if is_incidental(each.action)),
+        repayments=repayments_of(outcome.tally.steps[0].decisions),
         npv=outcome.value * MILLION,
         lead=lead * MILLION,
         lead_low=span.low * MILLION,

@@ -10,9 +10,8 @@ from optim.options import Effort, RiskLimits
 from optim.planning.choice import Auto
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Problem, Proposal
-from scenarios.case.dealing import counted
+from scenarios.case.dealing import counted, deals_of
 from scenarios.core.state import Decision
-from scenarios.features.catalogue import is_incidental
 from scenarios.features.feature import Label
 
 _SOLVED_AT_ONCE = 3_000
@@ -34,10 +33,6 @@ class Probe:
 
     def shifted(self, gain: float) -> "Probe":
         return Probe(self.decisions, self.value + gain, self.low + gain, self.high + gain)
-
-
-def deals_of(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
-    return tuple(each for each in decisions if not is_incidental(each.action))
 
 
 def _key(decisions: Iterable[Decision]) -> frozenset[tuple[Label, int]]:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from optim.planning.explaining.probing import deals_of
 from optim.program.explanation import Signpost
 from optim.program.tally import Tally
 from optim.solver.highs import Floats
+from scenarios.case.dealing import deals_of
 from scenarios.case.gauges import gauges_of
 from scenarios.features.catalogue import DEALS
 from scenarios.features.feature import decision_of

@@ -6,8 +6,8 @@ import pandas as pd
 
 from optim.analysis.plan_figures import describe_deals
 from optim.analysis.stressing import StressTest
+from scenarios.case.dealing import deals_of
 from scenarios.case.gauges import gauges_of
-from scenarios.features.catalogue import is_incidental
 from sim.output.formats import records
 from sim.study.replay import Replay
 
@@ -57,7 +57,7 @@ def replay_years(replay: Replay) -> pd.DataFrame:
             "status": year.state.status,
             "regime": year.state.regime,
             **{key: gauge.read(year.terms) for key, gauge in gauges.items()},
-            "decisions": describe_deals([d for d in year.decisions if not is_incidental(d.action)]),
+            "decisions": describe_deals(deals_of(year.decisions)),
             "ships": sum(year.afloat.values()),
             "cash_flow": year.state.cash_flow,
             "balance": year.state.balance,
