@@ -24,7 +24,7 @@ def names_by_cohort(
     names: dict[Cohort, list[str]] = defaultdict(list)
     for row, label in zip(case.fleet, ship_labels(case.fleet), strict=True):
         names[Cohort(row.ship_class, row.built)] += [label] if label and row.count else []
-    for decision, ships in zip(decisions, ships_named(case, decisions, repayments), strict=True):
+    for decision, ships in ships_named(case, decisions, repayments):
         names[decision.cohort] = [name for name in names[decision.cohort] if name not in ships]
         if decision.to_class:
             names[decision.cohort._replace(ship_class=decision.to_class)] += ships
@@ -39,8 +39,8 @@ def cohort_words(case: Case, cohort: Cohort) -> str:
 
 def ships_named(
     case: Case, decisions: Iterable[Decision], repayments: Iterable[Decision] = ()
-) -> list[tuple[str, ...]]:
-    """For each of today's decisions, the named ships that go or are retrofitted, if they have names.
+) -> list[tuple[Decision, tuple[str, ...]]]:
+    """Each of today's decisions, with the named ships that go or are retrofitted, if they have names.
 
     The ships of one cohort differ only in their loans. Those whose loans are repaid go first, then those
     that have none, in the order of the fleet list.
@@ -55,7 +55,7 @@ def ships_named(
     named = []
     for decision in decisions:
         leaving = decision.count if decision.action in OF_OWN_SHIPS else 0
-        named.append(tuple(waiting[decision.cohort][:leaving]))
+        named.append((decision, tuple(waiting[decision.cohort][:leaving])))
         del waiting[decision.cohort][:leaving]
     return named
 

@@ -48,7 +48,7 @@ def _taken(prober: Prober) -> Sequence[Decision]:
 
 def _is_scrapped(prober: Prober, ship: str) -> bool:
     taken = _taken(prober)
-    named = zip(taken, ships_named(prober.problem.case, taken, taken), strict=True)
+    named = ships_named(prober.problem.case, taken, taken)
     return any(each.action == SCRAP.name and ship in ships for each, ships in named)
 
 

@@ -90,7 +90,8 @@ class Rivals:
         prober, tally = self._prober, self._prober.plan.tally
         assert tally
         case, taken = prober.problem.case, tally.steps[0].decisions
-        for decision, names in zip(taken, ships_named(case, taken, taken), strict=True):
+        for decision, names in ships_named(case, taken, taken):
             if label_of(decision) == deal:
                 return list(names)
-        return list(ships_named(case, [decision_of(deal, len(case.fleet))])[0])
+        ((_, names),) = ships_named(case, [decision_of(deal, len(case.fleet))])
+        return list(names)

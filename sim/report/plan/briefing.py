@@ -102,7 +102,6 @@ class Briefing:
         """
         ordered = sorted(self.plan.decisions, key=lambda each: (DEALS.index(each.action), each.cohort))
         case = self.problem.case
-        names = ships_named(case, ordered, self.plan.repayments)
         rows = [
             (
                 each.action,
@@ -114,7 +113,7 @@ class Briefing:
                 each.years,
                 each.to_class,
             )
-            for each, ships in zip(ordered, names, strict=True)
+            for each, ships in ships_named(case, ordered, self.plan.repayments)
         ]
         loans: defaultdict[Cohort, float] = defaultdict(float)
         for loan in records(self.repayments()):

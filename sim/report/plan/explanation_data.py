@@ -31,11 +31,13 @@ def fields(explanation: Explanation | None, case: Case) -> dict[str, Any]:
         decisions: Sequence[Decision], repayments: Sequence[Decision] | None = None
     ) -> list[dict[str, Any]]:
         """Without `repayments` they are a later year's, whose ships have no sure names."""
-        names = [()] * len(decisions) if repayments is None else ships_named(case, decisions, repayments)
+        named = (
+            [(d, ()) for d in decisions] if repayments is None else ships_named(case, decisions, repayments)
+        )
         return [
             {"action": d.action, "class": d.ship_class, "built": d.built, "count": d.count}
             | {"years": d.years, "to_class": d.to_class, "ships": list(ships)}
-            for d, ships in zip(decisions, names, strict=True)
+            for d, ships in named
         ]
 
     found: dict[str, Any] = {

@@ -121,7 +121,7 @@ def _text_table(
 
 def _deals_words(case: Case, decisions: Sequence[Decision], repayments: Sequence[Decision]) -> str:
     """By the ships' names where they are few and all have one."""
-    named = dict(zip(decisions, ships_named(case, decisions, repayments), strict=True))
+    named = dict(ships_named(case, decisions, repayments))
     phrases = []
     for action in DEALS:
         alike = [each for each in decisions if each.action == action]

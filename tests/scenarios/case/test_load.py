@@ -137,7 +137,7 @@ def test_a_fleet_list_names_the_ships_that_go(tmp_path):
     settings = f'{MAPPING}ignore = ["Counts"]\n[class_names]\n"small roro" = "Coaster"\n'
     case = load_case(case_with(tmp_path, case=settings, fleet=fleet))
     decisions = [Decision(action, "Coaster", 2010, 1) for action in ("buy", "sell", "scrap", "sell")]
-    assert ships_named(case, decisions) == [(), ("Ada",), ("Cy",), ()]
+    assert [names for _, names in ships_named(case, decisions)] == [(), ("Ada",), ("Cy",), ()]
     assert not case.notices
 
 
