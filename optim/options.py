@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, TypedDict, TypeVar, get_args
 
+from scenarios.core.amounts import dollars, share
 from scenarios.core.errors import Fault, InputError, suggest
 
 MethodName = Literal["auto", "extensive", "decomposition", "charnes-cooper"]
@@ -16,12 +17,24 @@ FLOOR_KINDS: tuple[FloorKind, ...] = get_args(FloorKind)
 NO_FLOOR = -1e13
 """A floor that keeps its place in the model, but that no plan comes near."""
 _OUT_OF_REACH = 1e15
+_READERS = {"DOLLARS": dollars, "SHARE": share}
 _Call = TypeVar("_Call", bound=Callable[..., Any])
 
 
 def _option(default: Any, written_as: str, meaning: str) -> Any:
     """`written_as` is NAME, DOLLARS, SHARE, SECONDS or N: how a flag or a policy's option is read."""
     return field(default=default, metadata={"written_as": written_as, "meaning": meaning})
+
+
+def _read_amounts(options: Any) -> None:
+    """A sum or a share may be text, such as -5M or 95%, as on the command line."""
+    for each in fields(options):
+        read, value = _READERS.get(each.metadata["written_as"]), getattr(options, each.name)
+        if read and isinstance(value, str):
+            try:
+                object.__setattr__(options, each.name, read(value))
+            except ValueError as error:
+                raise InputError(Fault(f"{each.name}: {error}")) from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +57,7 @@ class RiskLimits:
     )
 
     def __post_init__(self) -> None:
+        _read_amounts(self)
         if not 0 <= self.confidence < 1:
             remedy = "Give a share from 0 up to but not including 1, such as 0.95."
             raise InputError(Fault(f"The confidence is {self.confidence:g}.", remedy))
@@ -81,6 +95,7 @@ class Effort:
     time_limit: float | None = _option(None, "SECONDS", "Stop then, with the best answer so far and its gap.")
 
     def __post_init__(self) -> None:
+        _read_amounts(self)
         _require_choice("method", self.method, get_args(MethodName))
         for name, gap in (("gap", self.gap), ("absolute gap", self.abs_gap)):
             if not 0 <= gap < math.inf:

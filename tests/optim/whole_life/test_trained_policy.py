@@ -126,3 +126,11 @@ def test_a_training_under_a_rule_that_cannot_be_compared_is_not_resumed(tmp_path
 def test_a_policy_in_the_first_format_still_opens():
     stored = optim.TrainedPolicy.load(CASES / "stored-policy-v1.npz", coaster())
     assert (stored.passes, stored.decide()) == (10, (Decision("order", "Coaster", 2027, 1),))
+
+
+def test_a_floor_may_be_written_as_on_the_command_line():
+    assert optim.plan("tiny", "tree.csv", cash_floor="-25M", gap="0%").npv == pytest.approx(7.3e6)
+    (order,) = optim.train(coaster(), 2, cash_floor="-25M", points=2, passes=2).decide()
+    assert order.count == 1
+    with pytest.raises(InputError, match="cash_floor: 'lots' is not a sum of dollars"):
+        optim.train("tiny", cash_floor="lots")
