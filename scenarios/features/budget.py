@@ -40,13 +40,9 @@ class BudgetTerms(BaseTerms):
             return settings.budgets[max(changes)]
         return math.inf if settings.budget is None else settings.budget
 
-    def carried_budget(self, state: State) -> float:
-        """What earlier years add to this year's budget."""
-        return state.unspent_budget if self.case.settings.carry_budget else 0.0
-
     def spendable(self, state: State) -> float:
-        """The most that this year may invest."""
-        return self.budget() + self.carried_budget(state)
+        """The most that this year may invest, with what earlier years have left it."""
+        return self.budget() + (state.unspent_budget if self.case.settings.carry_budget else 0.0)
 
 
 def left_over(terms: Any, budget: Quantity, brought: Quantity, invested: Quantity) -> Quantity:

@@ -252,7 +252,7 @@ def _check_changes(source: Source, changes: RecordTable[TradeChange]) -> None:
 
 def _warnings(terms: TradeTerms) -> Iterator[str]:
     for trade in terms.case.trades:
-        if 0 < (trade.max_space_charter or 0) < 1 < sum(trade.demands.values()) / 100:
+        if 0 < (trade.max_space_charter or 0) < min(1, sum(trade.demands.values()) / 100):
             yield (
                 f"max_space_charter is {trade.max_space_charter:g} for {trade.name}, in cargo units a year. "
                 "For a share of its demand, use the column max_space_charter_share."

@@ -147,9 +147,8 @@ def _beyond_space_charter(case: Case, year: int) -> float:
     terms, needed = _terms(case, year), 0.0
     for trade, row in zip(case.trades, by_trade(case, year).to_dict("records"), strict=True):
         covered = terms.most_space(trade) / row["demand"] if trade.prices_space and row["demand"] else 0.0
-        needed += (
-            0.0 if trade.optional or math.isnan(row["ships_needed"]) else row["ships_needed"] * (1 - covered)
-        )
+        if not (trade.optional or math.isnan(row["ships_needed"])):
+            needed += row["ships_needed"] * (1 - covered)
     return needed
 
 
@@ -160,8 +159,7 @@ def _within_reach(case: Case, ship_class: ShipClass, year: int) -> float:
     most = owned + terms.limit("max_purchases", ship_class)
     if ship_class.lead_time == 1 and not ship_class.why_not_built(year):
         most += terms.limit("max_newbuilds", ship_class)
-    hired = terms.limit("max_charter_in", ship_class) + sum(
-        level.ships for level in case.settings.charter_levels
-    )
+    premium = sum(level.ships for level in case.settings.charter_levels)
+    hired = terms.limit("max_charter_in", ship_class) + premium
     most = most if ship_class.max_fleet is None else min(most, ship_class.max_fleet)
     return most + (hired if can_be_chartered(case, ship_class) else 0)

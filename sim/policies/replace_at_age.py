@@ -82,9 +82,8 @@ def _surplus(state: State, terms: Terms, before: list[Decision]) -> list[Decisio
     decisions = list(before)
     for cap in (limit for limit in limits_on(terms, state, before) if limit.label.kind == MAX_FLEET):
         excess = cap.amount - cap.most
-        for cohort in sorted(
-            c for c in state.fleet if c.ship_class == cap.label.detail and c.built <= terms.year
-        ):
+        afloat = (c for c in state.fleet if c.ship_class == cap.label.detail and c.built <= terms.year)
+        for cohort in sorted(afloat):
             kept = state.fleet[cohort] - sum(each.count for each in before if each.cohort == cohort)
             steps = _retired(state, terms, cohort, min(excess, kept), decisions)
             excess -= sum(step.count for step in steps)

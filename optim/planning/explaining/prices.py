@@ -107,9 +107,8 @@ class PriceSearch:
         """The distance at which its deals just use up the budget."""
         if not (self._has_budget and probe and (count := probe.count(self._deal))):
             return []
-        spare = self._terms.spendable(self._prober.problem.state) - self._terms.net_investment(
-            probe.decisions
-        )
+        budget = self._terms.spendable(self._prober.problem.state)
+        spare = budget - self._terms.net_investment(probe.decisions)
         return [self._direction * ACTIONS[self._deal.kind].sign * spare / count]
 
     def _both(self, distance: float, first: Probe | None) -> tuple[Probe | None, Probe | None]:

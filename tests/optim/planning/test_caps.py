@@ -18,6 +18,7 @@ from scenarios.case.consistency import standing_warnings
 from scenarios.case.plausibility import implausible_figures
 from scenarios.case.schema import opening_state
 from scenarios.features.catalogue import FleetRow
+from sim.checks.capacity import by_trade, by_year, capacity_doubts
 from tests import known
 from tests.brute_force import every_plan
 from tests.random_cases import capped_case
@@ -136,6 +137,13 @@ def test_the_plan_that_only_replaces_keeps_the_limits(changes):
     explanation = optim.plan(case, "flat:4", gap=0, explain=True).explanation
     idle = optim.plan(change(case, {"classes.Coaster.max_newbuilds": 0}), "flat:4").npv
     assert (explanation.replace_only.npv > idle + 1) == (LAST not in changes)
+
+
+@pytest.mark.parametrize(("space", "is_short"), [(1000, True), (12_000, False)])
+def test_a_check_counts_space_charter_only_up_to_its_cap(space, is_short):
+    case = tiny(CHEAP_SPACE | {SPACE: space, CAP: 1, HIRED: 0})
+    doubts = capacity_doubts(case, by_year(case), by_trade(case, 2027))
+    assert any("No plan may exist" in doubt for doubt in doubts) == is_short
 
 
 def test_a_proposal_outside_the_years_of_delivery_says_so():

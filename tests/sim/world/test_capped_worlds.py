@@ -11,6 +11,7 @@ import sim
 from optim.options import Effort
 from scenarios import Decision, change
 from scenarios.case.terms import economy_of
+from scenarios.features.period_charters import PeriodCharter
 from scenarios.features.retrofits import Retrofit
 from scenarios.markets.tree import market_path
 from sim.policies.hindsight import Hindsight
@@ -96,6 +97,12 @@ def test_the_unspent_budget_reaches_the_policy_and_is_read_back():
 )
 def test_the_rule_of_thumb_keeps_the_limits(case, ships):
     assert [row["ships"] for row in live_through(case, ReplaceAtAge(), [0.5] * 3).yearly()] == ships
+
+
+def test_the_rule_of_thumb_swaps_a_ship_that_is_on_charter_without_passing_the_cap():
+    charter = PeriodCharter(ship_class="Coaster", direction="out", years=3, rate=1e6, signed=1)
+    history = live_through(replace(tiny({CAP: 1}), charters=(charter,)), ReplaceAtAge(age=10), [0.5])
+    assert set(history.years[0].decisions) == {order(2027, 1), SCRAP}
 
 
 def test_every_planner_saves_up_for_the_one_ship_that_the_cap_allows():
