@@ -83,7 +83,7 @@ def test_an_order_that_arrives_after_the_horizon_is_not_capped():
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(s, marks=pytest.mark.slow) for s in range(6, 60))]
+    "seed", [*range(3), *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 60))]
 )
 def test_every_method_agrees_with_enumeration(seed):
     case = capped_case(seed, classes=1, trades=2, deals=1)

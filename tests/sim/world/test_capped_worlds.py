@@ -105,13 +105,17 @@ def test_the_rule_of_thumb_swaps_a_ship_that_is_on_charter_without_passing_the_c
     assert set(history.years[0].decisions) == {order(2027, 1), SCRAP}
 
 
-def test_every_planner_saves_up_for_the_one_ship_that_the_cap_allows():
+@pytest.mark.parametrize(
+    "policies",
+    [["flat:3", "trained points=2"], pytest.param(["to-end bins=1", "hindsight"], marks=pytest.mark.slow)],
+)
+def test_every_planner_saves_up_for_the_one_ship_that_the_cap_allows(policies):
     case = tiny({"budget": 15e6, "carry_budget": True, CAP: 2, LEAD: 2, "trades.Coast.demand": 48_000})
-    study = sim.simulate(case, ["flat:3", "to-end bins=1", "trained", "hindsight", "bound"], years=4, **RUN)
+    study = sim.simulate(case, [*policies, "bound"], years=4, **RUN)
     # Each year earns 14.4 − 1 − 24. The ship of 2029 saves 7 in two years, and 6 + 19 are left.
     best = (4 * -10.6 - 20 + 2 * 7 + 0.9 * 25) * 1e6
     values = study.results.set_index("policy").value
-    assert values.drop("bound").tolist() == approx([best] * 4) and values["bound"] >= best - 1
+    assert values.drop("bound").tolist() == approx([best] * 2) and values["bound"] >= best - 1
 
 
 def test_a_trained_policy_says_at_once_that_ships_on_order_will_break_the_cap():
@@ -149,7 +153,7 @@ def breaches(case, ledger):
 
 @pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 20))])
 def test_the_ledgers_of_random_companies_keep_the_limits(seed):
-    case = change(capped_case(seed, trades=2), {"instalments": 1})
+    case = change(capped_case(seed, classes=2 - seed % 2, trades=2), {"instalments": 1})
     policies = ["replace-at-age age=12", "flat:1", "2,2", "trained points=3 passes=4", "hindsight"]
     study = sim.simulate(case, policies, years=3, seed=seed, adjust=False, **RUN)
     assert study.failures.error.tolist() == []
@@ -157,9 +161,7 @@ def test_the_ledgers_of_random_companies_keep_the_limits(seed):
         assert list(breaches(case, study.ledger(policy, 0))) == []
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 20))]
-)
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 20))])
 def test_hindsight_lives_out_the_best_plan_of_an_enumeration(seed):
     case = change(capped_case(seed, classes=1, trades=2, deals=1), {"classes.*.lead_time": 1})
     path = sample_path(case, 3, seed, 0)
