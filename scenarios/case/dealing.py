@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scenarios.case.terms import Terms
 from scenarios.core.state import Cohort, Decision, State
-from scenarios.features.catalogue import ACTIONS, LIMITS, STATES
+from scenarios.features.catalogue import ACTIONS, LIMITS, STATES, is_incidental
 from scenarios.features.feature import MILLION, Label, Limit, Opening, label_of, offer_label
 
 
@@ -39,6 +39,15 @@ def counted(decisions: Iterable[Decision]) -> Counter[Label]:
     return counts
 
 
+def deals_of(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
+    """Without those that only follow from others."""
+    return tuple(each for each in decisions if not is_incidental(each.action))
+
+
+def repayments_of(decisions: Iterable[Decision]) -> tuple[Decision, ...]:
+    return tuple(each for each in decisions if is_incidental(each.action))
+
+
 def limits_on(terms: Terms, state: State, decisions: Sequence[Decision]) -> Iterator[Limit]:
     year = _Decided(terms, state, decisions)
     return (limit for limits in LIMITS for limit in limits(year))
@@ -52,14 +61,17 @@ class Room(NamedTuple):
     whose: str | None
     size: float
     spare: float
+    is_lasting: bool = False
 
 
 def adjustable_limits(terms: Terms, state: State, decisions: Sequence[Decision]) -> Iterator[Room]:
-    """Those of the deals that are made, and the budget."""
+    """Those of the deals that are made, the caps on the fleet, and the budget."""
     for limit in limits_on(terms, state, decisions):
         if stated := limit.stated:
             spare = (limit.most - limit.amount) * stated.unit
-            yield Room(limit.label, stated.name, stated.whose, limit.most * stated.unit, spare)
+            yield Room(
+                limit.label, stated.name, stated.whose, limit.most * stated.unit, spare, stated.is_lasting
+            )
     made = counted(decisions)
     for offer in (offer for offer in terms.offers() if made[label_of(offer)]):
         name = f"max_ships of {offer.action} for {offer.years} years"

@@ -111,6 +111,7 @@ class State:
     `contracts` are the loans, payments and charters that are running. `debts` include all but the hire.
     `regime` is the name of the one in force, and None stands for the case's first.
     `factors` has the levels of those of `[fan]`, if the market is drawn from them, and is empty otherwise.
+    `unspent_budget` is what earlier years add to this year's budget, in a case with `carry_budget`.
     """
 
     year: int
@@ -124,3 +125,4 @@ class State:
     contracts: tuple[Contract, ...] = ()
     regime: str | None = None
     factors: Mapping[str, float] = field(default_factory=dict)
+    unspent_budget: float = 0.0

@@ -13,6 +13,7 @@ from scenarios.case.schema import opening_state
 from scenarios.case.terms import Terms
 from scenarios.core.returns import internal_rate
 from scenarios.core.state import Cohort, Decision, State
+from scenarios.features.budget import UNSPENT
 from scenarios.features.capital import capital_employed
 from scenarios.features.catalogue import ACTIONS, COUNTS, FINANCING, SAILED_FIGURES
 from scenarios.features.fleet import discount
@@ -124,6 +125,7 @@ class History:
                 **{name: year.charges.get(name, 0.0) for name in charging},
                 **({"regime": year.state.regime} if year.state.regime else {}),
                 **{f"{FACTOR}{name}": level for name, level in year.state.factors.items()},
+                **_budget(year),
                 **year.state.carried,
             }
             for year, capital in zip(self.years, self.capital(), strict=True)
@@ -181,6 +183,10 @@ def _sailing(plan: Operations | None) -> Row:
     return {
         figure.name: round(plan.figures[figure.name], 9) + 0.0 if plan else 0.0 for figure in SAILED_FIGURES
     }
+
+
+def _budget(year: ClosedYear) -> Row:
+    return {UNSPENT.kind: year.state.unspent_budget} if year.terms.case.settings.carry_budget else {}
 
 
 def _money(year: ClosedYear) -> Row:
