@@ -64,7 +64,7 @@ def test_correlations_that_the_distributions_cannot_have_are_refused():
     """At best, the one high value goes with the triangle's top tenth, whose mean is 1.351."""
     factors = {"opex": {"distribution": "observed", "values": [1] * 9 + [3]}, "fuel_price": {}}
     with pytest.raises(
-        InputError, match="opex and fuel_price can be drawn with a correlation of 0.57, but not of 0.9"
+        InputError, match=r"opex and fuel_price can be drawn with a correlation of 0\.57, but not of 0\.9"
     ):
         sim.simulate(with_fan(LINER, factors=factors, other_correlations=0.9), "flat:1", market="factors")
 
