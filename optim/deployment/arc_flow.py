@@ -6,16 +6,13 @@ from itertools import pairwise
 import pyomo.core as pyo
 
 from optim.deployment.clock import Clock
-from optim.deployment.linear_model import BUILDING_SHARE, LinearModel, Link, list_links
+from optim.deployment.linear_model import LinearModel, Link, list_links
 from optim.deployment.network import Network
-from optim.deployment.schedule import ModelResult
 from optim.deployment.stops import Itinerary, Stops
 
 
-def solve_arc_flow(
-    network: Network, points: int, seed: Itinerary, gap: float, clock: Clock
-) -> tuple[Itinerary | None, ModelResult]:
-    base = LinearModel(network, list_links(network), points, clock.share(BUILDING_SHARE))
+def build_arc_flow(network: Network, points: int, seed: Itinerary, clock: Clock) -> LinearModel:
+    base = LinearModel(network, list_links(network), points, clock)
     stops = network.stops.all
     base.model.start = pyo.Var(range(len(stops)), bounds=lambda _, index: stops[index].window)
     seeded = {link for route in seed.routes for link in _links_along(network.stops, route)}
@@ -24,7 +21,7 @@ def solve_arc_flow(
     _conserve_flow(base)
     _leave_time_to_sail(base)
     _separate_voyages(base)
-    return base.solve(gap, clock)
+    return base
 
 
 def _links_along(stops: Stops, route: tuple[int, ...]) -> list[Link]:

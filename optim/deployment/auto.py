@@ -29,12 +29,17 @@ def solve_auto(network: Network, gap: float, clock: Clock, node_limit: int | Non
     """A result without a schedule is either settled, so that there is none, or has timed out."""
     incumbent = Incumbent.empty(list_choices(network), gap, clock, node_limit)
     incumbent.offer(greedy_itinerary(network))
+    branch_and_price(network, incumbent)
+    return incumbent
+
+
+def branch_and_price(network: Network, incumbent: Incumbent) -> None:
+    """On the network's own fuel curve and paths, until the incumbent is settled or one of its limits ends."""
     try:
         if not incumbent.is_settled:
             _improve(network, incumbent)
     except TimeoutError:
         incumbent.timed_out = True
-    return incumbent
 
 
 def find_any_schedule(instance: Instance, clock: Clock, waived: frozenset[int] = frozenset()) -> Incumbent:
@@ -75,9 +80,10 @@ def _improve(network: Network, incumbent: Incumbent) -> None:
     incumbent.prove(search.bound)
     search.dive()
     if incumbent.schedule is None and not incumbent.is_settled:
-        incumbent.offer(find_any_schedule(network.stops.instance, incumbent.clock).itinerary)
-        if incumbent.schedule is None:
+        some = find_any_schedule(network.stops.instance, incumbent.clock).itinerary
+        if some is None:
             return incumbent.prove(-math.inf)
+        incumbent.offer(some)
     neighbourhoods = Neighbourhoods(incumbent)
     is_coarse, left_out, stretch = True, -math.inf, _FIRST_STRETCH
     while search.may_go_on:
@@ -92,7 +98,7 @@ def _improve(network: Network, incumbent: Incumbent) -> None:
             for _ in search.steps(stretch):
                 incumbent.prove(max(search.bound, left_out))
             stretch += _FIRST_STRETCH
-        if search.bound - incumbent.profit > _WORTH_POLISHING * search.span:
+        if incumbent.schedule and search.bound - incumbent.profit > _WORTH_POLISHING * search.span:
             neighbourhoods.polish(search, patience=stretch // _FIRST_STRETCH + 2)
 
 

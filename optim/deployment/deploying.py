@@ -36,15 +36,17 @@ def deploy(
     node_limit: int | None = None,
     speed_points: int | None = None,
     path_rules: PathRules | str | None = None,
+    pricing: bool = True,
 ) -> Schedule:
     """The best schedule found within the limits, with a bound on what any schedule can earn.
 
     `node_limit` ends `auto` after so many nodes beyond its first dive. With it and no `time_limit`, the
     result does not depend on the load. `speed_points` is for `arc` and `path`, and `path_rules` for
-    `path`. Raises InfeasibleError, naming the voyages and dockings in conflict, if there is no schedule.
+    `path`. Without `pricing`, HiGHS solves their model written out in full, which suits only small
+    instances. Raises InfeasibleError, naming the voyages and dockings in conflict, if there is no schedule.
     """
     clock = Clock(time_limit)
-    _check_options(method, gap, time_limit, node_limit, speed_points, path_rules)
+    _check_options(method, gap, time_limit, node_limit, speed_points, path_rules, pricing)
     rules = parse_rules(path_rules) if isinstance(path_rules, str) else path_rules or PathRules()
     stops = list_stops(load_instance(instance))
     network = _network_without_plain_conflicts(stops)
@@ -53,7 +55,10 @@ def deploy(
         found = solve_auto(network, gap, clock, node_limit)
     else:
         found = Incumbent.empty(list_choices(network), gap, clock)
-        model, notices = solve_linearised(network, found, method, speed_points or DEFAULT_SPEED_POINTS, rules)
+        points = speed_points or DEFAULT_SPEED_POINTS
+        model, notices = solve_linearised(
+            network, found, points, rules if method == "path" else None, pricing
+        )
     if found.schedule is None:
         if found.is_settled:
             raise InfeasibleError(smallest_conflict(stops, clock))
@@ -61,7 +66,7 @@ def deploy(
         raise InfeasibleError(f"None was found {when}, though one may exist. Allow more time.", proven=False)
     schedule = replace(
         found.schedule,
-        bound=found.profit if found.bound <= found.profit + found.precision else found.bound,
+        bound=found.proven,
         status="optimal" if found.is_settled else "feasible",
         method=method,
         nodes=found.nodes,
@@ -82,6 +87,7 @@ def _check_options(
     node_limit: int | None,
     speed_points: int | None,
     path_rules: object,
+    pricing: bool,
 ) -> None:
     faults = []
     if method not in get_args(DeploymentMethod):
@@ -100,6 +106,8 @@ def _check_options(
         faults.append(Fault(f"There are {speed_points} speed points.", f"Give 1 to {MOST_SPEED_POINTS}."))
     if path_rules is not None and method != "path":
         faults.append(Fault("Only the method path takes path rules.", "Choose that method."))
+    if not pricing and method == "auto":
+        faults.append(Fault("The method auto cannot do without pricing.", "Choose arc or path."))
     if faults:
         raise InputError(*faults)
 

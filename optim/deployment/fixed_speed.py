@@ -26,7 +26,7 @@ def at_design_speed(schedule: Schedule) -> Schedule:
     fixed = time_itinerary(stops, _itinerary(stops, schedule))
     if fixed is None:
         raise SolverError("The schedule's routes cannot be sailed.")
-    return fixed
+    return fixed.schedule
 
 
 def speed_saving(schedule: Schedule) -> SpeedSaving:

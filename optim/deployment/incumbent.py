@@ -26,6 +26,10 @@ class Incumbent:
     profit: float
     bound: float
     precision: float
+    points: int | None = None
+    """The speed points on which profits are reckoned, if not on the true curve."""
+    routes: frozenset[tuple[int, ...]] | None = None
+    """The only routes that may be sailed, if they are listed, each without its end."""
     schedule: Schedule | None = None
     itinerary: Itinerary | None = None
     nodes: int = 0
@@ -52,6 +56,11 @@ class Incumbent:
         return self.bound <= self.cutoff
 
     @property
+    def proven(self) -> float:
+        """The bound to report: the profit itself where the two cannot be told apart."""
+        return self.profit if self.bound <= self.profit + self.precision else self.bound
+
+    @property
     def may_branch(self) -> bool:
         return not self.is_settled and (self.nodes < self.node_limit or self.schedule is None)
 
@@ -60,12 +69,15 @@ class Incumbent:
 
     def offer(self, itinerary: Itinerary | None) -> float:
         """Keep these routes if they are the best so far. Their profit is −∞ if they cannot be sailed."""
-        if itinerary is None:
+        if itinerary is None or not self._is_listed(itinerary):
             return -math.inf
         if itinerary not in self._tried:
-            schedule = time_itinerary(self.stops, itinerary)
-            profit = self._tried[itinerary] = schedule.profit if schedule else -math.inf
+            schedule, profit = time_itinerary(self.stops, itinerary, self.points) or (None, -math.inf)
+            self._tried[itinerary] = profit
             if profit > self.profit:
                 self.schedule, self.itinerary, self.profit = schedule, itinerary, profit
                 _log.info("Deployment: best schedule $%.0f, bound $%.0f", profit, self.bound)
         return self._tried[itinerary]
+
+    def _is_listed(self, itinerary: Itinerary) -> bool:
+        return self.routes is None or all(route[:-1] in self.routes for route in itinerary.routes)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from optim.deployment.clock import Clock
 from optim.deployment.network import Network
@@ -18,13 +19,13 @@ from optim.solver.highs import Floats, Program, Solver
 from optim.solver.standard_form import compile_model
 from scenarios.core.scope import Scope
 
-BUILDING_SHARE = 0.5
-"""Of the time left. Compiling cannot be stopped, and may take as long as building did."""
 _DOLLARS = 1e5
 """The unit of money inside the models."""
 _START_GAP, _START_SHARE = 0.05, 0.3
 _OPTIONS: dict[str, Any] = {"mip_heuristic_run_feasibility_jump": False, "mip_lp_solver": "ipm"}
 """On a large model that heuristic overruns the clock by seconds, and simplex is slow at the root."""
+_MOST_TO_PRESOLVE = 2_000
+"""Beyond this many paths, presolve takes long, removes little, and can run past the time limit."""
 
 Expression = Any
 
@@ -43,8 +44,10 @@ class LinearModel:
     A ship makes a stop, or sails a link, as far as the weights of that leg's speed points add up to one.
     """
 
-    def __init__(self, network: Network, links: list[Link], points: int, clock: Clock) -> None:
-        self.stops, self.links, self.clock = network.stops, links, clock
+    def __init__(
+        self, network: Network, links: list[Link], points: int, clock: Clock, paths: int | None = None
+    ) -> None:
+        self.stops, self.links, self.clock, self.paths = network.stops, links, clock, paths
         self.points = [speed_points(self.stops.instance, pool[0], points) for pool in network.pools]
         self._rates = [mile_rates(self.stops.instance, pool[0]) for pool in network.pools]
         self._port_fuel_cost = network.port_fuel_cost.tolist()
@@ -102,25 +105,32 @@ class LinearModel:
             > self.stops.all[link.head].earliest
         ]
 
-    def solve(self, gap: float, clock: Clock, **options: Any) -> tuple[Itinerary | None, ModelResult]:
+    def solve(self, gap: float, clock: Clock) -> tuple[Itinerary | None, ModelResult]:
         """HiGHS starts from the variables that have a value, if it can complete them to a plan."""
         if not self.links:
-            return None, ModelResult(None, None)
-        program, variables = compile_model(self.model)
+            return None, ModelResult(None, None, paths=self.paths)
+        with PauseGC():
+            program, variables = compile_model(self.model)
         start = _complete(program, np.array([variable.value for variable in variables], dtype=float), clock)
         clock.check()
-        result = Solver(program, options=_OPTIONS | options).solve_mip(
-            gap, time_limit=clock.left(), start=start
-        )
+        presolve = "off" if (self.paths or 0) > _MOST_TO_PRESOLVE else "choose"
+        solver = Solver(program, options=_OPTIONS | {"presolve": presolve})
+        result = solver.solve_mip(gap, time_limit=clock.left(), start=start)
         bound = result.bound * _DOLLARS if math.isfinite(result.bound) else None
         if result.values is None:
-            return None, ModelResult(None, bound, stopped=result.status == "stopped")
+            return None, ModelResult(None, bound, result.status == "stopped", self.paths)
         for variable, value in zip(variables, result.values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
         successors = {link.tail: link.head for link in self.links if pyo.value(self.sails(link)) > 0.5}
         spot = [stop for stop, hired in self.model.spot.items() if hired.value > 0.5]
-        outcome = ModelResult(result.objective * _DOLLARS, bound, stopped=result.status == "stopped")
+        outcome = ModelResult(result.objective * _DOLLARS, bound, result.status == "stopped", self.paths)
         return self.stops.follow(successors, spot), outcome
+
+    def relaxed_profit(self) -> float | None:
+        """The optimum without whole numbers. The lower it is, the stronger the formulation."""
+        program, _ = compile_model(self.model)
+        optimum = Solver(program, relax=True, options={"solver": "ipm"}).solve_lp()
+        return None if optimum is None else optimum * _DOLLARS
 
     def _leg(self, link: Link) -> tuple[float, Scope]:
         return self.stops.ballast_miles(link.tail, link.head), self.stops.ballast_scope(link.tail, link.head)

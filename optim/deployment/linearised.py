@@ -3,10 +3,12 @@
 import math
 
 from optim.deployment.auto import find_any_schedule, relaxation_bound
+from optim.deployment.clock import Clock
 from optim.deployment.greedy import greedy_itinerary
 from optim.deployment.incumbent import Incumbent
-from optim.deployment.network import Network, build_network
+from optim.deployment.network import Network
 from optim.deployment.paths import PathRules
+from optim.deployment.priced_model import solve_priced
 from optim.deployment.schedule import ModelResult
 from optim.deployment.speed_points import most_overcharged
 from optim.deployment.stops import Itinerary
@@ -15,13 +17,16 @@ from optim.deployment.timing import time_itinerary
 _BOUNDING_SHARE = 0.15
 """The most of the time that goes to the relaxation's bound."""
 _MODEL_SHARE = 0.97
-"""Of the time then left. The rest is for HiGHS to stop, and for setting the speeds."""
+"""Of the time then left. The rest is for the search to stop, and for setting the speeds."""
 
 
 def solve_linearised(
-    network: Network, found: Incumbent, method: str, points: int, rules: PathRules
+    network: Network, found: Incumbent, points: int, rules: PathRules | None, pricing: bool
 ) -> tuple[ModelResult | None, list[str]]:
-    """Leaves the schedule and the bound in `found`. Returns the model's own result, and any notices."""
+    """The path model, or without `rules` the arc model. Leaves the schedule and the bound in `found`.
+
+    Returns the model's own result, and any notices.
+    """
     try:
         seed = _first_itinerary(network, found)
     except TimeoutError:
@@ -30,16 +35,21 @@ def solve_linearised(
         found.prove(-math.inf)
         return None, []
     found.prove(relaxation_bound(network, found.clock.share(_BOUNDING_SHARE)))
-    by_ship = build_network(network.stops, pooled=False)
-    itinerary, model = _run_model(by_ship, method, points, rules, seed, found)
+    solve = solve_priced if pricing else _solve_whole
+    try:
+        itinerary, model = solve(network, points, rules, seed, found.gap, found.clock.share(_MODEL_SHARE))
+    except TimeoutError:
+        itinerary, model = None, ModelResult(None, None, stopped=True)
     found.timed_out = model.stopped
-    if model.bound is not None and rules == PathRules():
-        found.prove(model.bound + most_overcharged(by_ship, points))
-    modelled = found.offer(itinerary)
-    if model.stopped or found.schedule is None:
+    if model.bound is not None and rules in (None, PathRules()):
+        found.prove(model.bound + most_overcharged(network, points))
+    found.offer(itinerary)
+    is_rough = found.schedule is None or (model.stopped and itinerary == seed)
+    if found.schedule is None:
         found.offer(seed)
-    if found.profit <= modelled or not len(by_ship.tail):
+    if not is_rough or not len(network.tail):
         return model, []
+    method = "arc" if rules is None else "path"
     cause = "in the time that it had" if model.stopped else "that can be sailed"
     return model, [f"The {method} model found nothing better {cause}, so this is a first, rough schedule."]
 
@@ -52,20 +62,10 @@ def _first_itinerary(network: Network, found: Incumbent) -> Itinerary | None:
     return find_any_schedule(network.stops.instance, found.clock).itinerary
 
 
-def _run_model(
-    network: Network, method: str, points: int, rules: PathRules, seed: Itinerary, found: Incumbent
+def _solve_whole(
+    network: Network, points: int, rules: PathRules | None, seed: Itinerary, gap: float, clock: Clock
 ) -> tuple[Itinerary | None, ModelResult]:
-    # Pyomo takes a second to import, which the default method need not wait for.
-    from pyomo.common.gc_manager import PauseGC
+    # Pyomo takes a second to import, which the other ways need not wait for.
+    from optim.deployment.whole_model import build_whole
 
-    from optim.deployment.arc_flow import solve_arc_flow
-    from optim.deployment.path_flow import solve_path_flow
-
-    clock = found.clock.share(_MODEL_SHARE)
-    try:
-        with PauseGC():
-            if method == "arc":
-                return solve_arc_flow(network, points, seed, found.gap, clock)
-            return solve_path_flow(network, points, rules, seed, found.gap, clock)
-    except TimeoutError:
-        return None, ModelResult(None, None, stopped=True)
+    return build_whole(network.stops, points, rules, seed, clock).solve(gap, clock)

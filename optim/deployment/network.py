@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from optim.deployment.speeds import Legs, Passages, passages_of
 from optim.deployment.stops import TIME_SLACK, Stops
@@ -41,6 +42,8 @@ class Network:
     passages: Passages
     port_fuel_cost: Floats
     """Pools × stops. No speed changes it, so it is no part of a passage."""
+    paths: csr_array | None = None
+    """Paths × arcs, if ships may sail only these routes."""
 
     @property
     def tail_stop(self) -> Integers:
@@ -60,12 +63,16 @@ class Network:
 
     def keeping(self, arcs: Flags) -> "Network":
         """Those of these arcs that lie on some route, and the windows that such routes can reach."""
+        if self.paths is not None:
+            arcs = self.on_whole_paths(arcs)
         tail, head, passages = self.tail[arcs], self.head[arcs], self.passages[arcs]
         earliest = first_reach(self.earliest, self.latest, self.is_start, tail, head, passages.shortest)
         latest = -first_reach(-self.latest, -self.earliest, self.is_end, head, tail, passages.shortest)
         alive = earliest <= latest + TIME_SLACK
         usable = alive[tail] & alive[head] & (earliest[tail] + passages.shortest <= latest[head] + TIME_SLACK)
         renumbered = np.cumsum(alive) - 1
+        kept = arcs.copy()
+        kept[arcs] = usable
         return replace(
             self,
             node_stop=self.node_stop[alive],
@@ -75,7 +82,17 @@ class Network:
             tail=renumbered[tail[usable]],
             head=renumbered[head[usable]],
             passages=passages[usable],
+            paths=None if self.paths is None else paths_within(self.paths, kept)[:, kept],
         )
+
+    def on_whole_paths(self, arcs: Flags) -> Flags:
+        """Those of these arcs that some listed path uses without using any other."""
+        assert self.paths is not None
+        return np.bincount(paths_within(self.paths, arcs).indices, minlength=len(arcs)) > 0
+
+
+def paths_within(paths: csr_array, arcs: Flags) -> csr_array:
+    return paths[paths @ ~arcs == 0]
 
 
 class _Node(NamedTuple):

@@ -1,36 +1,22 @@
 """The path flow model of Borander et al., with a separation rule that allows for unsailed voyages."""
 
 from collections import defaultdict
-from dataclasses import replace
-from itertools import islice
 
 import pyomo.core as pyo
 
 from optim.deployment.clock import Clock
-from optim.deployment.linear_model import BUILDING_SHARE, Expression, LinearModel, Link, list_links
+from optim.deployment.linear_model import Expression, LinearModel, Link, list_links
 from optim.deployment.network import Network
-from optim.deployment.paths import Path, PathRules, generate_paths
-from optim.deployment.schedule import ModelResult
+from optim.deployment.paths import Path, PathRules, list_paths, routes_of
 from optim.deployment.stops import Itinerary
-from scenarios.core.errors import Fault, InputError
-
-MOST_PATHS = 300_000
-"""Beyond this, the model alone takes gigabytes."""
-_MOST_TO_PRESOLVE = 2_000
-"""Beyond this many paths, presolve takes long, removes little, and can run past the time limit."""
 
 
-def solve_path_flow(
-    network: Network, points: int, rules: PathRules, seed: Itinerary, gap: float, clock: Clock
-) -> tuple[Itinerary | None, ModelResult]:
-    building = clock.share(BUILDING_SHARE)
-    paths = list(islice(generate_paths(network, rules, building), MOST_PATHS + 1))
-    if len(paths) > MOST_PATHS:
-        remedy = "Use --method auto, or drop some with --path-rules."
-        raise InputError(Fault(f"The ships have more than {MOST_PATHS:,} paths.", remedy))
-    base = LinearModel(
-        network, list_links(network, sorted({a for path in paths for a in path.arcs})), points, building
-    )
+def build_path_flow(
+    network: Network, points: int, rules: PathRules, seed: Itinerary, clock: Clock
+) -> LinearModel:
+    paths = list_paths(network, rules, clock)
+    links = list_links(network, sorted({arc for path in paths for arc in path.arcs}))
+    base = LinearModel(network, links, points, clock, len(paths))
     base.model.chosen = pyo.Var(range(len(paths)), domain=pyo.Binary)
     _start_from(base, network, paths, seed)
     base.model.start = pyo.Var(list(base.links_from))
@@ -38,14 +24,12 @@ def solve_path_flow(
     _follow_paths(base, network, paths)
     _leave_time_to_sail(base)
     _separate_voyages(base)
-    itinerary, result = base.solve(gap, clock, presolve="off" if len(paths) > _MOST_TO_PRESOLVE else "choose")
-    return itinerary, replace(result, paths=len(paths))
+    return base
 
 
 def _start_from(base: LinearModel, network: Network, paths: list[Path], seed: Itinerary) -> None:
     """A ship whose route the rules have dropped is left for HiGHS to fill in."""
-    tail_stop, seeded = network.tail_stop.tolist(), {route[:-1] for route in seed.routes}
-    routes = [tuple(tail_stop[arc] for arc in path.arcs) for path in paths]
+    routes, seeded = routes_of(network, paths), {route[:-1] for route in seed.routes}
     unsettled = {route[0] for route in seeded - set(routes)}
     for chosen, route in zip(base.model.chosen.values(), routes, strict=True):
         if route[0] not in unsettled:

@@ -4,12 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from optim.deployment.clock import Clock
 from optim.deployment.network import Network
 from optim.deployment.stops import TIME_SLACK
 from scenarios.core.errors import Fault, InputError, suggest
+
+MOST_PATHS = 300_000
+"""Beyond this, the whole model takes gigabytes."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,20 @@ def parse_rules(text: str) -> PathRules:
         pass
     remedy = "Give a ballast share from 0 to 1, miles and days, such as 0.4,10500,10."
     raise InputError(Fault(f"'{text}' is not three path limits.", remedy))
+
+
+def list_paths(network: Network, rules: PathRules, clock: Clock) -> list[Path]:
+    paths = list(islice(generate_paths(network, rules, clock), MOST_PATHS + 1))
+    if len(paths) > MOST_PATHS:
+        remedy = "Use --method auto, or drop some with --path-rules."
+        raise InputError(Fault(f"The ships have more than {MOST_PATHS:,} paths.", remedy))
+    return paths
+
+
+def routes_of(network: Network, paths: list[Path]) -> list[tuple[int, ...]]:
+    """Each path's stops, without its end."""
+    tail_stop = network.tail_stop.tolist()
+    return [tuple(tail_stop[arc] for arc in path.arcs) for path in paths]
 
 
 def generate_paths(network: Network, rules: PathRules, clock: Clock) -> Iterator[Path]:

@@ -47,6 +47,8 @@ class Propagation:
         pruned = allowed.copy()
         pruned[: choices.arcs] = False
         pruned[arcs] = True
+        if network.paths is not None:
+            pruned[: choices.arcs] = network.on_whole_paths(pruned[: choices.arcs])
         return pruned
 
     def _stops_with(self, chosen: Flags) -> Flags:

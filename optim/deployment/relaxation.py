@@ -14,7 +14,7 @@ from optim.deployment.pricing import Trips, least_of_each_run, list_candidates
 from optim.errors import SolverError
 from optim.solver.highs import Floats, HighsOptions, Program, Solver
 
-_ALWAYS_ALLOWED = -1
+ALWAYS_ALLOWED = -1
 _TRIPS_PER_ROW = 2
 _MOST_ROUNDS = 300
 _WORTH_ADDING = 1e-6
@@ -40,6 +40,8 @@ class Relaxation:
         self._candidates = list_candidates(choices.network, self.grid)
         self._stops = len(choices.network.stops.all)
         self._dollars = choices.span / self._stops / 10
+        self._worth_adding = _WORTH_ADDING * self._dollars
+        self._rows = len(self.grid.row_upper)
         self._leaving_prices, self._entering_prices = self.grid.leaving.T, self.grid.entering.T
         matrix, gain, self._column_choice = self._first_columns(penalty=2 * choices.span)
         self._upper = np.full(len(gain), np.inf)
@@ -61,21 +63,18 @@ class Relaxation:
             if optimum is None:
                 raise SolverError("HiGHS called a feasible linear program infeasible.")
             prices = self._solver.row_prices() * self._dollars
+            on_grid = prices[: len(self.grid.row_upper)]
             trips, charge = candidates.best_trips(
-                self._leaving_prices @ prices, self._entering_prices @ prices
+                self._leaving_prices @ on_grid, self._entering_prices @ on_grid
             )
             worth = self.choices.gain[trips.arc] - charge
-            # A schedule leaves each stop once, so it can gain at most each stop's best trip over the program.
-            stop = self.choices.stop[trips.arc]
-            missing = np.zeros(self._stops)
-            np.maximum.at(missing, stop, worth)
-            proven = optimum * self._dollars + missing.sum()
+            missing, loss = self._beyond_program(trips, worth)
+            proven = optimum * self._dollars + missing
             bound = min(bound, proven)
-            bounds[trips.arc] = np.minimum(bounds[trips.arc], proven - missing[stop] + worth)
-            new = self._most_promising(trips, worth)
-            if bound <= max(cutoff, optimum * self._dollars + tolerance) or not len(new):
+            bounds[trips.arc] = np.minimum(bounds[trips.arc], proven + loss)
+            is_close = bound <= max(cutoff, optimum * self._dollars + tolerance)
+            if is_close or not self._grow(trips, worth, prices):
                 break
-            self._add(trips[new])
         else:
             self._solver.solve_lp(clock.left())
         relaxed = Relaxed(bound, np.minimum(bounds, bound), self._flow())
@@ -92,39 +91,56 @@ class Relaxation:
         hires = np.flatnonzero(choices.carrier == BY_SPOT)[spot_node[spot_knots]]
         waits = grid.balanced[:-1][np.diff(grid.knot_node[grid.balanced]) == 0]
         blocks = [
-            (once, np.full(self._stops, -penalty), np.full(self._stops, _ALWAYS_ALLOWED)),
+            (once, np.full(self._stops, -penalty), np.full(self._stops, ALWAYS_ALLOWED)),
             (once[:, choices.stop[skips]], choices.gain[skips], skips),
             (grid.leaving[:, spot_knots], choices.gain[hires], hires),
             (
                 grid.entering[:, waits + 1] - grid.entering[:, waits],
                 np.zeros(len(waits)),
-                np.full(len(waits), _ALWAYS_ALLOWED),
+                np.full(len(waits), ALWAYS_ALLOWED),
             ),
         ]
         matrices, gains, owners = zip(*blocks, strict=True)
         return hstack(matrices, format="csc"), np.concatenate(gains), np.concatenate(owners)
 
-    def _most_promising(self, trips: Trips, worth: Floats) -> Integers:
-        """The best trip from each knot and to each: enough for whole routes, yet no flood of columns."""
-        gainful = np.flatnonzero(worth > _WORTH_ADDING * self._dollars)
+    def _beyond_program(self, trips: Trips, worth: Floats) -> tuple[float, Floats]:
+        """The most that a schedule can gain over the program, and the change to that if it has each trip.
+
+        It leaves each stop once, so it gains at most each stop's best trip.
+        """
+        stop = self.choices.stop[trips.arc]
+        missing = np.zeros(self._stops)
+        np.maximum.at(missing, stop, worth)
+        return missing.sum(), worth - missing[stop]
+
+    def _grow(self, trips: Trips, worth: Floats, prices: Floats) -> bool:
+        """Add the best trip from each knot and to each: enough for whole routes, yet no flood of columns."""
+        gainful = np.flatnonzero(worth > self._worth_adding)
+        if not len(gainful):
+            return False
         picks = []
         for knots in (trips.tail_knot, trips.head_knot):
             by_knot = gainful[np.argsort(knots[gainful], kind="stable")]
             picks.append(by_knot[least_of_each_run(knots[by_knot], -worth[by_knot])])
-        return np.union1d(*picks)
+        self._add_trips(trips[np.union1d(*picks)])
+        return True
 
-    def _add(self, trips: Trips) -> None:
-        matrix = self.grid.leaving @ self._spread(trips.tail_knot, trips.tail_share)
-        matrix += self.grid.entering @ self._spread(trips.head_knot, trips.head_share)
-        gain = (self.choices.gain[trips.arc] - trips.cost) / self._dollars
+    def _add_trips(self, trips: Trips) -> None:
+        self._add(self._trip_columns(trips), self.choices.gain[trips.arc] - trips.cost, trips.arc)
+
+    def _trip_columns(self, trips: Trips) -> csc_array:
+        leaving = self.grid.leaving @ self._spread(trips.tail_knot, trips.tail_share)
+        return leaving + self.grid.entering @ self._spread(trips.head_knot, trips.head_share)
+
+    def _add(self, matrix: csc_array, gain: Floats, choice: Integers) -> None:
         upper = np.full(len(gain), np.inf)
-        self._solver.add_columns(matrix, gain, np.zeros(len(gain)), upper)
-        self._column_choice = np.concatenate([self._column_choice, trips.arc])
+        self._solver.add_columns(matrix, gain / self._dollars, np.zeros(len(gain)), upper)
+        self._column_choice = np.concatenate([self._column_choice, choice])
         self._upper = np.concatenate([self._upper, upper])
 
     def _forget_poor_trips(self) -> None:
         """Each simplex step looks at every column, and a trip that is needed again is soon found again."""
-        room = int(_TRIPS_PER_ROW * len(self.grid.row_upper))
+        room = _TRIPS_PER_ROW * self._rows
         if len(self._upper) - self._first_trip < 1.5 * room:
             return
         loss = np.abs(self._solver.reduced_gains())[self._first_trip :]
@@ -148,7 +164,7 @@ class Relaxation:
         self._upper = upper
 
     def _flow(self) -> Floats:
-        chosen = self._column_choice != _ALWAYS_ALLOWED
+        chosen = self._column_choice != ALWAYS_ALLOWED
         values = self._solver.values()[chosen]
         return np.bincount(self._column_choice[chosen], values, minlength=len(self.choices.stop)).astype(
             float

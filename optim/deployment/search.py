@@ -13,6 +13,7 @@ from optim.deployment.branching import WHOLE, Experience, Split, forbid, insist,
 from optim.deployment.choices import list_choices
 from optim.deployment.incumbent import Incumbent
 from optim.deployment.network import Flags, Network
+from optim.deployment.path_pricing import PathRelaxation
 from optim.deployment.propagation import Propagation
 from optim.deployment.relaxation import Relaxation, Relaxed
 from optim.solver.highs import Floats
@@ -41,7 +42,7 @@ class Search:
         self.network = network
         self._choices = list_choices(network)
         self._incumbent = incumbent
-        self._relaxation = Relaxation(self._choices, segments)
+        self._relaxation = (Relaxation if network.paths is None else PathRelaxation)(self._choices, segments)
         self._propagation = Propagation(self._choices)
         self._experience = Experience()
         self._order = itertools.count()

@@ -35,7 +35,7 @@ class Passages:
     ballast_weight: Floats
 
     def __getitem__(self, chosen: Any) -> "Passages":
-        return Passages(*(getattr(self, column.name)[chosen] for column in fields(self)))
+        return Passages(*(getattr(self, column.name)[chosen] for column in fields(Passages)))
 
     @staticmethod
     def join(parts: Sequence["Passages"]) -> "Passages":
@@ -71,10 +71,8 @@ class Passages:
         """The cheapest laden and ballast speeds that take at most `days`."""
         laden, ballast = self.laden_miles, self.ballast_miles
         hours = (np.clip(days, self.shortest, self.longest) - self.fixed_days) * MILES_A_DAY_AT_ONE_KNOT
-        laden_pace, ballast_pace = self._paces
-        weighted = ballast * ballast_pace
         ballast_hours = np.clip(
-            hours * weighted / np.maximum(laden * laden_pace + weighted, _TINY),
+            self._ballast_hours(hours),
             np.maximum(ballast / self.fastest, hours - laden / self.slowest),
             np.minimum(ballast / self.slowest, hours - laden / self.fastest),
         )
@@ -96,6 +94,12 @@ class Passages:
             (miles > 0) * (knots > self.slowest + 1e-9) * weight * knots**3 for knots, miles, weight in legs
         ]
         return 2 * MILES_A_DAY_AT_ONE_KNOT * self.rate * np.maximum(*savings)
+
+    def _ballast_hours(self, hours: Floats) -> Floats:
+        """The ballast leg's best part of these hours at sea, if no speed limit binds."""
+        laden_pace, ballast_pace = self._paces
+        weighted = self.ballast_miles * ballast_pace
+        return hours * weighted / np.maximum(self.laden_miles * laden_pace + weighted, _TINY)
 
     @cached_property
     def _paces(self) -> tuple[Floats, Floats]:

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from optim.deployment.chords import on_speed_points
 from optim.deployment.network import Integers
 from optim.deployment.schedule import Docking, Sailing, Schedule
 from optim.deployment.speeds import Legs, Passages, passages_of
@@ -24,10 +25,18 @@ _COST_TOLERANCE = 2e-6
 _MOST_ROUNDS = 80
 
 
-def time_itinerary(stops: Stops, itinerary: Itinerary) -> Schedule | None:
-    """The best schedule for these routes on the true fuel curve, or None if they cannot be kept."""
+class TimedRoutes(NamedTuple):
+    """`profit` is on the fuel curve that set the speeds. The schedule's own is always on the true one."""
+
+    schedule: Schedule
+    profit: float
+
+
+def time_itinerary(stops: Stops, itinerary: Itinerary, points: int | None = None) -> TimedRoutes | None:
+    """The best speeds for these routes on the true curve or on speed points. None if they cannot be kept."""
     tail, head = np.array(itinerary.links, dtype=int).reshape(-1, 2).T
-    passages = Passages.join([_passages_along(stops, route) for route in itinerary.routes])
+    on_curve = Passages.join([_passages_along(stops, route) for route in itinerary.routes])
+    passages = on_speed_points(on_curve, points)
     sailed = {*tail.tolist(), *itinerary.spot}
     apart = [pair for pair in stops.separations if {pair.earlier, pair.later} <= sailed]
     earlier = np.array([*tail, *(pair.earlier for pair in apart)], dtype=int)
@@ -45,7 +54,9 @@ def time_itinerary(stops: Stops, itinerary: Itinerary) -> Schedule | None:
     assert starts is not None
     laden_speed = dict(zip(tail.tolist(), laden.tolist(), strict=True))
     ballast_speed = dict(zip(head.tolist(), ballast.tolist(), strict=True))
-    return _write_schedule(stops, itinerary, starts.tolist(), laden_speed, ballast_speed)
+    schedule = _write_schedule(stops, itinerary, starts.tolist(), laden_speed, ballast_speed)
+    overcharged = passages.cost(laden, ballast) - on_curve.cost(laden, ballast)
+    return TimedRoutes(schedule, schedule.profit - float(overcharged.sum()))
 
 
 def _passages_along(stops: Stops, route: tuple[int, ...]) -> Passages:

@@ -48,6 +48,13 @@ def command(
             "waiting days, such as 0.4,10500,10.",
         ),
     ] = None,
+    no_pricing: Annotated[
+        bool,
+        typer.Option(
+            "--no-pricing",
+            help="With arc or path, give HiGHS the model written out in full. Only small instances end.",
+        ),
+    ] = False,
     as_json: options.JsonOption = False,
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
@@ -79,6 +86,7 @@ def command(
             node_limit=node_limit,
             speed_points=speed_points,
             path_rules=path_rules,
+            pricing=not no_pricing,
         )
     if as_json:
         for notice in schedule.notices:

@@ -48,12 +48,12 @@ def test_the_shortest_time_limit_still_gives_a_schedule_and_a_valid_bound(method
 
 
 @pytest.mark.parametrize("method", ["arc", "path"])
-def test_the_linear_models_start_from_a_plan(method, monkeypatch):
+def test_the_whole_models_start_from_a_plan(method, monkeypatch):
     starts, solve_mip = [], Solver.solve_mip
     monkeypatch.setattr(
         Solver, "solve_mip", lambda *a, **k: starts.append(k.get("start")) or solve_mip(*a, **k)
     )
-    deploy("atlantic", method=method, gap=0.5)
+    deploy("atlantic", method=method, gap=0.5, pricing=False)
     assert starts[-1] is not None
 
 

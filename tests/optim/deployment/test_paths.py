@@ -35,6 +35,6 @@ def test_bad_rules_are_refused(text):
 
 
 def test_too_many_paths_are_refused_with_a_remedy(monkeypatch):
-    monkeypatch.setattr("optim.deployment.path_flow.MOST_PATHS", 5)
+    monkeypatch.setattr("optim.deployment.paths.MOST_PATHS", 5)
     with pytest.raises(InputError, match="--path-rules"):
         deploy("atlantic", method="path")
