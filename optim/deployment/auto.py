@@ -64,15 +64,15 @@ def find_any_schedule(instance: Instance, clock: Clock, waived: frozenset[int] =
     return incumbent
 
 
-def relaxation_bound(network: Network, clock: Clock) -> float:
-    """A bound on the true curve, for methods whose own bound holds only for their linear model."""
+def relaxation_bound(network: Network, clock: Clock) -> Incumbent:
+    """Only a bound on the true curve, for methods whose own bound holds only for their linear model."""
     incumbent = Incumbent.empty(list_choices(network), 0.0, clock)
     try:
         for segments in (1, _segments(network)) if network.stops.all else ():
             incumbent.prove(Search(network, segments, incumbent).bound)
     except TimeoutError:
-        pass  # The last bound still holds.
-    return incumbent.bound
+        incumbent.timed_out = True  # The last bound still holds.
+    return incumbent
 
 
 def _improve(network: Network, incumbent: Incumbent) -> None:
@@ -88,7 +88,7 @@ def _improve(network: Network, incumbent: Incumbent) -> None:
     is_coarse, left_out, stretch = True, -math.inf, _FIRST_STRETCH
     while search.may_go_on:
         hopeful = search.arc_bounds > incumbent.cutoff
-        if is_coarse or hopeful.mean() < _RESTART_SHARE:
+        if is_coarse or (len(hopeful) and hopeful.mean() < _RESTART_SHARE):
             left_out = max(left_out, search.arc_bounds[~hopeful].max(initial=-math.inf))
             network = network.keeping(hopeful)
             search, is_coarse = Search(network, _segments(network), incumbent), False

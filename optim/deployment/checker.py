@@ -60,6 +60,8 @@ def _check_voyage(instance: Instance, trade: TradeRoute, voyage: Voyage, sailing
         ship = next((ship for ship in instance.ships if ship.name == sailing.ship), None)
         if ship is None or not _may_sail(ship, trade, voyage):
             yield f"may not be sailed by '{sailing.ship}'."
+        if sailing.load_share != (trade.load_share if voyage.load_share is None else voyage.load_share):
+            yield "does not carry its load."
     if sailing.ship is not None and not _within(_day(sailing), voyage.earliest, voyage.latest):
         yield "starts outside its window."
     if not abs(sailing.profit - earned) <= _cents(earned):
@@ -75,17 +77,20 @@ def _check_ship(schedule: Schedule, ship: Ship) -> Iterator[str]:
     instance = schedule.instance
     engine = next(row for row in instance.classes if row.name == ship.ship_class)
     trades = {trade.name: trade for trade in instance.trades}
-    calls = [call for call in (*schedule.maintenance, *schedule.voyages) if call.ship == ship.name]
-    place, free = ship.position, ship.available
+    listed: list[Docking | Sailing] = [*schedule.maintenance, *schedule.voyages]
+    calls = [call for call in listed if call.ship == ship.name]
+    place, free, if_empty = ship.position, ship.available, instance.prices.ballast_fuel_ratio
     for call in sorted(calls, key=_day):
         if isinstance(call, Sailing):
             trade = trades[call.trade]
             origin, destination, days = trade.origin, trade.destination, trade.port_days
             laden = _sail(engine, trade.distance, call.speed)
-            in_port = days * engine.port_fuel
+            in_port, room = days * engine.port_fuel, 1 - (call.load_share or 0.0)
         else:
-            origin = destination = str(ship.maintenance_place)
-            days, laden, in_port = ship.maintenance_days or 0.0, (0.0, 0.0), 0.0
+            origin = destination = call.place
+            days, laden, in_port, room = ship.maintenance_days or 0.0, (0.0, 0.0), 0.0, 1.0
+            if call.place not in _yards(instance, str(ship.maintenance_place)):
+                yield f"{_name(call)} is at {call.place}, which is not one of its yards."
             if not _within(_day(call), ship.maintenance_earliest or 0.0, ship.maintenance_latest or 0.0):
                 yield f"{_name(call)} starts outside its window."
         miles = _ballast_miles(instance, place, origin)
@@ -99,9 +104,9 @@ def _check_ship(schedule: Schedule, ship: Ship) -> Iterator[str]:
         if not _within(_day(call), free + ballast[0], math.inf):
             yield f"{_name(call)} starts before '{ship.name}' can be there."
         burns = [
-            (place, origin, ship.fuel_factor * instance.prices.ballast_fuel_ratio * ballast[1]),
+            (place, origin, ship.fuel_factor * if_empty * ballast[1]),
             (origin, origin, in_port / 2),
-            (origin, destination, ship.fuel_factor * laden[1]),
+            (origin, destination, ship.fuel_factor * (1 - room * (1 - if_empty)) * laden[1]),
             (destination, destination, in_port / 2),
         ]
         place, free = destination, _day(call) + days + laden[0]
@@ -117,8 +122,16 @@ def _check_ship(schedule: Schedule, ship: Ship) -> Iterator[str]:
         yield f"'{ship.name}' works past its last day."
 
 
+def _yards(instance: Instance, written: str) -> list[str]:
+    legs = (leg for table in (instance.trades, instance.distances) for leg in table)
+    is_one_place = any(written in (leg.origin, leg.destination) for leg in legs)
+    if is_one_place or any(ship.position == written for ship in instance.ships):
+        return [written]
+    return [name.strip() for name in written.split("|")]
+
+
 def _sail(engine: SpeedClass, miles: float, knots: float | None) -> tuple[float, float] | None:
-    """Days and tonnes for a laden leg, or None if the class cannot sail at this speed."""
+    """Days and tonnes for a leg with a full load, or None if the class cannot sail at this speed."""
     if not miles:
         return 0.0, 0.0
     if not knots or not _within(knots, engine.min_speed or engine.speed, engine.max_speed or engine.speed):

@@ -38,7 +38,8 @@ def unreachable_stops(network: Network) -> list[str]:
     """What no ship could do even with nothing else to do. A ship that cannot dock can do nothing at all."""
     stops = network.stops
     lost = set(range(len(stops.all))) - set(network.node_stop.tolist())
-    if dockings := [index for index in stops.of_kind("docking") if index in lost]:
+    due = (stops.dockings_of(ship) for ship in stops.instance.ships if ship.must_dock)
+    if dockings := [yards[0] for yards in due if lost.issuperset(yards)]:
         return [
             f"Cannot be kept: {_describe(stops, index)}. {_why_not_docked(stops, index)}"
             for index in dockings
@@ -82,7 +83,11 @@ def _can_do(stops: Stops, dropped: set[int], clock: Clock) -> bool:
 def _describe(stops: Stops, index: int) -> str:
     stop, instance = stops.all[index], stops.instance
     if stop.ship:
-        return f"the docking of '{stop.ship.name}' at {stop.origin} ({_window(stop.earliest, stop.latest)})"
+        yards, docking = (
+            " or ".join(instance.yards(stop.ship)),
+            stops.all[stops.of_ship(stop.ship, "docking")],
+        )
+        return f"the docking of '{stop.ship.name}' at {yards} ({_window(docking.earliest, docking.latest)})"
     voyage = instance.voyages[index]
     return f"voyage {instance.numbers[index]} of '{voyage.trade}' ({_window(voyage.earliest, voyage.latest)})"
 
@@ -96,7 +101,8 @@ def _window(earliest: float, latest: float) -> str:
 def _why_not_docked(stops: Stops, index: int) -> str:
     ship = stops.all[index].ship
     assert ship is not None
-    if ship.position and stops.instance.ballast.between(ship.position, ship.maintenance_place or "") is None:
+    yards, ballast = stops.instance.yards(ship), stops.instance.ballast
+    if ship.position and all(ballast.between(ship.position, yard) is None for yard in yards):
         return f"The distance from {ship.position} is unknown: add it to the distances."
     leaves = "" if ship.last_day is None else f", and be done by day {ship.last_day:g}"
     place = f" at {ship.position}" if ship.position else ""

@@ -42,8 +42,13 @@ def _never_slow(ship_class: SpeedClass) -> SpeedClass:
 
 
 def _itinerary(stops: Stops, schedule: Schedule) -> Itinerary:
-    # Stops are numbered as a schedule lists its calls: voyages, then dockings.
-    index = {id(call): number for number, call in enumerate(schedule.calls)}
+    index = {id(sailing): number for number, sailing in enumerate(schedule.voyages)}
+    at_yard = {
+        (ship.name, stops.all[docking].origin): docking
+        for ship in stops.instance.ships
+        for docking in stops.dockings_of(ship)
+    }
+    index |= {id(docking): at_yard[str(docking.ship), docking.place] for docking in schedule.maintenance}
     routes = [
         (stops.of_ship(ship, "start"), *(index[id(call)] for call in calls), stops.of_ship(ship, "end"))
         for ship in stops.instance.ships

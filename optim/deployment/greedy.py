@@ -9,7 +9,7 @@ from optim.deployment.stops import TIME_SLACK, Itinerary
 
 
 def greedy_itinerary(network: Network) -> Itinerary | None:
-    """Ships dock first. Then each voyage starts as soon as it can, on the cheapest ship to bring."""
+    """Ships dock first, at the cheapest yard. Then each voyage starts soonest, on the cheapest ship."""
     stops, passages = network.stops, network.passages
     tail_stop, head_stop = network.tail_stop, network.head_stop
     # When the ship that is now at each node started there.
@@ -21,19 +21,21 @@ def greedy_itinerary(network: Network) -> Itinerary | None:
     spot: list[int] = []
     ready: dict[str, float] = {}
     by_date = sorted(stops.of_kind("voyage"), key=lambda index: stops.instance.voyages[index].earliest)
-    for index in (*stops.of_kind("docking"), *by_date):
+    dockings = [stops.dockings_of(ship) for ship in stops.instance.ships if ship.must_dock]
+    for alternatives in (*dockings, *([index] for index in by_date)):
+        index = alternatives[0]
         stop = stops.all[index]
         trade = stops.instance.trade_named[stop.voyage.trade] if stop.voyage else None
         opens = max(stop.earliest, ready.get(trade.name, -math.inf)) if trade else stop.earliest
-        arcs = np.flatnonzero((head_stop == index) & np.isfinite(day[network.tail]))
+        arcs = np.flatnonzero(np.isin(head_stop, alternatives) & np.isfinite(day[network.tail]))
         tail, head = network.tail[arcs], network.head[arcs]
         start = np.maximum(day[tail] + passages.shortest[arcs], opens)
         in_time = start <= np.minimum(network.latest, last_start)[head] + TIME_SLACK
         cost = np.where(in_time, passages[arcs].cost_within(start - day[tail]), math.inf)
         cost += network.port_fuel_cost[network.node_pool[head], index]
-        if cost.min(initial=math.inf) < (math.inf if stop.required else stop.gain):
+        if cost.min(initial=math.inf) < (math.inf if stop.required or not trade else stop.gain):
             best = cost.argmin()
-            successors[int(tail_stop[arcs[best]])] = index
+            successors[int(tail_stop[arcs[best]])] = int(head_stop[arcs[best]])
             day[tail[best]], day[head[best]], opens = math.inf, start[best], start[best]
         elif stop.required and stop.spot_cost is not None:
             spot.append(index)

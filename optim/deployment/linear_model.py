@@ -69,6 +69,7 @@ class LinearModel:
         self._ballast = {link: self._weights(model.ballast, link.ship, *self._leg(link)) for link in links}
         self._weigh_laden_legs()
         self._serve_stops()
+        self._choose_yards()
         model.profit = pyo.Objective(expr=self._profit() / _DOLLARS, sense=pyo.maximize)
 
     def require(self, rule: Expression) -> None:
@@ -107,7 +108,9 @@ class LinearModel:
 
     def solve(self, gap: float, clock: Clock) -> tuple[Itinerary | None, ModelResult]:
         """HiGHS starts from the variables that have a value, if it can complete them to a plan."""
-        if not self.links:
+        # Path rules may leave nobody to make a required stop, which then has no row.
+        required = (index for index, stop in enumerate(self.stops.all) if stop.required)
+        if not self.links or any(isinstance(self.served(index), int) for index in required):
             return None, ModelResult(None, None, paths=self.paths)
         with PauseGC():
             program, variables = compile_model(self.model)
@@ -138,7 +141,7 @@ class LinearModel:
     def _weights(
         self, variables: pyo.VarList, ship: int, miles: float, scope: Scope
     ) -> list[tuple[pyo.Var, float, float]]:
-        """Each speed point's weight, with the leg's days and laden cost. No miles need no speed."""
+        """Each speed point's weight, with the leg's days and its cost if full. No miles need no speed."""
         self.clock.check()
         points = self.points[ship]
         mile_cost = self._rates[ship][scope] * points.cost
@@ -157,15 +160,24 @@ class LinearModel:
             if not isinstance(served, int):
                 self.require(served == 1 if stop.required else served <= 1)
 
+    def _choose_yards(self) -> None:
+        """A ship with a choice of yards docks at one of them."""
+        for ship in self.stops.instance.ships:
+            if len(dockings := self.stops.dockings_of(ship)) > 1:
+                docked = pyo.quicksum(self.served(docking) for docking in dockings)
+                if not isinstance(docked, int):
+                    self.require(docked == 1)
+
     def _profit(self) -> Expression:
-        stops, ratio = self.stops.all, self.stops.instance.prices.ballast_fuel_ratio
+        stops, fuel_ratio = self.stops.all, self.stops.instance.prices.fuel_ratio
         own = pyo.quicksum(
-            (stops[stop].gain - self._port_fuel_cost[ship][stop] - cost) * weight
+            (stops[stop].gain - self._port_fuel_cost[ship][stop] - fuel_ratio(stops[stop].load_share) * cost)
+            * weight
             for (ship, stop), legs in self._laden.items()
             for weight, _, cost in legs
         )
         ballast = pyo.quicksum(
-            ratio * cost * weight for legs in self._ballast.values() for weight, _, cost in legs
+            fuel_ratio(0.0) * cost * weight for legs in self._ballast.values() for weight, _, cost in legs
         )
         spot = pyo.quicksum(
             (stops[i].gain - stops[i].spot_cost) * hired for i, hired in self.model.spot.items()

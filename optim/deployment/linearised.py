@@ -34,17 +34,18 @@ def solve_linearised(
     if seed is None:
         found.prove(-math.inf)
         return None, []
-    found.prove(relaxation_bound(network, found.clock.share(_BOUNDING_SHARE)))
+    relaxed = relaxation_bound(network, found.clock.share(_BOUNDING_SHARE))
+    found.prove(relaxed.bound)
     solve = solve_priced if pricing else _solve_whole
     try:
         itinerary, model = solve(network, points, rules, seed, found.gap, found.clock.share(_MODEL_SHARE))
     except TimeoutError:
         itinerary, model = None, ModelResult(None, None, stopped=True)
-    found.timed_out = model.stopped
+    found.timed_out = model.stopped or relaxed.timed_out
     if model.bound is not None and rules in (None, PathRules()):
         found.prove(model.bound + most_overcharged(network, points))
     found.offer(itinerary)
-    is_rough = found.schedule is None or (model.stopped and itinerary == seed)
+    is_rough = found.schedule is None or (model.stopped and _earns_the_same(found, seed))
     if found.schedule is None:
         found.offer(seed)
     if not is_rough or not len(network.tail):
@@ -60,6 +61,11 @@ def _first_itinerary(network: Network, found: Incumbent) -> Itinerary | None:
     if greedy and time_itinerary(network.stops, greedy):
         return greedy
     return find_any_schedule(network.stops.instance, found.clock).itinerary
+
+
+def _earns_the_same(found: Incumbent, seed: Itinerary) -> bool:
+    timed = time_itinerary(found.stops, seed)
+    return timed is not None and abs(timed.profit - found.profit) <= found.precision
 
 
 def _solve_whole(

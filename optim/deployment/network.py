@@ -139,7 +139,8 @@ def _pools(instance: Instance, pooled: bool) -> list[tuple[Ship, ...]]:
 
 
 def _refuse_if_too_large(instance: Instance, pools: list[tuple[Ship, ...]]) -> None:
-    pairs = (len(instance.voyages) + 2 * len(instance.ships)) ** 2
+    further_yards = sum(len(instance.yards(ship)[1:]) for ship in instance.ships)
+    pairs = (len(instance.voyages) + 2 * len(instance.ships) + further_yards) ** 2
     for pool in pools:
         voyages = sum(instance.admits(voyage, pool[0]) for voyage in instance.voyages)
         pairs += (voyages + len(pool)) * voyages * (1 + sum(ship.must_dock for ship in pool))
@@ -178,15 +179,15 @@ def _nodes(stops: Stops, pool: tuple[Ship, ...]) -> list[_Node]:
         nodes.append(_Node(stops.of_ship(ship, "start"), _NO_ENTRY, layer))
         if ship.must_dock:
             nodes += [_Node(voyage, layer, layer) for voyage in voyages]
-            nodes.append(_Node(stops.of_ship(ship, "docking"), layer, _SHARED_LAYER))
+            nodes += [_Node(docking, layer, _SHARED_LAYER) for docking in stops.dockings_of(ship)]
     return [*nodes, _Node(stops.of_ship(pool[0], "end"), _SHARED_LAYER, _NO_EXIT)]
 
 
 def _pool_network(stops: Stops, pool: tuple[Ship, ...], ballast: Legs) -> Network:
     stop, entered_from, left_to = np.array(_nodes(stops, pool)).T
-    opens, closes, fixed_days, miles, scope = np.array(
+    opens, closes, fixed_days, miles, scope, load_share = np.array(
         [
-            (s.earliest, s.latest, s.fixed_days, s.miles, s.scope)
+            (s.earliest, s.latest, s.fixed_days, s.miles, s.scope, s.load_share)
             for s in (stops.all[index] for index in stop)
         ],
         float,
@@ -195,7 +196,7 @@ def _pool_network(stops: Stops, pool: tuple[Ship, ...], ballast: Legs) -> Networ
     joinable = (left_to[:, None] == entered_from) & ~(is_start[:, None] & is_end)
     tail, head = np.nonzero(joinable & ~np.isnan(ballast.miles[np.ix_(stop, stop)]))
     links = stop[tail], stop[head]
-    legs = Legs(miles[tail], scope[tail]), Legs(ballast.miles[links], ballast.scope[links])
+    legs = Legs(miles[tail], scope[tail], load_share[tail]), Legs(ballast.miles[links], ballast.scope[links])
     passages = passages_of(stops.instance, pool[0], fixed_days[tail], *legs)
     in_port = np.array([[stops.port_fuel_cost(pool[0], index) for index in range(len(stops.all))]], float)
     whole = Network(stops, (pool,), stop, np.zeros_like(stop), opens, closes, tail, head, passages, in_port)

@@ -40,7 +40,7 @@ class Call:
 
 @dataclass(frozen=True, kw_only=True)
 class Docking(Call):
-    """A ship's maintenance."""
+    """A ship's maintenance, at the yard that was chosen for it."""
 
     place: str
 
@@ -56,6 +56,8 @@ class Sailing(Call):
     revenue: float = 0.0
     port_cost: float = 0.0
     spot_cost: float = 0.0
+    load_share: float | None = None
+    """Of a full load, on an own ship."""
 
     @property
     def profit(self) -> float:
@@ -146,7 +148,7 @@ class Schedule:
         rows = [{**asdict(call), "profit": call.profit} for call in self.listed()]
         first = ["ship", "trade", "number", "place", "start", "end", "speed"]
         # After the profit, so that a spreadsheet which reads the released columns by position still can.
-        last = ["profit", "ets_cost"]
+        last = ["profit", "ets_cost", "load_share"]
         rest = [column.name for column in fields(Sailing) if column.name not in (*first, *last)]
         return pd.DataFrame(rows, columns=[*first, *rest, *last]).astype({"number": "Int64"})
 

@@ -115,16 +115,17 @@ class Legs(NamedTuple):
 
     miles: Floats
     scope: Floats
+    load_share: Floats | float = 0.0
 
 
 def mile_rates(instance: Instance, ship: Ship) -> dict[Scope, float]:
-    """Dollars for one laden mile at one knot. At v knots it is v² times as much."""
+    """Dollars for one mile with a full load at one knot. At v knots it is v² times as much."""
     tonnes = ship.fuel_factor * fuel_tonnes(instance.class_named[ship.ship_class], 1.0, 1.0)
     return {scope: instance.burn_cost(ship.ship_class, scope).total * tonnes for scope in SCOPES}
 
 
 def passages_of(instance: Instance, ship: Ship, fixed_days: Floats, laden: Legs, ballast: Legs) -> Passages:
-    """The rate is that of the dearest scope, and a leg's weight is its share of that."""
+    """The rate is that of the dearest scope, and a leg's weight is its share of that at its own load."""
     ship_class, rates = instance.class_named[ship.ship_class], mile_rates(instance, ship)
     dearest = max(rates.values())
     laden_weight, ballast_weight = np.ones((2, len(fixed_days)))
@@ -132,7 +133,8 @@ def passages_of(instance: Instance, ship: Ship, fixed_days: Floats, laden: Legs,
         laden_weight[laden.scope == scope] = ballast_weight[ballast.scope == scope] = rates[scope] / dearest
     constants = (ship_class.slowest, ship_class.fastest, dearest)
     slowest, fastest, rate = (np.full(fixed_days.shape, float(constant)) for constant in constants)
-    ballast_weight *= instance.prices.ballast_fuel_ratio
+    laden_weight *= instance.prices.fuel_ratio(laden.load_share)
+    ballast_weight *= instance.prices.fuel_ratio(ballast.load_share)
     return Passages(
         fixed_days, laden.miles, ballast.miles, slowest, fastest, rate, laden_weight, ballast_weight
     )

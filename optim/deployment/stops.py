@@ -27,10 +27,12 @@ class Stop:
     fixed_days: float = 0.0
     miles: float = 0.0
     scope: Scope = OUTSIDE
-    """Of the laden leg."""
+    load_share: float = 1.0
+    """Both of the laden leg."""
     gain: float = 0.0
     spot_cost: float | None = None
     required: bool = False
+    """A ship with a choice of yards must start rather than use any one: each of its routes passes a yard."""
     voyage: Voyage | None = None
     ship: Ship | None = None
 
@@ -76,6 +78,10 @@ class Stops:
     def of_ship(self, ship: Ship, kind: str) -> int:
         return next(index for index in self.of_kind(kind) if self.all[index].ship is ship)
 
+    def dockings_of(self, ship: Ship) -> list[int]:
+        """One for each of its yards."""
+        return [index for index in self.of_kind("docking") if self.all[index].ship is ship]
+
     def ship_on(self, route: tuple[int, ...]) -> Ship:
         ship = self.all[route[0]].ship
         assert ship is not None
@@ -90,7 +96,7 @@ class Stops:
                 route.append(successors[route[-1]])
             if len(route) > 1:
                 routes.append(tuple(route))
-        made = [*spot, *(index for route in routes for index in route[1:-1])]
+        made = [*spot, *(index for route in routes for index in route[:-1])]
         required = {index for index, stop in enumerate(self.all) if stop.required}
         ends = all(self.all[route[-1]].kind == "end" for route in routes)
         whole = ends and len(made) == len(set(made)) and required <= set(made)
@@ -126,11 +132,12 @@ class Stops:
 def list_stops(instance: Instance, waived: Collection[int] = ()) -> Stops:
     """The contracted voyages whose indices are `waived` may go unsailed."""
     stops = [_voyage(instance, voyage, index in waived) for index, voyage in enumerate(instance.voyages)]
-    stops += [_docking(ship) for ship in instance.ships if ship.must_dock]
+    stops += [docking for ship in instance.ships for docking in _dockings(ship, instance.yards(ship))]
     horizon = _horizon(instance, stops)
     for ship in instance.ships:
         last_day = horizon if ship.last_day is None else min(ship.last_day, horizon)
-        stops.append(Stop("start", ship.available, ship.available, destination=ship.position, ship=ship))
+        start = Stop("start", ship.available, ship.available, destination=ship.position, ship=ship)
+        stops.append(replace(start, required=len(instance.yards(ship)) > 1))
         stops.append(Stop("end", last_day, last_day, ship=ship))
     by_trade = defaultdict(list)
     for index in sorted(range(len(instance.voyages)), key=instance.numbers.__getitem__):
@@ -154,6 +161,7 @@ def _voyage(instance: Instance, voyage: Voyage, waived: bool) -> Stop:
         fixed_days=trade.port_days,
         miles=trade.distance,
         scope=leg_scope(instance.prices.emissions.eu_places, trade.origin, trade.destination),
+        load_share=instance.load_share(voyage),
         gain=voyage.revenue - trade.port_cost,
         spot_cost=None if trade.optional else voyage.spot_cost,
         required=not (trade.optional or waived),
@@ -161,18 +169,19 @@ def _voyage(instance: Instance, voyage: Voyage, waived: bool) -> Stop:
     )
 
 
-def _docking(ship: Ship) -> Stop:
-    assert ship.maintenance_earliest is not None and ship.maintenance_latest is not None
-    return Stop(
-        "docking",
-        ship.maintenance_earliest,
-        ship.maintenance_latest,
-        ship.maintenance_place,
-        ship.maintenance_place,
-        fixed_days=ship.maintenance_days or 0.0,
-        required=True,
-        ship=ship,
-    )
+def _dockings(ship: Ship, yards: tuple[str, ...]) -> Iterator[Stop]:
+    for yard in yards:
+        assert ship.maintenance_earliest is not None and ship.maintenance_latest is not None
+        yield Stop(
+            "docking",
+            ship.maintenance_earliest,
+            ship.maintenance_latest,
+            yard,
+            yard,
+            fixed_days=ship.maintenance_days or 0.0,
+            required=len(yards) == 1,
+            ship=ship,
+        )
 
 
 def _horizon(instance: Instance, stops: list[Stop]) -> float:

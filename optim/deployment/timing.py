@@ -60,8 +60,8 @@ def time_itinerary(stops: Stops, itinerary: Itinerary, points: int | None = None
 
 
 def _passages_along(stops: Stops, route: tuple[int, ...]) -> Passages:
-    made = [(stop.fixed_days, stop.miles, stop.scope) for stop in (stops.all[index] for index in route[:-1])]
-    fixed_days, *laden = np.array(made, float).T
+    made = (stops.all[index] for index in route[:-1])
+    fixed_days, *laden = np.array([(s.fixed_days, s.miles, s.scope, s.load_share) for s in made], float).T
     ballast = np.array(
         [(stops.ballast_miles(*link), stops.ballast_scope(*link)) for link in pairwise(route)]
     ).T
@@ -158,7 +158,8 @@ def _write_schedule(
     voyages = [
         _sailing(stops, index, calls.get(index), laden_speed.get(index)) for index in stops.of_kind("voyage")
     ]
-    dockings = [Docking(place=stops.all[i].origin or "", **calls[i]) for i in stops.of_kind("docking")]
+    docked = [index for index in stops.of_kind("docking") if index in calls]
+    dockings = [Docking(place=stops.all[index].origin or "", **calls[index]) for index in docked]
     return Schedule(instance, tuple(voyages), tuple(dockings))
 
 
@@ -171,7 +172,9 @@ def _sailing(stops: Stops, index: int, call: dict[str, Any] | None, speed: float
         trade=trade.name, number=number, revenue=voyage.revenue, port_cost=trade.port_cost, **call
     )
     if sailing.is_own:
-        return replace(sailing, speed=speed, laden_miles=trade.distance)
+        return replace(
+            sailing, speed=speed, laden_miles=trade.distance, load_share=stops.all[index].load_share
+        )
     return replace(sailing, spot_cost=voyage.spot_cost or 0.0)
 
 
@@ -182,7 +185,8 @@ def _burn(
     instance, stop = stops.instance, stops.all[index]
     ship_class = instance.class_named[ship.ship_class]
     as_if_laden = fuel_tonnes(ship_class, stops.ballast_miles(before, index), ballast_knots)
-    at_sea = defaultdict(float, {stop.scope: fuel_tonnes(ship_class, stop.miles, laden_knots)})
+    as_if_full = fuel_tonnes(ship_class, stop.miles, laden_knots)
+    at_sea = defaultdict(float, {stop.scope: instance.prices.fuel_ratio(stop.load_share) * as_if_full})
     at_sea[stops.ballast_scope(before, index)] += instance.prices.ballast_fuel_ratio * as_if_laden
     burnt = defaultdict(float, stops.port_fuel(ship, index))
     for scope, tonnes in at_sea.items():

@@ -1,11 +1,22 @@
 """What must hold between the cells and the tables of a deployment instance."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
-from scenarios.core.errors import Fault, suggest
+from scenarios.core.errors import Fault, Loss, suggest
 from scenarios.core.scope import SCOPES
-from scenarios.deployment.schema import SPOT, Instance, Prices, Ship, SpeedClass, TradeRoute, Voyage
+from scenarios.deployment.schema import (
+    SPOT,
+    YARD_JOINER,
+    Instance,
+    Prices,
+    Ship,
+    SpeedClass,
+    TradeRoute,
+    Voyage,
+    split_yards,
+)
 from scenarios.features.ets import known_eu_places
 from scenarios.features.trades import Distance, check_distances
 from scenarios.features.voyages import check_speeds
@@ -37,7 +48,7 @@ def reconcile(source: Source, tables: InstanceTables) -> InstanceTables:
 
 
 def respell_eu_places(source: Source, document: Document, prices: Prices, tables: InstanceTables) -> Prices:
-    """Against tables that are reconciled. A ship's position and its yard are places too."""
+    """Against tables that are reconciled. A ship's position and its yards are places too."""
     emissions = prices.emissions
     if emissions.ets_price and not emissions.eu_places:
         remedy = "List them in emissions.eu_places."
@@ -49,9 +60,18 @@ def respell_eu_places(source: Source, document: Document, prices: Prices, tables
         return prices
     places = [end for leg in tables.trades.records for end in (leg.origin, leg.destination)]
     places += [end for leg in tables.distances.records for end in (leg.origin, leg.destination)]
-    places += [end for ship in tables.ships.records for end in (ship.position, ship.maintenance_place) if end]
+    places += [position for _, position in tables.ships.values("position")]
+    docks = tables.ships.values("maintenance_place")
+    places += [yard for _, written in docks for yard in split_yards(written, places.__contains__)]
     known = known_eu_places(source, document, emissions.eu_places, Names(places))
     return prices.model_copy(update={"emissions": emissions.model_copy(update={"eu_places": known})})
+
+
+def note_idle_loads(source: Source, document: Document, prices: Prices, tables: InstanceTables) -> None:
+    shares = (share for table in (tables.trades, tables.voyages) for _, share in table.values("load_share"))
+    if prices.ballast_fuel_ratio == 1 and any(share != 1 for share in shares):
+        message = "At 1, an empty ship burns as much as a full one, so load_share has no effect."
+        source.note(Loss(str(document.fault(("ballast_fuel_ratio",), message, "Give a ratio such as 0.8."))))
 
 
 def check_tariffs(source: Source, instance: Instance) -> None:
@@ -90,13 +110,31 @@ def _respell_places(source: Source, tables: InstanceTables) -> InstanceTables:
         trades = respell(source, trades, end, places, learn=True)
     for end in ("origin", "destination"):
         distances = respell(source, distances, end, places, learn=True)
-    for column in ("position", "maintenance_place"):
-        for row, place in ships.values(column):
-            if trades.complete and distances.complete and places.find(place) is None:
-                message = f"No trade or distance names {quoted(place)}, so no ship can sail to or from it."
-                source.note(str(ships.fault_at(row, column, message, places.suggest(place))))
-        ships = respell(source, ships, column, places, learn=True)
+
+    def note_if_unknown(row: int | None, column: str, place: str) -> None:
+        if trades.complete and distances.complete and places.find(place) is None:
+            message = f"No trade or distance names {quoted(place)}, so no ship can sail to or from it."
+            source.note(str(ships.fault_at(row, column, message, places.suggest(place))))
+
+    for row, position in ships.values("position"):
+        note_if_unknown(row, "position", position)
+    ships = respell(source, ships, "position", places, learn=True)
+    for row, written in ships.values("maintenance_place"):
+        if not (yards := split_yards(written, places.find)):
+            remedy = f"Give a place, or several joined by {YARD_JOINER}."
+            source.faults.append(ships.fault_at(row, "maintenance_place", "No yard is named.", remedy))
+        for yard in yards:
+            note_if_unknown(row, "maintenance_place", yard)
+    ships = replace(ships, records=tuple(_respell_yards(ship, places) for ship in ships.records))
     return InstanceTables(classes, ships, trades, voyages, distances)
+
+
+def _respell_yards(ship: Ship, places: Names) -> Ship:
+    if ship.maintenance_place is None:
+        return ship
+    respelt = YARD_JOINER.join(map(places.learn, split_yards(ship.maintenance_place, places.find)))
+    is_same = respelt in ("", ship.maintenance_place)
+    return ship if is_same else ship.model_copy(update={"maintenance_place": respelt})
 
 
 def _check_ships(source: Source, ships: RecordTable[Ship]) -> None:

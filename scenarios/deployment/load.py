@@ -6,7 +6,13 @@ from typing import Any
 
 from scenarios.core.bundled import locate
 from scenarios.core.errors import Fault, InputError
-from scenarios.deployment.consistency import InstanceTables, check_tariffs, reconcile, respell_eu_places
+from scenarios.deployment.consistency import (
+    InstanceTables,
+    check_tariffs,
+    note_idle_loads,
+    reconcile,
+    respell_eu_places,
+)
 from scenarios.deployment.schema import TABLES, Instance, Prices
 from scenarios.tables.records import RecordTable, read_records
 from scenarios.tables.settings import Document, make_settings, read_document
@@ -54,5 +60,6 @@ def _sound_parts(
     tables = reconcile(source, tables)
     if document and prices:
         prices = respell_eu_places(source, document, prices, tables)
+        note_idle_loads(source, document, prices, tables)
     source.raise_faults()
     return {"prices": prices} | {name: table.records for name, table in tables._asdict().items()}

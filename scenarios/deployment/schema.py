@@ -1,10 +1,10 @@
 """The records of a deployment instance. Time is in days from the start of the plan."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scenarios.core.ballast import BallastDistances
 from scenarios.core.records import Amount, Name, Positive, Record, Share, unit
@@ -15,6 +15,7 @@ from scenarios.features.trades import Distance
 
 SPOT = "spot"
 """Stands in a schedule for a ship hired for one voyage, so no own ship may have this name."""
+YARD_JOINER = "|"
 
 
 class Prices(Record):
@@ -22,8 +23,12 @@ class Prices(Record):
 
     fuel_price: Amount = unit("$/tonne", "Price of fuel.")
     carbon_price: Amount = unit("$/tonne CO2", "Price of the own ships' emissions.", 0.0)
-    ballast_fuel_ratio: Share = unit("share", "Fuel in ballast relative to laden.", 1.0)
+    ballast_fuel_ratio: Share = unit("share", "Fuel in ballast relative to a full load.", 1.0)
     emissions: EtsKeys = unit("", "The EU's emissions trading.", EtsKeys())
+
+    def fuel_ratio(self, load_share: Any) -> Any:
+        """Fuel relative to a full load, for a share of one or an array of them. It is linear in the load."""
+        return self.ballast_fuel_ratio + (1 - self.ballast_fuel_ratio) * load_share
 
 
 class SpeedClass(Record):
@@ -31,7 +36,7 @@ class SpeedClass(Record):
 
     name: Name = unit("", "Name of the class.", alias="class")
     speed: Positive = unit("knots", "Design speed.")
-    fuel_per_day: Amount = unit("tonnes a day", "Fuel at the design speed, laden.")
+    fuel_per_day: Amount = unit("tonnes a day", "Fuel at the design speed, with a full load.")
     min_speed: Positive | None = unit("knots", "Slowest speed; the design speed if empty.", None)
     max_speed: Positive | None = unit("knots", "Fastest speed; the design speed if empty.", None)
     co2_factor: Amount = unit("tonnes/tonne", "CO2 for each tonne of fuel.", HEAVY_FUEL_OIL_CO2)
@@ -61,7 +66,9 @@ class Ship(Record):
     available: float = unit("day", "When it becomes free.", 0.0)
     last_day: float | None = unit("day", "When all its work must be over, if it leaves the fleet.", None)
     fuel_factor: Positive = unit("× class", "Fuel relative to its class, as from age or fouling.", 1.0)
-    maintenance_place: Name | None = unit("", "Where it must dock, if it must.", None)
+    maintenance_place: Name | None = unit(
+        "", "Where it must dock, if it must. A choice of yards is joined by |.", None
+    )
     maintenance_earliest: float | None = unit("day", "Earliest start of the docking.", None)
     maintenance_latest: float | None = unit("day", "Latest start of the docking.", None)
     maintenance_days: Amount | None = unit("days", "Time in dock.", None)
@@ -83,6 +90,9 @@ class TradeRoute(Record):
     separation: Amount = unit("days", "Least time between the starts of two sailed voyages.", 0.0)
     optional: bool = unit("yes/no", "Its voyages are sailed by an own ship or not at all.", False)
     classes: tuple[str, ...] = unit("", "Classes that may sail it, joined by |. Empty means all.", ())
+    load_share: Share = unit(
+        "share", "Cargo on board relative to a full load. Less burns less.", 1.0, later=True
+    )
 
 
 class Voyage(Record):
@@ -95,6 +105,16 @@ class Voyage(Record):
     spot_cost: Amount | None = unit("$", "Hire of a spot ship, fuel included. Empty if there is none.", None)
     classes: tuple[str, ...] = unit("", "Narrows the trade's classes, joined by |. Empty means all.", ())
     ships: tuple[str, ...] = unit("", "Own ships that may sail it, joined by |. Empty means all.", ())
+    load_share: Share | None = unit(
+        "share", "Cargo on board relative to a full load; the trade's if empty.", None, later=True
+    )
+
+
+def split_yards(written: str, is_place: Callable[[str], object]) -> tuple[str, ...]:
+    """The places in a `maintenance_place`. One that is itself a known place is not split."""
+    if YARD_JOINER not in written or is_place(written):
+        return (written,)
+    return tuple(dict.fromkeys(filter(None, map(str.strip, written.split(YARD_JOINER)))))
 
 
 class BurnCost(NamedTuple):
@@ -145,6 +165,19 @@ class Instance:
             counts[voyage.trade] += 1
             numbers[index] = counts[voyage.trade]
         return tuple(numbers)
+
+    @cached_property
+    def _places(self) -> set[str | None]:
+        ends = (end for leg in (*self.trades, *self.distances) for end in (leg.origin, leg.destination))
+        return {*ends, *(ship.position for ship in self.ships)}
+
+    def yards(self, ship: Ship) -> tuple[str, ...]:
+        """The places of which the ship must dock at one, if any."""
+        written = ship.maintenance_place
+        return () if written is None else split_yards(written, self._places.__contains__)
+
+    def load_share(self, voyage: Voyage) -> float:
+        return self.trade_named[voyage.trade].load_share if voyage.load_share is None else voyage.load_share
 
     def burn_cost(self, class_name: str, scope: Scope, tonnes: float = 1.0) -> BurnCost:
         """What a class pays to burn fuel within this scope, at sea or in port."""

@@ -63,10 +63,11 @@ def _doubts(instance: Instance) -> Iterator[str]:
     for column in ("revenue", "spot_cost"):
         figures = [(voyage.trade, getattr(voyage, column)) for voyage in instance.voyages]
         yield from small_figures(column, figures, _LEAST_VOYAGE_SUM, guess)
+    yards = {yard for ship in instance.ships for yard in instance.yards(ship)}
     for trade in instance.trades:
         voyages = [voyage for voyage in instance.voyages if voyage.trade == trade.name]
         ships = [ship for ship in instance.ships if any(instance.admits(voyage, ship) for voyage in voyages)]
-        places = {ship.position for ship in ships} | {other.destination for other in instance.trades}
+        places = {ship.position for ship in ships} | {other.destination for other in instance.trades} | yards
         if not voyages:
             yield f"{trade.name} has no voyages."
         elif not ships:

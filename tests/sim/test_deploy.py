@@ -107,3 +107,18 @@ def test_a_schedule_without_own_voyages_can_be_shown(voyages, capsys):
     schedule = deploy(instance(voyages))
     print_schedule(schedule)
     assert "sail no miles" in capsys.readouterr().out and "sail no miles" in schedule_page(schedule).html()
+
+
+def test_the_chosen_yard_and_the_load_are_in_every_report(run, tmp_path):
+    ours = shutil.copytree(known.folder("atlantic"), tmp_path / "ours")
+    ships, trades = ours / "ships.csv", ours / "trades.csv"
+    ships.write_text(ships.read_text().replace("Baltimore,45", "Baltimore|Antwerp,45"))
+    pd.read_csv(trades).assign(load_share=0.45).to_csv(trades, index=False)
+    fields = json.loads(run("ours", "--json", "--out", "schedule.xlsx").stdout)
+    assert [docking["place"] for docking in fields["maintenance"]] == ["Antwerp"]
+    assert {sailing["load_share"] for sailing in fields["voyages"]} == {0.45, None}
+    rows = pd.read_excel("schedule.xlsx", engine="calamine")
+    assert (set(rows["place"].dropna()), set(rows["load_share"].dropna())) == ({"Antwerp"}, {0.45})
+    text = " ".join(run("ours", "--out", "schedule.html").stdout.split())
+    assert "Dock at Antwerp" in text and "45%" in text
+    assert "45% of a full load" in (tmp_path / "schedule.html").read_text(encoding="utf-8")

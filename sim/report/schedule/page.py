@@ -15,6 +15,7 @@ from sim.report.schedule.text import (
     ets_sentence,
     fuel_sentence,
     headline,
+    is_part_loaded,
     model_sentence,
     money_table,
     proof_sentence,
@@ -79,7 +80,7 @@ def gantt_figure(schedule: Schedule) -> go.Figure:
             "line": {"color": "white", "width": 1},
         }
         _add_marks(chart, trade.name, marks, [_hover(s) for s in hired], marker, showlegend=not own)
-    add_stays("In dock", schedule.maintenance, INK)
+    add_stays("In dock", schedule.maintenance, INK, text=[label(call.place) for call in schedule.maintenance])
     moves = [call for call in schedule.calls if call.ballast_miles]
     spans = [(row[call.ship], call.departure, call.arrival) for call in moves]
     _add_bars(chart, "In ballast", spans, [_ballast_hover(call) for call in moves], MUTED, width=0.22)
@@ -160,6 +161,8 @@ def _hover(call: Call) -> str:
     if call.is_own:
         speed = f" at {number(call.speed)} knots" if isinstance(call, Sailing) else ""
         lines.append(f"{call.ship}, day {number(call.start)} to {number(call.end)}{speed}")
+        if isinstance(call, Sailing) and is_part_loaded(call):
+            lines.append(f"{percent(call.load_share, 0)} of a full load")
     else:
         lines.append(f"Spot ship, from day {number(call.start)}" if call.ship else "Not sailed")
     return "<br>".join(map(label, lines))

@@ -29,6 +29,10 @@ def call_name(call: Call) -> str:
     return f"{call.trade} #{call.number}"
 
 
+def is_part_loaded(sailing: Sailing) -> bool:
+    return sailing.load_share not in (None, 1)
+
+
 def headline(schedule: Schedule) -> str:
     own = sum(sailing.is_own for sailing in schedule.voyages)
     left = sum(sailing.ship is None for sailing in schedule.voyages)
@@ -110,11 +114,14 @@ def calls_table(schedule: Schedule) -> Table:
         "call": ("Voyage", None),
         "start": ("Start day", number),
         "end": ("End day", number),
+        "load_share": ("Load", lambda share: percent(share, 0)),
         "speed": ("Laden knots", number),
         "ballast_miles": ("Ballast miles", whole),
         "ballast_speed": ("Ballast knots", number),
         "fuel": ("Fuel t", whole),
     }
+    if not any(map(is_part_loaded, schedule.voyages)):
+        columns = {name: column for name, column in columns.items() if name != "load_share"}
     idle = [ship.name for ship in schedule.instance.ships if not schedule.route(ship.name)]
     caption = "The ballast leg comes before the start, and its fuel is included."
     return tabulate(

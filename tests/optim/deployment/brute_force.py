@@ -12,11 +12,8 @@ def best_profit(instance):
     carriers = [_carriers(instance, trades[voyage.trade], voyage) for voyage in instance.voyages]
     plans = []
     for carrier in product(*carriers):
-        duties = [
-            [i for i, name in enumerate(carrier) if name == ship.name] + ["dock"] * ship.must_dock
-            for ship in instance.ships
-        ]
-        plans += [_Plan(instance, carrier, routes) for routes in product(*map(permutations, duties))]
+        options = [_routes(ship, carrier) for ship in instance.ships]
+        plans += [_Plan(instance, carrier, routes) for routes in product(*options)]
     best = None
     for plan in sorted((plan for plan in plans if plan.is_possible), key=lambda plan: -plan.at_slowest):
         if best is not None and plan.at_slowest <= best:
@@ -24,6 +21,13 @@ def best_profit(instance):
         if (profit := plan.profit()) is not None and (best is None or profit > best):
             best = profit
     return best
+
+
+def _routes(ship, carrier):
+    """A duty is a voyage's index or a yard's name."""
+    voyages = [i for i, name in enumerate(carrier) if name == ship.name]
+    dockings = [[yard] for yard in ship.maintenance_place.split("|")] if ship.must_dock else [[]]
+    return [route for docking in dockings for route in permutations(voyages + docking)]
 
 
 def _carriers(instance, trade, voyage):
@@ -87,9 +91,10 @@ class _Plan:
     def _sail(self, ship, route):
         place, busy, fixed = ship.position, [self._variable(ship.available, ship.available)], 0.0
         for duty in route:
-            if duty == "dock":
+            ratio, load = self.instance.prices.ballast_fuel_ratio, 0
+            if isinstance(duty, str):
                 start = self._variable(ship.maintenance_earliest, ship.maintenance_latest)
-                origin, destination, days, miles = *[ship.maintenance_place] * 2, ship.maintenance_days, 0
+                origin, destination, days, miles = duty, duty, ship.maintenance_days, 0
             else:
                 start, trade = duty, self.trades[self.instance.voyages[duty].trade]
                 origin, destination, days, miles = (
@@ -98,15 +103,17 @@ class _Plan:
                     trade.port_days,
                     trade.distance,
                 )
+                load = self.instance.voyages[duty].load_share
+                load = trade.load_share if load is None else load
                 for port in (origin, destination):
                     self.income -= days / 2 * self._engine(ship).port_fuel * self._price(ship, port)
             ballast = 0 if place in (None, origin) else self._miles({place, origin})
             if ballast is None:
                 self.is_possible = False
                 return
-            ratio = self.instance.prices.ballast_fuel_ratio
             self.rules.append((busy + self._leg(ship, ballast, ratio, place, origin), start, -fixed))
-            place, busy, fixed = destination, [start, *self._leg(ship, miles, 1, origin, destination)], days
+            laden = self._leg(ship, miles, np.interp(load, [0, 1], [ratio, 1]), origin, destination)
+            place, busy, fixed = destination, [start, *laden], days
         if route and ship.last_day is not None:
             self.rules.append((busy, self._variable(ship.last_day, ship.last_day), -fixed))
         lowest, highest = np.array(self.bounds).T

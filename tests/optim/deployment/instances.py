@@ -110,6 +110,24 @@ def random_ets_instance(seed, **size):
     return with_ets(replace(plain, classes=classes, tariffs=tariffs), eu_places, ets_price, **free)
 
 
+def random_instance_with_yards_and_loads(seed, **size):
+    plain, draw = random_ets_instance(seed, **size), random.Random(f"Yards {seed}")
+    first, *others = plain.ships
+    opens = first.available + draw.randrange(5, 35)
+    yards = "|".join(draw.sample("ABC", draw.choice([2, 3])))
+    docks = docking(yards, opens, opens + draw.choice([0, 10, 20]), draw.choice([0, 6]))
+
+    def loaded(records, shares):
+        return tuple(record.model_copy(update={"load_share": draw.choice(shares)}) for record in records)
+
+    return replace(
+        plain,
+        ships=(first.model_copy(update=docks), *others),
+        trades=loaded(plain.trades, [0.3, 0.6, 1]),
+        voyages=loaded(plain.voyages, [None, None, 0, 0.5, 1]),
+    )
+
+
 def _random_ship(draw, name, places, first_day, days):
     earliest = first_day + draw.randrange(8, days)
     dock = docking(draw.choice(places), earliest, earliest + draw.choice([0, 10, 20]), draw.choice([0, 6]))

@@ -209,6 +209,11 @@ def test_all_bad_options_are_named_at_once():
     assert len(caught.value.faults) == 6 and "Did you mean 'arc'" in str(caught.value)
 
 
+def test_auto_refuses_to_do_without_pricing():
+    with pytest.raises(InputError, match="Choose arc or path"):
+        deploy("atlantic", pricing=False)
+
+
 def test_an_instance_too_large_for_memory_is_refused():
     with pytest.raises(InputError, match="too many"):
         deploy(instance([voyage(day, spot_cost=1) for day in range(1300)]))

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from optim.deployment.chords import on_speed_points
 from optim.deployment.grid import build_grid
 from optim.deployment.network import build_network
 from optim.deployment.pricing import list_candidates
@@ -24,13 +27,15 @@ def test_no_split_of_the_days_is_cheaper_than_the_closed_form(weights):
 
 
 @pytest.mark.parametrize(
-    ("segments", "fuel_price", "ets_price"), [(1, 550, 0), (3, 550, 0), (3, 550, 300), (2, 0, 300)]
+    ("segments", "fuel_price", "ets_price", "points"),
+    [(1, 550, 0, None), (3, 550, 0, None), (3, 550, 300, None), (2, 0, 300, None), (3, 550, 300, 3)],
 )
-def test_no_pair_of_starts_is_cheaper_than_the_priced_trip(segments, fuel_price, ets_price):
+def test_no_pair_of_starts_is_cheaper_than_the_priced_trip(segments, fuel_price, ets_price, points):
     """The bound is valid only if pricing misses nothing."""
     carbon = {} if fuel_price else {"carbon_price": 0}
     priced = with_ets(load_instance("atlantic"), ["Santos"], ets_price, fuel_price=fuel_price, **carbon)
     network = build_network(list_stops(priced))
+    network = replace(network, passages=on_speed_points(network.passages, points))
     grid, draw = build_grid(network, segments), np.random.default_rng(2)
     leaving = draw.normal(0, 3e4, len(grid.day))
     entering = np.cumsum(

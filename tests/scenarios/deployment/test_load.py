@@ -93,3 +93,42 @@ def test_a_table_that_only_a_renewal_case_uses_gets_a_notice(folder, table):
     (folder / f"{table}.csv").write_text("anything\n")
     (notice,) = load_instance(folder).notices
     assert f"{table}.csv: Not used" in notice
+
+
+def add_column(file, heading, first_cell):
+    top, first, *rest = file.read_text().splitlines()
+    file.write_text("\n".join([f"{top},{heading}", f"{first},{first_cell}", *(f"{row}," for row in rest)]))
+
+
+def test_each_yard_is_respelt_and_an_unknown_one_is_pointed_out(folder):
+    edit(folder / "ships.csv", "Baltimore,45", "BALTIMORE | santos|Antwerpen|Santos,45")
+    edit(folder / "case.toml", "0.8", '0.8\n[emissions]\neu_places = ["Antwerp", "ANTWERPEN"]')
+    instance = load_instance(folder)
+    assert instance.yards(instance.ships[-1]) == ("Baltimore", "Santos", "Antwerpen")
+    assert instance.prices.emissions.eu_places == ("Antwerp", "Antwerpen")
+    (notice,) = instance.notices
+    assert "row 5" in notice and "Did you mean 'Antwerp'" in notice
+
+
+def test_a_voyages_load_overrides_its_trades(folder):
+    add_column(folder / "trades.csv", "load_share", "60%")
+    add_column(folder / "voyages.csv", "load_share", "0")
+    instance = load_instance(folder)
+    assert [instance.load_share(voyage) for voyage in instance.voyages[:5]] == [0, 0.6, 0.6, 0.6, 1]
+    assert instance.notices == ()
+    edit(folder / "case.toml", "ballast_fuel_ratio = 0.8", "")
+    assert "load_share has no effect" in load_instance(folder).notices[0]
+
+
+def test_a_load_in_tonnes_and_a_list_of_no_yards_are_refused(folder):
+    add_column(folder / "voyages.csv", "load_share", "35000")
+    edit(folder / "ships.csv", "Baltimore,45", "|,45")
+    with pytest.raises(InputError) as caught:
+        load_instance(folder)
+    places = {(fault.row, fault.column) for fault in caught.value.faults}
+    assert places == {(2, "load_share"), (5, "maintenance_place")}
+
+
+def test_an_owners_own_column_headed_load_is_left_alone(folder):
+    add_column(folder / "voyages.csv", "load", "35000")
+    assert load_instance(folder) == load_instance("atlantic")
