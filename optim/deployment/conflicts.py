@@ -83,10 +83,8 @@ def _can_do(stops: Stops, dropped: set[int], clock: Clock) -> bool:
 def _describe(stops: Stops, index: int) -> str:
     stop, instance = stops.all[index], stops.instance
     if stop.ship:
-        yards, docking = (
-            " or ".join(instance.yards(stop.ship)),
-            stops.all[stops.of_ship(stop.ship, "docking")],
-        )
+        yards = " or ".join(instance.yards(stop.ship))
+        docking = stops.all[stops.of_ship(stop.ship, "docking")]
         return f"the docking of '{stop.ship.name}' at {yards} ({_window(docking.earliest, docking.latest)})"
     voyage = instance.voyages[index]
     return f"voyage {instance.numbers[index]} of '{voyage.trade}' ({_window(voyage.earliest, voyage.latest)})"

@@ -47,7 +47,8 @@ def deploy(
     """
     clock = Clock(time_limit)
     _check_options(method, gap, time_limit, node_limit, speed_points, path_rules, pricing)
-    rules = parse_rules(path_rules) if isinstance(path_rules, str) else path_rules or PathRules()
+    given = parse_rules(path_rules) if isinstance(path_rules, str) else path_rules
+    rules = (given or PathRules()) if method == "path" else None
     stops = list_stops(load_instance(instance))
     network = _network_without_plain_conflicts(stops)
     model, notices = None, list[str]()
@@ -55,9 +56,8 @@ def deploy(
         found = solve_auto(network, gap, clock, node_limit)
     else:
         found = Incumbent.empty(list_choices(network), gap, clock)
-        points = speed_points or DEFAULT_SPEED_POINTS
         model, notices = solve_linearised(
-            network, found, points, rules if method == "path" else None, pricing
+            network, found, speed_points or DEFAULT_SPEED_POINTS, rules, pricing
         )
     if found.schedule is None:
         if found.is_settled:

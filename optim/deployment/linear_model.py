@@ -154,7 +154,7 @@ class LinearModel:
             self.require(self.makes(ship, stop) == pyo.quicksum(self.sails(link) for link in links))
 
     def _serve_stops(self) -> None:
-        """Contracted voyages and dockings are served once; optional voyages and starts at most once."""
+        """A required stop is served once, and any other at most once."""
         for index, stop in enumerate(self.stops.all):
             served = self.served(index)
             if not isinstance(served, int):

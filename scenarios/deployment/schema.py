@@ -168,7 +168,8 @@ class Instance:
 
     @cached_property
     def _places(self) -> set[str | None]:
-        ends = (end for leg in (*self.trades, *self.distances) for end in (leg.origin, leg.destination))
+        legs: list[TradeRoute | Distance] = [*self.trades, *self.distances]
+        ends = (end for leg in legs for end in (leg.origin, leg.destination))
         return {*ends, *(ship.position for ship in self.ships)}
 
     def yards(self, ship: Ship) -> tuple[str, ...]:

@@ -4,11 +4,21 @@ import random
 from dataclasses import replace
 from itertools import combinations, product
 
+import pytest
+
 from scenarios.deployment.schema import Instance, Prices, Ship, SpeedClass, TradeRoute, Voyage
 from scenarios.features.ets import EtsKeys
 from scenarios.features.trades import Distance
 
 CLASS = SpeedClass(name="Handy", speed=12, min_speed=10, max_speed=15, fuel_per_day=24)
+WAYS = {
+    "auto": {"method": "auto"},
+    "arc": {"method": "arc"},
+    "path": {"method": "path"},
+    "whole arc": {"method": "arc", "pricing": False},
+    "whole path": {"method": "path", "pricing": False},
+}
+every_way = pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)
 
 
 def ship(name="Auk", **fields):

@@ -11,10 +11,18 @@ from scenarios.core.errors import InputError
 from scenarios.features.trades import Distance
 from tests import known
 from tests.optim.deployment.brute_force import best_profit
-from tests.optim.deployment.instances import CLASS, docking, instance, random_instance, ship, trade, voyage
+from tests.optim.deployment.instances import (
+    CLASS,
+    docking,
+    every_way,
+    instance,
+    random_instance,
+    ship,
+    trade,
+    voyage,
+)
 
 METHODS = ["auto", "arc", "path"]
-every_method = pytest.mark.parametrize("method", METHODS)
 
 
 def tonnes(days):
@@ -39,7 +47,7 @@ def test_a_node_limit_repeats_and_its_bound_brackets_the_known_answer():
     assert 0.98 * best <= runs[0].profit <= best * 1.006 and best <= runs[0].bound <= 1.011 * best
 
 
-@every_method
+@pytest.mark.parametrize("method", METHODS)
 def test_the_shortest_time_limit_still_gives_a_schedule_and_a_valid_bound(method):
     schedule = deploy(known.folder("deployment-12"), method=method, time_limit=1e-6)
     assert schedule.timed_out and schedule.status == "feasible"
@@ -115,58 +123,58 @@ def test_rules_that_drop_the_best_path_leave_the_bound_valid():
     assert reduced.bound >= deploy(there_and_back).profit > reduced.profit
 
 
-@every_method
-def test_time_is_split_so_that_the_light_leg_is_the_faster(method):
+@every_way
+def test_time_is_split_so_that_the_light_leg_is_the_faster(way):
     # At a ratio of 0.8³, the 18 days are split as 1 to 0.8.
-    schedule = deploy(instance([voyage(0), voyage(18)], ballast_fuel_ratio=0.512), method=method)
+    schedule = deploy(instance([voyage(0), voyage(18)], ballast_fuel_ratio=0.512), **way)
     first, second = schedule.voyages
     assert (first.speed, second.ballast_speed, second.speed) == pytest.approx((12, 15, 10))
     assert schedule.fuel == pytest.approx(tonnes(10) + 0.512 * tonnes(8) + tonnes(12))
     assert schedule.ballast_share == pytest.approx(1 / 3)
 
 
-@every_method
-def test_separation_makes_another_ship_hurry(method):
+@every_way
+def test_separation_makes_another_ship_hurry(way):
     trades = [trade(separation=10), trade("Home", origin="B", destination="A")]
     voyages = [
         voyage(5, ships=("Auk",)),
         voyage(5, 30, ships=("Tern",)),
         voyage(24, trade="Home", ships=("Tern",)),
     ]
-    schedule = deploy(instance(voyages, [ship(), ship("Tern")], trades), method=method)
+    schedule = deploy(instance(voyages, [ship(), ship("Tern")], trades), **way)
     assert (schedule.voyages[1].start, schedule.voyages[1].speed) == pytest.approx((15, 2880 / 24 / 9))
 
 
-@every_method
-def test_an_unsailed_voyage_separates_nothing_but_those_around_it_stay_apart(method):
+@every_way
+def test_an_unsailed_voyage_separates_nothing_but_those_around_it_stay_apart(way):
     voyages = [voyage(0), voyage(4, revenue=0), voyage(6, 12)]
     fleet = [ship(), ship("Tern"), ship("Skua")]
-    schedule = deploy(instance(voyages, fleet, [trade(separation=10, optional=True)]), method=method)
+    schedule = deploy(instance(voyages, fleet, [trade(separation=10, optional=True)]), **way)
     assert [sailing.start for sailing in schedule.voyages] == [0, None, pytest.approx(10)]
 
 
-@every_method
-def test_a_ship_reaches_its_dock_by_a_voyage_where_the_ballast_distance_is_unknown(method):
+@every_way
+def test_a_ship_reaches_its_dock_by_a_voyage_where_the_ballast_distance_is_unknown(way):
     fleet = [ship(**docking("C", 0, 40, 5))]
     distances = [Distance(origin="C", destination="B", distance=240)]
     schedule = deploy(
-        instance([voyage(0, revenue=0)], fleet, [trade(optional=True)], distances=distances), method=method
+        instance([voyage(0, revenue=0)], fleet, [trade(optional=True)], distances=distances), **way
     )
     assert schedule.voyages[0].ship == "Auk" and schedule.profit < 0
     assert (schedule.maintenance[0].ballast_from, schedule.maintenance[0].start) == ("B", pytest.approx(13))
 
 
-@every_method
-def test_a_ship_hurries_to_end_by_its_last_day(method):
+@every_way
+def test_a_ship_hurries_to_end_by_its_last_day(way):
     fleet = [ship(position=None, last_day=9, fuel_factor=1.5)]
-    schedule = deploy(instance([voyage(0)], fleet), method=method)
+    schedule = deploy(instance([voyage(0)], fleet), **way)
     assert (schedule.voyages[0].end, schedule.fuel) == pytest.approx((9, 1.5 * tonnes(9)))
 
 
-@every_method
-def test_routes_that_miss_a_window_by_minutes_are_not_taken(method):
+@every_way
+def test_routes_that_miss_a_window_by_minutes_are_not_taken(way):
     voyages = [voyage(0), voyage(0, 15.999, spot_cost=9e5), voyage(31.9, 32, spot_cost=9e5)]
-    assert deploy(instance(voyages), method=method).spot_voyages == 1
+    assert deploy(instance(voyages), **way).spot_voyages == 1
 
 
 def test_a_carbon_price_moves_a_voyage_to_the_cleaner_ship():
@@ -180,12 +188,12 @@ def test_a_carbon_price_moves_a_voyage_to_the_cleaner_ship():
     assert priced.profit == pytest.approx(1e6 - 500 * priced.fuel - 100 * priced.co2)
 
 
-@every_method
+@every_way
 @pytest.mark.parametrize(
     ("voyages", "ships", "profit"), [([], [], 0), ([], [ship()], 0), ([voyage(0, spot_cost=4e5)], [], 6e5)]
 )
-def test_nothing_to_sail_or_nothing_to_sail_it_with(method, voyages, ships, profit):
-    schedule = deploy(instance(voyages, ships), method=method)
+def test_nothing_to_sail_or_nothing_to_sail_it_with(way, voyages, ships, profit):
+    schedule = deploy(instance(voyages, ships), **way)
     assert (schedule.status, schedule.profit, schedule.gap, schedule.notices) == ("optimal", profit, 0, ())
 
 

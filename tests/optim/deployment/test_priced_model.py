@@ -40,14 +40,9 @@ def test_pricing_finds_the_optimum_of_the_whole_model(seed):
     assert (priced.objective, priced.bound) == pytest.approx((whole.objective, whole.bound), abs=2)
 
 
-@pytest.mark.parametrize(
-    ("number", "method"),
-    [
-        (9, "path"),
-        *(pytest.param(*run, marks=pytest.mark.slow) for run in [(9, "arc"), (12, "arc"), (12, "path")]),
-    ],
-)
-def test_the_largest_instances_end_near_the_best_known(number, method):
+@pytest.mark.parametrize("method", ["arc", "path"])
+@pytest.mark.parametrize("number", [6, *(pytest.param(number, marks=pytest.mark.slow) for number in (9, 12))])
+def test_the_larger_instances_end_near_the_best_known(number, method):
     name = f"deployment-{number:02d}"
     schedule = deploy(known.folder(name), method=method, gap=0.015, time_limit=None)
     best = known.expected(name)["best_known_profit"]

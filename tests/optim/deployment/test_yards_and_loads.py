@@ -10,7 +10,9 @@ from optim.errors import InfeasibleError
 from scenarios.features.trades import Distance
 from tests.optim.deployment.brute_force import best_profit
 from tests.optim.deployment.instances import (
+    WAYS,
     docking,
+    every_way,
     instance,
     random_instance_with_yards_and_loads,
     ship,
@@ -18,15 +20,6 @@ from tests.optim.deployment.instances import (
     voyage,
     with_ets,
 )
-
-WAYS = {
-    "auto": {},
-    "arc": {"method": "arc", "speed_points": 15},
-    "path": {"method": "path", "speed_points": 15},
-    "whole arc": {"method": "arc", "speed_points": 15, "pricing": False},
-    "whole path": {"method": "path", "speed_points": 15, "pricing": False},
-}
-every_way = pytest.mark.parametrize("way", WAYS)
 
 
 @cache
@@ -44,8 +37,10 @@ def between_two_voyages(yards):
 @pytest.mark.parametrize(
     ("way", "seed"),
     [
-        pytest.param(way, seed, marks=[pytest.mark.slow] * (seed >= (10 if way == "auto" else 3)))
-        for way in WAYS
+        pytest.param(
+            way, seed, id=f"{name}-{seed}", marks=[pytest.mark.slow] * (seed >= (10 if name == "auto" else 3))
+        )
+        for name, way in WAYS.items()
         for seed in range(40)
     ],
 )
@@ -53,9 +48,9 @@ def test_each_way_finds_the_optimum_of_brute_force(way, seed):
     tiny, best = random_instance_with_yards_and_loads(seed, voyages=3), brute_force(seed)
     if best is None:
         with pytest.raises(InfeasibleError):
-            deploy(tiny, **WAYS[way])
+            deploy(tiny, **way)
         return
-    schedule = deploy(tiny, gap=0, **WAYS[way])
+    schedule = deploy(tiny, gap=0, speed_points=None if way["method"] == "auto" else 15, **way)
     assert schedule.profit == pytest.approx(best, abs=1) and schedule.bound >= best - 1
     assert check_schedule(at_design_speed(schedule)) == []
 
@@ -63,14 +58,14 @@ def test_each_way_finds_the_optimum_of_brute_force(way, seed):
 @every_way
 def test_the_yard_on_the_way_beats_the_nearest_one(way):
     # There is time for 10 knots, at which a mile burns 24 × (10 / 12)³ / 240 tonnes.
-    schedule = deploy(between_two_voyages("Near|Between"), **WAYS[way])
+    schedule = deploy(between_two_voyages("Near|Between"), **way)
     assert [dock.place for dock in schedule.maintenance] == ["Between"]
     assert schedule.fuel == pytest.approx(3 * 2880 * (10 / 12) ** 3 / 10)
 
 
 @every_way
 def test_a_ship_with_nothing_to_sail_docks_at_the_one_yard_that_it_can_reach(way):
-    schedule = deploy(instance([], [ship(**docking("Nowhere|B", 0, 30, 5))]), **WAYS[way])
+    schedule = deploy(instance([], [ship(**docking("Nowhere|B", 0, 30, 5))]), **way)
     assert [dock.place for dock in schedule.maintenance] == ["B"] and schedule.profit < 0
 
 
@@ -96,7 +91,7 @@ def test_a_conflict_names_all_the_yards(voyages, latest, words):
 def test_a_half_load_burns_and_emits_halfway_between_ballast_and_full(way):
     # Ten days at the design speed burn 240 t when full and 144 t in ballast. Half of them need allowances.
     half = instance([voyage(0, load_share=0.5)], [ship(last_day=10)], ballast_fuel_ratio=0.6)
-    (sailing,) = deploy(with_ets(half, "A", 100), **WAYS[way]).voyages
+    (sailing,) = deploy(with_ets(half, "A", 100), **way).voyages
     assert (sailing.fuel, sailing.co2) == pytest.approx((192, 192 * 3.114))
     assert (sailing.fuel_cost, sailing.ets_cost) == pytest.approx((192 * 500, 96 * 3.114 * 100))
 
@@ -106,7 +101,7 @@ def test_a_light_voyage_is_worth_sailing_where_a_full_one_is_not(way):
     # At 10 knots the fuel costs $83,333 when full, and $58,333 with a quarter of the load.
     trades = [trade(optional=True, load_share=0.25)]
     voyages = [voyage(0, revenue=60_000), voyage(0, revenue=80_000, load_share=1)]
-    schedule = deploy(instance(voyages, [ship(), ship("Tern")], trades, ballast_fuel_ratio=0.6), **WAYS[way])
+    schedule = deploy(instance(voyages, [ship(), ship("Tern")], trades, ballast_fuel_ratio=0.6), **way)
     assert [sailing.load_share for sailing in schedule.voyages] == [0.25, None]
     assert schedule.profit == pytest.approx(60_000 - 175_000 / 3)
 
