@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from optim.deployment.clock import Clock
 from optim.deployment.network import Network
@@ -18,13 +19,13 @@ from optim.solver.highs import Floats, Program, Solver
 from optim.solver.standard_form import compile_model
 from scenarios.core.scope import Scope
 
-BUILDING_SHARE = 0.5
-"""Of the time left. Compiling cannot be stopped, and may take as long as building did."""
 _DOLLARS = 1e5
 """The unit of money inside the models."""
 _START_GAP, _START_SHARE = 0.05, 0.3
 _OPTIONS: dict[str, Any] = {"mip_heuristic_run_feasibility_jump": False, "mip_lp_solver": "ipm"}
 """On a large model that heuristic overruns the clock by seconds, and simplex is slow at the root."""
+_MOST_TO_PRESOLVE = 2_000
+"""Beyond this many paths, presolve takes long, removes little, and can run past the time limit."""
 
 Expression = Any
 
@@ -43,8 +44,10 @@ class LinearModel:
     A ship makes a stop, or sails a link, as far as the weights of that leg's speed points add up to one.
     """
 
-    def __init__(self, network: Network, links: list[Link], points: int, clock: Clock) -> None:
-        self.stops, self.links, self.clock = network.stops, links, clock
+    def __init__(
+        self, network: Network, links: list[Link], points: int, clock: Clock, paths: int | None = None
+    ) -> None:
+        self.stops, self.links, self.clock, self.paths = network.stops, links, clock, paths
         self.points = [speed_points(self.stops.instance, pool[0], points) for pool in network.pools]
         self._rates = [mile_rates(self.stops.instance, pool[0]) for pool in network.pools]
         self._port_fuel_cost = network.port_fuel_cost.tolist()
@@ -66,6 +69,7 @@ class LinearModel:
         self._ballast = {link: self._weights(model.ballast, link.ship, *self._leg(link)) for link in links}
         self._weigh_laden_legs()
         self._serve_stops()
+        self._choose_yards()
         model.profit = pyo.Objective(expr=self._profit() / _DOLLARS, sense=pyo.maximize)
 
     def require(self, rule: Expression) -> None:
@@ -102,25 +106,34 @@ class LinearModel:
             > self.stops.all[link.head].earliest
         ]
 
-    def solve(self, gap: float, clock: Clock, **options: Any) -> tuple[Itinerary | None, ModelResult]:
+    def solve(self, gap: float, clock: Clock) -> tuple[Itinerary | None, ModelResult]:
         """HiGHS starts from the variables that have a value, if it can complete them to a plan."""
-        if not self.links:
-            return None, ModelResult(None, None)
-        program, variables = compile_model(self.model)
+        # Path rules may leave nobody to make a required stop, which then has no row.
+        required = (index for index, stop in enumerate(self.stops.all) if stop.required)
+        if not self.links or any(isinstance(self.served(index), int) for index in required):
+            return None, ModelResult(None, None, paths=self.paths)
+        with PauseGC():
+            program, variables = compile_model(self.model)
         start = _complete(program, np.array([variable.value for variable in variables], dtype=float), clock)
         clock.check()
-        result = Solver(program, options=_OPTIONS | options).solve_mip(
-            gap, time_limit=clock.left(), start=start
-        )
+        presolve = "off" if (self.paths or 0) > _MOST_TO_PRESOLVE else "choose"
+        solver = Solver(program, options=_OPTIONS | {"presolve": presolve})
+        result = solver.solve_mip(gap, time_limit=clock.left(), start=start)
         bound = result.bound * _DOLLARS if math.isfinite(result.bound) else None
         if result.values is None:
-            return None, ModelResult(None, bound, stopped=result.status == "stopped")
+            return None, ModelResult(None, bound, result.status == "stopped", self.paths)
         for variable, value in zip(variables, result.values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
         successors = {link.tail: link.head for link in self.links if pyo.value(self.sails(link)) > 0.5}
         spot = [stop for stop, hired in self.model.spot.items() if hired.value > 0.5]
-        outcome = ModelResult(result.objective * _DOLLARS, bound, stopped=result.status == "stopped")
+        outcome = ModelResult(result.objective * _DOLLARS, bound, result.status == "stopped", self.paths)
         return self.stops.follow(successors, spot), outcome
+
+    def relaxed_profit(self) -> float | None:
+        """The optimum without whole numbers. The lower it is, the stronger the formulation."""
+        program, _ = compile_model(self.model)
+        optimum = Solver(program, relax=True, options={"solver": "ipm"}).solve_lp()
+        return None if optimum is None else optimum * _DOLLARS
 
     def _leg(self, link: Link) -> tuple[float, Scope]:
         return self.stops.ballast_miles(link.tail, link.head), self.stops.ballast_scope(link.tail, link.head)
@@ -128,7 +141,7 @@ class LinearModel:
     def _weights(
         self, variables: pyo.VarList, ship: int, miles: float, scope: Scope
     ) -> list[tuple[pyo.Var, float, float]]:
-        """Each speed point's weight, with the leg's days and laden cost. No miles need no speed."""
+        """Each speed point's weight, with the leg's days and its cost if full. No miles need no speed."""
         self.clock.check()
         points = self.points[ship]
         mile_cost = self._rates[ship][scope] * points.cost
@@ -141,21 +154,30 @@ class LinearModel:
             self.require(self.makes(ship, stop) == pyo.quicksum(self.sails(link) for link in links))
 
     def _serve_stops(self) -> None:
-        """Contracted voyages and dockings are served once; optional voyages and starts at most once."""
+        """A required stop is served once, and any other at most once."""
         for index, stop in enumerate(self.stops.all):
             served = self.served(index)
             if not isinstance(served, int):
                 self.require(served == 1 if stop.required else served <= 1)
 
+    def _choose_yards(self) -> None:
+        """A ship with a choice of yards docks at one of them."""
+        for ship in self.stops.instance.ships:
+            if len(dockings := self.stops.dockings_of(ship)) > 1:
+                docked = pyo.quicksum(self.served(docking) for docking in dockings)
+                if not isinstance(docked, int):
+                    self.require(docked == 1)
+
     def _profit(self) -> Expression:
-        stops, ratio = self.stops.all, self.stops.instance.prices.ballast_fuel_ratio
+        stops, fuel_ratio = self.stops.all, self.stops.instance.prices.fuel_ratio
         own = pyo.quicksum(
-            (stops[stop].gain - self._port_fuel_cost[ship][stop] - cost) * weight
+            (stops[stop].gain - self._port_fuel_cost[ship][stop] - fuel_ratio(stops[stop].load_share) * cost)
+            * weight
             for (ship, stop), legs in self._laden.items()
             for weight, _, cost in legs
         )
         ballast = pyo.quicksum(
-            ratio * cost * weight for legs in self._ballast.values() for weight, _, cost in legs
+            fuel_ratio(0.0) * cost * weight for legs in self._ballast.values() for weight, _, cost in legs
         )
         spot = pyo.quicksum(
             (stops[i].gain - stops[i].spot_cost) * hired for i, hired in self.model.spot.items()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from optim.deployment.speeds import Legs, Passages, passages_of
 from optim.deployment.stops import TIME_SLACK, Stops
@@ -41,6 +42,8 @@ class Network:
     passages: Passages
     port_fuel_cost: Floats
     """Pools × stops. No speed changes it, so it is no part of a passage."""
+    paths: csr_array | None = None
+    """Paths × arcs, if ships may sail only these routes."""
 
     @property
     def tail_stop(self) -> Integers:
@@ -60,12 +63,16 @@ class Network:
 
     def keeping(self, arcs: Flags) -> "Network":
         """Those of these arcs that lie on some route, and the windows that such routes can reach."""
+        if self.paths is not None:
+            arcs = self.on_whole_paths(arcs)
         tail, head, passages = self.tail[arcs], self.head[arcs], self.passages[arcs]
         earliest = first_reach(self.earliest, self.latest, self.is_start, tail, head, passages.shortest)
         latest = -first_reach(-self.latest, -self.earliest, self.is_end, head, tail, passages.shortest)
         alive = earliest <= latest + TIME_SLACK
         usable = alive[tail] & alive[head] & (earliest[tail] + passages.shortest <= latest[head] + TIME_SLACK)
         renumbered = np.cumsum(alive) - 1
+        kept = arcs.copy()
+        kept[arcs] = usable
         return replace(
             self,
             node_stop=self.node_stop[alive],
@@ -75,7 +82,17 @@ class Network:
             tail=renumbered[tail[usable]],
             head=renumbered[head[usable]],
             passages=passages[usable],
+            paths=None if self.paths is None else paths_within(self.paths, kept)[:, kept],
         )
+
+    def on_whole_paths(self, arcs: Flags) -> Flags:
+        """Those of these arcs that some listed path uses without using any other."""
+        assert self.paths is not None
+        return np.bincount(paths_within(self.paths, arcs).indices, minlength=len(arcs)) > 0
+
+
+def paths_within(paths: csr_array, arcs: Flags) -> csr_array:
+    return paths[paths @ ~arcs == 0]
 
 
 class _Node(NamedTuple):
@@ -122,7 +139,8 @@ def _pools(instance: Instance, pooled: bool) -> list[tuple[Ship, ...]]:
 
 
 def _refuse_if_too_large(instance: Instance, pools: list[tuple[Ship, ...]]) -> None:
-    pairs = (len(instance.voyages) + 2 * len(instance.ships)) ** 2
+    further_yards = sum(len(instance.yards(ship)[1:]) for ship in instance.ships)
+    pairs = (len(instance.voyages) + 2 * len(instance.ships) + further_yards) ** 2
     for pool in pools:
         voyages = sum(instance.admits(voyage, pool[0]) for voyage in instance.voyages)
         pairs += (voyages + len(pool)) * voyages * (1 + sum(ship.must_dock for ship in pool))
@@ -161,15 +179,15 @@ def _nodes(stops: Stops, pool: tuple[Ship, ...]) -> list[_Node]:
         nodes.append(_Node(stops.of_ship(ship, "start"), _NO_ENTRY, layer))
         if ship.must_dock:
             nodes += [_Node(voyage, layer, layer) for voyage in voyages]
-            nodes.append(_Node(stops.of_ship(ship, "docking"), layer, _SHARED_LAYER))
+            nodes += [_Node(docking, layer, _SHARED_LAYER) for docking in stops.dockings_of(ship)]
     return [*nodes, _Node(stops.of_ship(pool[0], "end"), _SHARED_LAYER, _NO_EXIT)]
 
 
 def _pool_network(stops: Stops, pool: tuple[Ship, ...], ballast: Legs) -> Network:
     stop, entered_from, left_to = np.array(_nodes(stops, pool)).T
-    opens, closes, fixed_days, miles, scope = np.array(
+    opens, closes, fixed_days, miles, scope, load_share = np.array(
         [
-            (s.earliest, s.latest, s.fixed_days, s.miles, s.scope)
+            (s.earliest, s.latest, s.fixed_days, s.miles, s.scope, s.load_share)
             for s in (stops.all[index] for index in stop)
         ],
         float,
@@ -178,7 +196,7 @@ def _pool_network(stops: Stops, pool: tuple[Ship, ...], ballast: Legs) -> Networ
     joinable = (left_to[:, None] == entered_from) & ~(is_start[:, None] & is_end)
     tail, head = np.nonzero(joinable & ~np.isnan(ballast.miles[np.ix_(stop, stop)]))
     links = stop[tail], stop[head]
-    legs = Legs(miles[tail], scope[tail]), Legs(ballast.miles[links], ballast.scope[links])
+    legs = Legs(miles[tail], scope[tail], load_share[tail]), Legs(ballast.miles[links], ballast.scope[links])
     passages = passages_of(stops.instance, pool[0], fixed_days[tail], *legs)
     in_port = np.array([[stops.port_fuel_cost(pool[0], index) for index in range(len(stops.all))]], float)
     whole = Network(stops, (pool,), stop, np.zeros_like(stop), opens, closes, tail, head, passages, in_port)

@@ -35,7 +35,7 @@ class Passages:
     ballast_weight: Floats
 
     def __getitem__(self, chosen: Any) -> "Passages":
-        return Passages(*(getattr(self, column.name)[chosen] for column in fields(self)))
+        return Passages(*(getattr(self, column.name)[chosen] for column in fields(Passages)))
 
     @staticmethod
     def join(parts: Sequence["Passages"]) -> "Passages":
@@ -71,10 +71,8 @@ class Passages:
         """The cheapest laden and ballast speeds that take at most `days`."""
         laden, ballast = self.laden_miles, self.ballast_miles
         hours = (np.clip(days, self.shortest, self.longest) - self.fixed_days) * MILES_A_DAY_AT_ONE_KNOT
-        laden_pace, ballast_pace = self._paces
-        weighted = ballast * ballast_pace
         ballast_hours = np.clip(
-            hours * weighted / np.maximum(laden * laden_pace + weighted, _TINY),
+            self._ballast_hours(hours),
             np.maximum(ballast / self.fastest, hours - laden / self.slowest),
             np.minimum(ballast / self.slowest, hours - laden / self.fastest),
         )
@@ -97,6 +95,12 @@ class Passages:
         ]
         return 2 * MILES_A_DAY_AT_ONE_KNOT * self.rate * np.maximum(*savings)
 
+    def _ballast_hours(self, hours: Floats) -> Floats:
+        """The ballast leg's best part of these hours at sea, if no speed limit binds."""
+        laden_pace, ballast_pace = self._paces
+        weighted = self.ballast_miles * ballast_pace
+        return hours * weighted / np.maximum(self.laden_miles * laden_pace + weighted, _TINY)
+
     @cached_property
     def _paces(self) -> tuple[Floats, Floats]:
         """The legs' relative hours a mile. A day saves as much on both, so the cheaper leg is the faster."""
@@ -111,16 +115,17 @@ class Legs(NamedTuple):
 
     miles: Floats
     scope: Floats
+    load_share: Floats | float = 0.0
 
 
 def mile_rates(instance: Instance, ship: Ship) -> dict[Scope, float]:
-    """Dollars for one laden mile at one knot. At v knots it is v² times as much."""
+    """Dollars for one mile with a full load at one knot. At v knots it is v² times as much."""
     tonnes = ship.fuel_factor * fuel_tonnes(instance.class_named[ship.ship_class], 1.0, 1.0)
     return {scope: instance.burn_cost(ship.ship_class, scope).total * tonnes for scope in SCOPES}
 
 
 def passages_of(instance: Instance, ship: Ship, fixed_days: Floats, laden: Legs, ballast: Legs) -> Passages:
-    """The rate is that of the dearest scope, and a leg's weight is its share of that."""
+    """The rate is that of the dearest scope, and a leg's weight is its share of that at its own load."""
     ship_class, rates = instance.class_named[ship.ship_class], mile_rates(instance, ship)
     dearest = max(rates.values())
     laden_weight, ballast_weight = np.ones((2, len(fixed_days)))
@@ -128,7 +133,8 @@ def passages_of(instance: Instance, ship: Ship, fixed_days: Floats, laden: Legs,
         laden_weight[laden.scope == scope] = ballast_weight[ballast.scope == scope] = rates[scope] / dearest
     constants = (ship_class.slowest, ship_class.fastest, dearest)
     slowest, fastest, rate = (np.full(fixed_days.shape, float(constant)) for constant in constants)
-    ballast_weight *= instance.prices.ballast_fuel_ratio
+    laden_weight *= instance.prices.fuel_ratio(laden.load_share)
+    ballast_weight *= instance.prices.fuel_ratio(ballast.load_share)
     return Passages(
         fixed_days, laden.miles, ballast.miles, slowest, fastest, rate, laden_weight, ballast_weight
     )

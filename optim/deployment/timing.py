@@ -3,11 +3,12 @@
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from optim.deployment.chords import on_speed_points
 from optim.deployment.network import Integers
 from optim.deployment.schedule import Docking, Sailing, Schedule
 from optim.deployment.speeds import Legs, Passages, passages_of
@@ -24,10 +25,18 @@ _COST_TOLERANCE = 2e-6
 _MOST_ROUNDS = 80
 
 
-def time_itinerary(stops: Stops, itinerary: Itinerary) -> Schedule | None:
-    """The best schedule for these routes on the true fuel curve, or None if they cannot be kept."""
+class TimedRoutes(NamedTuple):
+    """`profit` is on the fuel curve that set the speeds. The schedule's own is always on the true one."""
+
+    schedule: Schedule
+    profit: float
+
+
+def time_itinerary(stops: Stops, itinerary: Itinerary, points: int | None = None) -> TimedRoutes | None:
+    """The best speeds for these routes on the true curve or on speed points. None if they cannot be kept."""
     tail, head = np.array(itinerary.links, dtype=int).reshape(-1, 2).T
-    passages = Passages.join([_passages_along(stops, route) for route in itinerary.routes])
+    on_curve = Passages.join([_passages_along(stops, route) for route in itinerary.routes])
+    passages = on_speed_points(on_curve, points)
     sailed = {*tail.tolist(), *itinerary.spot}
     apart = [pair for pair in stops.separations if {pair.earlier, pair.later} <= sailed]
     earlier = np.array([*tail, *(pair.earlier for pair in apart)], dtype=int)
@@ -45,12 +54,14 @@ def time_itinerary(stops: Stops, itinerary: Itinerary) -> Schedule | None:
     assert starts is not None
     laden_speed = dict(zip(tail.tolist(), laden.tolist(), strict=True))
     ballast_speed = dict(zip(head.tolist(), ballast.tolist(), strict=True))
-    return _write_schedule(stops, itinerary, starts.tolist(), laden_speed, ballast_speed)
+    schedule = _write_schedule(stops, itinerary, starts.tolist(), laden_speed, ballast_speed)
+    overcharged = passages.cost(laden, ballast) - on_curve.cost(laden, ballast)
+    return TimedRoutes(schedule, schedule.profit - float(overcharged.sum()))
 
 
 def _passages_along(stops: Stops, route: tuple[int, ...]) -> Passages:
-    made = [(stop.fixed_days, stop.miles, stop.scope) for stop in (stops.all[index] for index in route[:-1])]
-    fixed_days, *laden = np.array(made, float).T
+    made = (stops.all[index] for index in route[:-1])
+    fixed_days, *laden = np.array([(s.fixed_days, s.miles, s.scope, s.load_share) for s in made], float).T
     ballast = np.array(
         [(stops.ballast_miles(*link), stops.ballast_scope(*link)) for link in pairwise(route)]
     ).T
@@ -147,7 +158,8 @@ def _write_schedule(
     voyages = [
         _sailing(stops, index, calls.get(index), laden_speed.get(index)) for index in stops.of_kind("voyage")
     ]
-    dockings = [Docking(place=stops.all[i].origin or "", **calls[i]) for i in stops.of_kind("docking")]
+    docked = [index for index in stops.of_kind("docking") if index in calls]
+    dockings = [Docking(place=stops.all[index].origin or "", **calls[index]) for index in docked]
     return Schedule(instance, tuple(voyages), tuple(dockings))
 
 
@@ -160,7 +172,9 @@ def _sailing(stops: Stops, index: int, call: dict[str, Any] | None, speed: float
         trade=trade.name, number=number, revenue=voyage.revenue, port_cost=trade.port_cost, **call
     )
     if sailing.is_own:
-        return replace(sailing, speed=speed, laden_miles=trade.distance)
+        return replace(
+            sailing, speed=speed, laden_miles=trade.distance, load_share=stops.all[index].load_share
+        )
     return replace(sailing, spot_cost=voyage.spot_cost or 0.0)
 
 
@@ -171,7 +185,8 @@ def _burn(
     instance, stop = stops.instance, stops.all[index]
     ship_class = instance.class_named[ship.ship_class]
     as_if_laden = fuel_tonnes(ship_class, stops.ballast_miles(before, index), ballast_knots)
-    at_sea = defaultdict(float, {stop.scope: fuel_tonnes(ship_class, stop.miles, laden_knots)})
+    as_if_full = fuel_tonnes(ship_class, stop.miles, laden_knots)
+    at_sea = defaultdict(float, {stop.scope: instance.prices.fuel_ratio(stop.load_share) * as_if_full})
     at_sea[stops.ballast_scope(before, index)] += instance.prices.ballast_fuel_ratio * as_if_laden
     burnt = defaultdict(float, stops.port_fuel(ship, index))
     for scope, tonnes in at_sea.items():

@@ -4,11 +4,21 @@ import random
 from dataclasses import replace
 from itertools import combinations, product
 
+import pytest
+
 from scenarios.deployment.schema import Instance, Prices, Ship, SpeedClass, TradeRoute, Voyage
 from scenarios.features.ets import EtsKeys
 from scenarios.features.trades import Distance
 
 CLASS = SpeedClass(name="Handy", speed=12, min_speed=10, max_speed=15, fuel_per_day=24)
+WAYS = {
+    "auto": {"method": "auto"},
+    "arc": {"method": "arc"},
+    "path": {"method": "path"},
+    "whole arc": {"method": "arc", "pricing": False},
+    "whole path": {"method": "path", "pricing": False},
+}
+every_way = pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)
 
 
 def ship(name="Auk", **fields):
@@ -108,6 +118,24 @@ def random_ets_instance(seed, **size):
     free = {"fuel_price": 0, "carbon_price": 0} if draw.random() < 0.25 else {}
     eu_places, ets_price = draw.sample("ABC", draw.choice([1, 2])), draw.choice([80, 400])
     return with_ets(replace(plain, classes=classes, tariffs=tariffs), eu_places, ets_price, **free)
+
+
+def random_instance_with_yards_and_loads(seed, **size):
+    plain, draw = random_ets_instance(seed, **size), random.Random(f"Yards {seed}")
+    first, *others = plain.ships
+    opens = first.available + draw.randrange(5, 35)
+    yards = "|".join(draw.sample("ABC", draw.choice([2, 3])))
+    docks = docking(yards, opens, opens + draw.choice([0, 10, 20]), draw.choice([0, 6]))
+
+    def loaded(records, shares):
+        return tuple(record.model_copy(update={"load_share": draw.choice(shares)}) for record in records)
+
+    return replace(
+        plain,
+        ships=(first.model_copy(update=docks), *others),
+        trades=loaded(plain.trades, [0.3, 0.6, 1]),
+        voyages=loaded(plain.voyages, [None, None, 0, 0.5, 1]),
+    )
 
 
 def _random_ship(draw, name, places, first_day, days):
