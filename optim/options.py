@@ -8,7 +8,23 @@ from typing import Any, Literal, TypedDict, TypeVar, get_args
 
 from scenarios.core.errors import Fault, InputError, suggest
 
-MethodName = Literal["auto", "extensive", "decomposition", "charnes-cooper"]
+MethodName = Literal[
+    "auto",
+    "extensive",
+    "decomposition",
+    "charnes-cooper",
+    "charnes-cooper-power",
+    "charnes-cooper-pattern",
+    "charnes-cooper-sos1",
+]
+Linearisation = Literal["anti-symmetry", "power", "pattern", "SOS1"]
+LINEARISATIONS: dict[str, Linearisation] = {
+    "charnes-cooper": "anti-symmetry",
+    "charnes-cooper-power": "power",
+    "charnes-cooper-pattern": "pattern",
+    "charnes-cooper-sos1": "SOS1",
+}
+"""The methods that solve ROCE as one Charnes–Cooper model, and how each keeps ships whole in it."""
 Objective = Literal["profit", "roce", "roce-operating"]
 """`roce-operating` leaves the cost of newbuilds out of the ratio's numerator."""
 FloorKind = Literal["cash_floor", "cvar_floor", "reserve_floor"]
@@ -72,7 +88,10 @@ class Effort:
     """A solve ends when either gap is met, or at the time limit."""
 
     method: MethodName = _option(
-        "auto", "NAME", "auto, extensive or decomposition; for ROCE also charnes-cooper."
+        "auto",
+        "NAME",
+        "auto, extensive or decomposition. For ROCE also the slower charnes-cooper (with anti-symmetry), "
+        "charnes-cooper-power, charnes-cooper-pattern or charnes-cooper-sos1.",
     )
     gap: float = _option(
         0.001, "SHARE", "Stop when proven this close to the best: 0.001 or 0.1%. 0 is exact."

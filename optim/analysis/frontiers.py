@@ -12,7 +12,7 @@ from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
 from optim.analysis.solving import CaseSource, Progress, SolveQueue, TreeSource, best_of
 from optim.errors import InfeasibleError
 from optim.methods.extensive import entry_count
-from optim.options import Effort, OptionKeywords, RiskLimits, takes_options
+from optim.options import LINEARISATIONS, Effort, OptionKeywords, RiskLimits, takes_options
 from optim.planning.floor_search import FloorSearch
 from optim.planning.least_return import sweep_returns
 from optim.planning.solve import pose
@@ -50,6 +50,9 @@ def frontier(
     problem, effort = pose(case, tree, options)
     measures = _measures((against,) if isinstance(against, str) else against, confidences, problem.limits)
     _check(problem, measures, points, floors)
+    if effort.method in LINEARISATIONS:
+        message = "A frontier maximises profit at each floor, which the Charnes–Cooper model cannot do."
+        raise InputError(Fault(message, "Use --method auto or extensive."))
     solver = SolveQueue(effort, jobs, progress)
     if measures[0].against == "roce":
         curves = [_roce_curve(problem, solver, points, floors)]

@@ -7,7 +7,7 @@ from optim.methods.cut_pool import CutPool
 from optim.methods.decomposition.search import FINEST_GAP, Decomposition
 from optim.methods.extensive import Extensive, entry_count, fits_in_memory
 from optim.methods.method import Method, Outcome, Stopping
-from optim.options import Effort, FloorKind, RiskLimits
+from optim.options import LINEARISATIONS, Effort, FloorKind, RiskLimits
 from optim.program.formulation import Formulation, Goal
 from optim.program.tally import Tally
 from scenarios.core.errors import Fault, InputError
@@ -26,14 +26,14 @@ def choose_method(
     formulation: Formulation, effort: Effort, pool: CutPool | None = None, *, in_simulation: bool = False
 ) -> Method:
     problem = formulation.problem
-    if effort.method == "charnes-cooper" and (problem.objective == "profit" or problem.min_roce is not None):
+    if effort.method in LINEARISATIONS and (problem.objective == "profit" or problem.min_roce is not None):
         raise InputError(Fault("The Charnes–Cooper method maximises ROCE.", "Add --objective roce."))
     if problem.foresight or problem.min_roce is not None:
         if effort.method == "decomposition":
             message = "The decomposition cannot tie scenarios together by a least ROCE or by foresight."
             raise InputError(Fault(message, "Use --method auto."))
         return Extensive(formulation, "This question needs the extensive form, so use a smaller tree.")
-    if effort.method in ("extensive", "charnes-cooper"):
+    if effort.method in ("extensive", *LINEARISATIONS):
         return Extensive(formulation)
     is_plain = problem.objective == "profit" and not problem.limits.floors
     if effort.method == "decomposition" and not (in_simulation and is_plain):

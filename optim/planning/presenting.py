@@ -8,7 +8,7 @@ from typing import Literal
 from optim.methods.method import Method, Outcome, Stopping
 from optim.methods.ratio import ratio
 from optim.model.year import CARRIED
-from optim.options import Effort
+from optim.options import LINEARISATIONS, Effort
 from optim.processes.interrupt import is_interrupted
 from optim.program import tables
 from optim.program.cash_flows import expected_flows
@@ -36,7 +36,7 @@ def present(method: Method, effort: Effort, outcome: Outcome, started: float) ->
     step = step or Step((), ())
     result = Plan(
         status="infeasible" if outcome.is_infeasible else "unknown",
-        method="charnes-cooper" if effort.method == "charnes-cooper" else method.name,
+        method=effort.method if effort.method in LINEARISATIONS else method.name,
         seconds=time.monotonic() - started,
         decisions=tuple(each for each in step.decisions if not is_incidental(each.action)),
         repayments=tuple(each for each in step.decisions if is_incidental(each.action)),

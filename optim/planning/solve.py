@@ -13,7 +13,7 @@ from optim.methods.decomposition.search import Decomposition
 from optim.methods.extensive import Extensive
 from optim.methods.method import Method, Outcome, Stopping
 from optim.methods.ratio import maximise_ratio
-from optim.options import Effort, OptionKeywords, Options, RiskLimits, takes_options
+from optim.options import LINEARISATIONS, Effort, OptionKeywords, Options, RiskLimits, takes_options
 from optim.planning.choice import Auto, choose_method
 from optim.planning.diagnosis import why_infeasible
 from optim.planning.explaining.explain import explained
@@ -132,8 +132,8 @@ def _optimise(
     problem = method.formulation.problem
     if problem.objective == "profit" or problem.min_roce is not None:
         return method.maximise(Goal(), limits, stop, known)
-    if effort.method == "charnes-cooper" and isinstance(method, Extensive):
-        return maximise_ratio_at_once(method, limits, stop)
+    if effort.method in LINEARISATIONS and isinstance(method, Extensive):
+        return maximise_ratio_at_once(method, LINEARISATIONS[effort.method], limits, stop)
     return maximise_ratio(method, limits, stop, known)
 
 

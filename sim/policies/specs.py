@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, get_origin
 from pydantic import Field, ValidationError, create_model
 
 from optim.methods.cut_pool import CutPool
-from optim.options import Effort, Options, RiskLimits
+from optim.options import LINEARISATIONS, Effort, Options, RiskLimits
 from optim.program.problem import Problem
 from optim.user_code.modules import REFERENCE, found_object, split_options
 from optim.user_code.rules import Rule
@@ -114,6 +114,7 @@ def _from_text(name: str, policy: str, options: dict[str, Any], setting: Setting
     keyword = policy.lower().replace("_", "-")
     if keyword == "hindsight":
         solver = _checked(name, HindsightOptions, {"gap": setting.gap, **options})
+        _check_method(name, solver.method, "profit")
         recipe = HindsightRecipe(Effort(**solver.model_dump()))
         return Contender(name, "hindsight", _definition(keyword, solver), recipe, setting.years**2)
     if keyword == "trained":
@@ -156,6 +157,7 @@ def _planner(name: str, tree: str | Tree, options: dict[str, Any], setting: Sett
 
 def _planning_on(name: str, spec: str, outlook: Outlook, chosen: Any, setting: Setting) -> Contender:
     options = Options(**chosen.model_dump(include=set(Options.__dataclass_fields__)))
+    _check_method(name, options.method, options.objective)
     strategy, state = Strategy(outlook, options, setting.rules), opening_state(setting.case)
     tree = outlook.tree(setting.case, state)
     problem = Problem(setting.case, tree, state, options.objective, strategy.limits(setting.case))
@@ -169,6 +171,13 @@ def _planning_on(name: str, spec: str, outlook: Outlook, chosen: Any, setting: S
     recipe = PlannerRecipe(strategy, training)
     kind: Kind = "stochastic" if tree.scenarios > 1 else "deterministic"
     return Contender(name, kind, _definition(spec, chosen), recipe, len(tree.nodes) * tree.years)
+
+
+def _check_method(name: str, method: str, objective: str) -> None:
+    """Before the study starts, or each replication would fail by itself."""
+    if method in LINEARISATIONS and objective == "profit":
+        message = f"'{name}' maximises profit, but the Charnes–Cooper method maximises ROCE."
+        raise InputError(Fault(message, "Leave out the method, or plan on a tree with objective=roce."))
 
 
 def _trained(name: str, options: dict[str, Any], setting: Setting) -> Contender:

@@ -10,7 +10,7 @@ import pandas as pd
 from optim.analysis.returns import ExtraCapital, extra_capital, yearly_growth
 from optim.analysis.stressing import StressTest
 from optim.model.ratings import barred_ships
-from optim.options import Effort
+from optim.options import LINEARISATIONS, Effort
 from optim.planning.solve import solve
 from optim.processes.interrupt import is_interrupted
 from optim.program.problem import Problem
@@ -234,7 +234,7 @@ def brief(problem: Problem, effort: Effort, *, compare: bool = False, explain: b
     out_of_time = is_interrupted() or (time_left is not None and time_left <= 0)
     if not compare or problem.objective == "profit" or not briefing.is_valued or out_of_time:
         return briefing
-    method = "auto" if effort.method == "charnes-cooper" else effort.method
+    method = "auto" if effort.method in LINEARISATIONS else effort.method
     profit_effort = replace(effort, method=method, time_limit=time_left)
     return replace(briefing, profit_plan=solve(replace(problem, objective="profit"), profit_effort))
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from optim.analysis.plan_figures import verb
 from optim.analysis.returns import full_roce
+from optim.options import LINEARISATIONS
 from optim.planning.presenting import NO_CAPITAL
 from optim.program.results import Plan
 from optim.program.tally import FLOOR_TOLERANCE
@@ -17,7 +18,10 @@ from sim.output.formats import listing, money, number, percent, plural, rule_wor
 from sim.report.plan.briefing import Briefing
 from sim.report.shared.wording import ROCE_MEANING, floors, sampled_words
 
-_METHODS = {"extensive": "the extensive form", "charnes-cooper": "the Charnes–Cooper model"}
+_METHODS = {
+    "extensive": "the extensive form",
+    **{method: f"the Charnes–Cooper model in its {way} form" for method, way in LINEARISATIONS.items()},
+}
 _GOALS = {"profit": "Most profit", "roce": "Highest ROCE", "roce-operating": "Highest operating ROCE"}
 _UNDER_A_DOLLAR = 0.5
 

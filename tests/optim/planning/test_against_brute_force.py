@@ -1,6 +1,6 @@
 import pytest
 
-from optim.options import Effort
+from optim.options import LINEARISATIONS, Effort
 from optim.planning.floor_search import FloorSearch
 from optim.planning.least_return import sweep_returns
 from optim.planning.operations import operate
@@ -28,7 +28,7 @@ def test_the_best_npv(enumerated):
     assert (result.npv, result.capital) == pytest.approx((npv, capital), rel=1e-7)
 
 
-@pytest.mark.parametrize("method", ["auto", "charnes-cooper"])
+@pytest.mark.parametrize("method", ["auto", *LINEARISATIONS])
 def test_the_best_roce(enumerated, method):
     case, tree, plans = enumerated
     best = max(npv / capital for npv, capital, _, least_capital in plans if least_capital >= 0)
