@@ -58,8 +58,7 @@ class Evaluation:
     @property
     def rival(self) -> Plan | None:
         """The best of the other plans on the tree, if it earns more than `best`."""
-        others = (self.mean_value, *self.proposals.values(), *(trial.out_of_sample for trial in self.trials))
-        valued = [plan for plan in (self.best, *others) if plan and plan.objective is not None]
+        valued = [plan for plan in _plans_on_tree(self) if plan.objective is not None]
         leader = max(valued, key=lambda plan: plan.objective or 0.0)
         return None if leader is self.best else leader
 
@@ -174,29 +173,54 @@ def evaluate(
     other_trees = trial_trees(problem, _each(stability), seeds)
 
     best = solver.require("Planning on the whole tree", problem)
-    on_means, mean_value = _mean_value_plan(problem, solver, best)
+    (plain,) = against_the_means([problem], [best], solver)
     proposals = dict(zip(proposed, solver.solve_all("Valuing proposals", [*proposed.values()]), strict=True))
     trials = run_trials(problem, solver, best, other_trees)
     foresight = wait_and_see(problem, solver, best, samples, seed) if evpi else None
+    return _settled(replace(plain, foresight=foresight, proposals=proposals, trials=trials), effort)
 
-    found = [
-        plan for plan in (best, mean_value, *proposals.values(), *(t.out_of_sample for t in trials)) if plan
+
+def against_the_means(
+    problems: Sequence[Problem], plans: Sequence[Plan], solver: SolveQueue
+) -> list[Evaluation]:
+    """The VSS alone of each problem, given its stochastic plan."""
+    # Plans that are all but equal on the means can be far apart on the tree, so only the best one will do.
+    limit = solver.effort.time_limit or _SECONDS_ON_THE_MEANS
+    exact = replace(solver, effort=Effort(gap=0.0, time_limit=limit))
+    means = exact.solve_all("Planning on the means", [replace(p, tree=p.tree.mean_path()) for p in problems])
+    valued = {at: plans[at] for at, plan in enumerate(means) if plan.objective is not None}
+    differing = [at for at in valued if not same_decisions(means[at], plans[at])]
+    fixed = [committed_to(problems[at], means[at].decisions) for at in differing]
+    valued |= zip(differing, solver.solve_all("Valuing the mean-value plan", fixed), strict=True)
+    return [
+        _settled(Evaluation(problem, plans[at], means[at], valued.get(at), None, {}, ()), solver.effort)
+        for at, problem in enumerate(problems)
     ]
 
+
+def _settled(evaluation: Evaluation, effort: Effort) -> Evaluation:
+    """Solves that do the same today must not differ by their gaps alone."""
+    best, mean_value, found = evaluation.best, evaluation.mean_value, _plans_on_tree(evaluation)
+
     def settled(plan: Plan) -> Plan:
-        """Solves that do the same today must not differ by their gaps alone."""
         alike = [other for other in found if plan.objective is not None and same_decisions(plan, other)]
         return best_of(plan, alike, effort, [best.bound])
 
-    return Evaluation(
-        problem,
-        settled(best),
-        on_means,
-        mean_value and settled(mean_value),
-        foresight,
-        {text: settled(plan) for text, plan in proposals.items()},
-        tuple(replace(t, out_of_sample=t.out_of_sample and settled(t.out_of_sample)) for t in trials),
+    return replace(
+        evaluation,
+        best=settled(best),
+        mean_value=mean_value and settled(mean_value),
+        proposals={text: settled(plan) for text, plan in evaluation.proposals.items()},
+        trials=tuple(
+            replace(t, out_of_sample=t.out_of_sample and settled(t.out_of_sample)) for t in evaluation.trials
+        ),
     )
+
+
+def _plans_on_tree(evaluation: Evaluation) -> list[Plan]:
+    """The stochastic plan, and then each of the others that was valued on its tree."""
+    others = (*evaluation.proposals.values(), *(trial.out_of_sample for trial in evaluation.trials))
+    return [plan for plan in (evaluation.best, evaluation.mean_value, *others) if plan]
 
 
 def _each(texts: str | Sequence[str]) -> Sequence[str]:
@@ -210,15 +234,3 @@ def _check(seeds: int, samples: int) -> None:
         raise InputError(
             Fault(f"{samples} samples give no useful interval.", f"Ask for {LEAST_SAMPLES} or more.")
         )
-
-
-def _mean_value_plan(problem: Problem, solver: SolveQueue, best: Plan) -> tuple[Plan, Plan | None]:
-    # Plans that are all but equal on the means can be far apart on the tree, so only the best one will do.
-    limit = solver.effort.time_limit or _SECONDS_ON_THE_MEANS
-    exact = replace(solver, effort=Effort(gap=0.0, time_limit=limit))
-    (on_means,) = exact.solve_all("Planning on the means", [replace(problem, tree=problem.tree.mean_path())])
-    if on_means.objective is None:
-        return on_means, None
-    if same_decisions(on_means, best):
-        return on_means, best
-    return on_means, solver.solve_all("Valuing that plan", [committed_to(problem, on_means.decisions)])[0]

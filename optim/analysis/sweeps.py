@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
-from typing import Literal, NamedTuple, Unpack
+from typing import Any, Literal, NamedTuple, Unpack
 
 import pandas as pd
 
+from optim.analysis.evaluation import Evaluation, against_the_means
 from optim.analysis.plan_figures import describe_decisions, totals
 from optim.analysis.revaluation import revaluation, revalues_fleet
 from optim.analysis.solving import (
@@ -41,6 +42,7 @@ class Variant:
 
     `held` is what the decisions of the value before would earn, where they differ. `revaluation` is the
     part of the NPV that is only a new value on the company's own ships, where the key gives them one.
+    `evaluation` sets the plan against planning on the means, if the VSS was asked for and there is a plan.
     """
 
     key: str
@@ -49,6 +51,11 @@ class Variant:
     kept: Plan | None
     held: Plan | None = None
     revaluation: float | None = None
+    evaluation: Evaluation | None = None
+
+    @property
+    def vss_range(self) -> Difference | None:
+        return self.evaluation.vss_range if self.evaluation else None
 
     @property
     def regret(self) -> Difference | None:
@@ -68,6 +75,7 @@ class Sweep:
     problem: Problem
     base: Plan
     variants: Mapping[str, tuple[Variant, ...]]
+    has_vss: bool = False
 
     @property
     def status(self) -> Literal["feasible", "infeasible", "unknown"]:
@@ -104,6 +112,7 @@ class Sweep:
                 "revaluation": variant.revaluation,
                 "value_added": variant.plan.value_added,
                 "irr": variant.plan.irr,
+                **(_vss_figures(variant) if self.has_vss else {}),
             }
             for key, variants in self.variants.items()
             for variant in variants
@@ -114,26 +123,43 @@ class Sweep:
         return f"<Sweep of '{self.problem.case.name}' on '{self.problem.tree.spec}': {keys}>"
 
 
+def _vss_figures(variant: Variant) -> dict[str, Any]:
+    found = variant.evaluation
+    on_tree = found and (found.mean_value or found.on_means)
+    return {
+        **figures_of(variant.vss_range, "vss"),
+        "mean_value": on_tree and on_tree.objective,
+        "mean_value_status": on_tree and on_tree.status,
+        "mean_value_today": found and describe_decisions(found.on_means),
+        "mean_value_reason": on_tree and on_tree.reason,
+    }
+
+
 @takes_options
 def sweep(
     case: CaseSource,
     tree: TreeSource,
     vary: Mapping[str, Sequence[float]],
     *,
+    vss: bool = False,
     jobs: int | None = 1,
     progress: Progress | None = None,
     **options: Unpack[OptionKeywords],
 ) -> Sweep:
     """Plan for each value of each key in `vary`, such as {"fuel_price": [400, 600]}, the rest unchanged.
 
-    A tree given as a spec is built anew for each value. The other keywords are those of `plan`.
+    A tree given as a spec is built anew for each value. With `vss`, each value gets its VSS as in `evaluate`.
+    The other keywords are those of `plan`.
     """
     problem, effort = pose(case, tree, options)
     problems = _changed_problems(problem, tree, vary, options)
     solver = SolveQueue(effort, jobs, progress)
     base, variants = solve_variants(problem, problems, solver)
     variants |= _with_held(variants, problems, base, solver)
-    return Sweep(problem, base, {key: tuple(v for v in variants.values() if v.key == key) for key in vary})
+    if vss and not is_interrupted():
+        variants |= _with_vss(variants, problems, solver)
+    by_key = {key: tuple(v for v in variants.values() if v.key == key) for key in vary}
+    return Sweep(problem, base, by_key, vss)
 
 
 def solve_variants(
@@ -199,6 +225,14 @@ def _with_held(
     }
     held |= zip(rest, solver.solve_all("Testing each change of decision", [*rest.values()]), strict=True)
     return {place: replace(variants[place], held=plan) for place, plan in held.items()}
+
+
+def _with_vss(
+    variants: Mapping[_Place, Variant], problems: Mapping[_Place, Problem], solver: SolveQueue
+) -> dict[_Place, Variant]:
+    planned = {place: each.plan for place, each in variants.items() if each.plan.objective is not None}
+    found = against_the_means([problems[place] for place in planned], [*planned.values()], solver)
+    return {place: replace(variants[place], evaluation=e) for place, e in zip(planned, found, strict=True)}
 
 
 def _is_whim(regret: Difference, plan: Plan) -> bool:

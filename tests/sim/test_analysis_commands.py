@@ -65,6 +65,22 @@ def test_sweep_says_where_the_decision_changes():
     assert [each["to"] for each in json.loads(run("sweep", *vary, "--json").stdout)["switches"]] == [7e6]
 
 
+def test_sweep_gives_the_vss_or_says_why_there_is_none(tmp_path):
+    # With no ship to charter, the one order of the mean-value plan cannot carry the high demand.
+    asked = ["--vary", "classes.Coaster.max_charter_in=0,5", "--vary", "trades.Coast.demand=1M", "--vss"]
+    said = words(run("sweep", *asked, "--out", tmp_path / "page.html"))
+    for text in (said, (tmp_path / "page.html").read_text(encoding="utf-8")):
+        assert "= 0: There is no VSS: the mean-value plan (today: order 1 Coaster) is infeasible" in text
+        assert "The largest VSS found is with classes.Coaster.max_charter_in at 5: $1.00M." in text
+    points = json.loads(run("sweep", *asked, "--json", "--out", tmp_path / "rows.csv").stdout)["points"]
+    assert [(point["vss"], point["vss_tie"], point["mean_value_status"]) for point in points] == [
+        (None, None, "infeasible"),
+        (pytest.approx(1e6), False, "optimal"),
+        (None, None, None),
+    ]
+    assert pd.read_csv(tmp_path / "rows.csv")["vss"][1] == pytest.approx(1e6)
+
+
 @pytest.mark.parametrize(("command", "rows"), [("frontier", 6), ("evaluate", 5), ("sweep", 5)])
 def test_results_are_written_and_never_overwritten_unasked(command, rows, tmp_path):
     page, workbook = tmp_path / "page.html", tmp_path / "book.xlsx"

@@ -23,6 +23,10 @@ def command(
     tree: options.TreeOption = options.DEFAULT_TREE,
     jobs: options.JobsOption = None,
     *,
+    vss: Annotated[
+        bool,
+        typer.Option("--vss", help="Also give the VSS at each value, for up to two more solves each."),
+    ] = False,
     chosen: Any,
     as_json: options.JsonOption = False,
     out: options.OutOption = None,
@@ -42,6 +46,7 @@ def command(
             company,
             tree,
             read_values(company, vary),
+            vss=vss,
             jobs=jobs,
             progress=progress,
             **chosen,

@@ -28,7 +28,7 @@ _UNKNOWN = "unknown: no bound was proven, so it may be anything from a tie upwar
 
 def answers(evaluation: Evaluation) -> list[str]:
     """A sentence or two for each question that was asked."""
-    unit, found = Unit.of(evaluation.problem), [_vss_answer(evaluation)]
+    unit, found = Unit.of(evaluation.problem), [vss_answer(evaluation)]
     if gain := evaluation.evpi_range:
         added = f"EVPI: {_tie(gain)}knowing the future would add {unit.span_words(gain)}."
         found.append(f"EVPI is {_UNKNOWN}" if gain.is_unknown else added)
@@ -55,7 +55,7 @@ def _fate(status: str) -> str:
     return "is infeasible" if status == "infeasible" else "could not be valued"
 
 
-def _vss_answer(evaluation: Evaluation) -> str:
+def vss_answer(evaluation: Evaluation) -> str:
     on_means, mean_value, loss = evaluation.on_means, evaluation.mean_value, evaluation.vss_range
     if mean_value is None:
         return f"There is no VSS: planning on the means {_fate(on_means.status)}. {on_means.reason}"

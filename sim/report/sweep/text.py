@@ -11,6 +11,7 @@ from optim.analysis.sweeps import Sweep, Variant
 from sim.output import formats
 from sim.output.formats import Table, records
 from sim.output.terminal import print_table, say
+from sim.report.evaluation.text import vss_answer
 from sim.report.shared.analyses import (
     TIE_CAPTION,
     Unit,
@@ -57,6 +58,19 @@ def _revaluation_answer(sweep: Sweep, key: str) -> list[str]:
     ]
 
 
+def _vss_summary(sweep: Sweep, key: str) -> list[str]:
+    known = {v.value: gap for v in sweep.variants[key] if (gap := v.vss_range) and not gap.is_unknown}
+    if not known:
+        return []
+    proven = {value: gap for value, gap in known.items() if not gap.is_tie}
+    if not proven:
+        where = "every value" if len(known) == len(sweep.variants[key]) else "each value where it is known"
+        return [f"The VSS is a tie at {where} of {key}."]
+    top = max(proven, key=lambda value: proven[value].value)
+    amount = Unit.of(sweep.problem).span_words(proven[top])
+    return [f"The largest VSS found is with {key} at {value_text(top)}: {amount}."]
+
+
 def answers(sweep: Sweep) -> list[str]:
     found = [f"For the case as it is, today: {describe_decisions(sweep.base)}."]
     for key, variants in sweep.variants.items():
@@ -79,7 +93,7 @@ def answers(sweep: Sweep) -> list[str]:
             found.append(
                 f"Between {_between(ties)} it is a tie: the earlier decision is within the solver's gap."
             )
-        found += _revaluation_answer(sweep, key)
+        found += _revaluation_answer(sweep, key) + _vss_summary(sweep, key)
     return found
 
 
@@ -94,6 +108,11 @@ def notices(sweep: Sweep) -> list[str]:
         f"{variant.key} = {value_text(variant.value)}: {variant.plan.reason}"
         for variant in variants
         if variant.plan.objective is None
+    ]
+    found += [
+        f"{variant.key} = {value_text(variant.value)}: {vss_answer(variant.evaluation)}"
+        for variant in variants
+        if variant.evaluation and (variant.vss_range is None or variant.vss_range.is_unknown)
     ]
     unproven = [
         f"{variant.key} = {value_text(variant.value)}"
@@ -114,6 +133,7 @@ def notices(sweep: Sweep) -> list[str]:
             "means that they have further to fall, not that the company is richer."
         )
     plans = [sweep.base, *(plan for v in variants for plan in (v.plan, v.kept, v.held))]
+    plans += [plan for v in variants if (e := v.evaluation) for plan in (e.on_means, e.mean_value)]
     return found + ratio_notices(sweep.problem) + solve_notices(plans)
 
 
@@ -159,11 +179,38 @@ def key_table(sweep: Sweep, key: str) -> Table:
     return Table(frame, shown, key, " ".join(caption), highlight)
 
 
+def vss_table(sweep: Sweep, key: str) -> Table:
+    unit, variants = Unit.of(sweep.problem), sweep.variants[key]
+    value, vss = unit.heading("Mean-value plan"), unit.step_heading("VSS")
+
+    def cells(variant: Variant) -> dict[str, Any]:
+        found = variant.evaluation
+        on_tree = found and (found.mean_value or found.on_means)
+        is_infeasible = on_tree and on_tree.status == "infeasible"
+        return {
+            value: "infeasible" if is_infeasible else unit.cell(on_tree.objective if on_tree else None),
+            vss: unit.value_cell(variant.vss_range),
+            "Range": unit.range_cell(variant.vss_range),
+            "Today on the means": describe_decisions(found.on_means) if found else formats.UNKNOWN,
+        }
+
+    frame = without_empty(pd.DataFrame({"Value": v.value, **cells(v)} for v in variants), "Range")
+    caption = [
+        "The mean-value plan decides today for each year's mean multipliers, and is valued on the whole "
+        "tree. The VSS is what the best plan earns more.",
+        *[TIE_CAPTION] * ("Range" in frame),
+    ]
+    shown: dict[str, formats.Format] = {"Value": value_text, value: str, vss: str, "Range": str}
+    return Table(frame, shown, f"VSS against {key}", " ".join(caption))
+
+
 def print_sweep(sweep: Sweep) -> None:
     say(subtitle(sweep.problem), "dim")
     say()
     for key in sweep.variants:
         print_table(key_table(sweep, key))
+        if sweep.has_vss:
+            print_table(vss_table(sweep, key))
     for sentence in answers(sweep):
         say(sentence, "bold")
     for notice in notices(sweep):

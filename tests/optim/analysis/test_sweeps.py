@@ -1,5 +1,6 @@
 import pytest
 
+from optim.analysis.evaluation import evaluate
 from optim.analysis.sweeps import sweep
 from optim.planning.solve import plan
 from scenarios.case.change import change
@@ -38,3 +39,24 @@ def test_every_bad_key_and_value_is_reported_at_once():
     with pytest.raises(InputError) as error:
         sweep("tiny", "tree.csv", {"fuel_prise": [1, 2], "discount_rate": [0.1, -1], "brokerage": []})
     assert len(error.value.faults) == 3
+
+
+def test_the_vss_of_tiny_at_each_charter_rate():
+    # On the means one order replaces a whole charter. On the tree each of two orders saves half of one.
+    result = sweep("tiny", "tree.csv", {RATE: [2e6, 4e6, 8e6, 10e6]}, vss=True, gap=0)
+    for column in ("vss", "vss_low", "vss_high"):
+        assert list(result.table[column]) == pytest.approx([0, 1e6, 1e6, 2e6], abs=5)
+    assert list(result.table.vss_tie) == [True, False, False, False]
+    assert list(result.table.mean_value_today) == ["nothing", *["order 1 Coaster"] * 3]
+    assert "vss" not in sweep("tiny", "tree.csv", {RATE: [2e6]}).table
+
+
+@pytest.mark.parametrize("objective", ["profit", "roce"])
+def test_each_vss_is_that_of_evaluate(objective):
+    question, key = {"objective": objective, "gap": 0}, "trades.Coast.freight_rate"
+    case = change("tiny", {RATE: 20e6})
+    variants = sweep(case, "tree.csv", {key: [500, 700]}, vss=True, **question).variants[key]
+    for variant in variants:
+        alone = evaluate(change(case, {key: variant.value}), "tree.csv", evpi=False, **question)
+        assert variant.vss_range == alone.vss_range
+        assert not variant.vss_range.is_tie
