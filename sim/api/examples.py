@@ -62,7 +62,7 @@ class _Template:
         if self.is_plain:
             self.frames = {table: frame for table, frame in self.frames.items() if not frame.empty}
         remarks = takewhile(lambda line: line.startswith("#"), self.files[0].read_text("utf-8").splitlines())
-        self.about = " ".join([_ABOUT, *(line.lstrip("# ") for line in remarks if self.is_plain)])
+        self.about = " ".join([_ABOUT, *(line.lstrip("# ") for line in remarks if line.strip("# "))])
         self.known = dict(self.columns)
         if not self.frames.get("trends", pd.DataFrame()).empty:
             self.known["trends"] = table_columns(

@@ -202,3 +202,14 @@ def test_the_companies_have_the_sizes_of_the_paper(name, ships, contracted, trad
         trades,
     )
     assert sum(sum(trade.demands.values()) for trade in contracts) == pytest.approx(share * 2.7e6, rel=0.1)
+
+
+@pytest.mark.parametrize(("ships", "contracted", "trades"), [(55, 11, 14), (35, 7, 11), (27, 5, 8)])
+def test_the_carriers_have_the_sizes_and_correlations_of_the_thesis(ships, contracted, trades):
+    case = load_case(f"carrier-{ships}")
+    assert sum(row.count for row in case.fleet) == ships
+    assert (sum(not trade.optional for trade in case.trades), len(case.trades)) == (contracted, trades)
+    markets = [node.multipliers for node in build_tree(case, "fan:30").nodes if node.year == 1]
+    moved = ("demand", "scrap_price", "fuel_price", "newbuild_price")
+    found = np.corrcoef([[market[name] for market in markets] for name in moved])
+    assert [*found[0, 1:], found[1, 2]] == pytest.approx([0.8, 0.75, 1, 0.8], abs=0.01)

@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -18,7 +19,12 @@ def run(tmp_path, monkeypatch):
     return lambda *arguments: CliRunner().invoke(app, arguments, catch_exceptions=False)
 
 
-@pytest.mark.parametrize("example", example_names())
+LIKE_CARRIER_27 = ("carrier-35", "carrier-55")
+
+
+@pytest.mark.parametrize(
+    "example", [pytest.param(n, marks=[pytest.mark.slow] * (n in LIKE_CARRIER_27)) for n in example_names()]
+)
 def test_an_example_is_the_same_as_a_folder_and_as_a_workbook(run, example):
     checks = []
     for path in ("ours", "ours.xlsx"):
@@ -29,6 +35,11 @@ def test_an_example_is_the_same_as_a_folder_and_as_a_workbook(run, example):
     assert checks[0]["notices"] == (caveats(load_case(example)) if example == "europe" else [])
     if checks[0]["kind"] == "renewal":
         assert load_case("ours.xlsx").fingerprint == load_case(example).fingerprint
+
+
+def test_a_workbook_says_what_its_example_assumes(run):
+    run("init", "ours.xlsx", "--example", "carrier-27")
+    assert "Assumed too: 6 of the ships." in pd.read_excel("ours.xlsx", "notes", engine="calamine").meaning[0]
 
 
 def test_init_keeps_what_is_there(run, tmp_path):
