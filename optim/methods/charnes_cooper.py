@@ -4,6 +4,7 @@ Every column is scaled by w = least capital / capital employed, which makes the 
 ships is then a sum of binaries, each with its product with w.
 """
 
+import logging
 import math
 from dataclasses import replace
 
@@ -21,6 +22,8 @@ from optim.solver.highs import Floats, Program, Solver
 from optim.solver.standard_form import compile_model
 from scenarios.core.errors import Fault, InputError
 
+_log = logging.getLogger(__name__)
+
 
 def maximise_ratio_at_once(
     extensive: Extensive, way: Linearisation, limits: RiskLimits, stop: Stopping
@@ -36,6 +39,7 @@ def maximise_ratio_at_once(
         raise InputError(Fault(message, "Use --method auto."))
     model = _scaled_model(program, capital / -least, expand(extensive.stack, way))
     scaled, variables = compile_model(model)
+    _log.info("Charnes–Cooper: %d rows, %d columns, %d whole", *scaled.matrix.shape, scaled.integer.sum())
     columns = {id(variable): place for place, variable in enumerate(variables)}
     solver = Solver(scaled, options={"mip_feasibility_tolerance": 1e-8})
     result = solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left())
