@@ -114,11 +114,10 @@ def scenario_count(_limit: float) -> None:
     measure("`fan:1000`", base, "roro", "fan:1000", gap=0.01)
 
 
-def returns(limit: float) -> None:
+def returns(_limit: float) -> None:
     roro = {"case": "roro", "tree": "fan:6", "gap": 0.005}
     base = measure("profit", None, **roro)
     measure("ROCE, Dinkelbach", base, objective="roce", **roro)
-    measure("ROCE, Charnes–Cooper", base, objective="roce", method="charnes-cooper", time_limit=limit, **roro)
 
 
 def owner(_limit: float) -> None:
