@@ -18,6 +18,7 @@ from scenarios.features.catalogue import STATES
 from scenarios.features.feature import Label
 
 _WARM: HighsOptions = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+_PATIENT_NODES = 300
 _BLENDING: HighsOptions = {"presolve": "on"}
 """Blends give each cohort many rows. A presolved first solve and steepest edges then save a quarter."""
 _EASIER = {name: state.eases for name, state in STATES.items()}
@@ -206,11 +207,17 @@ class Piece:
         )
         return replace(found, objective=found.objective + offset, bound=found.bound + offset)
 
-    def some_whole_ships(self, tolerance: float, node_limit: int, stop: Stopping) -> Floats | None:
-        """The short search's plan, or else that of HiGHS. None if there is none."""
+    def some_whole_ships(
+        self, tolerance: float, node_limit: int, stop: Stopping, *, may_give_up: bool = False
+    ) -> Floats | None:
+        """The short search's plan, or else that of HiGHS. None if there is none, or if it gives up.
+
+        A tight floor can keep HiGHS on one scenario for many minutes, so it goes on only while it must.
+        """
         found = self.whole_ships(lambda _: tolerance, node_limit)
-        if found.values is None and found.status == "stopped":
-            found = self.search_fully(tolerance, stop, None)
+        for nodes in (_PATIENT_NODES,) if may_give_up else (_PATIENT_NODES, None):
+            if found.values is None and found.status == "stopped":
+                found = self.search_fully(tolerance, stop, None, nodes)
         return found.values
 
     def with_deals(self, ships: Mapping[Label, int]) -> Floats | None:
@@ -236,9 +243,13 @@ class Piece:
         self.integers = self.integers[is_first]
         self._whole_bounds = self._whole_bounds[0][is_first], self._whole_bounds[1][is_first]
 
-    def search_fully(self, tolerance: float, stop: Stopping, start: Floats | None) -> MipResult:
+    def search_fully(
+        self, tolerance: float, stop: Stopping, start: Floats | None, nodes: int | None = None
+    ) -> MipResult:
         """Leave it to HiGHS, where the short search was not enough."""
         solver = self.solver.with_integers(self.integers, self.offset - self._floor_charge)
+        if nodes is not None:
+            solver.set_options({"mip_max_nodes": nodes})
         return solver.solve_mip(0.0, tolerance, stop.seconds_left(), start)
 
     def most(self, column: int, stop: Stopping) -> float:

@@ -76,9 +76,12 @@ class Walk:
         """Keep the floors if whole ships can; if not, go on, so that the miss can be measured."""
         self._stop.check_clock()
         piece = self._pieces[first]
-        for firm in (True, False) if self._pieces.formulation.tracking.dues else (True,):
+        branches, has_floors = int(self._branches * probability), self._pieces.formulation.tracking.dues
+        for firm in (True, False) if has_floors else (True,):
             piece.start_from(state, firm=firm)
-            values = piece.some_whole_ships(self._tolerance, int(self._branches * probability), self._stop)
+            values = piece.some_whole_ships(
+                self._tolerance, branches, self._stop, may_give_up=firm and has_floors
+            )
             if values is not None:
                 return values
             if firm and self._trainer.strict:
