@@ -21,7 +21,7 @@ _MOST_ROUNDS = 40
 _MOST_MARGINS = 4
 FREE_NEWBUILDS = (
     "roce-operating leaves out what a new ship costs, but counts what it fetches when it is sold or the "
-    "plan ends. So it pays to order ships and sell others, even at a loss. Judge the result by its NPV."
+    "plan ends. So it can order ships that lose money, only to sell them. Judge the result by its NPV."
 )
 
 

@@ -72,6 +72,19 @@ def _worst_at_once(summary: Summary) -> list[str]:
     ]
 
 
+def _shed_capital(summary: Summary) -> list[str]:
+    study, yearly = summary.study, summary.compared(summary.study.yearly)
+    ratios = [
+        name for name in summary.lived if study.definitions[name].get("objective", "profit") != "profit"
+    ]
+    if not (sellers := [name for name in ratios if yearly.sales[yearly.policy == name].any()]):
+        return []
+    return [
+        f"{names(sellers)}: a return on capital rises when ships are sold and others chartered, even where "
+        "that loses money. Compare the values, and the ships chartered in."
+    ]
+
+
 def _missed_cvar(summary: Summary) -> list[str]:
     """A floor on CVaR can be broken only by the markets together."""
     warnings = []
@@ -116,7 +129,7 @@ def _made_noisier(summary: Summary) -> list[str]:
 def variant_warnings(summary: Summary) -> list[str]:
     """All that keeps the figures from being those of the whole study, solved as asked."""
     warnings = _failures(summary) + _left_out(summary) + _missed_cvar(summary) + _within_gaps(summary)
-    warnings += _made_noisier(summary) + _worst_at_once(summary)
+    warnings += _made_noisier(summary) + _worst_at_once(summary) + _shed_capital(summary)
     if summary.study.manifest.get("adjust") and not (summary.is_adjusted or summary.values.empty):
         warnings.append(
             "Not every replication has an adjusted value, so the plain values are compared. Running the "

@@ -25,8 +25,8 @@ from sim.report.shared.analyses import (
 
 
 def value_text(value: float) -> str:
-    """Any number of a case, be it a share or the price of a ship."""
-    return f"{value:,.10g}"
+    """Any number of a case, be it a share, a calendar year or the price of a ship."""
+    return f"{value:{',' * (abs(value) >= 10_000)}.10g}"
 
 
 def _is_tie(after: Variant) -> bool:

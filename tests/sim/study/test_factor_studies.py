@@ -144,6 +144,11 @@ def test_what_factors_cannot_give_is_refused(settings, words):
         run(**{"case": TINY, "policies": "flat:1"} | settings)
 
 
-def test_leaving_out_the_cost_of_newbuilds_is_warned_of():
-    study = run(TINY, "mean:1 objective=roce-operating", years=1, replications=1)
+def test_a_ratio_that_makes_newbuilds_free_or_sells_ships_is_warned_of():
+    case = change(TINY, {"classes.Coaster.max_sales": 1, "fleet.Coaster.*.count": 4})
+    study = run(case, ["mean:1", "mean:1 objective=roce-operating"], years=1, replications=1)
     assert "leaves out what a new ship costs" in study_warnings(study)[0]
+    (warning,) = summary_fields(study)["variants"][0]["warnings"]
+    assert warning.startswith(
+        "'mean:1 objective=roce-operating': a return on capital rises when ships are sold"
+    )
