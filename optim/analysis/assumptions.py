@@ -131,7 +131,7 @@ def _of_the_tree(problem: Problem) -> Iterator[Assumption | Omission]:
     """Those for which the tree must be grown anew."""
     fixed = _why_fixed(problem)
     yield Omission("Horizon", fixed) if fixed else _horizon(problem)
-    if not fixed and not problem.tree.follows_status:
+    if not fixed and not problem.tree.shows_status:
         fixed = "A fan draws its own factors, and keeps today's status and regime."
     for each, low, high, changes in (*_market_constants(problem), *_regime_chances(problem)):
         if fixed:

@@ -22,6 +22,10 @@ from scenarios.markets.process import Branches, MarketState
 from scenarios.markets.tree import Tree, grow_tree
 
 MOST_SCENARIOS = 100_000
+DEFAULT_FACTORS_NOTE = (
+    "The case names no [fan] factors, so demand and the prices of ships, fuel and scrap each vary by up to "
+    "50%, and charter rates do not."
+)
 _PLAIN_SAMPLES = 20
 
 
@@ -37,6 +41,10 @@ def fan_sizes(spec: str) -> tuple[int, ...] | None:
     return tuple(map(int, parts))
 
 
+def has_own_factors(case: Case) -> bool:
+    return bool(case.settings.fan and case.settings.fan.factors)
+
+
 @lru_cache(maxsize=16)
 def factor_market(case: Case) -> FactorMarket:
     if faults := fan_faults(case, multiplier_names(case)):
@@ -47,28 +55,32 @@ def factor_market(case: Case) -> FactorMarket:
 
 
 def fan_tree(
-    case: Case, spec: str, scenarios: int | Sequence[int], now: MarketState | None = None, elapsed: int = 0
+    case: Case,
+    spec: str,
+    scenarios: int | Sequence[int],
+    now: MarketState | None = None,
+    elapsed: int | None = None,
 ) -> Tree:
     """Equally likely scenarios; several sizes give as many draws, one after the other.
 
-    `now` is the market of the factors, `elapsed` years into a simulation that draws them.
+    `now` is today's market. Within a simulation that draws the factors, its years so far are `elapsed`.
     """
     sizes = (scenarios,) if isinstance(scenarios, int) else tuple(scenarios)
     return grow_tree(spec, FactorProcess(case, sizes, now, elapsed), fan_settings(case).years)
 
 
 class FactorProcess:
-    """Matched draws of the factors. Each holds until the next; the first comes when a simulation's would."""
+    """Matched draws of the factors. Each holds until the next."""
 
     recombines = False
 
     def __init__(
-        self, case: Case, sizes: tuple[int, ...], now: MarketState | None = None, elapsed: int = 0
+        self, case: Case, sizes: tuple[int, ...], now: MarketState | None = None, elapsed: int | None = None
     ) -> None:
-        self._market, self._elapsed, samples = factor_market(case), elapsed, _samples(case, sizes)
+        self._market, self._elapsed, samples = factor_market(case), elapsed or 0, _samples(case, sizes)
         years = _draw_years(self._market.settings, len(sizes))
-        shift = self._market.wait(elapsed) - years[0]
-        self._sample_of = {year + shift: sample for year, sample in zip(years, samples, strict=True)}
+        years = years if elapsed is None else self._market.as_simulated(years, elapsed)
+        self._sample_of = dict(zip(years, samples, strict=True))
         self.today = now or self._market.at(case.settings.market.status, {})
 
     def branches(self, now: MarketState, year: int) -> Branches:
@@ -150,10 +162,7 @@ class FanFit:
         if self.branches <= self.variables and matched.correlation > 0.05:
             text += " Matching every correlation takes more branches than variables."
         if self.default_factors:
-            text += (
-                " The case names no [fan] factors, so demand and the prices of ships, fuel and scrap"
-                " each vary by up to 50%, and charter rates do not."
-            )
+            text += f" {DEFAULT_FACTORS_NOTE}"
         return text
 
 
@@ -172,11 +181,10 @@ def fan_fit(case: Case, spec: str) -> FanFit | None:
 
     matched = np.max([_errors(sample, drawn, target) for sample in samples], axis=0)
     plain = np.mean([plain_errors(min(sizes)) for _ in range(_PLAIN_SAMPLES)], axis=0)
-    default_factors = not (case.settings.fan and case.settings.fan.factors)
     return FanFit(
         len(drawn),
         min(sizes),
-        default_factors,
+        not has_own_factors(case),
         SampleErrors(*matched.tolist()),
         SampleErrors(*plain.tolist()),
     )

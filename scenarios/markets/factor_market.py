@@ -1,7 +1,9 @@
 """The market that the factors of `[fan]` make: when they are drawn, and what a draw does to it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtr
@@ -44,6 +46,13 @@ class FactorMarket:
             if since_first < 0
             else self.settings.draw_every - since_first % self.settings.draw_every
         )
+
+    def as_simulated(self, years: Sequence[int], elapsed: int) -> list[int]:
+        """A fan's years of draws, moved to years in which a simulation draws, from its next one on."""
+        every, moved = self.settings.draw_every, [self.wait(elapsed)]
+        for before, year in pairwise(years):
+            moved.append(moved[-1] + every * math.ceil((year - before) / every))
+        return moved
 
     def after(self, now: MarketState, elapsed: int, draws: Array) -> Iterator[MarketState]:
         """Next year's market for each row of `draws`."""

@@ -84,6 +84,12 @@ class Tree:
         """Whether the market status and the regime alone set every node's multipliers."""
         return all(node.status is not None and not node.has_factors for node in self.nodes)
 
+    @property
+    def shows_status(self) -> bool:
+        """Whether it follows the status, or draws it among other factors."""
+        statuses = {node.status for node in self.nodes}
+        return self.follows_status or (len(statuses) > 1 and None not in statuses)
+
     def with_root(self, multipliers: Multipliers) -> "Tree":
         """The same future, seen from a different market today."""
         return Tree(self.spec, (replace(self.nodes[0], multipliers=multipliers), *self.nodes[1:]))

@@ -52,7 +52,8 @@ def explain(error: ErrorDetails, in_percent: bool = False) -> tuple[str, str]:
             "Give each item a key of its own, ending in .1, .2 and so on.",
         )
     if kind in _KINDS:
-        return f"It is {quoted(value)}, but must be {_KINDS[kind]}.", ""
+        remedy = "In a sheet, give each item a key of its own, ending in .1, .2 and so on."
+        return f"It is {quoted(value)}, but must be {_KINDS[kind]}.", remedy * (kind == "tuple_type")
     if kind == "value_error":
         return f"{str(context['error']).rstrip('.')}.", ""
     return f"{quoted(value)} does not fit. {error['msg']}.", ""

@@ -15,6 +15,7 @@ from scenarios.case.terms import todays_terms
 from scenarios.core.bundled import locate
 from scenarios.core.errors import Loss
 from scenarios.deployment.schema import Instance
+from scenarios.futures.factor_doubts import factor_doubts
 from scenarios.futures.specs import build_tree
 from scenarios.markets.tree import Tree
 from scenarios.tables.source import open_source
@@ -69,6 +70,7 @@ def check_case(case: Case | str | Path) -> CaseCheck:
         *losses,
         *standing,
         *implausible_figures(case),
+        *factor_doubts(case),
         *capacity.capacity_doubts(case, years, trades),
         *barred_ships(case, opening_state(case).fleet, range(years.year.min(), years.year.max() + 1)),
     ]

@@ -95,6 +95,8 @@ class Planner(LookingAhead):
         problem = self._strategy.problem(state, terms, operate_root=sails)
         plan = decide(problem, self._strategy.options.effort, pool=self._pool, measure=sampled)
         decisions = plan.decisions + plan.repayments
+        if state.year in self._solved and (plan.timed_out or self._solved[state.year][0].timed_out):
+            self._solved = {}  # This solve may differ from the one that the later years went on from.
         return Choice(
             decisions, plan.gap, sampled, plan.shortfall, plan.timed_out, carried=plan.carried
         ), plan.enter

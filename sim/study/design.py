@@ -32,6 +32,7 @@ from sim.study.settings import (
     StudySettings,
     VariantSettings,
 )
+from sim.study.truth import true_case
 from sim.world.draws import factor_path, replayed_path, sample_path
 from sim.world.ledger import Ledger
 from sim.world.operator import AggregateOperator, OperatorFactory
@@ -60,16 +61,20 @@ class Conditions:
     regime_path: tuple[str | None, ...] | None = None
     market: MarketKind = "status"
 
+    @property
+    def has_factors(self) -> bool:
+        return self.market == "factors"
+
     def path(self, variant: CaseVariant, number: int) -> list[MarketState]:
         if self.market_path is not None:
             return replayed_path(variant.actual, self.market_path, self.regime_path)
-        draw = factor_path if self.market == "factors" else sample_path
+        draw = factor_path if self.has_factors else sample_path
         return draw(variant.actual, self.years, self.seed, number)
 
     def known_markets(self, variant: CaseVariant) -> list[MarketState]:
         """Those of the first years that decide and go alike in every replication, if there are any."""
         is_certain = self.operations == "aggregate" and len(variant.actual.settings.regimes) < 2
-        if self.market != "factors" or not is_certain:
+        if not (self.has_factors and is_certain):
             return []
         return self.path(variant, 0)[: min(fan_settings(variant.actual).known_years, self.years - 1)]
 
@@ -180,18 +185,10 @@ def _beyond_factors(settings: StudySettings, contenders: list[Contender]) -> Ite
 def _variant(
     case: Case, settings: VariantSettings, true_market: Mapping[str, Any], market: MarketKind
 ) -> CaseVariant:
-    assumed = actual = change(case, settings.changes) if settings.changes else case
-    for truth in filter(None, (true_market, settings.true_market)):
-        of_fan = {key: value for key, value in truth.items() if key.partition(".")[0] == "fan"}
-        if of_fan and market != "factors":
-            message = "true_market changes the fan, but this study draws the status of [market]."
-            raise InputError(Fault(message, 'Add market = "factors".'))
-        actual = change(
-            actual, {key if key in of_fan else f"market.{key}": value for key, value in truth.items()}
-        )
-    if market == "factors":
-        factor_path(actual, 1, 0, 0)  # So that a fault is told once, and not by every replication.
-    return CaseVariant(settings.name, assumed, actual)
+    assumed = change(case, settings.changes) if settings.changes else case
+    return CaseVariant(
+        settings.name, assumed, true_case(assumed, (true_market, settings.true_market), market)
+    )
 
 
 def check_rules(rules: tuple[Rule, ...], case: Case, years: int, operations: str) -> None:

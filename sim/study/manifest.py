@@ -13,6 +13,7 @@ from scenarios.case.emissions import caveats
 from scenarios.case.schema import Case
 from scenarios.core.records import Count, Record
 from scenarios.features.cii import CiiColumns
+from scenarios.futures.factor_doubts import simulated_doubts
 from scenarios.markets.factors import fan_settings
 from sim.policies.recipes import Contender, Kind
 from sim.study.design import Study
@@ -43,6 +44,7 @@ class StoredVariant(Record):
     true_market: dict[str, Any]
     caveats: tuple[str, ...] = ()
     true_fan: dict[str, Any] | None = None
+    doubts: tuple[str, ...] = ()
 
     @property
     def rated(self) -> list[list[Any]]:
@@ -149,6 +151,7 @@ class Manifest(Record):
 
 
 def manifest_of(study: Study) -> Manifest:
+    has_factors = study.conditions.has_factors
     variants = {
         variant.name: StoredVariant(
             assumed=variant.assumed.fingerprint,
@@ -156,9 +159,8 @@ def manifest_of(study: Study) -> Manifest:
             case=_in_full(variant.assumed),
             true_market=variant.actual.settings.market.model_dump(mode="json"),
             caveats=tuple(caveats(variant.assumed)),
-            true_fan=fan_settings(variant.actual).model_dump(mode="json")
-            if study.conditions.market == "factors"
-            else None,
+            true_fan=fan_settings(variant.actual).model_dump(mode="json") if has_factors else None,
+            doubts=tuple(simulated_doubts(variant.actual)) if has_factors else (),
         )
         for variant in study.variants
     }

@@ -23,6 +23,8 @@ def study_warnings(result: StudyFrames) -> list[str]:
             f"The study is not complete: {plural(result.missing, 'simulation')} still to run. "
             "The same command resumes it."
         )
+    variants = result.manifest.get("variants", {})
+    warnings += dict.fromkeys(doubt for each in variants.values() for doubt in each.get("doubts", ()))
     return warnings + policy_warnings(result.definitions, has_factors=result.has_factors)
 
 

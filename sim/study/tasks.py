@@ -113,7 +113,7 @@ def train_on(lessons: Lessons) -> Lessons | Failure:
 def prepare(arm: Arm) -> Arm | Failure:
     """Do once what all of a planner's replications share."""
     assert isinstance(arm.recipe, PlannerRecipe)
-    variant, years, has_factors = arm.variant, arm.conditions.years, arm.conditions.market == "factors"
+    variant, years, has_factors = arm.variant, arm.conditions.years, arm.conditions.has_factors
     try:
         recipe = arm.recipe.prepared(variant.assumed, variant.actual, years, has_factors=has_factors)
         if known := arm.conditions.known_markets(variant):

@@ -19,7 +19,7 @@ _SIGNS_OF_STRENGTH = ("hire", "freight", "spot_rate", "demand", "secondhand_pric
 
 
 def signposts(tally: Tally) -> tuple[Signpost, ...]:
-    """For each regime. A market is as strong as its status or, in a tree with none, as its rates."""
+    """For each regime. A market is as strong as its status or, where more moves it, as its rates."""
     problem, visits, model = tally.formulation.problem, tally.visits[1], tally.formulation.models[1]
     if problem.tree.years < 2:
         return ()
@@ -27,9 +27,8 @@ def signposts(tally: Tally) -> tuple[Signpost, ...]:
     gauges = gauges_of(problem.case)
     rates = [{key: float(gauge.read(problem.terms(node))) for key, gauge in gauges.items()} for node in nodes]
     by_regime, posts = defaultdict(list), []
-    for visit in sorted(
-        range(len(nodes)), key=lambda visit: (nodes[visit].status or 0.0, _strength(rates[visit]))
-    ):
+    statuses = [node.status if problem.tree.follows_status else 0.0 for node in nodes]
+    for visit in sorted(range(len(nodes)), key=lambda visit: (statuses[visit], _strength(rates[visit]))):
         by_regime[nodes[visit].regime].append(visit)
     for regime, members in by_regime.items():
         reached = np.cumsum(visits.probability[members])

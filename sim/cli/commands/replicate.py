@@ -106,6 +106,7 @@ def command(
 
 
 def _introduce(study: "Study") -> None:
+    from scenarios.futures.factor_doubts import simulated_doubts
     from sim.output.formats import plural
     from sim.study.notices import policy_warnings
 
@@ -115,7 +116,9 @@ def _introduce(study: "Study") -> None:
     size = f"{plural(study.replications, 'replication')} of {plural(study.conditions.years, 'year')}"
     tell(f"{plural(len(study.contenders), 'policy', 'policies')} on {study.case.name}{variants}: {size}.")
     definitions = {contender.name: contender.definition for contender in study.contenders}
-    for warning in policy_warnings(definitions, has_factors=study.conditions.market == "factors"):
+    has_factors = study.conditions.has_factors
+    doubts = (doubt for each in study.variants if has_factors for doubt in simulated_doubts(each.actual))
+    for warning in dict.fromkeys([*doubts, *policy_warnings(definitions, has_factors=has_factors)]):
         tell(f"Warning: {warning}")
     if study.conditions.market_path and study.replications > 1:
         tell("Every replication replays the same market path, so one would do.")

@@ -29,7 +29,7 @@ def read_values(case: Case, texts: Sequence[str]) -> dict[str, list[float]]:
         except InputError:
             raise
         except ValueError:
-            raise InputError(Fault(f"'{text}' is not a key with values.", _FORMS)) from None
+            raise InputError(Fault(f"'{text}' is not a key with numbers.", _FORMS)) from None
         vary.setdefault(key, []).extend(float(f"{value:.12g}") for value in found)
     return vary
 

@@ -64,8 +64,8 @@ def _vss_summary(sweep: Sweep, key: str) -> list[str]:
         return []
     proven = {value: gap for value, gap in known.items() if not gap.is_tie}
     if not proven:
-        where = "every value" if len(known) == len(sweep.variants[key]) else "each value where it is known"
-        return [f"The VSS is a tie at {where} of {key}."]
+        where = " where it is known" * (len(known) < len(sweep.variants[key]))
+        return [f"The VSS is a tie at every value of {key}{where}."]
     top = max(proven, key=lambda value: proven[value].value)
     amount = Unit.of(sweep.problem).span_words(proven[top])
     return [f"The largest VSS found is with {key} at {value_text(top)}: {amount}."]

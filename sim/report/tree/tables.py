@@ -33,9 +33,7 @@ def quantities(tree: Tree) -> list[str]:
     """The market status if the tree follows or draws it, then the multipliers, those that vary first."""
     names = list(dict.fromkeys(name for node in tree.nodes for name in node.multipliers))
     names.sort(key=lambda name: not np.ptp(levels(tree, name)))
-    statuses = {node.status for node in tree.nodes}
-    has_status = tree.follows_status or (len(statuses) > 1 and None not in statuses)
-    return [STATUS, *names] if has_status else names or ["demand"]
+    return [STATUS, *names] if tree.shows_status else names or ["demand"]
 
 
 def choose_quantity(tree: Tree, name: str | None) -> str:

@@ -8,9 +8,13 @@ from pytest import approx
 from scipy import stats
 from typer.testing import CliRunner
 
+import optim
 import sim
+from optim.analysis.assumptions import main_assumptions
+from optim.planning.solve import pose
 from scenarios import InputError, change
 from scenarios.case.schema import opening_state
+from scenarios.futures.factor_doubts import simulated_doubts
 from scenarios.futures.specs import tree_from
 from sim.cli import build_app
 from sim.policies.recipes import PlannerRecipe
@@ -124,7 +128,8 @@ def test_a_plan_for_the_status_is_warned_of_and_a_folder_keeps_to_its_market(tmp
     flags += ["--out", str(tmp_path), "--json"]
     answer = json.loads(CliRunner().invoke(build_app(), [*flags, "--market", "factors"]).stdout)
     assert answer["market"] == "factors"
-    assert "'2' plans on the status of [market] alone" in answer["warnings"][0]
+    assert "'2' plans on the status of [market] alone" in answer["warnings"][1]
+    assert answer["warnings"][0].startswith("The case names no [fan] factors")
     with pytest.raises(InputError, match="market = factors, not status"):
         run("tiny", "2", years=1, replications=1, market="status", gap=0.001, out=tmp_path)
 
@@ -136,6 +141,8 @@ def test_a_plan_for_the_status_is_warned_of_and_a_folder_keeps_to_its_market(tmp
         ({"adjust": True}, "a market of factors has no adjusted value"),
         ({"case": folder("basic-1"), "market_path": "path.csv"}, "no factors are drawn"),
         ({"market": "status", "true_market": {"fan.seed": 1}}, 'Add market = "factors"'),
+        ({"true_market": {"volatility": 0.3}}, "changes volatility, but no factor moves the status"),
+        ({"true_market": {"fan.factors.opex.low": 0.9}}, "draws other factors than the case has"),
         ({"market": "fan"}, "'status' or 'factors'"),
     ],
 )
@@ -145,10 +152,35 @@ def test_what_factors_cannot_give_is_refused(settings, words):
 
 
 def test_a_ratio_that_makes_newbuilds_free_or_sells_ships_is_warned_of():
-    case = change(TINY, {"classes.Coaster.max_sales": 1, "fleet.Coaster.*.count": 4})
+    case = change(TINY, {"classes.Coaster.max_sales": 1, "fleet.Coaster.2016.count": 4})
     study = run(case, ["mean:1", "mean:1 objective=roce-operating"], years=1, replications=1)
     assert "leaves out what a new ship costs" in study_warnings(study)[0]
     (warning,) = summary_fields(study)["variants"][0]["warnings"]
     assert warning.startswith(
         "'mean:1 objective=roce-operating': a return on capital rises when ships are sold"
     )
+
+
+def test_what_the_factors_leave_still_is_told():
+    spot, ships = (with_fan("bulk", factors={name: {}}) for name in ("charter_rate", "secondhand_price"))
+    assert any("none moves period_rate" in warning for warning in sim.check(spot).warnings)
+    (doubt,) = simulated_doubts(ships)
+    assert "no factor moves" in doubt and "charter_rate" in doubt and "secondhand_price" not in doubt
+    assert not list(simulated_doubts(with_fan("bulk", factors={"status": {"distribution": "market"}})))
+
+
+def test_a_fan_branches_only_in_years_in_which_the_simulation_draws():
+    case = with_fan(years=7, known_years=2, draw_every=2, factors={"demand": {}})
+    for elapsed, years in ((0, [3, 7]), (2, [1, 5]), (3, [2, 6])):
+        state = replace(opening_state(case), year=2026 + elapsed, factors={"demand": 1.0})
+        nodes = tree_from(case, "fan:2x2", state).nodes
+        assert sorted({node.year + 1 for node in nodes if len(node.children) > 1}) == years
+
+
+def test_a_fan_that_draws_the_status_is_stressed_by_it_and_signposted_by_its_rates():
+    factors = {"status": {"distribution": "market"}, "demand": {}}
+    case = change(with_fan(years=2, factors=factors), {"market.effects.demand": [0.95, 1.05]})
+    posts = optim.plan(case, "fan:5", gap=0, explain=True).explanation.signposts
+    assert [post.rates["demand"] for post in posts] == sorted(post.rates["demand"] for post in posts)
+    tested, _ = main_assumptions(pose(case, "fan:5", {})[0])
+    assert "market.volatility" in [each.key for each in tested]
