@@ -11,7 +11,7 @@ from typing import Any, Literal
 import highspy
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, hstack, identity
 
 from optim.errors import SolverError
 from optim.processes.background import run_aside
@@ -27,6 +27,8 @@ _Callback = highspy.cb.HighsCallbackType
 _OUT_OF_TIME = (_Status.kTimeLimit, _Status.kInterrupt)
 _STOPPED = (*_OUT_OF_TIME, _Status.kIterationLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget)
 _RETRIES: tuple[HighsOptions, ...] = ({}, {"presolve": "off", "simplex_strategy": 4}, {"solver": "ipm"})
+_VIOLATED = 1e-7
+"""HiGHS's own tolerance for a row."""
 _LONG_LP_ENTRIES = 100_000
 _FEASIBLE_SOLUTION = 2
 _log = logging.getLogger(__name__)
@@ -48,6 +50,14 @@ class Program:
     row_upper: Floats
     offset: float = 0.0
     if_unbounded: Fault | None = None
+
+    def stretched(self) -> "Program":
+        """The linear program whose optimum is minus the least sum by which these rows must be missed."""
+        rows, columns = self.matrix.shape
+        matrix = csc_array(hstack([self.matrix, identity(rows), -identity(rows)]))
+        gain = np.append(np.zeros(columns), -np.ones(2 * rows))
+        bounds = np.append(self.lower, np.zeros(2 * rows)), np.append(self.upper, np.full(2 * rows, math.inf))
+        return Program(gain, *bounds, np.zeros(len(gain), dtype=bool), matrix, self.row_lower, self.row_upper)
 
     def write(self, path: Path, columns: Sequence[str] = (), rows: Sequence[str] = ()) -> None:
         """As an .lp or .mps file, by its ending, with these names."""
@@ -188,7 +198,15 @@ class Solver:
             return None
         if status in _OUT_OF_TIME:
             raise TimeoutError("The time limit ended a linear program.")
+        if status == _Status.kUnknown and self._least_violation() > _VIOLATED:
+            return None
         raise self._failure("a linear program", status)
+
+    def _least_violation(self) -> float:
+        """Of the rows, summed. It settles a barely infeasible program, on which every retry can fail."""
+        stretched = Solver(self._as_it_stands(np.zeros(0, dtype=int), 0.0).stretched())
+        is_solved = stretched._run_lp(None) == _Status.kOptimal
+        return -float(stretched._highs.getObjectiveValue()) if is_solved else math.nan
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)

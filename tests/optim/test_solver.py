@@ -2,8 +2,10 @@
 
 import itertools
 import math
+from contextlib import nullcontext
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
@@ -65,3 +67,11 @@ def test_a_repeated_entry_adds_up_instead_of_dropping_its_row():
 def test_a_coefficient_that_is_not_a_number_is_refused():
     with pytest.raises(SolverError):
         Solver(replace(knapsack(0), gain=np.full(5, math.nan)))
+
+
+@pytest.mark.parametrize("most", [-1e-4, 20.0])
+def test_a_program_left_unknown_is_infeasible_only_if_its_rows_must_be_missed(monkeypatch, most):
+    solver = Solver(replace(knapsack(0), row_upper=np.full(2, most)), relax=True)
+    monkeypatch.setattr(solver, "_run_lp", lambda _: highspy.HighsModelStatus.kUnknown)
+    with pytest.raises(SolverError) if most > 0 else nullcontext():
+        assert solver.solve_lp() is None
