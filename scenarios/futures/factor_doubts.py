@@ -27,8 +27,8 @@ def simulated_doubts(case: Case) -> Iterator[str]:
     still = [name for name in market.effects if name.partition(":")[0] not in moved]
     if still and not any(variable.is_status for variable in factor_market(case).drawn):
         yield (
-            f"The status stays at {market.status:g} and no factor moves {listed(still)}, so these markets "
-            'have no risk in them. To draw it too, add status = { distribution = "market" } to [fan.factors].'
+            f"In these markets nothing moves {listed(still)}, as the status stays at {market.status:g}. "
+            'To draw it too, add status = { distribution = "market" } to [fan.factors].'
         )
     yield from _still_period_hire(case)
 
@@ -38,9 +38,8 @@ def _moved(case: Case) -> set[str]:
 
 
 def _still_period_hire(case: Case) -> Iterator[str]:
-    if any(row.max_ships for row in case.charters) and _moved(case) & {"charter_rate", "period_rate"} == {
-        "charter_rate"
-    }:
+    moved, has_offers = _moved(case), any(row.max_ships for row in case.charters)
+    if has_offers and "charter_rate" in moved and "period_rate" not in moved:
         yield (
             "A factor moves charter_rate, but none moves period_rate. So ships can be fixed at today's "
             "period rates however far spot rates have moved. Add period_rate to its multipliers."

@@ -40,12 +40,8 @@ class FactorMarket:
 
     def wait(self, elapsed: int) -> int:
         """The years until a simulation's next draw."""
-        since_first = elapsed - (self.settings.known_years + 1)
-        return (
-            -since_first
-            if since_first < 0
-            else self.settings.draw_every - since_first % self.settings.draw_every
-        )
+        since_first, every = elapsed - (self.settings.known_years + 1), self.settings.draw_every
+        return -since_first if since_first < 0 else every - since_first % every
 
     def as_simulated(self, years: Sequence[int], elapsed: int) -> list[int]:
         """A fan's years of draws, moved to years in which a simulation draws, from its next one on."""

@@ -33,7 +33,7 @@ def _factor_faults(assumed: Case, actual: Case) -> Iterator[Fault]:
         message = (
             "true_market draws other factors than the case has, so no plan could go on from their levels."
         )
-        yield Fault(message, "Name them in the case too. One that the planner thinks certain has low = high.")
+        yield Fault(message, "Name them in the case too, with no spread if the planner thinks them certain.")
     planned, true = assumed.settings.market, actual.settings.market
     changed = [key for key in _OF_THE_STEP if getattr(planned, key) != getattr(true, key)]
     if changed and not any(each.steps for each in real.drawn):

@@ -165,7 +165,7 @@ def test_what_the_factors_leave_still_is_told():
     spot, ships = (with_fan("bulk", factors={name: {}}) for name in ("charter_rate", "secondhand_price"))
     assert any("none moves period_rate" in warning for warning in sim.check(spot).warnings)
     (doubt,) = simulated_doubts(ships)
-    assert "no factor moves" in doubt and "charter_rate" in doubt and "secondhand_price" not in doubt
+    assert "nothing moves" in doubt and "charter_rate" in doubt and "secondhand_price" not in doubt
     assert not list(simulated_doubts(with_fan("bulk", factors={"status": {"distribution": "market"}})))
 
 
