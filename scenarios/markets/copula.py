@@ -77,4 +77,4 @@ def _series(factor: Factor) -> Array:
     norms = np.sqrt([float(math.factorial(degree)) for degree in range(_TERMS + 1)])
     series = (weights * offsets) @ hermite_e.hermevander(_SCORES, _TERMS) / norms
     # The series of observed values converges slowly, so one more term holds the rest of the variance.
-    return np.append(series, math.sqrt(max(1 - series @ series, 0.0)))
+    return np.append(series, math.sqrt(max(1 - float(series @ series), 0.0)))

@@ -76,7 +76,7 @@ class Walk:
         """Keep the floors if whole ships can; if not, go on, so that the miss can be measured."""
         self._stop.check_clock()
         piece = self._pieces[first]
-        branches, has_floors = int(self._branches * probability), self._pieces.formulation.tracking.dues
+        branches, has_floors = int(self._branches * probability), bool(self._pieces.formulation.tracking.dues)
         for firm in (True, False) if has_floors else (True,):
             piece.start_from(state, firm=firm)
             values = piece.some_whole_ships(
