@@ -11,6 +11,7 @@ import numpy as np
 
 from optim.analysis.evaluation import against_the_means
 from optim.analysis.plan_figures import totals
+from optim.analysis.returns import yearly_growth
 from optim.analysis.solving import SolveQueue
 from optim.options import Objective, OptionKeywords
 from optim.planning.solve import pose, solve_in_full
@@ -150,7 +151,8 @@ class Solved:
 
 def growth(earned: float, capital: float, years: int) -> float:
     """The papers' compound annual growth rate, in percent."""
-    return 100 * (max(1 + earned / capital, 0.0) ** (1 / years) - 1)
+    rate = yearly_growth(earned / capital, years)
+    return -100.0 if rate is None else 100 * rate
 
 
 def changes(profit: Solved, ratio: Solved) -> dict[str, float]:

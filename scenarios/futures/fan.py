@@ -81,7 +81,7 @@ class FactorProcess:
         years = _draw_years(self._market.settings, len(sizes))
         years = years if elapsed is None else self._market.as_simulated(years, elapsed)
         self._sample_of = dict(zip(years, samples, strict=True))
-        self.today = now or self._market.at(case.settings.market.status, {})
+        self.today = now or self._market.today
 
     def branches(self, now: MarketState, year: int) -> Branches:
         if (sample := self._sample_of.get(year)) is None:

@@ -27,6 +27,11 @@ class FactorMarket:
     def copula(self) -> Copula:
         return Copula(self.drawn, self.correlations)
 
+    @property
+    def today(self) -> MarketState:
+        """The case's own status, with every factor at 1."""
+        return self.at(self._economy.market.status, {})
+
     def at(self, status: float, levels: Mapping[str, float]) -> MarketState:
         """A factor that has no level is at 1."""
         factors = {each.name: status if each.is_status else levels.get(each.name, 1.0) for each in self.drawn}
@@ -71,9 +76,9 @@ class FactorMarket:
         """The markets of the next `years` years, if every draw is its mean."""
         return self._path(now, elapsed, [self._means] * years)
 
-    def sample_path(self, now: MarketState, years: int, random: np.random.Generator) -> list[MarketState]:
+    def sample_path(self, years: int, random: np.random.Generator) -> list[MarketState]:
         """The markets of the case's years 1 … `years`."""
-        return self._path(now, 0, self.copula.draw(years, random))
+        return self._path(self.today, 0, self.copula.draw(years, random))
 
     def _path(self, now: MarketState, elapsed: int, draws: Iterable[Array]) -> list[MarketState]:
         path = [now]

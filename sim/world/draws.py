@@ -41,18 +41,15 @@ def sample_path(
 
 def factor_path(case: Case, years: int, seed: int, replication: int) -> list[MarketState]:
     """The same from the factors of `[fan]`, in the same regimes."""
-    economy, market = economy_of(case), factor_market(case)
-    today, random = market.at(economy.market.status, {}), generator(seed, replication, Stream.FACTORS)
+    economy, random = economy_of(case), generator(seed, replication, Stream.FACTORS)
     regimes = economy.draw_regimes(generator(seed, replication, Stream.REGIME).random(years))
-    return list(map(economy.under, market.sample_path(today, years, random), regimes))
+    return list(map(economy.under, factor_market(case).sample_path(years, random), regimes))
 
 
 def opening_market(case: Case, *, has_factors: bool) -> MarketState:
     """Year 0's, where every factor is at 1."""
     today = economy_of(case).today
-    if not has_factors:
-        return today
-    return today._replace(factors=factor_market(case).at(case.settings.market.status, {}).factors)
+    return today._replace(factors=factor_market(case).today.factors) if has_factors else today
 
 
 def replayed_path(
