@@ -29,14 +29,14 @@ class CutPool:
 
     def __init__(self) -> None:
         self._batches: dict[Hashable, tuple[_Batch, ...]] = {}
-        self._is_frozen = False
+        self.collects = True
 
     def __len__(self) -> int:
         return sum(len(cuts) for kept in self._batches.values() for b in kept for cuts in b.cuts.values())
 
     def frozen(self) -> "CutPool":
         pool = CutPool()
-        pool._batches, pool._is_frozen = dict(self._batches), True
+        pool._batches, pool.collects = dict(self._batches), False
         return pool
 
     @staticmethod
@@ -65,7 +65,7 @@ class CutPool:
 
     def collect(self, formulation: Formulation, made: Mapping[int, list[Floats]]) -> None:
         """Keep the cuts that the children of one family have made."""
-        if self._is_frozen or not made:
+        if not (self.collects and made):
             return
         nodes = formulation.problem.tree.nodes
         depth = nodes[next(iter(made))].year

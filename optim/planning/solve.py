@@ -20,6 +20,7 @@ from optim.planning.explaining.explain import explained
 from optim.planning.explaining.probing import Prober
 from optim.planning.floors import least_violation, with_best_floors
 from optim.planning.presenting import add_tables, present
+from optim.processes.threads import on_threads
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Problem
 from optim.program.results import Plan
@@ -42,13 +43,16 @@ def plan(
     *,
     state: State | None = None,
     explain: bool = False,
+    jobs: int | None = None,
     **options: Unpack[OptionKeywords],
 ) -> Plan:
     """What to order, buy, sell, scrap and fix this year. See `status`: having no plan raises nothing.
 
     With `explain`, its `explanation` has the alternatives, break-even prices, limits and signposts.
+    A large case is solved on `jobs` threads, or on up to four cores. The plan is the same for any number.
     """
-    return solve(*pose(case, tree, options, state), explain=explain)
+    with on_threads(jobs):
+        return solve(*pose(case, tree, options, state), explain=explain)
 
 
 def pose(
@@ -106,7 +110,8 @@ def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, mea
     """
     started, stop = time.monotonic(), Stopping.of(effort)
     pool = pool if CutPool.serves(problem) else None
-    method = choose_method(Formulation(problem), effort, pool, in_simulation=True)
+    formulation = Formulation(problem, for_any_fleet=pool is not None and pool.collects)
+    method = choose_method(formulation, effort, pool, in_simulation=True)
     limits = problem.limits
     if isinstance(method, Decomposition) and problem.objective == "profit" and not limits.floors:
         outcome = method.decide(stop, measure)

@@ -1,6 +1,7 @@
 """A problem in the block's terms: each year's model, the state today, and what is maximised."""
 
 import copy
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -37,9 +38,12 @@ class Goal:
 
 
 class Formulation:
-    """With `may_enter` off, the company keeps to the optional trades that it has entered."""
+    """With `may_enter` off, the company keeps to the optional trades that it has entered.
 
-    def __init__(self, problem: Problem, *, may_enter: bool = True) -> None:
+    `for_any_fleet` keeps the cohorts that it could have owned by now, so that its cuts serve other histories.
+    """
+
+    def __init__(self, problem: Problem, *, may_enter: bool = True, for_any_fleet: bool = False) -> None:
         self.problem = problem
         self.may_enter = may_enter
         self.accounts = account_names(problem.rules)
@@ -48,7 +52,10 @@ class Formulation:
         self._owned = {cohort for cohort, count in problem.state.fleet.items() if count}
         case, today, years = problem.case, problem.state.year, problem.tree.years
         self._for_sale = for_sale(case, range(today, today + years))
-        self._unlisted = frozenset(self._owned.difference(Shape(case, today, False, False).cohorts()))
+        listed = Shape(case, today, False, False).cohorts()
+        self._unlisted = frozenset(self._owned.difference(listed))
+        self._owned.update(listed if for_any_fleet else ())
+        self._may_own: dict[Cohort, bool] = {}
         self.models = [self.model(depth, depth > 0 or problem.operate_root) for depth in range(years + 1)]
         self.figure_place = {name: place for place, name in enumerate(self.models[0].template.figure_names)}
         self.carried = self.models[0].template.carried
@@ -106,6 +113,11 @@ class Formulation:
             market = self.problem.tree.nodes[node]
             self._numbers[node] = self.models[market.year].at(self.problem.terms(market))
         return self._numbers[node]
+
+    def forget(self, nodes: Iterable[int]) -> None:
+        """Free the numbers of these nodes, until they are next asked for."""
+        for node in nodes:
+            self._numbers.pop(node, None)
 
     def weights(self, goal: Goal, depth: int) -> Floats:
         """What a unit of each figure in year `depth` adds to the goal."""
@@ -168,10 +180,12 @@ class Formulation:
             return self._can_order(cohort)
         if label.kind == DELIVERIES:
             return cohort.built <= last_year
-        return any(
-            self._can_order(each) or each in self._owned or each in self._for_sale
-            for each in kin(problem.case, cohort)
-        )
+        if cohort not in self._may_own:
+            self._may_own[cohort] = any(
+                self._can_order(each) or each in self._owned or each in self._for_sale
+                for each in kin(problem.case, cohort)
+            )
+        return self._may_own[cohort]
 
     def _can_order(self, cohort: Cohort) -> bool:
         problem = self.problem

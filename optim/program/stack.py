@@ -99,7 +99,8 @@ class Stack:
         row_lower, row_upper = (np.concatenate(part) for part in zip(*self._sides, strict=True))
         for column, bounds in self._settled.items():
             lower[column], upper[column] = bounds
-        matrix = csr_array((entries, (rows, columns)), shape=(self.height, self.width))
+        starts = rows.searchsorted(np.arange(self.height + 1)).astype(np.int32)  # Rows come in order.
+        matrix = csr_array((entries, columns, starts), shape=(self.height, self.width))
         gain, offset = self.gains(goal)
         return Program(
             gain, lower, upper, integer, matrix, row_lower, row_upper, offset, self.formulation.if_unbounded

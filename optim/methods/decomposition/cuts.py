@@ -7,6 +7,7 @@ every state. A feasibility cut is 0 or more for every state that the child can l
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 import numpy as np
 
@@ -37,20 +38,24 @@ class Family:
                 self.rounds.append(np.array([self.made[child][-1] for child in self.children]))
             return
         points = np.array([states[child] for child in self.children])
-        earlier = lowest_cuts(np.array(self.rounds).swapaxes(0, 1), points)
-        choices = [
-            np.array([cuts.get(child, earlier[at]) for at, child in enumerate(self.children)]),
-            earlier,
-        ]
-        if self.lent is not None:
-            choices.append(lowest_cuts(self.lent, points))
-        self.rounds.append(lowest_cuts(np.stack(choices, axis=1), points))
+        known = self.lowest_known(points)
+        new = np.array([cuts.get(child, known[at]) for at, child in enumerate(self.children)])
+        self.rounds.append(lowest_cuts(np.stack([new, known], axis=1), points))
 
-
+    def lowest_known(self, states: Floats) -> Floats:
+        """Of the rounds so far and the lent cuts, for a state for each child or one for all."""
+        earlier = lowest_cuts(np.array(self.rounds).swapaxes(0, 1), states)
+        if self.lent is None:
+            return earlier
+        return lowest_cuts(np.stack([earlier, lowest_cuts(self.lent, states)], axis=1), states)
 def lowest_cuts(cuts: Floats, states: Floats) -> Floats:
     """A round of each child's lowest cut. There is a state for each child, or one for all."""
     points = np.concatenate([np.ones((len(states), 1)), states], axis=1)
     return np.asarray(cuts[np.arange(len(cuts)), (cuts @ points[:, :, np.newaxis])[:, :, 0].argmin(axis=1)])
+
+
+def height(cut: Floats, state: Floats) -> float:
+    return float(cut[0] + cut[1:] @ state)
 
 
 class FutureValue:
@@ -103,7 +108,8 @@ class FutureValue:
             entries[:, 0] = 1.0
             solver.add_short_rows(columns, entries, np.full(len(cuts), -math.inf), cuts[:, 0].copy())
             self._rounds, self.rows = len(self.family.rounds), self.rows + len(cuts)
-        for child, cut in self.family.feasibility_cuts[self._ruled_out :]:
+        # Sorted, as threads may have made them in any order.
+        for child, cut in sorted(self.family.feasibility_cuts[self._ruled_out :], key=itemgetter(0)):
             if child in self.odds:
                 solver.add_row(self.exit_for(child), cut[1:], -cut[0], math.inf)
                 self.rows += 1

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array, hstack
@@ -13,7 +14,7 @@ from optim.methods.method import Stopping
 from optim.program.formulation import Formulation, Goal
 from optim.program.stack import Place, Stack
 from optim.solver.branching import branch
-from optim.solver.highs import Floats, HighsOptions, Indices, MipResult, Solver
+from optim.solver.highs import Basis, Floats, HighsOptions, Indices, MipResult, Solver
 from scenarios.features.catalogue import STATES
 from scenarios.features.feature import Label
 
@@ -25,6 +26,13 @@ _EASIER = {name: state.eases for name, state in STATES.items()}
 """A piece may overstep a part of the state that is a limit, at a price."""
 _NOISE = 1e-7
 _LONGEST_REST = 7
+
+
+class WarmStart(NamedTuple):
+    """A basis, for any piece of the same `shape`."""
+
+    shape: tuple[int, int, bool]
+    basis: Basis
 
 
 class Piece:
@@ -62,7 +70,7 @@ class Piece:
         self._floor_charge = 0.0
         self._rewards: dict[int, float] = {}
         self._slack: Indices | None = None
-        self._is_warm = False
+        self.is_warm = False
         self._hulls: list[ProfitHull] = []
         self._planes = self._rest = self._resting = 0
 
@@ -70,6 +78,11 @@ class Piece:
     def is_bounded(self) -> bool:
         """Whether the optimum bounds the piece's true value, which takes a first round of cuts."""
         return self.outlook is None or bool(self.outlook.family.rounds)
+
+    @property
+    def is_as_built(self) -> bool:
+        """Whether its basis is all that it has learnt, and all that it ever will."""
+        return self.outlook is None and self._slack is None and not self._hulls
 
     def aim(self, goal: Goal, floor_price: float) -> None:
         """Change what is maximised, and the price of each million by which a floor is overstepped."""
@@ -85,8 +98,18 @@ class Piece:
         self._rewards[column] = self._gain[column] = gain
         self._set_gains(self._gain)
 
-    def start_from(self, state: Floats, *, firm: bool = False, sibling: "Piece | None" = None) -> None:
-        """Take on a state. Floors may be overstepped unless `firm`. A cold piece takes a sibling's basis."""
+    def warm_start(self) -> WarmStart:
+        self.catch_up()
+        return WarmStart(self._shape, self.solver.basis())
+
+    def warm_up(self, start: WarmStart) -> None:
+        self.catch_up()
+        if start.shape == self._shape:
+            self.solver.start_from(start.basis)
+            self.is_warm = True
+
+    def start_from(self, state: Floats, *, firm: bool = False) -> None:
+        """Take on a state. Floors may be overstepped unless `firm`."""
         self.catch_up()
         self._state, lower, upper = state, state, state
         if self._has_floors:
@@ -97,9 +120,7 @@ class Piece:
                     np.where(self._easier > 0, math.inf, state),
                 )
         self.solver.set_bounds(self._given, lower, upper)
-        if not self._is_warm and sibling and sibling._shape == self._shape:
-            self.solver.start_from(sibling.solver.basis())
-        self._is_warm = True
+        self.is_warm = True
 
     def catch_up(self) -> None:
         if self.outlook and not self.outlook.is_up_to_date:

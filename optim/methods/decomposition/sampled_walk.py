@@ -32,7 +32,6 @@ class SampledWalk(Walk):
         self._paths = np.array(sample_paths(tree, _SAMPLES, np.random.default_rng(_SEED)))
         self._luck = np.zeros(self._paths.shape)
         self._figures = np.zeros((*self._paths.shape, len(self._pieces.formulation.figure_place)))
-        self._overstepped = 0.0
         self._cuts: dict[int, Floats] = {}
 
     def tally(self, root_values: Floats) -> Tally | None:
@@ -51,13 +50,12 @@ class SampledWalk(Walk):
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
         """No extensive form can take over here, so a dead end for whole ships must be steered clear of."""
         values = super()._round(first, state, probability)
-        if values is None:
-            self.learnt |= self._trainer.rule_out(first, cautiously=True)
+        if values is None and self._trainer.rule_out(first, cautiously=True):
+            self.learnt = True
         return values
 
     def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
         super()._record(piece, values, arrivals)
-        self._overstepped += sum(arrivals.odds) * piece.overstep(values)
         for depth in piece.stack.depths:
             self._figures[arrivals.samples, depth] = self._visits[depth].rows[-1]
 

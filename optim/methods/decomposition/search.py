@@ -8,12 +8,10 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from optim.methods.cut_pool import CutPool
+from optim.methods.decomposition.pieces import Pieces
 from optim.methods.decomposition.root import Root
 from optim.methods.decomposition.sampled_walk import SampledWalk
-from optim.methods.decomposition.splitting import Pieces
 from optim.methods.decomposition.training import Trainer
 from optim.methods.decomposition.walk import FixedWalk, TooManyStatesError, Walk
 from optim.methods.method import GRACE, Outcome, Stopping
@@ -72,7 +70,7 @@ class Decomposition:
         self._root: Root
         self._start_afresh()
         if pool is not None:
-            for family in self._pieces.families:
+            for family in self._pieces.split.families:
                 family.lent = pool.lend(formulation, family.children)
 
     def maximise(self, goal: Goal, limits: RiskLimits, stop: Stopping, known: Tally | None = None) -> Outcome:
@@ -98,11 +96,10 @@ class Decomposition:
     def restart(self, formulation: Formulation) -> None:
         """Keep the cuts, for a problem that differs only today."""
         self.formulation, self._strengthens, self._trainer.strength = formulation, False, 0.0
-        before = self._root.piece
-        before.catch_up()
+        before = self._root.piece.warm_start()
         self._pieces.replace_root(formulation)
         self._root = Root(self._trainer)
-        self._root.piece.start_from(np.zeros(0), sibling=before)
+        self._root.piece.warm_up(before)
 
     def estimate(self, limits: RiskLimits, stop: Stopping) -> tuple[Step, float, float] | None:
         """Today's best step, its value with fractions of ships later, and a bound. Restart after it."""
@@ -231,10 +228,12 @@ class Decomposition:
 
     def _decide(self, measure: bool) -> None:
         is_path = self._root.piece.outlook is None
+        self._trainer.probes = self._pool is not None
         values = None if is_path else self._settle(_DECIDING_SHARE, self._prove)
+        self._trainer.probes = False
         # Feasibility cuts are not lent, so where one was needed, every solve must look at every child.
         if self._pool is not None and not self._trainer.has_ruled_out:
-            for family in self._pieces.families:
+            for family in self._pieces.split.families:
                 self._pool.collect(self.formulation, family.made)
         if is_path or self._trainer.has_ruled_out:
             # Some fleets cannot serve some markets, and only a walk shows that this one always can.

@@ -6,9 +6,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from optim.methods.decomposition.cuts import Family, FutureValue
+from optim.methods.decomposition.cuts import Family, FutureValue, height
 from optim.methods.decomposition.piece import Piece
-from optim.methods.decomposition.splitting import Pieces
+from optim.methods.decomposition.pieces import Pieces
 from optim.methods.method import Stopping
 from optim.options import NO_FLOOR
 from optim.program.stack import Stack, whole_tree
@@ -20,6 +20,9 @@ _HIGHEST_PRICE = 1e5
 _STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
 """Irrational steps spread each year's samples evenly, without a random generator."""
 _UNLIKELY = 0.003
+_STEP_OUT = 0.15
+_PROBES = 4
+PT = 1
 _LAGRANGIAN_WORK = 70_000.0
 """In solves of a small program: some ten seconds."""
 _FEASIBILITY_CUTS = 8
@@ -45,7 +48,7 @@ class Trainer:
         self.proves = True
         self.is_long = False
         """Whether one pass sees too little of the tree to tell how good the cuts are."""
-
+        self.probes = False
     def begin(self, stop: Stopping) -> None:
         """In a tree, make each family's first round at the state of the mean-value plan.
 
@@ -53,7 +56,7 @@ class Trainer:
         A lattice's passes are too cheap to repay it.
         """
         pieces = self.pieces
-        if pieces[0].outlook is None or pieces[0].is_bounded or (pieces.follows_status and self.strict):
+        if pieces[0].outlook is None or pieces[0].is_bounded or (pieces.split.follows_status and self.strict):
             return
         mean = pieces.formulation.on_mean_path()
         stack = Stack(mean, whole_tree(mean.problem))
@@ -66,17 +69,30 @@ class Trainer:
             for n, at in zip(stack.numbers, stack.columns, strict=True)
         ]
         self._cut_all(inherited, {}, stop)
+        self._step_out(inherited, stop)
         self._start_pricing()
         # A cut that spans several years' thresholds lets the root trade one off against another.
         for depth in range(1, len(inherited) if not self.strict else 0):
             cash_flow = values[stack.columns[depth][mean.models[depth].columns.index(Label("cash_flow"))]]
             self._cut_all(inherited[: depth + 1], {mean.problem.state.year + depth: cash_flow}, stop)
 
+    def _step_out(self, inherited: list[dict[Label, float]], stop: Stopping) -> None:
+        """One round sends the root to an extreme. A short step that way teaches more, and is solved sooner."""
+        root = self.pieces[0]
+        root.catch_up()
+        if not (root.outlook and root.is_bounded) or self.pieces.formulation.tracking.dues:
+            return
+        if root.relax() is not None:
+            values, columns = root.solver.values(), root.stack.exit_columns[0]
+            start = np.array(list(inherited[root.stack.depths[-1] + 1].values()))
+            values[columns] = start + _STEP_OUT * (values[columns] - start)
+            self._refine(root, values, stop)
+
     def _cut_all(
         self, inherited: list[dict[Label, float]], thresholds: dict[int, float], stop: Stopping
     ) -> None:
         """Cut every family at one state for each year, with no allowances and only these CVaR thresholds."""
-        for family in reversed(self.pieces.families):
+        for family in reversed(self.pieces.split.families):
             stack = self.pieces[family.children[0]].stack
             if stack.depths[0] < len(inherited):
                 known = inherited[stack.depths[0]]
@@ -112,10 +128,11 @@ class Trainer:
         `cautiously` is for a state that only fractions of ships can live with. No bound holds after that.
         """
         cut = self.pieces[child].cautious_cut() if cautiously else self.pieces[child].feasibility_cut()
-        self.proves &= cut is None or not cautiously
         if cut is not None:
-            self.pieces.family_of(child).feasibility_cuts.append((child, cut))
+            self.pieces.split.family_of(child).feasibility_cuts.append((child, cut))
             self.has_ruled_out = True
+            if cautiously:
+                self.proves = False
         return cut is not None
 
     def _start_pricing(self) -> bool:
@@ -140,37 +157,59 @@ class Trainer:
                 error += odds * self._refine(follower, solution, stop)
                 error += odds * follower.outlook.overestimate(solution) if error < math.inf else 0.0
         known = len(outlook.family.feasibility_cuts)
-        self._cut_family(outlook.family, states, stop)
+        error += self._cut_family(outlook.family, states, stop, outlook.odds)
         return error if was_bounded and len(outlook.family.feasibility_cuts) == known else math.inf
 
-    def _cut_family(self, family: Family, states: dict[int, Floats], stop: Stopping) -> None:
-        """Solve the children at the states that a parent passes on."""
-        cuts, oversteps, sibling = {}, {}, None
-        is_routine = self._passes % 8 and not (self.pieces.floor_price or self.has_ruled_out)
-        resting = self._unlikely(family) if is_routine and family.rounds else ()
-        for child in family.children:
-            if child in resting:
-                continue
+    def _cut_family(
+        self, family: Family, states: dict[int, Floats], stop: Stopping, odds: dict[int, float] | None = None
+    ) -> float:
+        """Solve the children at the states that a parent passes on.
+
+        If `probes` show the cuts to be right there, the rest are spared. Returns how much too high those are.
+        """
+        is_plain = not (self.pieces.floor_price or self.has_ruled_out)
+        resting = self._unlikely(family) if is_plain and self._passes % 8 and family.rounds else ()
+        children = [child for child in family.children if child not in resting]
+        cuts: dict[int, Floats] = {}
+        if self.probes and is_plain and odds and family.rounds and len(children) >= 2 * _PROBES:
+            shares = _probes({child: odds[child] for child in children if child in odds})
+            cuts = self._solve(list(shares), states, stop)
+            if len(cuts) == len(shares):
+                known = dict(zip(family.children, family.lowest_known(states[children[0]][None]), strict=True))
+                excess = {c: max(height(known[c] - cut, states[c]), 0.0) for c, cut in cuts.items()}
+                if sum(shares[child] * excess[child] for child in cuts) <= self.tolerance * PT:
+                    family.add_round(cuts, states)
+                    return sum(max(shares[child] - odds[child], 0.0) * excess[child] for child in cuts)
+            children = [child for child in children if child not in shares]
+        family.add_round(cuts | self._solve(children, states, stop), states)
+        return 0.0
+
+    def _solve(self, children: list[int], states: dict[int, Floats], stop: Stopping) -> dict[int, Floats]:
+        """The optimality cuts of those that give one."""
+
+        def cut_and_overstep(child: int) -> tuple[Floats | None, float]:
             stop.check_clock()
             piece = self.pieces[child]
-            piece.start_from(states[child], sibling=sibling)
+            piece.start_from(states[child])
             optimum = piece.relax()
             if optimum is not None and self.strength and self.work_left > 0:
                 self.work_left -= (work := piece.strengthen(self.strength))
                 optimum = piece.relax() if work else optimum
-            if optimum is not None and piece.is_bounded:
-                cuts[child] = piece.cut(optimum)
             if optimum is None:
                 self.rule_out(child)
-            elif self.pieces.floor_price and (amount := piece.overstep()):
-                oversteps[child] = amount
-            sibling = piece
+                return None, 0.0
+            cut = piece.cut(optimum) if piece.is_bounded else None
+            return cut, piece.overstep() if self.pieces.floor_price else 0.0
+
+        found = dict(self.pieces.each(children, cut_and_overstep, in_turn=bool(self.strength)))
+        oversteps = {child: amount for child, (_, amount) in found.items() if amount}
         self.overstepped |= bool(oversteps)
         for child in heapq.nlargest(
             _FEASIBILITY_CUTS if self.strict else 0, oversteps, key=oversteps.__getitem__
         ):
+            self.pieces[child].start_from(states[child])
             self._underpriced |= not self.rule_out(child)
-        family.add_round(cuts, states)
+        return {child: cut for child, (cut, _) in found.items() if cut is not None}
 
     def _unlikely(self, family: Family) -> set[int]:
         """The children that together are too unlikely to be worth a new cut in every pass."""
@@ -182,7 +221,7 @@ class Trainer:
         """One child for each family that follows, with the probability of all those that it stands for."""
         by_family: dict[Family, list[int]] = defaultdict(list)
         for child in outlook.odds:
-            if family := self.pieces.family_after(child):
+            if family := self.pieces.split.family_after(child):
                 by_family[family].append(child)
         sample = []
         for children in by_family.values():
@@ -191,3 +230,16 @@ class Trainer:
             quantile = (0.5 + self._passes * stride) % 1
             sample.append((children[np.searchsorted(totals, quantile * totals[-1])], float(totals[-1])))
         return sample
+
+
+def _probes(odds: dict[int, float]) -> dict[int, float]:
+    """Children at even steps of probability, with the share that each stands for.
+
+    The last is among them too: on a lattice it has the most cargo, which some fleets cannot carry.
+    """
+    children, totals = list(odds), np.cumsum(list(odds.values()))
+    shares: dict[int, float] = defaultdict(float)
+    for at in totals.searchsorted((np.arange(_PROBES - 1) + 0.5) / (_PROBES - 1) * totals[-1]):
+        shares[children[at]] += totals[-1] / (_PROBES - 1)
+    shares.setdefault(children[-1], 0.0)
+    return dict(shares)

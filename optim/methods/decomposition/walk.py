@@ -38,6 +38,7 @@ class Walk:
         self._tolerance, self._branches = tolerance, branches
         self._visits = [Visits() for _ in range(self._pieces.tree.years + 1)]
         self._waiting: dict[int, dict[bytes, Arrivals]] = defaultdict(lambda: defaultdict(Arrivals))
+        self._overstepped = 0.0
         self.learnt = False
         """Whether the walk met a state that the cuts should have ruled out, and now do."""
 
@@ -47,14 +48,17 @@ class Walk:
         self._record(root, root_values, self._start())
         is_whole = True
         while self._waiting:
-            first = min(self._waiting)
-            for state, arrivals in sorted(self._waiting.pop(first).items()):
-                values = self._round(first, np.frombuffer(state), sum(arrivals.odds))
-                if values is None:
-                    is_whole = False
-                else:
-                    self._record(self._pieces[first], values, arrivals)
-            self._check_size(first)
+            family = self._pieces.split.family_of(min(self._waiting))
+            waiting = [child for child in family.children if child in self._waiting]
+            for first, found in self._pieces.each(waiting, self._round_all):
+                for arrivals, values, overstep in found:
+                    if values is None:
+                        is_whole = False
+                    else:
+                        self._record(self._pieces[first], values, arrivals)
+                        self._overstepped += sum(arrivals.odds) * overstep
+                del self._waiting[first]
+                self._check_size(first)
         steps = root.stack.steps(root_values)
         return Tally(self._pieces.formulation, self._visits, steps) if is_whole else None
 
@@ -63,14 +67,23 @@ class Walk:
 
     def _check_size(self, first: int) -> None:
         """In a lattice, each later year has at least the states that wait for the next one."""
-        tree, ahead = self._pieces.tree, sum(map(len, self._waiting.values()))
+        tree = self._pieces.tree
+        count = len(tree.nodes)
         if tree.is_lattice:
-            years = ((tree.nodes[node].year, len(states)) for node, states in self._waiting.items())
-            ahead += sum(
-                count * (tree.years - year) for year, count in years if year > tree.nodes[first].year
-            )
-        if ahead + sum(len(visits.nodes) for visits in self._visits) > MOST_VISITS:
+            today, count = tree.nodes[first].year, sum(len(visits.nodes) for visits in self._visits)
+            for node, states in self._waiting.items():
+                year = tree.nodes[node].year
+                count += len(states) * (1 + (tree.years - year if year > today else 0))
+        if count > MOST_VISITS:
             raise TooManyStatesError
+
+    def _round_all(self, first: int) -> list[tuple[Arrivals, Floats | None, float]]:
+        """For each state that reaches a piece, its plan and by how much that oversteps the floors."""
+        found = []
+        for state, arrivals in sorted(self._waiting[first].items()):
+            values = self._round(first, np.frombuffer(state), sum(arrivals.odds))
+            found.append((arrivals, values, 0.0 if values is None else self._pieces[first].overstep(values)))
+        return found
 
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
         """Keep the floors if whole ships can; if not, go on, so that the miss can be measured."""
@@ -84,8 +97,8 @@ class Walk:
             )
             if values is not None:
                 return values
-            if firm and self._trainer.strict:
-                self.learnt |= self._trainer.rule_out(first)
+            if firm and self._trainer.strict and self._trainer.rule_out(first):
+                self.learnt = True
         return None
 
     def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:

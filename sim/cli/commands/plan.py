@@ -48,6 +48,7 @@ def command(
     options.check_out(write_model, overwrite, kinds=options.MODEL_KINDS)
 
     from optim.planning.solve import pose
+    from optim.processes.threads import on_threads
     from sim.cli.shared.solving import open_case
     from sim.cli.shared.what_ifs import print_what_ifs, with_what_ifs
     from sim.output.formats import plural
@@ -70,7 +71,7 @@ def command(
 
     scenarios = plural(problem.tree.scenarios, "scenario")
     with Interruption() as interruption:
-        with working(f"Planning for {scenarios}. Ctrl-C stops."):
+        with working(f"Planning for {scenarios}. Ctrl-C stops."), on_threads(jobs):
             compare = not as_json if compare is None else compare
             briefing = brief(problem, effort, compare=compare, explain=explain)
         briefing = with_what_ifs(briefing, effort, stress=stress, jobs=jobs, replay=replay)

@@ -61,7 +61,7 @@ TreeOption = Annotated[
     ),
 ]
 JobsOption = Annotated[
-    int | None, typer.Option("--jobs", metavar="N", min=1, help="Processes to run at once.")
+    int | None, typer.Option("--jobs", metavar="N", min=1, help="Cores to use at once.")
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of the random draws.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, with money in dollars.")]
