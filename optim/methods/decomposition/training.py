@@ -20,7 +20,7 @@ _HIGHEST_PRICE = 1e5
 _STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
 """Irrational steps spread each year's samples evenly, without a random generator."""
 _UNLIKELY = 0.003
-_STEP_OUT = 0.15
+_STEP_OUT = 0.2
 _PROBES = 4
 PT = 1
 _LAGRANGIAN_WORK = 70_000.0
@@ -50,14 +50,15 @@ class Trainer:
         """Whether one pass sees too little of the tree to tell how good the cuts are."""
         self.probes = False
     def begin(self, stop: Stopping) -> None:
-        """In a tree, make each family's first round at the state of the mean-value plan.
+        """Make each family's first round at the state of the mean-value plan, unless it has lent cuts.
 
         That spares the passes in which a root that knows nothing sells every ship and then buys every one.
-        A lattice's passes are too cheap to repay it.
         """
-        pieces = self.pieces
-        if pieces[0].outlook is None or pieces[0].is_bounded or (pieces.split.follows_status and self.strict):
+        pieces, outlook = self.pieces, self.pieces[0].outlook
+        if outlook is None or pieces[0].is_bounded or outlook.family.lent is not None:
             return
+        if pieces.split.follows_status and self.strict and pieces.formulation.tracking.dues:
+            return  # A lattice's passes are too cheap to repay cuts that ignore its floors.
         mean = pieces.formulation.on_mean_path()
         stack = Stack(mean, whole_tree(mean.problem))
         solver = Solver(stack.program(pieces.goal), relax=True, options={"presolve": "off"})

@@ -79,8 +79,9 @@ class Walk:
 
     def _round_all(self, first: int) -> list[tuple[Arrivals, Floats | None, float]]:
         """For each state that reaches a piece, its plan and by how much that oversteps the floors."""
-        found = []
-        for state, arrivals in sorted(self._waiting[first].items()):
+        found, waiting = [], self._waiting[first]
+        for state in sorted(waiting, key=lambda state: np.frombuffer(state).tolist()):  # Alike ones in a row.
+            arrivals = waiting[state]
             values = self._round(first, np.frombuffer(state), sum(arrivals.odds))
             found.append((arrivals, values, 0.0 if values is None else self._pieces[first].overstep(values)))
         return found
