@@ -20,8 +20,9 @@ from scenarios.features.feature import Label
 
 _WARM: HighsOptions = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _PATIENT_NODES = 300
-_BLENDING: HighsOptions = {"presolve": "on"}
-"""Blends give each cohort many rows. A presolved first solve and steepest edges then save a quarter."""
+_TALL: HighsOptions = {"presolve": "on"}
+_TALL_ROWS = 120
+"""With more rows, a presolved first solve and steepest edges save up to a quarter."""
 _EASIER = {name: state.eases for name, state in STATES.items()}
 """A piece may overstep a part of the state that is a limit, at a price."""
 _NOISE = 1e-7
@@ -58,8 +59,8 @@ class Piece:
         if outlook:
             outlook.attach(stack.spare, stack.exit_columns)
             program.gain[stack.spare] = outlook.group_odds
-        blends = any(each.fuels[1:] for each in formulation.problem.case.classes)
-        self.solver = Solver(replace(program, offset=0.0), relax=True, options=_BLENDING if blends else _WARM)
+        options = _TALL if stack.height > _TALL_ROWS else _WARM
+        self.solver = Solver(replace(program, offset=0.0), relax=True, options=options)
         self._gain, self.offset = program.gain, program.offset
         self.integers = np.flatnonzero(program.integer).astype(np.int32)
         self._whole_bounds = program.lower[self.integers], program.upper[self.integers]

@@ -228,9 +228,8 @@ class Decomposition:
 
     def _decide(self, measure: bool) -> None:
         is_path = self._root.piece.outlook is None
-        self._trainer.probes = self._pool is not None
+        self._trainer.spares = self._pool is not None
         values = None if is_path else self._settle(_DECIDING_SHARE, self._prove)
-        self._trainer.probes = False
         # Feasibility cuts are not lent, so where one was needed, every solve must look at every child.
         if self._pool is not None and not self._trainer.has_ruled_out:
             for family in self._pieces.split.families:

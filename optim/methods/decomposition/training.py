@@ -21,8 +21,9 @@ _STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
 """Irrational steps spread each year's samples evenly, without a random generator."""
 _UNLIKELY = 0.003
 _STEP_OUT = 0.2
-_PROBES = 4
-PT = 1
+_PROBED = np.array([0.1, 0.5, 0.97])
+_SPARED = 3.0
+"""In tolerances: the error that all years' unsolved children may keep. A pass may end with four."""
 _LAGRANGIAN_WORK = 70_000.0
 """In solves of a small program: some ten seconds."""
 _FEASIBILITY_CUTS = 8
@@ -48,7 +49,7 @@ class Trainer:
         self.proves = True
         self.is_long = False
         """Whether one pass sees too little of the tree to tell how good the cuts are."""
-        self.probes = False
+        self.spares = False
     def begin(self, stop: Stopping) -> None:
         """Make each family's first round at the state of the mean-value plan, unless it has lent cuts.
 
@@ -158,32 +159,41 @@ class Trainer:
                 error += odds * self._refine(follower, solution, stop)
                 error += odds * follower.outlook.overestimate(solution) if error < math.inf else 0.0
         known = len(outlook.family.feasibility_cuts)
-        error += self._cut_family(outlook.family, states, stop, outlook.odds)
+        if self.spares and self._is_plain and outlook.family.rounds:
+            error += self._cut_sparingly(outlook, states, stop)
+        else:
+            self._cut_family(outlook.family, states, stop)
         return error if was_bounded and len(outlook.family.feasibility_cuts) == known else math.inf
 
-    def _cut_family(
-        self, family: Family, states: dict[int, Floats], stop: Stopping, odds: dict[int, float] | None = None
-    ) -> float:
-        """Solve the children at the states that a parent passes on.
-
-        If `probes` show the cuts to be right there, the rest are spared. Returns how much too high those are.
-        """
-        is_plain = not (self.pieces.floor_price or self.has_ruled_out)
-        resting = self._unlikely(family) if is_plain and self._passes % 8 and family.rounds else ()
+    def _cut_family(self, family: Family, states: dict[int, Floats], stop: Stopping) -> None:
+        """Solve the children at the states that a parent passes on."""
+        resting = self._unlikely(family) if self._is_plain and self._passes % 8 and family.rounds else ()
         children = [child for child in family.children if child not in resting]
-        cuts: dict[int, Floats] = {}
-        if self.probes and is_plain and odds and family.rounds and len(children) >= 2 * _PROBES:
-            shares = _probes({child: odds[child] for child in children if child in odds})
-            cuts = self._solve(list(shares), states, stop)
-            if len(cuts) == len(shares):
-                known = dict(zip(family.children, family.lowest_known(states[children[0]][None]), strict=True))
-                excess = {c: max(height(known[c] - cut, states[c]), 0.0) for c, cut in cuts.items()}
-                if sum(shares[child] * excess[child] for child in cuts) <= self.tolerance * PT:
-                    family.add_round(cuts, states)
-                    return sum(max(shares[child] - odds[child], 0.0) * excess[child] for child in cuts)
-            children = [child for child in children if child not in shares]
-        family.add_round(cuts | self._solve(children, states, stop), states)
-        return 0.0
+        family.add_round(self._solve(children, states, stop), states)
+
+    def _cut_sparingly(self, outlook: FutureValue, states: dict[int, Floats], stop: Stopping) -> float:
+        """Probe a few children, and solve only as many more as the error found calls for, likeliest first.
+
+        Returns how much too high the cuts of the others seem to be.
+        """
+        family, odds = outlook.family, outlook.odds
+        probes = _probes(odds)
+        cuts = self._solve(probes, states, stop)
+        rest = sorted((child for child in odds if child not in probes), key=odds.__getitem__)
+        spared, error = 0, 0.0
+        if len(cuts) == len(probes):
+            state = states[probes[0]]
+            known = dict(zip(family.children, family.lowest_known(state[np.newaxis]), strict=True))
+            excess = [max(height(known[child] - cuts[child], state), 0.0) for child in probes]
+            errors = np.mean(excess) * np.cumsum([0.0, *(odds[child] for child in rest)])
+            spared = int(errors.searchsorted(_SPARED * self.tolerance / self.pieces.tree.years, "right")) - 1
+            error = float(errors[spared])
+        family.add_round(cuts | self._solve(sorted(rest[spared:]), states, stop), states)
+        return error
+
+    @property
+    def _is_plain(self) -> bool:
+        return not (self.pieces.floor_price or self.has_ruled_out)
 
     def _solve(self, children: list[int], states: dict[int, Floats], stop: Stopping) -> dict[int, Floats]:
         """The optimality cuts of those that give one."""
@@ -233,14 +243,7 @@ class Trainer:
         return sample
 
 
-def _probes(odds: dict[int, float]) -> dict[int, float]:
-    """Children at even steps of probability, with the share that each stands for.
-
-    The last is among them too: on a lattice it has the most cargo, which some fleets cannot carry.
-    """
+def _probes(odds: dict[int, float]) -> list[int]:
+    """Children spread by probability. On a lattice the last has much cargo, which some fleets cannot carry."""
     children, totals = list(odds), np.cumsum(list(odds.values()))
-    shares: dict[int, float] = defaultdict(float)
-    for at in totals.searchsorted((np.arange(_PROBES - 1) + 0.5) / (_PROBES - 1) * totals[-1]):
-        shares[children[at]] += totals[-1] / (_PROBES - 1)
-    shares.setdefault(children[-1], 0.0)
-    return dict(shares)
+    return list(dict.fromkeys(children[at] for at in totals.searchsorted(_PROBED * totals[-1])))
