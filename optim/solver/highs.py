@@ -88,6 +88,7 @@ class Solver:
         if not (np.isfinite(program.gain).all() and np.isfinite(matrix.data).all()):
             raise SolverError("The model holds a coefficient that is not a finite number.")
         self._highs = highspy._core._Highs()
+        self._shelved: tuple[Any, Basis] | None = None
         self.solves = 0
         self._integer = np.zeros_like(program.integer) if relax else program.integer
         self._entries, self._if_unbounded = matrix.nnz, program.if_unbounded
@@ -173,6 +174,18 @@ class Solver:
         """Warm-start from the basis of a program of the same shape, unless presolve ended it with none."""
         if basis.valid:
             _check(self._highs.setBasis(basis))
+
+    def take_over(self, other: "Solver") -> None:
+        """Go on in the HiGHS object of `other`, whose options must be the same.
+
+        Such an object holds a megabyte. `other` keeps just its program and basis, until it takes one over.
+        """
+        highs, (program, basis) = other._highs, self._shelved or (self._highs.getLp(), self.basis())
+        other._shelved = highs.getLp(), highs.getBasis()
+        del other._highs
+        self._highs, self._shelved = highs, None
+        _check(highs.passModel(program))
+        self.start_from(basis)
 
     def solve_lp(self, time_limit: float | None = None) -> float | None:
         """The optimum, or None if there is no feasible point. Raises TimeoutError at the time limit.
