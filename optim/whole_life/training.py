@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.solver.highs import Floats
+from optim.solver.highs import Floats, Solver
 from optim.whole_life.course import Course
 from optim.whole_life.stage import Stage, Stages
 from optim.whole_life.worth import Worth
@@ -18,7 +18,7 @@ MOST_PASSES = 200
 _ENOUGH = 0.0005
 """Training ends with a leg that lowers the estimate by less than this share of the company's size."""
 _SEED = 1_729
-_FORWARD, _BACKWARD, _NEWS = 5e-5, 1e-4, 1e-7
+_FORWARD, _BACKWARD, _NEWS = 5e-5, 2e-4, 1e-7
 """Shares of the company's size: how exact the solves are, and by how much a cut must be new to be kept."""
 _BACKWARD_CUTS = 2
 _UNLIKELY, _IN_FULL, _SMALL = 0.002, 8, 3_000
@@ -83,6 +83,7 @@ class _Leg:
         self._root = stages.stage(0, self._grid.economy.today)
         self._opening = stages.parts(stages.formulation.problem.state)
         self._built: dict[tuple[int, int], Stage] = {}
+        self._solving: Solver | None = None
         self._size = company_size(stages.course, 0.0)
 
     def estimate(self) -> float:
@@ -106,16 +107,25 @@ class _Leg:
     def learn_backward(self, states: list[Floats], odds: list[Floats], *, in_full: bool) -> None:
         for depth in range(len(states), 0, -1):
             state, cuts = states[depth - 1], {}
+            likely_next = states[depth : depth + 1]
             for market in np.flatnonzero(in_full | (odds[depth - 1] >= _UNLIKELY)).tolist():
                 stage = self._stage(depth, market)
-                if depth < len(states):
-                    stage.cut_at(states[depth])
+                for following in likely_next:
+                    stage.cut_at(following)
                 optimum = self._stages.relax_anyhow(stage, state, _BACKWARD * self._size, _BACKWARD_CUTS)
                 cuts[market] = stage.piece.cut(optimum)
                 stage.drop_idle_cuts()
+                # Markets next to each other make much the same deals.
+                likely_next = [stage.passed_on]
             self._stages.worths[depth - 1].learn(state, cuts, _NEWS * self._size)
 
     def _stage(self, depth: int, market: int) -> Stage:
+        """It can be solved until the next one is asked for, as all share one HiGHS object."""
         if (depth, market) not in self._built:
             self._built[depth, market] = self._stages.stage(depth, self._grid.markets[market])
-        return self._built[depth, market]
+        stage = self._built[depth, market]
+        solver = stage.piece.solver
+        if self._solving and self._solving is not solver:
+            solver.take_over(self._solving)
+        self._solving = solver
+        return stage

@@ -4,6 +4,8 @@ A cut is a row `[constant, slopes…]` that lies above the worth in one market. 
 whose result, unlike that of BLAS, does not depend on the number of threads.
 """
 
+from typing import Any
+
 import numpy as np
 
 from optim.solver.highs import Floats, Indices
@@ -11,6 +13,8 @@ from optim.solver.highs import Floats, Indices
 _NO_CUT = 1e15
 """The constant in a place that holds no cut yet."""
 _NOISE = 1e-9
+_REMEMBERED = 32
+"""States whose lowest cuts are kept, as one year's markets ask about the same few."""
 
 
 class Worth:
@@ -19,6 +23,10 @@ class Worth:
     def __init__(self, cuts: Floats, trials: Floats) -> None:
         self.cuts, self.trials = cuts, trials
         self._counts: Indices = (cuts[0] < _NO_CUT).sum(axis=1)
+        self._lowest: dict[bytes, Floats] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Worth, (self.cuts, self.trials)
 
     @classmethod
     def unknown(cls, parts: int, markets: int) -> "Worth":
@@ -45,11 +53,16 @@ class Worth:
                 self.cuts[:, market, self._counts[market]] = cut
                 self._counts[market] += 1
         self.trials = np.vstack([self.trials, state])
+        self._lowest.clear()
 
     def mean_cut(self, state: Floats, odds: Floats) -> Floats:
         """The mean of each market's lowest cut at `state`."""
-        lowest = self._at(state).argmin(axis=1)
-        return np.asarray(np.einsum("tm,m->t", self.cuts[:, np.arange(len(lowest)), lowest], odds))
+        if (key := state.tobytes()) not in self._lowest:
+            if len(self._lowest) >= _REMEMBERED:
+                self._lowest.clear()
+            numbers = self._at(state).argmin(axis=1)
+            self._lowest[key] = self.cuts[:, np.arange(len(numbers)), numbers]
+        return np.asarray(np.einsum("tm,m->t", self._lowest[key], odds))
 
     def tangent(self, state: Floats, weights: Floats, blend: float, steepest: float) -> Floats:
         """A weighted sum over the markets of the worth near `state`, as a cut.
