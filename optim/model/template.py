@@ -4,7 +4,7 @@ Pyomo takes tens of milliseconds to write a year. Filling in another market take
 """
 
 import math
-from collections import defaultdict
+from collections import OrderedDict, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -29,6 +29,7 @@ CONSTANT = -1
 """In place of a column or a symbol: the term has none."""
 Terms2D = dict[int, dict[int, float]]
 """An expression's coefficients by column, then by symbol."""
+_MOST_MARKETS = 256
 _WHY_NOT = {
     (True, False): "it multiplies two decisions",
     (False, True): "it multiplies two market figures. Take their product in year.market(lambda terms: …)",
@@ -70,7 +71,7 @@ class Template:
         self._column_of = {id(variable): place for place, variable in enumerate(variables)}
         self._symbol_of = {id(symbol): place for place, (symbol, _) in enumerate(year.symbols)}
         self._readers = [read for _, read in year.symbols]
-        self._symbols: dict[tuple[tuple[str, float], ...], Floats] = {}
+        self._symbols: OrderedDict[tuple[tuple[str, float], ...], Floats] = OrderedDict()
         self.carried, self.charging, self.reads_sailing = year.carried, year.charging, year.reads_sailing
         rules, caps = self._split_rows(year)
         figures = [self._terms(value, _label_of(name)) for name, value in year.figures.items()]
@@ -85,12 +86,14 @@ class Template:
     def entries(self, terms: Terms) -> Floats:
         """Every entry's value in one market."""
         key = tuple(terms.multipliers.items())
-        symbols = self._symbols.get(key)
+        symbols = self._symbols.pop(key, None)
         if symbols is None:
             usual = replace(terms, overrides={})
             symbols = np.array([*(read(usual) for read in self._readers), 1.0])
-            if len(self._symbols) < 256:  # A lattice's markets recur; a sampled one never does.
-                self._symbols[key] = symbols
+        # A lattice's markets recur throughout, and a sampled one while a study's policies live through it.
+        self._symbols[key] = symbols
+        if len(self._symbols) > _MOST_MARKETS:
+            self._symbols.popitem(last=False)
         if terms.overrides:
             symbols = symbols.copy()
             for place in (place for label in terms.overrides for place in self._overridden.get(label, ())):
