@@ -23,13 +23,17 @@ def study_warnings(result: StudyFrames) -> list[str]:
             f"The study is not complete: {plural(result.missing, 'simulation')} still to run. "
             "The same command resumes it."
         )
-    variants = result.manifest.get("variants", {})
-    warnings += dict.fromkeys(doubt for each in variants.values() for doubt in each.get("doubts", ()))
-    return warnings + policy_warnings(result.definitions, has_factors=result.has_factors)
+    return warnings + early_warnings(result.manifest, result.definitions)
 
 
-def policy_warnings(definitions: Definitions, *, has_factors: bool) -> list[str]:
+def early_warnings(manifest: Mapping[str, Any], definitions: Definitions) -> list[str]:
     """Those that are known before the study is run."""
+    doubts = (doubt for each in manifest.get("variants", {}).values() for doubt in each.get("doubts", ()))
+    has_factors = manifest.get("market") == "factors"
+    return [*dict.fromkeys(doubts), *_policy_warnings(definitions, has_factors=has_factors)]
+
+
+def _policy_warnings(definitions: Definitions, *, has_factors: bool) -> list[str]:
     operating = [name for name, each in definitions.items() if each.get("objective") == "roce-operating"]
     return [
         *_plans_for_another_market(definitions, has_factors),

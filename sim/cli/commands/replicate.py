@@ -106,9 +106,9 @@ def command(
 
 
 def _introduce(study: "Study") -> None:
-    from scenarios.futures.factor_doubts import simulated_doubts
     from sim.output.formats import plural
-    from sim.study.notices import policy_warnings
+    from sim.study.manifest import manifest_of
+    from sim.study.notices import early_warnings
 
     for notice in study.case.notices:
         tell(notice)
@@ -116,9 +116,7 @@ def _introduce(study: "Study") -> None:
     size = f"{plural(study.replications, 'replication')} of {plural(study.conditions.years, 'year')}"
     tell(f"{plural(len(study.contenders), 'policy', 'policies')} on {study.case.name}{variants}: {size}.")
     definitions = {contender.name: contender.definition for contender in study.contenders}
-    has_factors = study.conditions.has_factors
-    doubts = (doubt for each in study.variants if has_factors for doubt in simulated_doubts(each.actual))
-    for warning in dict.fromkeys([*doubts, *policy_warnings(definitions, has_factors=has_factors)]):
+    for warning in early_warnings(manifest_of(study).model_dump(), definitions):
         tell(f"Warning: {warning}")
     if study.conditions.market_path and study.replications > 1:
         tell("Every replication replays the same market path, so one would do.")
