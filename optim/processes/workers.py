@@ -1,23 +1,18 @@
 """Running tasks on this machine's cores with joblib, so that a worker that dies costs only its own work."""
 
-import logging
 import multiprocessing
-import os
-import signal
 import sys
-import threading
-import time
-import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, redirect_stdout
-from itertools import chain
-from multiprocessing import resource_tracker
-from typing import Any, Protocol, TypeVar
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import redirect_stdout
+from itertools import count, islice
+from typing import Protocol, TypeVar
 
-from joblib import Parallel, cpu_count, delayed
+from joblib import cpu_count
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-from optim.processes.log import show_log
+from optim.processes.interrupt import POLL_SECONDS
+from optim.processes.pool import pool_of
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -36,119 +31,62 @@ class Workers(Protocol):
     def map(
         self, function: Callable[[Task], Answer], tasks: Iterator[Task]
     ) -> Generator[tuple[Task, Answer | Lost], None, None]:
-        """Take tasks as workers come free, and yield each as it ends. Closing this drops the rest."""
+        """Take tasks as workers come free, and yield each as it ends. Closing this drops the rest.
+
+        `tasks` is asked again after each answer, even if it had run out, so an answer may lead to more.
+        """
 
 
 class LocalWorkers:
     """`jobs` processes, or one for each core. With one job the tasks run in this process."""
 
     def __init__(self, jobs: int | None, notify: Callable[[str], None]) -> None:
-        self.count: int = jobs or cpu_count()
+        may_have_children = not multiprocessing.current_process().daemon
+        self.count: int = (jobs or cpu_count()) if may_have_children else 1
         self._notify = notify
 
     def map(
         self, function: Callable[[Task], Answer], tasks: Iterator[Task]
     ) -> Generator[tuple[Task, Answer | Lost], None, None]:
-        numbered = enumerate(tasks)
-        taken: dict[int, Task] = {}
-
-        def take() -> Iterator[tuple[int, Task]]:
-            for index, task in chain(list(taken.items()), numbered):
-                taken[index] = task
-                yield index, task
-
+        if self.count == 1:
+            yield from ((task, _run(function, task)) for task in tasks)
+            return
         while True:
+            taken: dict[int, Task] = {}
             try:
-                with closing(self._start(function, take())) as answers:
-                    for index, answer in answers:
-                        yield taken.pop(index), answer
+                yield from self._share_out(function, tasks, taken)
                 return
             except TerminatedWorkerError:
                 self._notify("A worker died. Its work is being run again.")
-                # joblib cannot say whose worker it was, so each task that may have been running goes alone.
-                for index in list(taken)[: self.count]:
-                    task = taken.pop(index)
-                    yield task, self._alone(function, task)
+            # loky cannot say whose worker it was, so each task that was running goes alone.
+            for task in taken.values():
+                yield task, self._alone(function, task)
+
+    def _share_out(
+        self, function: Callable[[Task], Answer], tasks: Iterator[Task], taken: dict[int, Task]
+    ) -> Generator[tuple[Task, Answer], None, None]:
+        """No task is taken before a worker is free, as it would hold up an urgent one that comes later."""
+        running: dict[Future[Answer], int] = {}
+        numbers = count()
+        with pool_of(self.count) as submit:
+            while True:
+                for task in islice(tasks, self.count - len(running)):
+                    taken[number := next(numbers)] = task
+                    running[submit(_run, function, task)] = number
+                if not running:
+                    return
+                for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
+                    answer = future.result()
+                    yield taken.pop(running.pop(future)), answer
 
     def _alone(self, function: Callable[[Task], Answer], task: Task) -> Answer | Lost:
         try:
-            [(_, answer)] = self._start(function, [(0, task)])
+            [(_, answer)] = self._share_out(function, iter([task]), {})
         except TerminatedWorkerError:
             return Lost()
         return answer
 
-    def _start(
-        self, function: Callable[[Task], Answer], tasks: Iterable[tuple[int, Task]]
-    ) -> Generator[tuple[int, Answer], None, None]:
-        if self.count == 1:
-            yield from (_run(function, index, task) for index, task in tasks)
-            return
-        # loky replaces a worker that has grown by 300 MB, as in a training. No task is lost by that.
-        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        parallel = Parallel(
-            self.count,
-            backend="loky",
-            return_as="generator_unordered",
-            batch_size=1,
-            max_nbytes=None,
-            initializer=_serve,
-            initargs=(os.getpid(), logging.getLogger("optim").isEnabledFor(logging.INFO)),
-        )
-        with ExitStack() as stack:
-            with _ctrl_c_held_back():
-                answers = parallel(delayed(_run)(function, index, task) for index, task in tasks)
-                stack.callback(_abandon, answers)
-            for answer in answers:  # noqa: UP028 (`yield from` would close it, with a warning.)
-                yield answer
-            stack.pop_all()
 
-
-def _abandon(answers: Generator[Any, None, None]) -> None:
-    """Kills the workers. joblib would warn of the tasks that are left, but here they are resumed later."""
-    with warnings.catch_warnings(action="ignore"):
-        answers.close()
-    # This thread frees the queue's locks as it ends. An exit in the middle of that reports them as leaked.
-    for thread in threading.enumerate():
-        if thread.name == "QueueFeederThread":
-            thread.join(0.3)
-
-
-def _run(function: Callable[[Any], Answer], index: int, task: Any) -> tuple[int, Answer]:
+def _run(function: Callable[[Task], Answer], task: Task) -> Answer:
     with redirect_stdout(sys.stderr):  # What a user's policy prints must not get into --json.
-        return index, function(task)
-
-
-@contextmanager
-def _ctrl_c_held_back() -> Iterator[None]:
-    """Put off Ctrl-C while workers are launched. They inherit the block, so none ends in a traceback."""
-    if os.name != "posix" or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    pressed = threading.Event()
-    handler = signal.signal(signal.SIGINT, lambda *_: pressed.set())
-    resource_tracker.ensure_running()  # Starting it lifts the block.
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        signal.signal(signal.SIGINT, handler)
-    if pressed.is_set():
-        signal.raise_signal(signal.SIGINT)
-
-
-def _serve(parent: int, is_verbose: bool) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends with it even if the parent is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    if is_verbose:
-        show_log(f"worker {os.getpid()}: ")
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":  # Elsewhere a process keeps its dead parent's number.
-        threading.Thread(target=watch, daemon=True).start()
-        # Pyomo makes a lock on import, which a killed worker leaks under any other start method.
-        multiprocessing.set_start_method("fork", force=True)
+        return function(task)

@@ -25,6 +25,11 @@ _DAMAGE = (ValueError, TypeError, KeyError, EOFError, AttributeError, zipfile.Ba
 
 
 def write_lessons(lessons: Lessons, path: Path) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(pack_lessons(lessons))
+
+
+def pack_lessons(lessons: Lessons) -> bytes:
     course = lessons.course
     about = {
         "format_version": FORMAT_VERSION,
@@ -39,8 +44,12 @@ def write_lessons(lessons: Lessons, path: Path) -> None:
     arrays: dict[str, Any] = {"about": np.array(json.dumps(about))}
     for year, worth in enumerate(lessons.worths, 1):
         arrays |= {f"cuts_{year}": worth.cuts, f"trials_{year}": worth.trials}
-    with replacing(path) as scratch, scratch.open("wb") as file:
-        np.savez_compressed(file, **arrays)
+    # As `np.savez_compressed` writes it, which takes far longer over little more compression.
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                np.save(entry, array, allow_pickle=False)
+    return packed.getvalue()
 
 
 def read_lessons(path: Path, case: Case, rules: tuple[Rule, ...]) -> Lessons:

@@ -105,10 +105,10 @@ def _rehearse(arm: Arm) -> _Pace | Failure:
             return prepared
         ready = prepared
     elif course:
-        lessons = train_on(Lessons(replace(course, passes=1)))
-        if isinstance(lessons, Failure):
-            return lessons
-        ready = ready.taught(lessons)
+        learnt = train_on(Lessons(replace(course, passes=1)))
+        if isinstance(learnt, Failure):
+            return learnt
+        ready = ready.taught(learnt.lessons)
     preparation = time.perf_counter() - started
     # The first replication also compiles the model, which a worker does only once.
     outcomes = [unpack_outcome(replicate(Replication(ready, number))) for number in range(_TRIALS + 1)]

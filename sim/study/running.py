@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from heapq import heappop, heappush
 from itertools import count
-from queue import Empty, PriorityQueue
 
+from optim.processes.parcels import Errand, Parcel
 from optim.processes.workers import LocalWorkers, Lost, Workers
 from optim.whole_life.course import Course
 from optim.whole_life.training import Lessons
@@ -18,9 +19,11 @@ from sim.study.outcome import Failure, pack_failure, unpack_outcome
 from sim.study.progress import Forecast, Reporter
 from sim.study.school import School
 from sim.study.store import Store
-from sim.study.tasks import Arm, Replication, Task, perform
+from sim.study.tasks import Arm, Learnt, Task, perform
 
 Backlog = list[tuple[Arm, list[int]]]
+_LEG, _QUICK, _LONG = -3, -2, -1
+"""What goes before any replication: legs, as each waits for the last, and then the arms' preparations."""
 
 
 @contextmanager
@@ -79,49 +82,37 @@ class _Agenda(Iterator[Task]):
     def __init__(self, work: Backlog, store: Store, forecast: Forecast, school: School) -> None:
         self._work, self._store, self._forecast, self._school = work, store, forecast, school
         self._places = {arm.key: place for place, (arm, _) in enumerate(work)}
-        # joblib takes its next task on a thread of its own.
-        self._ready: PriorityQueue[tuple[int, int, Task]] = PriorityQueue()
+        self._ready: list[tuple[int, int, Task]] = []
         self._pupils: dict[str, list[Arm]] = defaultdict(list)
         self._legs = count()
 
     def __next__(self) -> Task:
-        try:
-            return self._ready.get_nowait()[-1]
-        except Empty:
-            raise StopIteration from None
+        if not self._ready:
+            raise StopIteration
+        return heappop(self._ready)[-1]
 
     def work_through(self, workers: Workers, courses: list[Course]) -> None:
-        # The quick preparations go first, so that there are replications to run beside the long ones.
-        quick: list[Task] = []
         for place, (arm, _) in enumerate(self._work):
             if course := arm.course:
                 self._pupils[course.key].append(arm)
-            elif not isinstance(arm.recipe, PlannerRecipe):
-                self._release(arm)
-            elif arm.recipe.training:
-                self._ready.put((-1, place, arm))
+            elif isinstance(arm.recipe, PlannerRecipe):
+                heappush(self._ready, (_LONG if arm.recipe.training else _QUICK, place, arm))
             else:
-                quick.append(arm)
+                self._release(arm)
         for course in courses:
             self._teach(self._school.begin(course, self._purpose(course)))
-        if quick:
-            self._run(iter(quick), workers)
-        while not self._ready.empty():
-            self._run(self, workers)
-
-    def _run(self, tasks: Iterator[Task], workers: Workers) -> None:
-        with closing(workers.map(perform, tasks)) as answers:
+        with closing(workers.map(perform, self)) as answers:
             for task, answer in answers:
                 self._forecast.workers = workers.count
                 if isinstance(answer, Lost):
                     answer = Failure(answer.message)
-                if isinstance(answer, Lessons):
-                    self._school.keep(answer)
-                    self._teach(answer)
+                if isinstance(answer, Learnt):
+                    self._school.keep(*answer)
+                    self._teach(answer.lessons)
                 elif isinstance(answer, Arm):
                     self._release(answer)
-                elif isinstance(task, Replication):
-                    self._save(task.arm, task.number, answer)
+                elif isinstance(task, Errand):
+                    self._save(task.parcel.content, task.detail, answer)
                 elif isinstance(answer, Failure):
                     self._give_up(task, answer)
 
@@ -132,7 +123,7 @@ class _Agenda(Iterator[Task]):
 
     def _teach(self, lessons: Lessons) -> None:
         if not lessons.is_finished:
-            self._ready.put((-2, next(self._legs), lessons))
+            heappush(self._ready, (_LEG, next(self._legs), lessons))
         for arm in self._pupils[lessons.course.key] if lessons.is_finished else ():
             self._release(arm.taught(lessons))
 
@@ -144,9 +135,9 @@ class _Agenda(Iterator[Task]):
                 self._save(arm, number, failure)
 
     def _release(self, arm: Arm) -> None:
-        place = self._places[arm.key]
+        place, parcel = self._places[arm.key], Parcel(arm)
         for number in self._work[place][1]:
-            self._ready.put((number, place, Replication(arm, number)))
+            heappush(self._ready, (number, place, Errand(parcel, number)))
 
     def _save(self, arm: Arm, number: int, answer: bytes | Failure) -> None:
         packed = pack_failure(answer) if isinstance(answer, Failure) else answer

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from optim.whole_life.course import Course
-from optim.whole_life.storage import resumed_lessons, write_lessons
+from optim.whole_life.storage import resumed_lessons
 from optim.whole_life.training import Lessons
 from scenarios.core.errors import InputError
+from scenarios.core.files import replacing
 from sim.output.formats import MILLION, money
 from sim.study.store import Store
 
@@ -23,9 +24,10 @@ class School:
             self._notify(f"{self._title(course)} {start}, {purpose}.")
         return lessons
 
-    def keep(self, lessons: Lessons) -> None:
+    def keep(self, lessons: Lessons, packed: bytes) -> None:
         path = self._store.lessons_path(lessons.course)
-        write_lessons(lessons, path)
+        with replacing(path) as scratch:
+            scratch.write_bytes(packed)
         self._lessons[lessons.course.key] = lessons
         estimate = money(lessons.estimates[-1] * MILLION)
         end = f" It is done, and saved as {path}." if lessons.is_finished else ""

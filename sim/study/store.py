@@ -50,10 +50,13 @@ class Store:
         with replacing(self._path(arm, replication)) as scratch:
             scratch.write_bytes(packed)
 
+    def packed(self, arm: tuple[str, str], replication: int) -> bytes:
+        return self._path(arm, replication).read_bytes()
+
     def outcome(self, arm: tuple[str, str], replication: int) -> Replicated | None:
         """None if it has not been run, or if its file is damaged, so that it is run again."""
         try:
-            return unpack_outcome(self._path(arm, replication).read_bytes())
+            return unpack_outcome(self.packed(arm, replication))
         except (FileNotFoundError, ValueError):
             return None
 
@@ -62,7 +65,7 @@ class Store:
         return outcome is not None and outcome.failure is None
 
     def ledger(self, arm: tuple[str, str], replication: int) -> list[Entry]:
-        return unpack_ledger(self._path(arm, replication).read_bytes())
+        return unpack_ledger(self.packed(arm, replication))
 
     def lessons_path(self, course: Course) -> Path:
         return self.folder / TRAINED / f"{course.key}.npz"

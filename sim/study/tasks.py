@@ -3,10 +3,13 @@
 import time
 import traceback
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from optim.errors import InfeasibleError, SolverError
+from optim.processes.parcels import Errand
 from optim.whole_life.course import Course
 from optim.whole_life.luck import Luck
+from optim.whole_life.storage import pack_lessons
 from optim.whole_life.training import Lessons, next_leg
 from scenarios.core.errors import InputError
 from scenarios.markets.process import MarketState
@@ -94,18 +97,27 @@ class Replication:
         return self.arm.variant.actual.settings.start_year + int(wait)
 
 
-Task = Lessons | Arm | Replication
+Task = Lessons | Arm | Errand
+"""An errand is a replication: an arm, and a number."""
 
 
-def perform(task: Task) -> Lessons | Arm | Failure | bytes:
-    if isinstance(task, Replication):
-        return replicate(task)
+class Learnt(NamedTuple):
+    """A leg's lessons and their file, which the worker packs, as that needs the compiled models."""
+
+    lessons: Lessons
+    packed: bytes
+
+
+def perform(task: Task) -> Learnt | Arm | Failure | bytes:
+    if isinstance(task, Errand):
+        return replicate(Replication(task.parcel.content, task.detail))
     return prepare(task) if isinstance(task, Arm) else train_on(task)
 
 
-def train_on(lessons: Lessons) -> Lessons | Failure:
+def train_on(lessons: Lessons) -> Learnt | Failure:
     try:
-        return next_leg(lessons)
+        further = next_leg(lessons)
+        return Learnt(further, pack_lessons(further))
     except Exception as error:
         return _failure_of(error)
 
