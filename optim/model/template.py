@@ -83,8 +83,11 @@ class Template:
         self.readings = list(year.readings)
         self.meter = self._meter([self._terms(value, label) for label, value in year.readings.items()])
 
-    def entries(self, terms: Terms) -> Floats:
-        """Every entry's value in one market."""
+    def entries(self, symbols: Floats) -> Floats:
+        return np.asarray(self._weights @ symbols)
+
+    def symbols(self, terms: Terms) -> Floats:
+        """Every symbol's value in one market."""
         key = tuple(terms.multipliers.items())
         symbols = self._symbols.pop(key, None)
         if symbols is None:
@@ -98,7 +101,7 @@ class Template:
             symbols = symbols.copy()
             for place in (place for label in terms.overrides for place in self._overridden.get(label, ())):
                 symbols[place] = self._readers[place](terms)
-        return np.asarray(self._weights @ symbols)
+        return symbols
 
     @cached_property
     def _overridden(self) -> dict[Label, list[int]]:
@@ -214,6 +217,7 @@ class Numbers:
     """One node's model in one market."""
 
     model: "NodeModel"
+    symbols: Floats
     matrix: Floats
     row_lower: Floats
     row_upper: Floats
@@ -291,7 +295,10 @@ class NodeModel:
         return list(enumerate(self.columns[first:], first))
 
     def at(self, terms: Terms) -> Numbers:
-        entries = self.template.entries(terms)
+        return self.filled(self.template.symbols(terms))
+
+    def filled(self, symbols: Floats) -> Numbers:
+        entries = self.template.entries(symbols)
         sides = np.zeros(len(self.rows))
         sides[self._side_rows] = -entries[self._sides]
         upper = self._upper.copy()
@@ -299,4 +306,4 @@ class NodeModel:
         constants = np.zeros(self.template.figure_count)
         constants[self._constant_rows] = entries[self._constants]
         matrix, figures = entries[self._matrix], entries[self._figures]
-        return Numbers(self, matrix, self._row_lower + sides, sides, upper, figures, constants)
+        return Numbers(self, symbols, matrix, self._row_lower + sides, sides, upper, figures, constants)

@@ -64,6 +64,7 @@ class Formulation:
         )
         self._check_states()
         self._numbers: dict[int, Numbers] = {}
+        self._symbols: dict[int, Floats] = {}
         self._weights: dict[tuple[Goal, int], Floats] = {}
 
     def model(self, depth: int, operates: bool) -> NodeModel:
@@ -86,7 +87,7 @@ class Formulation:
         """The same years and models, on another tree of the same length."""
         other = copy.copy(self)
         other.problem = replace(self.problem, tree=tree, limits=limits or self.problem.limits)
-        other._numbers = {}
+        other._numbers, other._symbols = {}, {}
         return other
 
     def with_today(self, problem: Problem) -> "Formulation":
@@ -111,13 +112,15 @@ class Formulation:
     def numbers(self, node: int) -> Numbers:
         if node not in self._numbers:
             market = self.problem.tree.nodes[node]
-            self._numbers[node] = self.models[market.year].at(self.problem.terms(market))
+            model, symbols = self.models[market.year], self._symbols.get(node)
+            self._numbers[node] = model.at(self.problem.terms(market)) if symbols is None else model.filled(symbols)
         return self._numbers[node]
 
     def forget(self, nodes: Iterable[int]) -> None:
-        """Free the numbers of these nodes, until they are next asked for."""
+        """Free the numbers of these later nodes. Their symbols are few, and slow to read, so those stay."""
         for node in nodes:
-            self._numbers.pop(node, None)
+            if numbers := self._numbers.pop(node, None):
+                self._symbols[node] = numbers.symbols
 
     def weights(self, goal: Goal, depth: int) -> Floats:
         """What a unit of each figure in year `depth` adds to the goal."""
