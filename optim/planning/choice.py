@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from optim.methods.cut_pool import CutPool
-from optim.methods.decomposition.search import FINEST_GAP, Decomposition
+from optim.methods.decomposition.attempt import FINEST_GAP
+from optim.methods.decomposition.search import Decomposition
 from optim.methods.extensive import Extensive, entry_count, fits_in_memory
 from optim.methods.method import Method, Outcome, Stopping
 from optim.options import LINEARISATIONS, Effort, FloorKind, RiskLimits

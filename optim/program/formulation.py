@@ -113,7 +113,9 @@ class Formulation:
         if node not in self._numbers:
             market = self.problem.tree.nodes[node]
             model, symbols = self.models[market.year], self._symbols.get(node)
-            self._numbers[node] = model.at(self.problem.terms(market)) if symbols is None else model.filled(symbols)
+            self._numbers[node] = (
+                model.at(self.problem.terms(market)) if symbols is None else model.filled(symbols)
+            )
         return self._numbers[node]
 
     def forget(self, nodes: Iterable[int]) -> None:

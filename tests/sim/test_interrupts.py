@@ -30,8 +30,8 @@ def watched(self, *arguments):
 setattr(owner, name, watched)
 build_app()(sys.argv[5:])
 """
-AT_A_PLAN = ("optim.methods.decomposition.search", "Decomposition", "_offer", "self._best.tally")
-AT_A_BOUND = ("optim.methods.decomposition.search", "Decomposition", "_offer", "True")
+AT_A_PLAN = ("optim.methods.decomposition.attempt", "Attempt", "offer", "self.best.tally")
+AT_A_BOUND = ("optim.methods.decomposition.attempt", "Attempt", "offer", "True")
 AT_A_SCHEDULE = ("optim.deployment.incumbent", "Incumbent", "prove", "self.schedule")
 BEFORE_THE_SEARCH = ("scenarios.tables.source", "Source", "raise_faults", "True")
 

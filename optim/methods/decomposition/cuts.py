@@ -48,6 +48,8 @@ class Family:
         if self.lent is None:
             return earlier
         return lowest_cuts(np.stack([earlier, lowest_cuts(self.lent, states)], axis=1), states)
+
+
 def lowest_cuts(cuts: Floats, states: Floats) -> Floats:
     """A round of each child's lowest cut. There is a state for each child, or one for all."""
     points = np.concatenate([np.ones((len(states), 1)), states], axis=1)

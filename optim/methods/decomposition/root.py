@@ -7,11 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from optim.methods.decomposition.opening import make_first_cuts
 from optim.methods.decomposition.training import Trainer
 from optim.methods.decomposition.walk import tidied
 from optim.methods.method import Stopping
-from optim.options import FloorKind
+from optim.options import FloorKind, RiskLimits
 from optim.solver.highs import Floats, MipResult
+from scenarios.features.feature import MILLION
 
 Tolerance = Callable[[float], float]
 """From the root's optimum to an amount in millions."""
@@ -26,9 +28,13 @@ _QUICK_BRANCHES = 20
 _THOROUGH_BRANCHES = 150
 
 
+def in_millions(limits: RiskLimits) -> dict[FloorKind, float]:
+    return {kind: floor / MILLION for kind, floor in limits.floors.items()}
+
+
 class Root:
     def __init__(self, trainer: Trainer) -> None:
-        self._trainer = trainer
+        self.trainer = trainer
         self.piece = trainer.pieces[0]
         self.was_hurried = False
 
@@ -44,9 +50,9 @@ class Root:
 
         Each search for whole ships is within `rounding`, and is reported. None if there is no solution.
         """
-        piece, trainer = self.piece, self._trainer
+        piece, trainer = self.piece, self.trainer
         hurry = stop.with_share_of_time(_TRAINING_TIME)
-        trainer.begin(stop)
+        make_first_cuts(trainer, stop)
         if trainer.is_long and piece.outlook:
             return self._settle_long(error, rounding, stop, report)
         best, best_estimate, is_thorough = None, -math.inf, piece.outlook is None
@@ -78,8 +84,8 @@ class Root:
         self, error: Tolerance, rounding: Tolerance, stop: Stopping, checked: Counter[bytes]
     ) -> MipResult:
         """The optimum, once the cuts are right at its state. `checked` counts the passes made from each."""
-        piece, trainer = self.piece, self._trainer
-        trainer.begin(stop)
+        piece, trainer = self.piece, self.trainer
+        make_first_cuts(trainer, stop)
         while True:
             stop.check_clock()
             found = self._search(rounding, stop, is_thorough=False)
@@ -113,17 +119,17 @@ class Root:
             optima += [found.objective] if self.piece.is_bounded else []
             if len(optima) > _STALL and optima[-_STALL] - optima[-1] <= error(found.objective):
                 break
-            self._trainer.tolerance = error(found.objective) / 4
-            price = self._trainer.pieces.floor_price
-            self._trainer.refine(found.values, stop)
-            if price != self._trainer.pieces.floor_price:
+            self.trainer.tolerance = error(found.objective) / 4
+            price = self.trainer.pieces.floor_price
+            self.trainer.refine(found.values, stop)
+            if price != self.trainer.pieces.floor_price:
                 optima.clear()
         found = self._search(rounding, stop, is_thorough=True)
         report(found)
         return found.values
 
     def _search(self, rounding: Tolerance, stop: Stopping, is_thorough: bool) -> MipResult:
-        piece, tolerance = self.piece, self._trainer.tolerance
+        piece, tolerance = self.piece, self.trainer.tolerance
         piece.catch_up()
         if piece.outlook and piece.outlook.family.lent is not None:
             piece.relax_and_borrow(tolerance)

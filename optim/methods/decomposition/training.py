@@ -10,17 +10,13 @@ from optim.methods.decomposition.cuts import Family, FutureValue, height
 from optim.methods.decomposition.piece import Piece
 from optim.methods.decomposition.pieces import Pieces
 from optim.methods.method import Stopping
-from optim.options import NO_FLOOR
-from optim.program.stack import Stack, whole_tree
-from optim.solver.highs import Floats, Solver
-from scenarios.features.feature import MILLION, Label
+from optim.solver.highs import Floats
 
 _FIRST_PRICE = 4.0
 _HIGHEST_PRICE = 1e5
 _STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
 """Irrational steps spread each year's samples evenly, without a random generator."""
 _UNLIKELY = 0.003
-_STEP_OUT = 0.2
 _PROBED = np.array([0.1, 0.5, 0.97])
 _SPARED = 3.0
 """In tolerances: the error that all years' unsolved children may keep. A pass may end with four."""
@@ -50,68 +46,14 @@ class Trainer:
         self.is_long = False
         """Whether one pass sees too little of the tree to tell how good the cuts are."""
         self.spares = False
-    def begin(self, stop: Stopping) -> None:
-        """Make each family's first round at the state of the mean-value plan, unless it has lent cuts.
-
-        That spares the passes in which a root that knows nothing sells every ship and then buys every one.
-        """
-        pieces, outlook = self.pieces, self.pieces[0].outlook
-        if outlook is None or pieces[0].is_bounded or outlook.family.lent is not None:
-            return
-        if pieces.split.follows_status and self.strict and pieces.formulation.tracking.dues:
-            return  # A lattice's passes are too cheap to repay cuts that ignore its floors.
-        mean = pieces.formulation.on_mean_path()
-        stack = Stack(mean, whole_tree(mean.problem))
-        solver = Solver(stack.program(pieces.goal), relax=True, options={"presolve": "off"})
-        if solver.solve_lp() is None:
-            return
-        values = solver.values()
-        inherited = [
-            dict(zip(n.model.state, values[at], strict=False))
-            for n, at in zip(stack.numbers, stack.columns, strict=True)
-        ]
-        self._cut_all(inherited, {}, stop)
-        self._step_out(inherited, stop)
-        self._start_pricing()
-        # A cut that spans several years' thresholds lets the root trade one off against another.
-        for depth in range(1, len(inherited) if not self.strict else 0):
-            cash_flow = values[stack.columns[depth][mean.models[depth].columns.index(Label("cash_flow"))]]
-            self._cut_all(inherited[: depth + 1], {mean.problem.state.year + depth: cash_flow}, stop)
-
-    def _step_out(self, inherited: list[dict[Label, float]], stop: Stopping) -> None:
-        """One round sends the root to an extreme. A short step that way teaches more, and is solved sooner."""
-        root = self.pieces[0]
-        root.catch_up()
-        if not (root.outlook and root.is_bounded) or self.pieces.formulation.tracking.dues:
-            return
-        if root.relax() is not None:
-            values, columns = root.solver.values(), root.stack.exit_columns[0]
-            start = np.array(list(inherited[root.stack.depths[-1] + 1].values()))
-            values[columns] = start + _STEP_OUT * (values[columns] - start)
-            self._refine(root, values, stop)
-
-    def _cut_all(
-        self, inherited: list[dict[Label, float]], thresholds: dict[int, float], stop: Stopping
-    ) -> None:
-        """Cut every family at one state for each year, with no allowances and only these CVaR thresholds."""
-        for family in reversed(self.pieces.split.families):
-            stack = self.pieces[family.children[0]].stack
-            if stack.depths[0] < len(inherited):
-                known = inherited[stack.depths[0]]
-                state = [
-                    thresholds.get(label.detail, NO_FLOOR / MILLION)
-                    if label.kind == "threshold"
-                    else known.get(label, 0.0)
-                    for label in stack.state
-                ]
-                self._cut_family(family, dict.fromkeys(family.children, np.array(state)), stop)
+        """Whether a pass solves only as many children as its error calls for."""
 
     def refine(self, values: Floats, stop: Stopping) -> float:
         """One pass from a solution of the root. Returns how much too high the later estimates were."""
         self.overstepped = self._underpriced = False
         self._passes += 1
         error = self._refine(self.pieces[0], values, stop)
-        return math.inf if self._start_pricing() or (self._underpriced and self._raise_price()) else error
+        return math.inf if self.start_pricing() or (self._underpriced and self._raise_price()) else error
 
     def insist(self) -> bool:
         """Make the floors harder to overstep. False if they are as hard as can be."""
@@ -137,7 +79,7 @@ class Trainer:
                 self.proves = False
         return cut is not None
 
-    def _start_pricing(self) -> bool:
+    def start_pricing(self) -> bool:
         """The first cuts ignore the floors, which keeps the root's choice of allowances bounded."""
         pieces = self.pieces
         is_due = bool(pieces.formulation.tracking.dues) and not pieces.floor_price and pieces[0].is_bounded
@@ -162,10 +104,10 @@ class Trainer:
         if self.spares and self._is_plain and outlook.family.rounds:
             error += self._cut_sparingly(outlook, states, stop)
         else:
-            self._cut_family(outlook.family, states, stop)
+            self.cut_family(outlook.family, states, stop)
         return error if was_bounded and len(outlook.family.feasibility_cuts) == known else math.inf
 
-    def _cut_family(self, family: Family, states: dict[int, Floats], stop: Stopping) -> None:
+    def cut_family(self, family: Family, states: dict[int, Floats], stop: Stopping) -> None:
         """Solve the children at the states that a parent passes on."""
         resting = self._unlikely(family) if self._is_plain and self._passes % 8 and family.rounds else ()
         children = [child for child in family.children if child not in resting]
@@ -244,6 +186,6 @@ class Trainer:
 
 
 def _probes(odds: dict[int, float]) -> list[int]:
-    """Children spread by probability. On a lattice the last has much cargo, which some fleets cannot carry."""
+    """Children spread by probability. A lattice's last has much cargo, which some fleets cannot carry."""
     children, totals = list(odds), np.cumsum(list(odds.values()))
     return list(dict.fromkeys(children[at] for at in totals.searchsorted(_PROBED * totals[-1])))

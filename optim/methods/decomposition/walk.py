@@ -15,6 +15,7 @@ from scenarios.features.feature import Label
 
 MOST_VISITS = 200_000
 _HAIR = 1e-6
+_NEGLIGIBLE = 2e-5
 
 
 class TooManyStatesError(Exception):
@@ -139,3 +140,19 @@ class FixedWalk(Walk):
         self._stop.check_clock()
         self._pieces[first].start_from(state)
         return self._pieces[first].with_deals(self._deals)
+
+
+class HastyWalk(Walk):
+    """Makes no deal in states so rare that they hardly count, which spares most of the later ones.
+
+    It earns a little less, so it serves to measure a gap but not to show bad years.
+    """
+
+    def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
+        piece = self._pieces[first]
+        if probability < _NEGLIGIBLE and piece.outlook:
+            self._stop.check_clock()
+            piece.start_from(state)
+            if (values := piece.with_deals({})) is not None:
+                return values
+        return super()._round(first, state, probability)

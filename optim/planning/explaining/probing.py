@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from optim.methods.decomposition.search import FINEST_GAP, Decomposition
+from optim.methods.decomposition.attempt import FINEST_GAP
+from optim.methods.decomposition.search import Decomposition
 from optim.methods.extensive import Extensive, entry_count, fits_in_memory
 from optim.methods.method import Method, Outcome, Stopping
 from optim.options import Effort, RiskLimits

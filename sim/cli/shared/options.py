@@ -60,9 +60,7 @@ TreeOption = Annotated[
         help="The futures: bins for each year (20,20), long:12x7, flat:N, mean:N, fan:N or a .csv file.",
     ),
 ]
-JobsOption = Annotated[
-    int | None, typer.Option("--jobs", metavar="N", min=1, help="Cores to use at once.")
-]
+JobsOption = Annotated[int | None, typer.Option("--jobs", metavar="N", min=1, help="Cores to use at once.")]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of the random draws.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, with money in dollars.")]
 OutOption = Annotated[

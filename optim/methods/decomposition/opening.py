@@ -1,0 +1,71 @@
+"""The first cuts, made around the plan for the mean market.
+
+They spare the passes in which a root that knows nothing sells every ship and then buys every one.
+"""
+
+import numpy as np
+
+from optim.methods.decomposition.training import Trainer
+from optim.methods.method import Stopping
+from optim.options import NO_FLOOR
+from optim.program.stack import Stack, whole_tree
+from optim.solver.highs import Solver
+from scenarios.features.feature import MILLION, Label
+
+_STEP_OUT = 0.2
+
+
+def make_first_cuts(trainer: Trainer, stop: Stopping) -> None:
+    """Unless the root has some, or can borrow them."""
+    pieces, outlook = trainer.pieces, trainer.pieces[0].outlook
+    has_floors = bool(pieces.formulation.tracking.dues)
+    if outlook is None or pieces[0].is_bounded or outlook.family.lent is not None:
+        return
+    if has_floors and trainer.strict and pieces.split.follows_status:
+        return  # A lattice's passes are too cheap to repay cuts that ignore its floors.
+    mean = pieces.formulation.on_mean_path()
+    stack = Stack(mean, whole_tree(mean.problem))
+    solver = Solver(stack.program(pieces.goal), relax=True)
+    if solver.solve_lp() is None:
+        return
+    values = solver.values()
+    inherited = [
+        dict(zip(n.model.state, values[at], strict=False))
+        for n, at in zip(stack.numbers, stack.columns, strict=True)
+    ]
+    _cut_all(trainer, inherited, {}, stop)
+    if not has_floors:
+        _step_out(trainer, inherited, stop)
+    trainer.start_pricing()
+    # A cut that spans several years' thresholds lets the root trade one off against another.
+    for depth in range(1, len(inherited) if not trainer.strict else 0):
+        cash_flow = values[stack.columns[depth][mean.models[depth].columns.index(Label("cash_flow"))]]
+        _cut_all(trainer, inherited[: depth + 1], {mean.problem.state.year + depth: cash_flow}, stop)
+
+
+def _cut_all(
+    trainer: Trainer, inherited: list[dict[Label, float]], thresholds: dict[int, float], stop: Stopping
+) -> None:
+    """Cut every family at one state for each year, with no allowances and only these CVaR thresholds."""
+    for family in reversed(trainer.pieces.split.families):
+        stack = trainer.pieces[family.children[0]].stack
+        if stack.depths[0] < len(inherited):
+            known = inherited[stack.depths[0]]
+            state = [
+                thresholds.get(label.detail, NO_FLOOR / MILLION)
+                if label.kind == "threshold"
+                else known.get(label, 0.0)
+                for label in stack.state
+            ]
+            trainer.cut_family(family, dict.fromkeys(family.children, np.array(state)), stop)
+
+
+def _step_out(trainer: Trainer, inherited: list[dict[Label, float]], stop: Stopping) -> None:
+    """One round sends the root to an extreme. A short step that way teaches more, and takes fewer pivots."""
+    root = trainer.pieces[0]
+    root.catch_up()
+    if root.is_bounded and root.relax() is not None:
+        values, columns = root.solver.values(), root.stack.exit_columns[0]
+        start = np.array(list(inherited[root.stack.depths[-1] + 1].values()))
+        values[columns] = start + _STEP_OUT * (values[columns] - start)
+        trainer.refine(values, stop)
