@@ -10,6 +10,7 @@ from typing import TypeVar
 from joblib import cpu_count
 
 from optim.processes.interrupt import POLL_SECONDS
+from scenarios.core.errors import Fault, InputError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -24,6 +25,8 @@ _threads = ContextVar("threads", default=1)
 @contextmanager
 def on_threads(jobs: int | None) -> Iterator[None]:
     """Within it, `map_on_threads` uses so many threads, or one for each core."""
+    if jobs is not None and jobs < 1:
+        raise InputError(Fault(f"jobs is {jobs}.", "Give 1 or more, or None for every core."))
     token = _threads.set(jobs or min(cpu_count(), _MOST_BY_DEFAULT))
     try:
         yield

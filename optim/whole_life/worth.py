@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from optim.methods.decomposition.cuts import height
 from optim.solver.highs import Floats, Indices
 
 _NO_CUT = 1e15
@@ -78,7 +79,3 @@ class Worth:
     def _at(self, state: Floats) -> Floats:
         held = np.flatnonzero(abs(state) > _NOISE)
         return np.asarray(self.cuts[0] + np.einsum("t,tmn->mn", state[held], self.cuts[held + 1]))
-
-
-def height(cut: Floats, state: Floats) -> float:
-    return float(cut[0] + cut[1:] @ state)

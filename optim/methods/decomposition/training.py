@@ -17,7 +17,8 @@ _HIGHEST_PRICE = 1e5
 _STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
 """Irrational steps spread each year's samples evenly, without a random generator."""
 _UNLIKELY = 0.003
-_PROBED = np.array([0.1, 0.5, 0.97])
+_PROBES = {0.2: 0.45, 0.7: 0.45, 0.998: 0.1}
+"""Quantiles of the children, with their weights. The last has much cargo, which some fleets cannot carry."""
 _SPARED = 3.0
 """In tolerances: the error that all years' unsolved children may keep. A pass may end with four."""
 _LAGRANGIAN_WORK = 70_000.0
@@ -120,14 +121,14 @@ class Trainer:
         """
         family, odds = outlook.family, outlook.odds
         probes = _probes(odds)
-        cuts = self._solve(probes, states, stop)
+        cuts = self._solve(list(probes), states, stop)
         rest = sorted((child for child in odds if child not in probes), key=odds.__getitem__)
         spared, error = 0, 0.0
         if len(cuts) == len(probes):
-            state = states[probes[0]]
+            state = states[family.children[0]]
             known = dict(zip(family.children, family.lowest_known(state[np.newaxis]), strict=True))
-            excess = [max(height(known[child] - cuts[child], state), 0.0) for child in probes]
-            errors = np.mean(excess) * np.cumsum([0.0, *(odds[child] for child in rest)])
+            excess = sum(probes[child] * max(height(known[child] - cuts[child], state), 0) for child in cuts)
+            errors = excess * np.cumsum([0.0, *(odds[child] for child in rest)])
             spared = int(errors.searchsorted(_SPARED * self.tolerance / self.pieces.tree.years, "right")) - 1
             error = float(errors[spared])
         family.add_round(cuts | self._solve(sorted(rest[spared:]), states, stop), states)
@@ -185,7 +186,9 @@ class Trainer:
         return sample
 
 
-def _probes(odds: dict[int, float]) -> list[int]:
-    """Children spread by probability. A lattice's last has much cargo, which some fleets cannot carry."""
+def _probes(odds: dict[int, float]) -> dict[int, float]:
     children, totals = list(odds), np.cumsum(list(odds.values()))
-    return list(dict.fromkeys(children[at] for at in totals.searchsorted(_PROBED * totals[-1])))
+    weights: dict[int, float] = defaultdict(float)
+    for quantile, weight in _PROBES.items():
+        weights[children[totals.searchsorted(quantile * totals[-1])]] += weight
+    return weights
