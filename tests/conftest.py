@@ -1,3 +1,4 @@
+import gc
 import inspect
 from functools import partialmethod
 
@@ -12,3 +13,10 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# At the usual rate, searching all modules, tests and cached models for cycles takes 5% of the time.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()

@@ -7,6 +7,7 @@ output of the last block that was run. CONTRIBUTING.md has the conventions.
 import io
 import os
 import re
+import shlex
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -14,12 +15,16 @@ from pathlib import Path
 
 import pytest
 
+from tests.forked import is_ours, run_forked
 from tests.known import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE = re.compile(r"# file: (\S+)\n")
 EXIT = re.compile(r"# exits with (\d+)\n\Z")
+NEEDS_A_SHELL = re.compile(r"[$`|&;<>()*?~]")
+COLD_PAGES = ("explaining.md", "factors.md")
+"""These start `fleethorizon` and `python -m sim.replicate` as a user does. The rest skip the imports."""
 
 
 def has_examples(page):
@@ -27,7 +32,7 @@ def has_examples(page):
     return any(language in ("sh", "python", "text") for language, _ in blocks)
 
 
-def follow(markdown):
+def follow(markdown, is_cold=False):
     namespace, output = {}, None
     for language, text in BLOCK.findall(markdown):
         if named := FILE.match(text):
@@ -36,7 +41,7 @@ def follow(markdown):
         elif language == "python":
             output = run_python(text, namespace)
         elif language == "sh":
-            output = run_shell(text)
+            output = run_shell(text, is_cold)
         elif language == "text":
             assert output is not None, f"No block that is run comes before this output:\n{text}"
             assert is_excerpt(text, output), f"The page shows:\n{text}\nThe output is:\n{output}"
@@ -50,13 +55,28 @@ def run_python(code, namespace):
         return output.getvalue()
 
 
-def run_shell(script):
+def run_shell(script, is_cold):
+    commands = [shlex.split(line, comments=True) for line in script.replace("\\\n", "").splitlines()]
+    is_plain = not NEEDS_A_SHELL.search(script) and all(map(is_ours, commands))
+    status, output = run_in_turn(commands) if is_plain and not is_cold else run_in_sh(script)
+    expected = int(stated[1]) if (stated := EXIT.search(script)) else 0
+    assert status == expected, f"{script}\nexits with {status}:\n{output}"
+    return output
+
+
+def run_in_sh(script):
     done = subprocess.run(
         ["sh", "-ec", script], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8", check=False
     )
-    status = int(stated[1]) if (stated := EXIT.search(script)) else 0
-    assert done.returncode == status, f"{script}\nexits with {done.returncode}:\n{done.stdout}"
-    return done.stdout
+    return done.returncode, done.stdout
+
+
+def run_in_turn(commands):
+    status, output = 0, ""
+    while commands and not status:
+        status, printed = run_forked(commands.pop(0))
+        output += printed
+    return status, output
 
 
 def is_excerpt(shown, output):
@@ -78,13 +98,14 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Other tests have the other cores.
     monkeypatch.setenv("PYTHONIOENCODING", "utf-8")
 
 
 @pytest.mark.usefixtures("empty_folder")
 @pytest.mark.parametrize("page", [*filter(has_examples, PAGES)], ids=lambda page: page.name)
 def test_the_examples_run_and_print_what_the_page_shows(page):
-    follow(page.read_text(encoding="utf-8"))
+    follow(page.read_text(encoding="utf-8"), page.name in COLD_PAGES)
 
 
 @pytest.mark.usefixtures("empty_folder")
