@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from scenarios.tables.formulas import unescape_formula
 
@@ -25,6 +26,7 @@ def words(name: str) -> list[str]:
     return name.casefold().replace("_", " ").replace("-", " ").split()
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """Equal for names that differ only in letter case and spacing. `1-11` and `11-1` stay apart."""
     return _NEEDLESS_GAP.sub("", " ".join(words(name)))

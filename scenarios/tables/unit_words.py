@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 
 CURRENCIES = {
     **dict.fromkeys(("$", "us$", "usd"), "$"),
@@ -118,10 +119,15 @@ _TOKEN = re.compile(r"co2|rt43|m3|[^\W\d]+|\d+|[^\w\s.,:;'’\"`*()\[\]{}–—-
 
 def tokens(text: str) -> list[str]:
     """`kUSD p.a.` is k, usd, / and year."""
-    text = unicodedata.normalize("NFKC", text[:200]).casefold().replace("’", "'")
+    return list(_tokens(text[:200]))
+
+
+@lru_cache(maxsize=4096)
+def _tokens(text: str) -> tuple[str, ...]:
+    text = unicodedata.normalize("NFKC", text).casefold().replace("’", "'")
     for pattern, replacement in _PHRASES:
         text = pattern.sub(replacement, text)
-    return [token for token in _TOKEN.findall(text) if token not in _FILLERS]
+    return tuple(token for token in _TOKEN.findall(text) if token not in _FILLERS)
 
 
 def is_unit_word(token: str) -> bool:
