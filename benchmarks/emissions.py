@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import median
 
 import optim
+from benchmarks.tables import print_head, print_row
 from optim.model.template import template
 from scenarios import Case, change, load_case
 from scenarios.features.catalogue import EmissionKeys
@@ -43,13 +44,12 @@ def main() -> None:
     asked, europe = parser.parse_args(), load_case("europe")
     cases = europe, *(without_rules(europe, keeps_tree=keeps) for keeps in (True, False))
     seconds(europe, "flat:1")  # The imports.
-    print("| tree | `europe`, s | no fuels or rules, s | ratio | no regimes either, s | ratio |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
+    print_head(["tree"], ["`europe`, s", "no fuels or rules, s", "ratio", "no regimes either, s", "ratio"])
     for tree in asked.trees:
         runs = [[seconds(case, tree) for case in cases] for _ in range(asked.runs)]
         full, *plain = map(median, zip(*runs, strict=True))
-        ratios = " | ".join(f"{each:.2f} | {full / each:.1f}×" for each in plain)
-        print(f"| `{tree}` | {full:.2f} | {ratios} |", flush=True)
+        others = (cell for each in plain for cell in (f"{each:.2f}", f"{full / each:.1f}×"))
+        print_row(f"`{tree}`", f"{full:.2f}", *others)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from statistics import median
 from typing import Any
 
 import optim
+from benchmarks.tables import print_head, print_row
 from optim.model.template import template
 
 PLANS: tuple[tuple[str, str, dict[str, Any]], ...] = (
@@ -34,18 +35,15 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3)
     runs = parser.parse_args().runs
     seconds("bulk", "flat:1", {}, explain=True)  # The imports.
-    print("| case | tree | plan, s | with `--explain`, s | ratio |")
-    print("| --- | --- | ---: | ---: | ---: |")
+    print_head(["case", "tree"], ["plan, s", "with `--explain`, s", "ratio"])
     for case, tree, options in PLANS:
         pairs = [
             [seconds(case, tree, options, explain=asked) for asked in (False, True)] for _ in range(runs)
         ]
         plain, explained = map(median, zip(*pairs, strict=True))
         floors = "".join(f", `{name}` {floor / 1e6:.0f}M" for name, floor in options.items())
-        print(
-            f"| `{case}` | `{tree}`{floors} | {plain:.2f} | {explained:.2f} | {explained / plain:.1f}× |",
-            flush=True,
-        )
+        times = f"{plain:.2f}", f"{explained:.2f}", f"{explained / plain:.1f}×"
+        print_row(f"`{case}`", f"`{tree}`{floors}", *times)
 
 
 if __name__ == "__main__":

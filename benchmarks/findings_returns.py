@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from benchmarks.tables import print_head, print_row
 from optim.analysis.evaluation import against_the_means
 from optim.analysis.plan_figures import totals
 from optim.analysis.returns import yearly_growth
@@ -230,10 +231,9 @@ def main() -> None:
         columns = [column(topic, each, asked.seeds or topic.seeds, options) for each in topic.companies]
         found = dict.fromkeys(figure for cells in columns for figure in cells)
         figures = sorted(found, key=lambda figure: figure.startswith("chance"))
-        rows = [[figure, *(cells.get(figure, UNKNOWN) for cells in columns)] for figure in figures]
-        for row in ([name, *topic.companies], ["---"] * (len(columns) + 1), *rows):
-            print(f"| {' | '.join(row)} |")
-        print(flush=True)
+        print_head([name, *topic.companies])
+        for figure in figures:
+            print_row(figure, *(cells.get(figure, UNKNOWN) for cells in columns))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.tables import print_head, print_row
 from optim.analysis.curves import Curve, Point
 from optim.analysis.frontiers import frontier
 from optim.analysis.plan_figures import totals
@@ -106,9 +107,9 @@ def main() -> None:
     asked = parser.parse_args()
     options = OptionKeywords(gap=asked.gap, time_limit=asked.time_limit)
     columns = [column(EXPERIMENTS[name], options) for name in asked.names]
-    rows = [[figure, *(cells.get(figure, UNKNOWN) for cells in columns)] for figure in columns[0]]
-    for row in (["", *asked.names], ["---"] * (len(columns) + 1), *rows):
-        print(f"| {' | '.join(row)} |")
+    print_head(["", *asked.names])
+    for figure in columns[0]:
+        print_row(figure, *(cells.get(figure, UNKNOWN) for cells in columns))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.findings_returns import COMPANIES
+from benchmarks.tables import print_head, print_row
 from optim.options import LINEARISATIONS
 from optim.planning.solve import plan
 from optim.program.results import Plan
@@ -40,12 +41,11 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=42, help="Seconds for each solve.")
     parser.add_argument("--jobs", type=int, default=2)
     asked = parser.parse_args()
-    print("| company | method | seconds | ratio | ROCE | bound | gap |\n| --- | --- |" + " ---: |" * 5)
+    print_head(["company", "method"], ["seconds", "ratio", "ROCE", "bound", "gap"])
     with ProcessPoolExecutor(asked.jobs, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         solves = {(case, way): pool.submit(solve, case, way, asked) for case in asked.cases for way in WAYS}
         for (case, way), solving in solves.items():
-            row = [f"`{case}`", WAYS[way], *cells(solving.result(), solves[case, "auto"].result())]
-            print(f"| {' | '.join(row)} |", flush=True)
+            print_row(f"`{case}`", WAYS[way], *cells(solving.result(), solves[case, "auto"].result()))
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.tables import print_head, print_row
 from scenarios.case.load import load_case
 from scenarios.core import limits
 from scenarios.core.bundled import EXAMPLES
@@ -114,14 +115,14 @@ def main() -> None:
         "history": history,
     }
     with tempfile.TemporaryDirectory() as scratch:
-        print(f"| file | {sizes[0]:,} rows, s | {sizes[1]:,} rows, s | ratio |\n| --- | --: | --: | --: |")
+        print_head(["file"], [*(f"{rows:,} rows, s" for rows in sizes), "ratio"])
         for name, make in kinds.items():
             jobs = [make(Path(scratch, f"{make.__name__}-{rows}"), rows) for rows in sizes]
             small, large = (seconds(job, options.repeats) for job in jobs)
-            print(f"| {name} | {small:.3f} | {large:.3f} | {large / small:.1f} |", flush=True)
-        print("\n| past the limit on | refused after, s |\n| --- | --: |")
+            print_row(name, f"{small:.3f}", f"{large:.3f}", f"{large / small:.1f}")
+        print_head(["past the limit on"], ["refused after, s"])
         for name, job in refusals(Path(scratch)).items():
-            print(f"| {name} | {seconds(partial(refused, job), options.repeats):.3f} |")
+            print_row(name, f"{seconds(partial(refused, job), options.repeats):.3f}")
 
 
 if __name__ == "__main__":

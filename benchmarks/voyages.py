@@ -10,6 +10,7 @@ from functools import partial
 
 import pandas as pd
 
+from benchmarks.tables import print_head, print_row
 from scenarios.case.change import change
 from scenarios.case.load import load_case
 from scenarios.features import catalogue
@@ -33,9 +34,9 @@ COMPARISONS = (
 
 def print_table(rows: Iterable[dict[str, object]]) -> None:
     table = pd.DataFrame(rows)
-    for cells in (table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)):
-        print("| " + " | ".join(map(str, cells)) + " |")
-    print(flush=True)
+    print_head(table.columns)
+    for cells in table.itertuples(index=False):
+        print_row(*cells)
 
 
 def replication(case: str, policy: str, years: int) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 import optim
 import sim
+from benchmarks.tables import print_head, print_row
 from optim.methods.decomposition.search import Decomposition
 from optim.methods.method import Stopping
 from optim.planning.solve import pose
@@ -40,8 +41,9 @@ def policies(markets: int) -> None:
         "Standard deviation, plain over adjusted": f"{plain.trained.std() / adjusted.trained.std():.0f}×",
         "CPU time with training, over that of `20,20`": (f"{own / rival:.2f}× ({own:.0f} s, {rival:.0f} s)"),
     }
-    print("| `trained` | measured |\n| --- | ---: |")
-    print("\n".join(f"| {name} | {figure} |" for name, figure in rows.items()), flush=True)
+    print_head(["`trained`"], ["measured"])
+    for name, figure in rows.items():
+        print_row(name, figure)
 
 
 def _span(values: pd.Series) -> str:
@@ -60,22 +62,17 @@ def long_plans(seeds: int) -> None:
         ],
         "Seeded companies on thin margins": [small_company(seed) for seed in range(seeds)],
     }
-    print("| `long:12x7` | cases | median gap | largest gap | most seconds | each gap |")
-    print("| --- | ---: | ---: | ---: | ---: | --- |")
+    print_head(["`long:12x7`"], ["cases", "median gap", "largest gap", "most seconds", "each gap"])
     for name, cases in groups.items():
         plans = [optim.plan(case, "long:12x7") for case in cases]
         gaps = [float("inf") if plan.gap is None else plan.gap for plan in plans]
         slowest, each = max(plan.seconds for plan in plans), ", ".join(f"{gap:.1%}" for gap in gaps)
-        print(
-            f"| {name} | {len(cases)} | {median(gaps):.2%} | {max(gaps):.2%} | {slowest:.0f} | {each} |",
-            flush=True,
-        )
+        print_row(name, len(cases), f"{median(gaps):.2%}", f"{max(gaps):.2%}", f"{slowest:.0f}", each)
 
 
 def lagrangian_cuts(seeds: int) -> None:
     """The decomposition alone, with the cuts and without."""
-    print("| `3,3,3` on thin margins | cases | cuts | median gap | largest gap | mean seconds |")
-    print("| --- | ---: | --- | ---: | ---: | ---: |")
+    print_head(["`3,3,3` on thin margins"], ["cases", "cuts", "median gap", "largest gap", "mean seconds"])
     companies = [small_company(seed) for seed in range(seeds)]
     for has_options, name in ((False, "Contracted trades only"), (True, "With an optional trade")):
         cases = [case for case in companies if any(trade.optional for trade in case.trades) == has_options]
@@ -89,10 +86,7 @@ def lagrangian_cuts(seeds: int) -> None:
                 (time.perf_counter() - started) / len(cases),
                 "Lagrangian" if strengthens else "Benders",
             )
-            print(
-                f"| {name} | {len(cases)} | {cuts} | {median(gaps):.2%} | {max(gaps):.2%} | {pace:.1f} |",
-                flush=True,
-            )
+            print_row(name, len(cases), cuts, f"{median(gaps):.2%}", f"{max(gaps):.2%}", f"{pace:.1f}")
 
 
 def main() -> None:
