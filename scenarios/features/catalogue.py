@@ -161,7 +161,8 @@ TABLES: dict[str, type[Record]] = {
 }
 """The record of each table, by the name of its file and of its field in a case."""
 REQUIRED_TABLES = ("classes", "fleet")
-LATER_TABLES = tuple(TABLES)[5:]
+_FIRST_TABLES = (*REQUIRED_TABLES, "trades", "distances", "trade_changes")
+LATER_TABLES = tuple(name for name in TABLES if name not in _FIRST_TABLES)
 """Those that came after the first release. An old case may hold something else under such a name."""
 DESCRIPTIVE = ("fuels", *cii.CiiColumns.model_fields)
 """Columns of the classes that a case with no emission rules may have for its own sake, and in any form."""
