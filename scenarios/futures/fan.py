@@ -88,10 +88,6 @@ class FactorProcess:
             return [(now, 1.0)]
         return [(each, 1 / len(sample)) for each in self._market.after(now, self._elapsed + year - 1, sample)]
 
-    def draw(self, now: MarketState, year: int, quantile: float) -> MarketState:
-        branches = self.branches(now, year)
-        return branches[min(int(quantile * len(branches)), len(branches) - 1)][0]
-
 
 def _draw_years(settings: FanSettings, draws: int) -> list[int]:
     first, uncertain = settings.known_years + 1, settings.years - settings.known_years

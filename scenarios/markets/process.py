@@ -37,11 +37,18 @@ class MarketProcess(Protocol):
     def branches(self, now: MarketState, year: int) -> Branches:
         """What a tree shows of next year."""
 
+
+class DrawnProcess(Protocol):
+    """A market that moves by one uniform draw a year."""
+
+    @property
+    def today(self) -> MarketState: ...
+
     def draw(self, now: MarketState, year: int, quantile: float) -> MarketState:
         """What happens next year. A uniform `quantile` gives a sample."""
 
 
-def draw_path(process: MarketProcess, quantiles: Iterable[float]) -> list[MarketState]:
+def draw_path(process: DrawnProcess, quantiles: Iterable[float]) -> list[MarketState]:
     """The markets of years 1, 2, …, one for each quantile."""
     path = [process.today]
     for year, quantile in enumerate(quantiles, 1):
@@ -143,6 +150,3 @@ class GivenPath:
 
     def branches(self, now: MarketState, year: int) -> Branches:
         return [(self.markets[year], 1.0)]
-
-    def draw(self, now: MarketState, year: int, quantile: float) -> MarketState:
-        return self.markets[year]

@@ -9,11 +9,9 @@ import optim
 from optim.options import Effort
 from scenarios import load_case
 from scenarios.case.terms import economy_of
-from scenarios.futures.fan import FactorProcess
 from scenarios.markets.process import MarketState, StatusProcess, draw_path
 from scenarios.markets.tree import grow_tree
 from sim.policies.hindsight import Hindsight
-from sim.policies.replace_at_age import ReplaceAtAge
 from sim.world.simulation import simulate_path
 
 
@@ -43,12 +41,3 @@ def test_the_status_is_drawn_with_the_odds_that_its_tree_shows():
     draws = Counter(int(5 * process.draw(process.today, 1, q).status) for q in np.arange(0.5, 2000) / 2000)
     for market, odds in process.branches(process.today, 1):
         assert draws[int(5 * market.status)] / 2000 == approx(odds, abs=1e-3)
-
-
-def test_a_path_of_factors_is_a_scenario_of_their_fan_and_can_be_lived_through():
-    case = load_case("roro-small")
-    process, years = FactorProcess(case, (4,)), case.settings.fan.years
-    path = draw_path(process, [0.6] * years)
-    leaves = [node.multipliers for node in grow_tree("fan", process, years).nodes if not node.children]
-    assert leaves.index(path[-1].multipliers) == 2
-    assert simulate_path(case, ReplaceAtAge(), path).years[-1].terms.multipliers == path[-1].multipliers
