@@ -16,5 +16,5 @@ def test_no_two_classes_have_one_name():
 
 def test_every_feature_is_listed_and_has_its_rows():
     declared = {file.stem for file in (ROOT / "scenarios" / "features").glob("[!_]*.py")}
-    assert declared - {"feature", "catalogue"} == {feature.name for feature in FEATURES}
+    assert declared - {"feature", "reading", "catalogue"} == {feature.name for feature in FEATURES}
     assert all((ROOT / "optim" / "model" / f"{each.name}.py").is_file() == each.has_rows for each in FEATURES)

@@ -11,8 +11,8 @@ from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError, Loss, suggest
 from scenarios.core.records import Record
 from scenarios.features.catalogue import TABLES, Settings, multiplier_names
-from scenarios.features.feature import Reading
 from scenarios.features.places import without_assumed_places
+from scenarios.features.reading import Reading
 from scenarios.markets.factors import fan_settings
 from scenarios.tables.cells import CellReader
 from scenarios.tables.columns import SPREAD, Column, columns_of

@@ -9,7 +9,7 @@ from scenarios.case.emissions import caveats
 from scenarios.case.schema import Case
 from scenarios.case.terms import todays_terms
 from scenarios.features.catalogue import FEATURES, Settings, multiplier_names
-from scenarios.features.feature import Reading
+from scenarios.features.reading import Reading
 from scenarios.markets.factor_faults import fan_faults
 from scenarios.tables.names import Names
 from scenarios.tables.records import RecordTable

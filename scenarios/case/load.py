@@ -16,8 +16,8 @@ from scenarios.features.catalogue import (
     TABLES,
     Settings,
 )
-from scenarios.features.feature import Reading
 from scenarios.features.places import stand_ins
+from scenarios.features.reading import Reading
 from scenarios.tables.columns import SPREAD
 from scenarios.tables.records import RecordTable, read_forgiving, read_records, table_columns
 from scenarios.tables.settings import Document, make_settings, read_document

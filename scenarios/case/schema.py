@@ -23,11 +23,11 @@ from scenarios.features.catalogue import (
     Trade,
 )
 from scenarios.features.daily_rates import YEARLY
-from scenarios.features.feature import Assumptions
 from scenarios.features.fuels import FuelRow
 from scenarios.features.market import TrendYear
 from scenarios.features.payments import Payment
 from scenarios.features.period_charters import PeriodCharter
+from scenarios.features.reading import Assumptions
 from scenarios.features.retrofits import Retrofit
 from scenarios.features.trades import Distance, TradeChange
 from scenarios.features.values import QuotedValue

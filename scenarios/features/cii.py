@@ -10,7 +10,8 @@ from pydantic import field_validator
 from scenarios.core.lines import on_line
 from scenarios.core.records import Amount, CalendarYear, Positive, Record, Share, unit
 from scenarios.core.regulations import by_year, regulations
-from scenarios.features.feature import BaseTerms, Feature, Quantity, Reading
+from scenarios.features.feature import BaseTerms, Feature, Quantity
+from scenarios.features.reading import Reading
 from scenarios.tables.names import Names
 from scenarios.tables.spelling import listed, quoted, words
 

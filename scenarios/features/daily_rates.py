@@ -8,7 +8,8 @@ from pydantic import model_validator
 
 from scenarios.core.doubts import daily_rate_doubts, yearly_rate_doubts
 from scenarios.core.records import Amount, Record, unit
-from scenarios.features.feature import Feature, Reading
+from scenarios.features.feature import Feature
+from scenarios.features.reading import Reading
 
 YEARLY = {
     "opex_per_day": "opex",

@@ -10,8 +10,9 @@ from scenarios.core.errors import Loss
 from scenarios.core.records import Amount, CalendarYear, Record, Share, unit
 from scenarios.core.regulations import by_year, in_force, regulations
 from scenarios.core.scope import Scope
-from scenarios.features.feature import Feature, Reading
+from scenarios.features.feature import Feature
 from scenarios.features.fuels import Fuel, FuelTerms
+from scenarios.features.reading import Reading
 from scenarios.tables.names import Names
 from scenarios.tables.settings import Document
 from scenarios.tables.source import Source

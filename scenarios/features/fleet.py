@@ -20,11 +20,11 @@ from scenarios.features.feature import (
     Label,
     Limit,
     Quantity,
-    Reading,
     Stated,
     StateKind,
     stated_limit,
 )
+from scenarios.features.reading import Reading
 from scenarios.tables.names import check_unique
 from scenarios.tables.ship_names import each_ship_once
 from scenarios.tables.spelling import listed

@@ -14,7 +14,8 @@ from scenarios.core.fuel_factors import FACTORS, BuiltInFuel, built_in_fuels
 from scenarios.core.records import Amount, Name, Positive, Record, Share, unit
 from scenarios.core.scope import Scope
 from scenarios.core.state import Cohort
-from scenarios.features.feature import THOUSAND, BaseTerms, Feature, Figure, Label, Quantity, Reading
+from scenarios.features.feature import THOUSAND, BaseTerms, Feature, Figure, Label, Quantity
+from scenarios.features.reading import Reading
 from scenarios.tables.names import check_unique, names_in, respell
 from scenarios.tables.spelling import fold, listed, quoted
 

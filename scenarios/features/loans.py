@@ -18,10 +18,10 @@ from scenarios.features.feature import (
     Label,
     Limit,
     Opening,
-    Reading,
     StateKind,
     label_of,
 )
+from scenarios.features.reading import Reading
 from scenarios.features.retrofits import kin
 from scenarios.features.ship_trading import LEAVING
 from scenarios.tables.spelling import listed

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 from scenarios.core.limits import MAX_ODDS_MISS
 from scenarios.core.lines import on_line
 from scenarios.core.records import Amount, CalendarYear, Record, unit
-from scenarios.features.feature import BaseTerms, Feature, Reading
+from scenarios.features.feature import BaseTerms, Feature
+from scenarios.features.reading import Reading
 from scenarios.markets.regimes import Regime
 from scenarios.tables.names import Names
 from scenarios.tables.spelling import fold, listed, quoted

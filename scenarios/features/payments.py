@@ -6,7 +6,8 @@ from typing import Any
 from scenarios.core.doubts import small_figures
 from scenarios.core.records import Amount, CalendarYear, CaseLike, Record, unit
 from scenarios.core.state import Contract, Due
-from scenarios.features.feature import Feature, Reading
+from scenarios.features.feature import Feature
+from scenarios.features.reading import Reading
 
 _FAR_AHEAD = 50
 

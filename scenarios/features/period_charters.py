@@ -22,11 +22,11 @@ from scenarios.features.feature import (
     Limit,
     Opening,
     Quantity,
-    Reading,
     StateKind,
     decision_of,
 )
 from scenarios.features.fleet import is_last_year, present_value
+from scenarios.features.reading import Reading
 from scenarios.features.ship_trading import afloat_next_year
 
 Ships = Annotated[int, Field(ge=0, le=100_000)]

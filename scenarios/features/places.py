@@ -8,7 +8,8 @@ from typing import Any
 from scenarios.core.errors import Loss
 from scenarios.core.records import Name, Record, unit
 from scenarios.features.ets import Places
-from scenarios.features.feature import Assumptions, Feature, Reading
+from scenarios.features.feature import Feature
+from scenarios.features.reading import Assumptions, Reading
 from scenarios.features.trades import Distance
 from scenarios.tables.settings import Document
 from scenarios.tables.spelling import fold

@@ -10,8 +10,9 @@ from pydantic import Field
 from scenarios.core.doubts import CHEAPEST_SHIP, small_figures
 from scenarios.core.records import Amount, Name, Record, unit
 from scenarios.core.state import Cohort
-from scenarios.features.feature import Action, Dealing, Feature, Label, Limit, Reading, Stated, stated_limit
+from scenarios.features.feature import Action, Dealing, Feature, Label, Limit, Stated, stated_limit
 from scenarios.features.fleet import FleetTerms, is_last_year
+from scenarios.features.reading import Reading
 from scenarios.features.ship_trading import Age
 from scenarios.tables.names import names_in, respell
 

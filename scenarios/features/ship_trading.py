@@ -10,9 +10,10 @@ from pydantic import Field
 
 from scenarios.core.records import Amount, CalendarYear, CaseLike, Record, Share, unit
 from scenarios.core.state import Cohort
-from scenarios.features.feature import Action, Dealing, Feature, Label, Limit, Quantity, Reading
+from scenarios.features.feature import Action, Dealing, Feature, Label, Limit, Quantity
 from scenarios.features.fleet import FleetTerms, is_last_year, market_limits, present_value
 from scenarios.features.instalments import payment_shares
+from scenarios.features.reading import Reading
 
 Age = Annotated[int, Field(ge=0, le=200)]
 

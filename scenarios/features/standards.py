@@ -13,8 +13,9 @@ from pydantic import model_validator
 from scenarios.core.records import Amount, CalendarYear, Name, Record, unit
 from scenarios.core.regulations import by_year, in_force, regulations
 from scenarios.core.scope import FULL, HALF, Scope
-from scenarios.features.feature import Feature, Quantity, Reading
+from scenarios.features.feature import Feature, Quantity
 from scenarios.features.fuels import Burn, Fuel, FuelTerms, fuels_in_use, fuels_of
+from scenarios.features.reading import Reading
 from scenarios.tables.names import Names
 from scenarios.tables.spelling import fold, quoted
 

@@ -10,7 +10,8 @@ from pydantic import Field
 
 from scenarios.core.errors import Fault
 from scenarios.core.records import Amount, CalendarYear, Name, Positive, Record, Share, unit
-from scenarios.features.feature import BaseTerms, Feature, Reading
+from scenarios.features.feature import BaseTerms, Feature
+from scenarios.features.reading import Reading
 from scenarios.tables.names import Names, check_unique, names_in, respell
 from scenarios.tables.records import RecordTable
 from scenarios.tables.source import Source

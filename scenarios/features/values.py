@@ -10,9 +10,10 @@ from scenarios.core.doubts import CHEAPEST_SHIP, small_figures
 from scenarios.core.lines import on_line
 from scenarios.core.records import Amount, CaseLike, Name, Record, unit
 from scenarios.core.state import Cohort
-from scenarios.features.feature import Feature, Reading
+from scenarios.features.feature import Feature
 from scenarios.features.fleet import FleetTerms, discount, present_value
 from scenarios.features.instalments import payment_shares
+from scenarios.features.reading import Reading
 from scenarios.features.ship_trading import ORDER, SELL
 
 
