@@ -19,7 +19,7 @@ from benchmarks.peer_picture import picture
 from benchmarks.peer_results import OURS, Run, faults
 from benchmarks.tables import print_head, print_row
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 _GRACE = 15
 """Seconds past the limit, for imports and for a solver to stop by itself."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -66,8 +66,8 @@ def measure(question: Question, solver: str, limit: float, core: int | None = No
         started = time.perf_counter()
         process = subprocess.Popen(
             [sys.executable, "-m", "benchmarks.peer_solvers", *arguments],
-            cwd=ROOT,
-            env=os.environ | _ONE_THREAD,
+            cwd=folder,  # mpi-sppy leaves a log there.
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": str(ROOT)},
             stdout=subprocess.DEVNULL,
         )
         if core is not None:
