@@ -2,8 +2,11 @@ import gc
 import inspect
 from functools import partialmethod
 
+import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
+
+from optim.user_code import identity
 
 # Before click 8.2, a runner mixes standard error into standard output unless it is told not to.
 if "mix_stderr" in inspect.signature(CliRunner).parameters:
@@ -20,3 +23,12 @@ gc.set_threshold(50_000)
 
 def pytest_collection_finish():
     gc.freeze()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def policies_are_not_made_of_all_tests():
+    """A study reads every file of each package that its policy imports. For `tests` that takes a second."""
+    find = identity._spec_of
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(identity, "_spec_of", lambda name: None if name == "tests" else find(name))
+        yield

@@ -16,6 +16,7 @@ from scenarios import InputError, change, load_case
 from scenarios.features.feature import Label
 from tests.own_rules import Cap, co2_cap, deals_in_all, no_sales, one_order_a_year, yard_fee
 from tests.random_cases import random_case
+from tests.seeds import slow
 
 METHODS = ["auto", "extensive", "decomposition"]
 
@@ -102,7 +103,7 @@ def test_a_rule_reads_the_calendar_and_the_market():
     assert tiny(levy).npv == approx(8.3e6 - 3 * 1e5 * (0.25 + 2.25) / 2)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 2, 3, *slow([1])])
 @pytest.mark.parametrize(
     "question",
     [
@@ -123,7 +124,7 @@ def test_rules_equal_the_inputs_that_say_the_same(seed, question):
     assert (ruled.status, ruled.objective) == (stated.status, approx(stated.objective, rel=1e-6))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 3, 4, 5, *slow([1, 2])])
 def test_the_decomposition_brackets_the_optimum_under_rules_with_states(seed):
     case = random_case(seed)
     rules = [partial(co2_cap, free=0.9 * optim.plan(case, "flat:1", gap=0.05).co2, price=200), deals_in_all]

@@ -7,6 +7,7 @@ from tests.known import CASES, expected
 from tests.owners.owner_files import Owner, read_rows
 from tests.owners.random_owners import random_owner
 from tests.owners.second_method import best_npv
+from tests.seeds import slow
 
 TREES = ("2,2", "mean:4", "flat:2", "tree.csv")
 
@@ -57,7 +58,7 @@ def test_plans_agree_with_the_second_method(seed, tmp_path):
     assert_agrees(random_owner(seed, tmp_path), TREES[seed % 4])
 
 
-@pytest.mark.parametrize("seed", range(100, 108))
+@pytest.mark.parametrize("seed", [*range(100, 104), *slow(range(104, 108))])
 @pytest.mark.parametrize("kind", ["cash", "reserve"])
 def test_they_agree_under_a_floor(seed, kind, tmp_path):
     folder, spec = random_owner(seed, tmp_path, min_balance=False), TREES[seed % 4]

@@ -22,6 +22,7 @@ from sim.checks.capacity import by_trade, by_year, capacity_doubts
 from tests import known
 from tests.brute_force import every_plan
 from tests.random_cases import capped_case
+from tests.seeds import slow
 
 CAP, FIRST, LAST = (f"classes.Coaster.{name}" for name in ("max_fleet", "first_year", "last_year"))
 LEAD, HIRED = "classes.Coaster.lead_time", "classes.Coaster.max_charter_in"
@@ -82,9 +83,7 @@ def test_an_order_that_arrives_after_the_horizon_is_not_capped():
     assert optim.plan(tiny({CAP: 1, LEAD: 2}, on_order=[(2028, 3)]), "flat:1").status == "optimal"
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(3), *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 60))]
-)
+@pytest.mark.parametrize("seed", [*range(3), *slow(range(3, 60))])
 def test_every_method_agrees_with_enumeration(seed):
     case = capped_case(seed, classes=1, trades=2, deals=1)
     tree = build_tree(case, ["mean:3", "mean:2", "2,1"][seed % 3])

@@ -16,6 +16,7 @@ from scenarios import InputError, change, load_case
 from scenarios.features.feature import decision_of, label_of
 from tests.owners.random_owners import random_owner
 from tests.random_cases import random_case
+from tests.seeds import slow
 
 STEP = 2_000
 READS = {"order": "orders", "buy": "purchases", "sell": "sales", "scrap": "scrappings"}
@@ -125,7 +126,7 @@ def paying_at_once(seed):
     return change(random_case(seed, trades=2), keys)
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 12))])
+@pytest.mark.parametrize("seed", [0, *slow(range(3, 12))])
 def test_a_fee_just_inside_keeps_the_decision_and_one_just_outside_changes_it(seed):
     case = paying_at_once(seed)
     plan = explained(case, "2,1")
@@ -161,7 +162,7 @@ def test_the_runner_up_is_the_best_of_all_plans_that_differ():
     assert plan.explanation.runner_up.npv == approx(max(v for v in values if v is not None), abs=1)
 
 
-@pytest.mark.parametrize("seed", [12, *(pytest.param(s, marks=pytest.mark.slow) for s in (1, *range(4, 12)))])
+@pytest.mark.parametrize("seed", [12, *slow([1, *range(4, 12)])])
 def test_an_owner_s_prices_hold_with_loans_charters_and_a_budget(seed, tmp_path):
     """Seed 12 takes two offers of one class and length."""
     case = random_owner(seed, tmp_path)

@@ -8,11 +8,12 @@ import pytest
 from scenarios.case.load import load_case
 from sim.policies.replace_at_age import ReplaceAtAge
 from tests.known import folder
+from tests.seeds import slow
 from tests.sim.voyages.audit import audit
 from tests.sim.voyages.companies import Whims, random_company, sail
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(8), *slow(range(8, 12))])
 def test_random_companies_pass_the_audit(seed):
     draws, case = random.Random(seed), random_company(seed)
     rules = {"start_window": draws.choice([0, 10, 60, 365]), "separation": draws.choice([0, 0.5, 1])}

@@ -23,6 +23,7 @@ from sim.world.simulation import simulate_path
 from tests.brute_force import every_plan
 from tests.optim.planning.test_caps import CAP, CHEAP_SPACE, FIRST, LAST, LEAD, SAVING, SPACE, tiny
 from tests.random_cases import capped_case
+from tests.seeds import slow
 from tests.sim.world.test_simulation import Script
 from tests.simulating import live_through
 
@@ -151,7 +152,7 @@ def breaches(case, ledger):
             yield year, "budget"
 
 
-@pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 20))])
+@pytest.mark.parametrize("seed", [1, *slow(range(2, 20))])
 def test_the_ledgers_of_random_companies_keep_the_limits(seed):
     case = change(capped_case(seed, classes=2 - seed % 2, trades=2), {"instalments": 1})
     policies = ["replace-at-age age=12", "flat:1", "2,2", "trained points=3 passes=4", "hindsight"]
@@ -161,7 +162,7 @@ def test_the_ledgers_of_random_companies_keep_the_limits(seed):
         assert list(breaches(case, study.ledger(policy, 0))) == []
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 20))])
+@pytest.mark.parametrize("seed", [0, *slow(range(2, 20))])
 def test_hindsight_lives_out_the_best_plan_of_an_enumeration(seed):
     case = change(capped_case(seed, classes=1, trades=2, deals=1), {"classes.*.lead_time": 1})
     path = sample_path(case, 3, seed, 0)
