@@ -8,6 +8,10 @@ from benchmarks.peer_results import OURS, Run
 _WIDTH, _MARGIN, _ROW = 760, 20, 26
 _BARS_START, _LONGEST_BAR = 205, 330
 _NAMES = {"HiGHS": "HiGHS, extensive form", "SCIP": "SCIP, extensive form", "mpi-sppy": "mpi-sppy, L-shaped"}
+_CAPTIONS = {
+    ("liner", "10,10,10"): "A liner company, 1,000 scenarios in four stages",
+    ("roro", "tree.csv"): "A ro-ro company, 100 scenarios in two stages",
+}
 _STYLE = """
 svg { --paper: #fff; --ink: #1f2328; --faint: #59636e; --ours: #0969da; --peer: #9aa4af; }
 @media (prefers-color-scheme: dark) {
@@ -30,7 +34,8 @@ def picture(runs: list[Run]) -> str:
     parts = [_text(_MARGIN, y, title, "title")]
     for (case, tree, gap), group in groupby(runs, lambda run: run.question):
         y += _ROW + 10
-        parts.append(_text(_MARGIN, y, f"{case} with the tree {tree}, to {gap * 100:g}%", "faint"))
+        caption = _CAPTIONS.get((case, tree), f"{case} with the tree {tree}")
+        parts.append(_text(_MARGIN, y, f"{caption}, to {gap * 100:g}%", "faint"))
         for run in sorted(group, key=lambda run: (not run.is_solved, run.seconds)):
             y += _ROW
             parts += _bar(run, runs, y, max(run.seconds * scale, 1.0))
