@@ -22,7 +22,7 @@ _WARM: HighsOptions = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1
 _PATIENT_NODES = 300
 _TALL: HighsOptions = {"presolve": "on"}
 _TALL_ROWS = 120
-"""With more rows, a presolved first solve and steepest edges save up to a quarter."""
+"""With more rows, a presolved first solve and steepest edges save up to a quarter, but not under a floor."""
 _EASIER = {name: state.eases for name, state in STATES.items()}
 """A piece may overstep a part of the state that is a limit, at a price."""
 _NOISE = 1e-7
@@ -59,7 +59,7 @@ class Piece:
         if outlook:
             outlook.attach(stack.spare, stack.exit_columns)
             program.gain[stack.spare] = outlook.group_odds
-        options = _TALL if stack.height > _TALL_ROWS else _WARM
+        options = _TALL if stack.height > _TALL_ROWS and not formulation.tracking.dues else _WARM
         self.solver = Solver(replace(program, offset=0.0), relax=True, options=options)
         self._gain, self.offset = program.gain, program.offset
         self.integers = np.flatnonzero(program.integer).astype(np.int32)

@@ -95,7 +95,7 @@ def test_the_chance_is_that_of_the_paths(merged, quantile):
 
 
 def test_of_too_many_paths_a_sample_gives_a_close_estimate_that_says_so(monkeypatch):
-    case = change("liner", {"opening_cash": 0})
+    case = change("liner", {"opening_cash": 10e6, "market.status": 0.15})
     exact, tally = solve_in_full(*pose(case, "8,8,8,8", {"method": "decomposition", "gap": 0.05}))
     monkeypatch.setattr(module, "_MOST_PATHS", 100)
     estimate = module.worst_cash(tally)
