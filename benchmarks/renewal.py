@@ -1,4 +1,4 @@
-"""The renewal solvers side by side. Each solve runs cold, in a process of its own, on one thread."""
+"""The renewal solvers side by side. Each solve runs cold, in a process of its own."""
 
 import argparse
 import multiprocessing
@@ -13,6 +13,7 @@ import numpy as np
 
 import optim
 import scenarios
+from benchmarks.tables import print_head, print_row
 from optim.solver.highs import Solver
 from scenarios.case.schema import Case
 
@@ -28,6 +29,7 @@ class Timing:
     in_highs: float
     megabytes: float
     outcome: str
+    exactly: object
 
 
 def _timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> Timing:
@@ -36,7 +38,8 @@ def _timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> Timing:
     result = call(*arguments, **options)
     seconds = time.perf_counter() - started
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return Timing(seconds, sum(in_highs) / seconds, megabytes, _describe(result))
+    exactly = [getattr(result, name, None) for name in ("objective", "bound", "decisions")]
+    return Timing(seconds, sum(in_highs) / seconds, megabytes, _describe(result), exactly)
 
 
 def _watch_highs() -> list[float]:
@@ -79,16 +82,10 @@ def measure(
     **options: Any,
 ) -> Timing:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        timing = pool.submit(_timed, call or optim.plan, case, tree, **options).result()
+        timing = pool.submit(_timed, call or optim.plan, case, tree, **{"jobs": 1} | options).result()
     ratio = f"{timing.seconds / base.seconds:.3f}" if base else "1"
-    cells = (
-        f"{timing.seconds:.2f}",
-        ratio,
-        f"{timing.in_highs:.0%}",
-        f"{timing.megabytes:.0f}",
-        timing.outcome,
-    )
-    print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    in_highs = f"{timing.in_highs:.0%}" if options.get("jobs", 1) == 1 else "–"
+    print_row(name, f"{timing.seconds:.2f}", ratio, in_highs, f"{timing.megabytes:.0f}", timing.outcome)
     return timing
 
 
@@ -109,9 +106,16 @@ def risk(limit: float) -> None:
     measure("ten-point frontier, against `auto`", base, call=optim.frontier, points=10, **roro)
 
 
-def scenario_count(_limit: float) -> None:
-    base = measure("`fan:100`", None, "roro", "fan:100", gap=0.01)
-    measure("`fan:1000`", base, "roro", "fan:1000", gap=0.01)
+def cores(_limit: float) -> None:
+    roro = {"case": "roro", "tree": "fan:1000", "gap": 0.01}
+    alone = measure("`fan:1000` on one core", None, **roro)
+    shared = measure("`fan:1000` on two", alone, jobs=2, **roro)
+    if alone.exactly != shared.exactly:
+        raise SystemExit("The two plans differ.")
+
+
+def many_scenarios(_limit: float) -> None:
+    measure("`fan:10000` on two cores", None, "roro", "fan:10000", gap=0.01, jobs=2)
 
 
 def returns(_limit: float) -> None:
@@ -162,7 +166,8 @@ def grown_liner(classes: int, trades: int) -> Case:
 PARTS = {
     "lattices": lattices,
     "risk": risk,
-    "scenarios": scenario_count,
+    "cores": cores,
+    "scenarios": many_scenarios,
     "returns": returns,
     "owner": owner,
     "growth": growth,
@@ -177,7 +182,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=120, help="Seconds for the slow methods.")
     arguments = parser.parse_args()
     for part in arguments.parts or PARTS:
-        print(f"\n| {part} | seconds | ratio | in HiGHS | peak MB | result |\n|{' --- |' * 6}", flush=True)
+        print_head([part, "seconds", "ratio", "in HiGHS", "peak MB", "result"])
         PARTS[part](arguments.limit)
 
 

@@ -62,7 +62,7 @@ class Pieces:
 
         Large ones are worked on at once, unless `in_turn`. Each is still built while its result is used.
         """
-        if in_turn or len(children) < 2 or self._entries(children[0]) < _LARGE:
+        if in_turn or len(children) < 2 or not self.is_large(children[0]):
             for child, before in zip(children, [None, *children], strict=False):
                 yield child, work(self._ready(child, before))
                 self._keep_or_put_away(child)
@@ -72,6 +72,10 @@ class Pieces:
             for child, result in zip(wave, map_on_threads(work, ready), strict=True):
                 yield child, result
                 self._keep_or_put_away(child)
+
+    def is_large(self, first: int) -> bool:
+        """Whether the pieces of its family are."""
+        return self._entries(self.split.family_of(first).children[0]) >= _LARGE
 
     def _waves(self, children: Sequence[int]) -> Iterator[dict[int, int | None]]:
         if all(child in self._put_away or child in self._kept for child in children):

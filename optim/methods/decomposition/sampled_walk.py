@@ -44,8 +44,9 @@ class SampledWalk(Walk):
     def _start(self) -> Arrivals:
         return Arrivals([0], [1.0], list(range(len(self._paths))))
 
-    def _check_size(self, first: int) -> None:
+    def _is_too_large(self, first: int) -> bool:
         """No year has more states than there are samples."""
+        return False
 
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
         """No extensive form can take over here, so a dead end for whole ships must be steered clear of."""

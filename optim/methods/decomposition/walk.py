@@ -1,6 +1,6 @@
 """Valuing today's decisions exactly: whole ships at every node of every scenario, equal states merged."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -51,7 +51,8 @@ class Walk:
         while self._waiting:
             family = self._pieces.split.family_of(min(self._waiting))
             waiting = [child for child in family.children if child in self._waiting]
-            for first, found in self._pieces.each(waiting, self._round_all):
+            rounded = self._pieces.each(waiting, self._round_all)
+            for first, found in rounded:
                 for arrivals, values, overstep in found:
                     if values is None:
                         is_whole = False
@@ -59,14 +60,19 @@ class Walk:
                         self._record(self._pieces[first], values, arrivals)
                         self._overstepped += sum(arrivals.odds) * overstep
                 del self._waiting[first]
-                self._check_size(first)
+                if self._is_too_large(first):
+                    if self._pieces.is_large(first):
+                        deque(
+                            rounded, 0
+                        )  # Threads may be ahead, and what follows must not depend on how far.
+                    raise TooManyStatesError
         steps = root.stack.steps(root_values)
         return Tally(self._pieces.formulation, self._visits, steps) if is_whole else None
 
     def _start(self) -> Arrivals:
         return Arrivals([0], [1.0])
 
-    def _check_size(self, first: int) -> None:
+    def _is_too_large(self, first: int) -> bool:
         """In a lattice, each later year has at least the states that wait for the next one."""
         tree = self._pieces.tree
         count = len(tree.nodes)
@@ -75,8 +81,7 @@ class Walk:
             for node, states in self._waiting.items():
                 year = tree.nodes[node].year
                 count += len(states) * (1 + (tree.years - year if year > today else 0))
-        if count > MOST_VISITS:
-            raise TooManyStatesError
+        return count > MOST_VISITS
 
     def _round_all(self, first: int) -> list[tuple[Arrivals, Floats | None, float]]:
         """For each state that reaches a piece, its plan and by how much that oversteps the floors."""
