@@ -99,8 +99,8 @@ class Extensive:
         program, column = self.program(Goal(), limits), self.stack.floor_columns[kind]
         program.lower[column], program.upper[column] = -math.inf, math.inf
         only_floor = (np.arange(self.stack.width) == column).astype(float)
-        effort = {"mip_max_nodes": _FLOOR_NODES} if stop.gap else {}
-        result = self._search(replace(program, gain=only_floor, offset=0.0), stop, known, effort)
+        effort = replace(stop, nodes=_FLOOR_NODES) if stop.gap else stop
+        result = self._search(replace(program, gain=only_floor, offset=0.0), effort, known, {})
         if result.values is None:
             return Outcome(bound=result.bound, timed_out=stop.seconds_left() == 0)
         # With the ships settled, sailing every year at its best can only add cash.
@@ -133,10 +133,9 @@ class Extensive:
         # The fleet is whole whenever the decisions are. Branching on it shortens a proof, but delays a plan.
         integer = program.integer | self._fleet_columns() if known or not stop.gap else program.integer
         start = self._start(known) if known and not self.formulation.problem.foresight else None
-        limit = {} if stop.nodes is None else {"mip_max_nodes": stop.nodes}
-        solver = Solver(replace(program, integer=integer), options={**limit, **options})
+        solver = Solver(replace(program, integer=integer), options=options)
         _log.info("Extensive form: %d rows, %d columns, %d whole", *program.matrix.shape, integer.sum())
-        found = solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left(), start)
+        found = solver.solve_mip(stop.gap, stop.abs_gap, stop.seconds_left(), start, nodes=stop.nodes)
         _log.info(
             "Extensive form: %s, best plan %.3f, bound %.3f", found.status, found.objective, found.bound
         )

@@ -239,9 +239,13 @@ class Solver:
         time_limit: float | None = None,
         start: Floats | None = None,
         *,
+        nodes: int | None = None,
         last_resort: bool = False,
     ) -> MipResult:
-        """Search until either gap is met. Integers come back rounded. No interrupt ends a `last_resort`."""
+        """Search until either gap is met, or for so many `nodes`. No interrupt ends a `last_resort`.
+
+        Integers come back rounded.
+        """
         if not self._integer.any():
             return self._lp_as_mip(time_limit)
         highs = self._highs
@@ -249,6 +253,8 @@ class Solver:
         self.set_options(
             {"mip_rel_gap": float(gap), "mip_abs_gap": float(abs_gap), "time_limit": float(limit)}
         )
+        if nodes is not None:
+            self.set_options({"mip_max_nodes": nodes})
         if start is not None:
             known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             _check(highs.setSolution(len(known), known, start[known]))

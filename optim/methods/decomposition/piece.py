@@ -270,9 +270,7 @@ class Piece:
     ) -> MipResult:
         """Leave it to HiGHS, where the short search was not enough."""
         solver = self.solver.with_integers(self.integers, self.offset - self._floor_charge)
-        if nodes is not None:
-            solver.set_options({"mip_max_nodes": nodes})
-        return solver.solve_mip(0.0, tolerance, stop.seconds_left(), start)
+        return solver.solve_mip(0.0, tolerance, stop.seconds_left(), start, nodes=nodes)
 
     def most(self, column: int, stop: Stopping) -> float:
         """A bound on one column, from the rules and feasibility cuts alone."""

@@ -82,7 +82,7 @@ class Pieces:
             yield dict.fromkeys(children)
             return
         runs = [[self.tree.nodes[at].multipliers for at in self.split.run_from(child)] for child in children]
-        factors = [(step, name) for step, market in enumerate(min(runs, key=len)) for name in market]
+        factors = [(step, name) for step in range(min(map(len, runs))) for name in runs[0][step]]
         markets = np.array([[run[step].get(name, 1.0) for step, name in factors] for run in runs])
         for wave in waves(markets):
             yield {children[row]: None if other is None else children[other] for row, other in wave.items()}
