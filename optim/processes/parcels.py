@@ -29,10 +29,15 @@ class Parcel(Generic[Content]):
 
 
 class Errand(NamedTuple):
-    """A task that is little more than its parcel, which a cluster therefore sends ahead."""
+    """A task that is little more than its parcel, which a cluster sends only to a worker that lacks it."""
 
     parcel: Parcel[Any]
     detail: Any
+
+
+def still_open(name: str) -> Parcel[Any] | None:
+    with _opening:
+        return _open[name][0] if name in _open else None
 
 
 def opened(name: str, packed: bytes) -> Parcel[Any]:
