@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from optim.options import RiskLimits
@@ -66,8 +67,11 @@ class Course:
 
     def formulation(self) -> Formulation:
         """Node t is year t. As in a simulation, an order may arrive after the last year."""
-        tree = market_path("trained", [economy_of(self.case).today] * (self.years + 1))
-        state = opening_state(self.case)
-        return Formulation(
-            Problem(self.case, tree, state, limits=self.limits, late_orders=True, rules=self.rules)
-        )
+        return _formulation(self.case, self.years, self.rules, self.limits)
+
+
+@lru_cache(maxsize=4)
+def _formulation(case: Case, years: int, rules: tuple[Rule, ...], limits: RiskLimits) -> Formulation:
+    """Every replication of a trained policy asks for it."""
+    tree = market_path("trained", [economy_of(case).today] * (years + 1))
+    return Formulation(Problem(case, tree, opening_state(case), limits=limits, late_orders=True, rules=rules))
