@@ -1,7 +1,7 @@
 """What many tasks have in common, such as a policy's cuts, is packed once, and unpacked once a worker."""
 
-import threading
 import uuid
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -11,7 +11,6 @@ Content = TypeVar("Content")
 _MOST_BYTES = 100_000_000
 """Of the parcels that a worker keeps open, as they were packed."""
 _open: dict[str, tuple["Parcel[Any]", int]] = {}
-_opening = threading.Lock()
 
 
 class Parcel(Generic[Content]):
@@ -24,26 +23,29 @@ class Parcel(Generic[Content]):
     def packed(self) -> bytes:
         return bytes(cloudpickle.dumps(self.content))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return opened, (self.name, self.packed)
-
 
 class Errand(NamedTuple):
-    """A task that is little more than its parcel, which a cluster sends only to a worker that lacks it."""
+    """A task that is little more than its parcel, which is sent only to a worker that lacks it."""
 
     parcel: Parcel[Any]
     detail: Any
 
 
-def still_open(name: str) -> Parcel[Any] | None:
-    with _opening:
-        return _open[name][0] if name in _open else None
+class ParcelMissing:
+    """The answer of a worker that must be sent the errand again, with its parcel."""
 
 
-def opened(name: str, packed: bytes) -> Parcel[Any]:
-    with _opening:
-        if name not in _open:
+class ErrandCall:
+    """A function and its errand as they travel: without the parcel."""
+
+    def __init__(self, function: Callable[[Any], Any], errand: Errand) -> None:
+        self._function, self._name, self._detail = function, errand.parcel.name, errand.detail
+
+    def __call__(self, packed: bytes | None) -> Any:
+        if self._name not in _open:
+            if packed is None:
+                return ParcelMissing()
             while _open and sum(size for _, size in _open.values()) + len(packed) > _MOST_BYTES:
                 del _open[next(iter(_open))]
-            _open[name] = Parcel(cloudpickle.loads(packed)), len(packed)
-        return _open[name][0]
+            _open[self._name] = Parcel(cloudpickle.loads(packed)), len(packed)
+        return self._function(Errand(_open[self._name][0], self._detail))

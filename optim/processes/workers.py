@@ -6,12 +6,13 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import redirect_stdout
 from itertools import count, islice
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from joblib import cpu_count
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from optim.processes.interrupt import POLL_SECONDS
+from optim.processes.parcels import Errand, ErrandCall, ParcelMissing
 from optim.processes.pool import pool_of
 
 Task = TypeVar("Task")
@@ -72,12 +73,15 @@ class LocalWorkers:
             while True:
                 for task in islice(tasks, self.count - len(running)):
                     taken[number := next(numbers)] = task
-                    running[submit(_run, function, task)] = number
+                    running[submit(_run, *_call(function, task, with_parcel=False))] = number
                 if not running:
                     return
                 for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
-                    answer = future.result()
-                    yield taken.pop(running.pop(future)), answer
+                    answer, number = future.result(), running.pop(future)
+                    if isinstance(answer, ParcelMissing):
+                        running[submit(_run, *_call(function, taken[number], with_parcel=True))] = number
+                    else:
+                        yield taken.pop(number), answer
 
     def _alone(self, function: Callable[[Task], Answer], task: Task) -> Answer | Lost:
         try:
@@ -85,6 +89,15 @@ class LocalWorkers:
         except TerminatedWorkerError:
             return Lost()
         return answer
+
+
+def _call(
+    function: Callable[[Any], Any], task: Any, *, with_parcel: bool
+) -> tuple[Callable[[Any], Any], Any]:
+    """The function and the argument to send to a worker."""
+    if isinstance(task, Errand):
+        return ErrandCall(function, task), task.parcel.packed if with_parcel else None
+    return function, task
 
 
 def _run(function: Callable[[Task], Answer], task: Task) -> Answer:

@@ -8,9 +8,10 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
+from optim.processes.parcels import ParcelMissing
 from optim.processes.workers import Answer, Lost, Task
 from scenarios.core.errors import Fault, InputError
-from sim.study.dispatch import Dispatch, ParcelMissing
+from sim.study.dispatch import Dispatch
 
 _CONNECT_SECONDS = 10
 _FETCH_SECONDS = 5

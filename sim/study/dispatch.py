@@ -4,18 +4,15 @@ import threading
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from optim.processes.interrupt import POLL_SECONDS
-from optim.processes.parcels import Errand, Parcel, opened, still_open
+from optim.processes.parcels import Errand, ErrandCall, Parcel
 
 _ONE_AT_A_TIME = threading.Lock()
 """Pyomo is not safe across threads, so a worker's process takes one task at a time."""
-
-
-class ParcelMissing:
-    """The answer of a worker that was thought to have an errand's parcel open."""
 
 
 class Dispatch:
@@ -38,12 +35,13 @@ class Dispatch:
     def start(self, task: Any, workers: Sequence[str], *, with_parcel: bool = False) -> None:
         """On the worker with the fewest tasks, as Dask would crowd those that hold the parcel."""
         worker = min(workers, key=self._load.__getitem__, default=None)
+        name = self._function.__name__
         if isinstance(task, Errand):
-            name, call = task.parcel.name, _SealedErrand(self._function, task)
-            needs = with_parcel or (worker, name) not in self._opened
-            future = self._submit(worker, call, *([self._delivery(task.parcel, worker)] if needs else []))
+            has_it = not with_parcel and (worker, task.parcel.name) in self._opened
+            packed = None if has_it else self._delivery(task.parcel, worker)
+            future = self._submit(worker, _Sealed(name, ErrandCall(self._function, task)), packed)
         else:
-            future = self._submit(worker, _Sealed(self._function, task))
+            future = self._submit(worker, _Sealed(name, partial(self._function, task)))
         self._running[future] = task, worker
         self._load[worker] += 1
         self.wait_for(future)
@@ -70,7 +68,9 @@ class Dispatch:
     def _delivery(self, parcel: Parcel[Any], worker: str | None) -> Any:
         """A task and not scattered data, so that it is made again if its workers are lost."""
         if parcel.name not in self._deliveries:
-            self._deliveries[parcel.name] = self._submit(worker, _Delivery(parcel))
+            self._deliveries[parcel.name] = self._submit(
+                worker, _Sealed("parcel", partial(bytes, parcel.packed))
+            )
         return self._deliveries[parcel.name]
 
     def _submit(self, worker: str | None, call: Callable[..., Any], *needs: Any) -> Any:
@@ -84,31 +84,9 @@ class Dispatch:
 class _Sealed:
     """A call that Dask sends as it is; it would take apart data classes that were given as arguments."""
 
-    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
-        self._function, self._task = function, task
-        self.__name__ = function.__name__
+    def __init__(self, name: str, call: Callable[..., Any]) -> None:
+        self.__name__, self._call = name, call
 
-    def __call__(self) -> Any:
+    def __call__(self, *arguments: Any) -> Any:
         with _ONE_AT_A_TIME:
-            return self._function(self._task)
-
-
-class _SealedErrand:
-    """It travels without its parcel."""
-
-    def __init__(self, function: Callable[[Any], Any], errand: Errand) -> None:
-        self._function, self._name, self._detail = function, errand.parcel.name, errand.detail
-        self.__name__ = function.__name__
-
-    def __call__(self, packed: bytes | None = None) -> Any:
-        with _ONE_AT_A_TIME:
-            parcel = still_open(self._name) if packed is None else opened(self._name, packed)
-            return self._function(Errand(parcel, self._detail)) if parcel else ParcelMissing()
-
-
-class _Delivery:
-    def __init__(self, parcel: Parcel[Any]) -> None:
-        self._packed, self.__name__ = parcel.packed, "parcel"
-
-    def __call__(self) -> bytes:
-        return self._packed
+            return self._call(*arguments)

@@ -10,8 +10,11 @@ from unittest.mock import Mock
 import psutil
 import pytest
 
+from optim.processes import parcels
+from optim.processes.parcels import Errand, Parcel
 from optim.processes.workers import LocalWorkers, Lost
 from sim.api.simulating import simulate
+from sim.study.cluster import cluster_workers
 from sim.study.result import load_study
 from tests import known
 from tests.optim.whole_life.coaster import coaster
@@ -120,6 +123,50 @@ def test_two_jobs_train_the_same_policy_as_one():
     assert one == two and len(one) == 8
 
 
+def check_parcels(workers):
+    """A worker counts its errands in the parcel that it has open, and the fifth makes it forget that."""
+
+    def tally(errand):
+        errand.parcel.content.append(errand.detail)
+        if len(errand.parcel.content) == 5:
+            parcels._open.clear()
+        return len(errand.parcel.content)
+
+    parcel = Parcel([])
+    answers = {e.detail: seen for e, seen in workers.map(tally, (Errand(parcel, n) for n in range(16)))}
+    assert sorted(answers) == list(range(16))
+    assert max(answers.values()) == 5 and parcel.content == []
+
+
+def test_a_worker_opens_a_parcel_once_and_is_sent_it_again_if_it_forgets():
+    check_parcels(LocalWorkers(2, print))
+
+
+def test_a_task_that_an_answer_leads_to_starts_beside_one_that_still_runs(tmp_path):
+    def meet(name):
+        (tmp_path / name).touch()
+        deadline = time.monotonic() + 90
+        while name == "long" and not (tmp_path / "second").exists() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return (tmp_path / "second").exists()
+
+    class Agenda(list):
+        def __iter__(self):
+            return self
+
+        def __next__(self):
+            if not self:
+                raise StopIteration
+            return self.pop()
+
+    agenda, answers = Agenda(["first", "long"]), {}
+    for name, answer in LocalWorkers(2, print).map(meet, agenda):
+        answers[name] = answer
+        if name == "first":
+            agenda.append("second")
+    assert answers == {"first": False, "second": True, "long": True}
+
+
 def test_a_dead_worker_costs_no_task_but_the_one_that_always_kills(tmp_path):
     def square(number):
         if number == 2 or (number == 5 and not (tmp_path / "died at 5").exists()):
@@ -159,6 +206,8 @@ def test_a_cluster_that_loses_a_worker_resumes_to_the_same_values(home, straight
                 CASE, POLICIES, scheduler=cluster.scheduler_address, out=tmp_path / "out", **STUDY
             )
             trained = simulate(coaster(), "trained", scheduler=cluster.scheduler_address, **STUDY)
+            with cluster_workers(cluster.scheduler_address, print) as survivors:
+                check_parcels(survivors)
             assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
         finally:
             for worker in workers:
