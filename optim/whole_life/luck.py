@@ -11,13 +11,13 @@ from itertools import pairwise, product
 import numpy as np
 
 from optim.errors import InfeasibleError
+from optim.methods.decomposition.cuts import height
 from optim.model.year import CARRIED
 from optim.planning.diagnosis import why_infeasible
 from optim.program.formulation import Goal
 from optim.program.stack import Stack, whole_tree
 from optim.solver.highs import Floats, Solver
 from optim.whole_life.training import Lessons
-from optim.whole_life.worth import height
 from scenarios.core.state import State
 from scenarios.features.feature import MILLION, Label
 from scenarios.markets.process import MarketState

@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from optim.errors import InfeasibleError
+from optim.methods.decomposition.cuts import height
 from optim.methods.decomposition.piece import Piece
 from optim.methods.method import Stopping
 from optim.model.template import NodeModel
 from optim.program.formulation import Goal
 from optim.solver.highs import Floats
 from optim.whole_life.course import Course
-from optim.whole_life.worth import Worth, height
+from optim.whole_life.worth import Worth
 from scenarios.case.terms import Terms
 from scenarios.core.state import State
 from scenarios.features.feature import Opening

@@ -8,7 +8,7 @@ from optim.methods.method import Outcome
 from optim.options import RiskLimits
 from optim.program.formulation import Goal
 
-_DECIDING_SHARE = 2.0
+_DECIDING_SHARE = 1.25
 """Of the gap, for unfinished cuts. Today's decisions settle well before the estimates of later years do."""
 
 
@@ -16,6 +16,7 @@ def settle_today(attempt: Attempt, pool: CutPool | None, measure: bool) -> None:
     trainer, is_path = attempt.trainer, attempt.root.piece.outlook is None
     trainer.spares, attempt.path_share = pool is not None, 0.9
     values = None if is_path else attempt.settle(_DECIDING_SHARE)
+    trainer.spares = False
     # Feasibility cuts are not lent, so where one was needed, every solve must look at every child.
     if pool is not None and not trainer.has_ruled_out:
         for family in trainer.pieces.split.families:

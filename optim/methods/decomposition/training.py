@@ -9,18 +9,15 @@ import numpy as np
 from optim.methods.decomposition.cuts import Family, FutureValue, height
 from optim.methods.decomposition.piece import Piece
 from optim.methods.decomposition.pieces import Pieces
+from optim.methods.decomposition.sampling import Odds, followed, probes, worth_solving
 from optim.methods.method import Stopping
 from optim.solver.highs import Floats
 
 _FIRST_PRICE = 4.0
 _HIGHEST_PRICE = 1e5
-_STRIDES = np.sqrt([3, 5, 2, 7, 11, 13, 17]) % 1
-"""Irrational steps spread each year's samples evenly, without a random generator."""
 _UNLIKELY = 0.003
-_PROBES = {0.2: 0.45, 0.7: 0.45, 0.998: 0.1}
-"""Quantiles of the children, with their weights. The last has much cargo, which some fleets cannot carry."""
-_SPARED = 3.0
-"""In tolerances: the error that all years' unsolved children may keep. A pass may end with four."""
+_SPARED = 1.5
+"""In tolerances, of which a search may end with four: the error that all years' unsolved children keep."""
 _LAGRANGIAN_WORK = 70_000.0
 """In solves of a small program: some ten seconds."""
 _FEASIBILITY_CUTS = 8
@@ -115,23 +112,21 @@ class Trainer:
         family.add_round(self._solve(children, states, stop), states)
 
     def _cut_sparingly(self, outlook: FutureValue, states: dict[int, Floats], stop: Stopping) -> float:
-        """Probe a few children, and solve only as many more as the error found calls for, likeliest first.
+        """Probe a few children, and solve only as many more as the errors found call for.
 
         Returns how much too high the cuts of the others seem to be.
         """
-        family, odds = outlook.family, outlook.odds
-        probes = _probes(odds)
-        cuts = self._solve(list(probes), states, stop)
-        rest = sorted((child for child in odds if child not in probes), key=odds.__getitem__)
-        spared, error = 0, 0.0
-        if len(cuts) == len(probes):
-            state = states[family.children[0]]
+        family, probed = outlook.family, probes(outlook.odds, self._passes)
+        cuts = self._solve(probed, states, stop)
+        more, error = [child for child in family.children if child not in probed], 0.0
+        if len(cuts) == len(probed):
+            state = states[probed[0]]
             known = dict(zip(family.children, family.lowest_known(state[np.newaxis]), strict=True))
-            excess = sum(probes[child] * max(height(known[child] - cuts[child], state), 0) for child in cuts)
-            errors = excess * np.cumsum([0.0, *(odds[child] for child in rest)])
-            spared = int(errors.searchsorted(_SPARED * self.tolerance / self.pieces.tree.years, "right")) - 1
-            error = float(errors[spared])
-        family.add_round(cuts | self._solve(sorted(rest[spared:]), states, stop), states)
+            found = {child: max(height(known[child] - cuts[child], state), 0.0) for child in probed}
+            more, error = worth_solving(
+                outlook.odds, found, _SPARED * self.tolerance / self.pieces.tree.years
+            )
+        family.add_round(cuts | self._solve(more, states, stop), states)
         return error
 
     @property
@@ -173,22 +168,9 @@ class Trainer:
 
     def _sample(self, outlook: FutureValue) -> list[tuple[int, float]]:
         """One child for each family that follows, with the probability of all those that it stands for."""
-        by_family: dict[Family, list[int]] = defaultdict(list)
-        for child in outlook.odds:
+        by_family: dict[Family, Odds] = defaultdict(dict)
+        for child, chance in outlook.odds.items():
             if family := self.pieces.split.family_after(child):
-                by_family[family].append(child)
-        sample = []
-        for children in by_family.values():
-            totals = np.cumsum([outlook.odds[child] for child in children])
-            stride = _STRIDES[self.pieces.tree.nodes[children[0]].year % len(_STRIDES)]
-            quantile = (0.5 + self._passes * stride) % 1
-            sample.append((children[np.searchsorted(totals, quantile * totals[-1])], float(totals[-1])))
-        return sample
-
-
-def _probes(odds: dict[int, float]) -> dict[int, float]:
-    children, totals = list(odds), np.cumsum(list(odds.values()))
-    weights: dict[int, float] = defaultdict(float)
-    for quantile, weight in _PROBES.items():
-        weights[children[totals.searchsorted(quantile * totals[-1])]] += weight
-    return weights
+                by_family[family][child] = chance
+        year = self.pieces.tree.nodes[outlook.family.children[0]].year
+        return [(followed(odds, year, self._passes), sum(odds.values())) for odds in by_family.values()]
