@@ -11,6 +11,7 @@ from optim.processes.interrupt import POLL_SECONDS, is_interrupted
 _PATIENCE = 0.5
 """Seconds. HiGHS looks at neither its clock nor its callbacks in parts of presolve and of the root node."""
 _left_behind: list[threading.Thread] = []
+_leaving = threading.Lock()
 
 
 def run_aside(
@@ -33,7 +34,8 @@ def run_aside(
     finally:
         if worker.is_alive():
             stop.set()
-            _left_behind[:] = [*filter(threading.Thread.is_alive, _left_behind), worker]
+            with _leaving:
+                _left_behind[:] = [*filter(threading.Thread.is_alive, _left_behind), worker]
 
 
 def is_still_running() -> bool:

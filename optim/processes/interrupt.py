@@ -11,17 +11,28 @@ from tempfile import TemporaryDirectory
 POLL_SECONDS = 0.05
 """Every wait is timed, because on Windows Ctrl-C cannot end one that is not."""
 
-_is_set = False
+_is_set = _is_ending = False
 _marker: Path | None = None
 
 
 def is_interrupted() -> bool:
-    return _is_set
+    return _is_set or _is_ending
 
 
 def marker() -> Path | None:
     """The file whose existence tells workers of the interrupt. None where Ctrl-C raises as usual."""
     return _marker
+
+
+@contextmanager
+def ending_searches() -> Iterator[None]:
+    """As if interrupted, so that other threads give up their work."""
+    global _is_ending
+    _is_ending = True
+    try:
+        yield
+    finally:
+        _is_ending = False
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from joblib import cpu_count
 
-from optim.processes.interrupt import POLL_SECONDS
+from optim.processes.interrupt import POLL_SECONDS, ending_searches
 from scenarios.core.errors import Fault, InputError
 
 _Item = TypeVar("_Item")
@@ -47,6 +47,10 @@ def map_on_threads(function: Callable[[_Item], _Result], items: Iterable[_Item])
                 yield _result(running.popleft())
         while running:
             yield _result(running.popleft())
+    except (KeyboardInterrupt, GeneratorExit):
+        with ending_searches():
+            pool.shutdown(cancel_futures=True)
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -10,12 +10,19 @@ from optim.program.formulation import Goal
 
 _DECIDING_SHARE = 1.25
 """Of the gap, for unfinished cuts. Today's decisions settle well before the estimates of later years do."""
+_FIRST_YEAR_SHARE = 0.05
+"""Every replication shares the first year's solve, so its error would not average out."""
+_PATH_SHARE = 0.9
 
 
 def settle_today(attempt: Attempt, pool: CutPool | None, measure: bool) -> None:
     trainer, is_path = attempt.trainer, attempt.root.piece.outlook is None
-    trainer.spares, attempt.path_share = pool is not None, 0.9
-    values = None if is_path else attempt.settle(_DECIDING_SHARE)
+    problem = trainer.pieces.formulation.problem
+    is_shared = problem.state.year == problem.case.settings.start_year and (pool is None or not pool.collects)
+    trainer.will_walk, trainer.spares = False, pool is not None and not is_shared
+    if not is_shared:
+        attempt.path_share = _PATH_SHARE
+    values = None if is_path else attempt.settle(_FIRST_YEAR_SHARE if is_shared else _DECIDING_SHARE)
     trainer.spares = False
     # Feasibility cuts are not lent, so where one was needed, every solve must look at every child.
     if pool is not None and not trainer.has_ruled_out:

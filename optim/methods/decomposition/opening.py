@@ -16,13 +16,15 @@ _STEP_OUT = 0.2
 
 
 def make_first_cuts(trainer: Trainer, stop: Stopping) -> None:
-    """Unless the root has some, or can borrow them."""
-    pieces, outlook = trainer.pieces, trainer.pieces[0].outlook
+    """Unless the root has some. The step out is left out if the first round took a third of the time."""
+    pieces, hurry = trainer.pieces, stop.with_share_of_time(1 / 3)
     has_floors = bool(pieces.formulation.tracking.dues)
-    if outlook is None or pieces[0].is_bounded or outlook.family.lent is not None:
+    if pieces[0].is_bounded:
         return
-    if has_floors and trainer.strict and pieces.split.follows_status:
-        return  # A lattice's passes are too cheap to repay cuts that ignore its floors.
+    if pieces.split.follows_status and ((has_floors and trainer.strict) or not trainer.will_walk):
+        # Cuts that ignore a floor do not repay a lattice. And where no walk follows, only a pass that sells
+        # every ship shows whether some fleets cannot serve some markets.
+        return
     mean = pieces.formulation.on_mean_path()
     stack = Stack(mean, whole_tree(mean.problem))
     solver = Solver(stack.program(pieces.goal), relax=True)
@@ -34,7 +36,7 @@ def make_first_cuts(trainer: Trainer, stop: Stopping) -> None:
         for n, at in zip(stack.numbers, stack.columns, strict=True)
     ]
     _cut_all(trainer, inherited, {}, stop)
-    if not has_floors:
+    if not has_floors and hurry.seconds_left() != 0:
         _step_out(trainer, inherited, stop)
     trainer.start_pricing()
     # A cut that spans several years' thresholds lets the root trade one off against another.

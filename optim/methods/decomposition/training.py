@@ -43,8 +43,8 @@ class Trainer:
         self.proves = True
         self.is_long = False
         """Whether one pass sees too little of the tree to tell how good the cuts are."""
-        self.spares = False
-        """Whether a pass solves only as many children as its error calls for."""
+        self.will_walk, self.spares = True, False
+        """If it `spares`, a pass solves only as many children as their errors call for."""
 
     def refine(self, values: Floats, stop: Stopping) -> float:
         """One pass from a solution of the root. Returns how much too high the later estimates were."""

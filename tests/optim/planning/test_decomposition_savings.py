@@ -1,6 +1,7 @@
 """What saves time or memory in the decomposition must leave its answers true."""
 
 import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -69,6 +70,18 @@ def test_scenarios_beyond_the_room_keep_no_solver_and_no_numbers(monkeypatch):
     assert max(len(method._pieces._built), len(method.formulation._numbers)) <= 5
 
 
+def test_ctrl_c_ends_the_searches_of_other_threads():
+    def search(number):
+        if not number:
+            raise KeyboardInterrupt
+        while Stopping().seconds_left() != 0:
+            time.sleep(0.01)
+
+    with on_threads(2), pytest.raises(KeyboardInterrupt):
+        list(map_on_threads(search, range(3)))
+    assert Stopping().seconds_left() is None
+
+
 def test_an_error_on_a_thread_reaches_the_caller():
     with on_threads(2), pytest.raises(ZeroDivisionError):
         list(map_on_threads(lambda number: 1 / number, range(-20, 20)))
@@ -96,13 +109,20 @@ def test_cuts_are_lent_to_a_fleet_with_a_ship_that_no_training_ordered():
     assert_brackets(decide(other, Effort(), pool=pool.frozen(), measure=True), solve(other, Effort(gap=1e-4)))
 
 
-@pytest.mark.parametrize("status", [0.2, 0.5])
-def test_sparing_bins_still_keeps_ships_for_a_rare_boom(status):
-    case = change(load_case(folder("basic-1")), {"market.effects.demand": (0.3, 1.2)})
-    case = replace(case, settings=case.settings.model_copy(update={"charter_levels": ()}))
+@pytest.mark.parametrize(("effect", "trained", "status"), [((0.2, 1.0), 0.9, 0.1), ((1.1, 0.2), 0.1, 0.9)])
+def test_cuts_from_an_easy_market_leave_no_fleet_too_small_for_a_rare_one(effect, trained, status):
+    case = change(load_case(folder("basic-1")), {"market.effects.demand": effect})
+    case, pool = replace(case, settings=case.settings.model_copy(update={"charter_levels": ()})), CutPool()
+    decide(problem(case, "12", status=trained), Effort(), pool=pool)
     question = problem(case, "12", status=status)
-    decisions = decide(question, Effort(), pool=CutPool()).decisions
-    assert solve(replace(question, proposal=Proposal(decisions)), Effort(gap=0.01)).objective is not None
+    proposal = Proposal(decide(question, Effort(), pool=pool.frozen()).decisions, complete=True)
+    assert solve(replace(question, proposal=proposal), Effort(gap=0.05, method="extensive")).objective
+
+
+def test_the_first_year_of_a_simulation_is_solved_far_closer_than_its_gap():
+    question = problem(load_case("liner"), "8,8")
+    rough, fine = decide(question, Effort(gap=0.01)), solve(question, Effort(gap=0.001))
+    assert fine.objective <= rough.bound <= 1.002 * fine.objective
 
 
 def test_a_measured_gap_is_only_widened_by_leaving_rare_states_without_deals(monkeypatch):
