@@ -8,7 +8,7 @@ from optim.methods.method import Outcome
 from optim.options import RiskLimits
 from optim.program.formulation import Goal
 
-_DECIDING_SHARE = 1.25
+_DECIDING_SHARE = 2.0
 """Of the gap, for unfinished cuts. Today's decisions settle well before the estimates of later years do."""
 _FIRST_YEAR_SHARE = 0.05
 """Every replication shares the first year's solve, so its error would not average out."""
