@@ -18,9 +18,10 @@ from scenarios.deployment.schema import Instance, Prices
 _KNOTS = 1200
 """About how many knots a fine relaxation has. More give a closer bound, but slower nodes."""
 _MOST_SEGMENTS = 8
-_FIRST_STRETCH = 20
+_STRETCH = 4
+"""Steps of the tree from one dive to the next."""
 _RESTART_SHARE = 0.7
-"""Once no more than this share of the arcs can be in a better schedule, a smaller network pays."""
+"""Once no more than this share of the nodes can be in a better schedule, a smaller network pays."""
 _WORTH_POLISHING = 1e-3
 """Within this share of the span of profits, the tree soon ends by itself."""
 
@@ -85,21 +86,24 @@ def _improve(network: Network, incumbent: Incumbent) -> None:
             return incumbent.prove(-math.inf)
         incumbent.offer(some)
     neighbourhoods = Neighbourhoods(incumbent)
-    is_coarse, left_out, stretch = True, -math.inf, _FIRST_STRETCH
+    is_coarse, left_out = True, -math.inf
     while search.may_go_on:
-        hopeful = search.arc_bounds > incumbent.cutoff
-        if is_coarse or (len(hopeful) and hopeful.mean() < _RESTART_SHARE):
-            left_out = max(left_out, search.arc_bounds[~hopeful].max(initial=-math.inf))
-            network = network.keeping(hopeful)
-            search, is_coarse = Search(network, _segments(network), incumbent), False
+        # Neighbourhoods need the best schedule's own arcs.
+        kept = network.on_links(incumbent.itinerary.links if incumbent.itinerary else ())
+        kept |= search.arc_bounds > incumbent.cutoff
+        smaller = network.keeping(kept)
+        if is_coarse or len(smaller.node_stop) < _RESTART_SHARE * len(network.node_stop):
+            left_out = max(left_out, search.arc_bounds[~kept].max(initial=-math.inf))
+            network, search, is_coarse = smaller, Search(smaller, _segments(smaller), incumbent), False
             incumbent.prove(max(search.bound, left_out))
-            search.dive()
         else:
-            for _ in search.steps(stretch):
+            for _ in search.steps(_STRETCH):
                 incumbent.prove(max(search.bound, left_out))
-            stretch += _FIRST_STRETCH
+        if search.may_go_on:
+            search.dive()
         if incumbent.schedule and search.bound - incumbent.profit > _WORTH_POLISHING * search.span:
-            neighbourhoods.polish(search, patience=stretch // _FIRST_STRETCH + 2)
+            neighbourhoods.polish(search)
+    incumbent.prove(max(search.bound, left_out))
 
 
 def _segments(network: Network) -> int:

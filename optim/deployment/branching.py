@@ -1,49 +1,78 @@
-"""Splitting the allowed choices in two, and learning which splits move the bound most."""
+"""Splitting a set of schedules in two."""
 
-from collections import defaultdict
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from optim.deployment.choices import Choices
+from optim.deployment.choices import NOT_COUNTED, Choices, Tally
 from optim.deployment.network import Flags, Integers
 from optim.solver.highs import Floats
 
 WHOLE = 1e-6
 """A flow this near to 0 or 1 is whole."""
-_NEARLY_WHOLE = 0.9
-_BATCH_SHARE = 0.025
+_LEAST_FRACTION = 0.02
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The schedules that make only allowed choices, and keep some tallies from a least to a most."""
+
+    allowed: Flags
+    limits: Mapping[Tally, tuple[float, float]] = field(default_factory=dict)
+
+    def limits_of(self, tally: Tally) -> tuple[float, float]:
+        return self.limits.get(tally, (-math.inf, math.inf))
+
+    def within(self, allowed: Flags) -> "Branch":
+        return replace(self, allowed=self.allowed & allowed)
 
 
 class Split(NamedTuple):
-    """Whether `stop` has this carrier, or else this next stop. `flow` is how far the relaxation says yes."""
+    """Whether a stop has this carrier or this next stop, or whether a tally is above this value.
 
-    by_carrier: bool
-    stop: int
+    `kind` is that of the tally, or "pool", "outsider" (a spot ship, or nobody) or "link". `flow` is how far
+    the relaxation says yes.
+    """
+
+    kind: str
+    subject: int
     value: int
     flow: float
 
 
-def insist(choices: Choices, allowed: Flags, split: Split) -> Flags:
-    at_stop, agrees = choices.stop == split.stop, _agrees(choices, split)
-    kept = allowed & (agrees | ~at_stop)
-    if split.by_carrier or choices.network.stops.all[split.value].kind == "end":
-        return kept
+def insist(choices: Choices, branch: Branch, split: Split) -> Branch:
+    if split.kind in choices.tallies:
+        return _limited(branch, split, split.value + 1, math.inf)
+    at_stop = choices.stop == split.subject
+    branch = branch.within(_agrees(choices, split) | ~at_stop)
+    if split.kind != "link" or choices.network.stops.all[split.value].kind == "end":
+        return branch
     other_ways_in = (choices.next_stop == split.value) & ~at_stop
     not_by_own_ship = (choices.stop == split.value) & (choices.next_stop < 0)
-    return kept & ~other_ways_in & ~not_by_own_ship
+    return branch.within(~other_ways_in & ~not_by_own_ship)
 
 
-def forbid(choices: Choices, allowed: Flags, split: Split) -> Flags:
-    return allowed & ~((choices.stop == split.stop) & _agrees(choices, split))
+def forbid(choices: Choices, branch: Branch, split: Split) -> Branch:
+    if split.kind in choices.tallies:
+        return _limited(branch, split, -math.inf, split.value)
+    return branch.within(~((choices.stop == split.subject) & _agrees(choices, split)))
 
 
 def _agrees(choices: Choices, split: Split) -> Flags:
-    return (choices.carrier if split.by_carrier else choices.next_stop) == split.value
+    return (choices.next_stop if split.kind == "link" else choices.carrier) == split.value
+
+
+def _limited(branch: Branch, split: Split, least: float, most: float) -> Branch:
+    tally = Tally(split.kind, split.subject)
+    before = branch.limits_of(tally)
+    return replace(branch, limits={**branch.limits, tally: (max(least, before[0]), min(most, before[1]))})
 
 
 def list_splits(choices: Choices, allowed: Flags, flow: Floats, *, whole_too: bool = False) -> list[Split]:
-    """Every split with a fractional flow that would take choices away on both sides."""
+    """Every split of a stop with a fractional flow that would take choices away on both sides."""
     splits = []
     open_choices = np.flatnonzero(allowed)
     ways = np.bincount(choices.stop[open_choices])
@@ -54,26 +83,23 @@ def list_splits(choices: Choices, allowed: Flags, flow: Floats, *, whole_too: bo
         fractional = (total > WHOLE) & (whole_too | (total < 1 - WHOLE))
         useful = fractional & (count < ways[stop]) & (by_carrier | (value >= 0))
         rows = zip(stop[useful].tolist(), value[useful].tolist(), total[useful].tolist(), strict=True)
-        splits += [Split(by_carrier, *row) for row in rows]
+        splits += [
+            Split("link" if not by_carrier else "pool" if row[1] >= 0 else "outsider", *row) for row in rows
+        ]
     return splits
 
 
-def likeliest_links(splits: list[Split]) -> list[Split]:
-    """What a dive insists on next: more at once while much is undecided, and no two that share a stop.
-
-    Links settle the pools too, and in fewer steps.
-    """
-    links = [split for split in splits if not split.by_carrier or split.value < 0] or splits
-    batch: list[Split] = []
-    taken: set[int] = set()
-    for split in sorted(links, key=lambda split: -split.flow):
-        if len(batch) > len(links) * _BATCH_SHARE and split.flow < _NEARLY_WHOLE:
-            break
-        ends = {split.stop} if split.by_carrier else {split.stop, split.value}
-        if not ends & taken:
-            batch.append(split)
-            taken |= ends
-    return batch
+def list_tally_splits(choices: Choices, branch: Branch, flow: Floats) -> list[Split]:
+    """Every split of a tally that is fractional, and within its limits."""
+    splits = []
+    for kind, subjects in choices.tallies.items():
+        counted = np.flatnonzero((flow > WHOLE) & (subjects != NOT_COUNTED))
+        names, place = np.unique(subjects[counted], return_inverse=True)
+        for subject, total in zip(names.tolist(), np.bincount(place, flow[counted]).tolist(), strict=True):
+            least, most = branch.limits_of(Tally(kind, subject))
+            if least < total < most and abs(total - round(total)) > _LEAST_FRACTION:
+                splits.append(Split(kind, subject, math.floor(total), total % 1))
+    return splits
 
 
 def _totals(stop: Integers, value: Integers, flow: Floats) -> tuple[Integers, Integers, Integers, Floats]:
@@ -81,32 +107,3 @@ def _totals(stop: Integers, value: Integers, flow: Floats) -> tuple[Integers, In
         (stop << 32) + value, return_index=True, return_inverse=True, return_counts=True
     )
     return stop[first], value[first], count, np.bincount(group, flow).astype(float)
-
-
-class Experience:
-    """How far each split has lowered the bound, for each unit of flow that it moved (pseudo-costs)."""
-
-    def __init__(self) -> None:
-        self._drops: defaultdict[tuple, list[float]] = defaultdict(lambda: [0.0, 0.0])
-
-    def record(self, split: Split, insisted: bool, drop: float) -> None:
-        moved = max(1 - split.flow if insisted else split.flow, 0.05)
-        for key in self._keys(split, insisted):
-            self._drops[key][0] += max(drop, 0.0) / moved
-            self._drops[key][1] += 1
-
-    def score(self, split: Split) -> float:
-        return self._rate(split, True) * (1 - split.flow) * self._rate(split, False) * split.flow
-
-    def _rate(self, split: Split, insisted: bool) -> float:
-        for key in self._keys(split, insisted):
-            if key in self._drops:
-                total, count = self._drops[key]
-                return 1.0 + total / count
-        # Until anything is known: spot or not matters most, then the pool, then the order of a route.
-        return 1e9 if split.value < 0 else 1e6 if split.by_carrier else 1e3
-
-    @staticmethod
-    def _keys(split: Split, insisted: bool) -> tuple[tuple, tuple]:
-        """The split itself, and its kind, which stands in until the split has been tried."""
-        return (insisted, *split[:3]), (insisted, split.by_carrier, split.value < 0)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,14 @@ from optim.deployment.stops import Itinerary
 from optim.solver.highs import Floats
 
 BY_SPOT, SKIPPED = -1, -2
+NOT_COUNTED = -1
+
+
+class Tally(NamedTuple):
+    """How many choices of a schedule have this subject: see `Choices.tallies`."""
+
+    kind: str
+    subject: int
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,27 @@ class Choices:
         """Dollars between the worst and the best conceivable schedule: the scale for tolerances."""
         lowest, highest = self.profit_range
         return max(highest - lowest, 1.0)
+
+    @cached_property
+    def tallies(self) -> dict[str, Integers]:
+        """For each kind of tally, the subject that each choice counts towards.
+
+        They count the spot voyages, in all and by trade, a pool's voyages on a trade, and the times that one
+        trade follows another. A trade's voyages are much alike: forbid a choice for one, and a relaxation
+        moves its fraction to the next at almost no loss. A limit on a tally leaves no such way out.
+        """
+        sequences = self.network.stops.sequences
+        trade = np.full(len(self.network.stops.all), len(sequences))
+        for number, sequence in enumerate(sequences):
+            trade[list(sequence)] = number
+        here, onward, names = trade[self.stop], trade[self.next_stop], len(sequences) + 1
+        is_hired, is_own = self.carrier == BY_SPOT, (self.carrier >= 0) & (here < len(sequences))
+        return {
+            "spot": np.where(is_hired, 0, NOT_COUNTED),
+            "spot by trade": np.where(is_hired, here, NOT_COUNTED),
+            "pool by trade": np.where(is_own, self.carrier * names + here, NOT_COUNTED),
+            "succession": np.where(is_own, onward * names + here, NOT_COUNTED),
+        }
 
     def itinerary(self, flow: Floats) -> Itinerary | None:
         """The choices that carry most of each stop's flow, or None if they do not make a whole plan."""

@@ -10,9 +10,10 @@ from optim.deployment.network import Flags, Network
 from optim.deployment.search import Search
 
 _SEGMENTS = 2
-_NODES = 8
+_STEPS = 3
 """For one neighbourhood. It grows if they are enough to finish, and shrinks if not."""
 _FIRST_SIZE, _LEAST_SIZE = 32, 8
+_PATIENCE = 2
 _LARGEST_SHARE = 0.7
 """To cut more of the links than this is to repeat the main search."""
 
@@ -24,35 +25,33 @@ class Neighbourhoods:
 
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent = incumbent
+        self._polished: float | None = None
         self._draw = random.Random(0)
         self._sizes = {self._of_some_ships: _FIRST_SIZE, self._of_some_weeks: _FIRST_SIZE}
 
-    def polish(self, search: Search, patience: int) -> None:
-        """Try the arcs that the search has lately used, then cut links until `patience` turns are idle."""
+    def polish(self, search: Search) -> None:
+        """Cut links until some turns are idle: fewer if this schedule has been polished before."""
         incumbent = self._incumbent
         if not search.may_go_on or len(self._links()) * _LARGEST_SHARE < _FIRST_SIZE:
             return
-        self._search(search.network, search.used, _NODES * patience)
-        search.used[:] = False
+        patience = 1 if incumbent.profit == self._polished else _PATIENCE
         fruitless, largest = 0, int(len(self._links()) * _LARGEST_SHARE)
         while fruitless < patience and search.may_go_on:
             before = incumbent.profit
             for choose, size in self._sizes.items():
                 arcs = _loosened(search.network, set(self._links()) - set(choose(size)))
-                finished = self._search(search.network, arcs & (search.arc_bounds > incumbent.cutoff), _NODES)
+                finished = self._search(search.network, arcs & (search.arc_bounds > incumbent.cutoff))
                 self._sizes[choose] = min(size + 2, largest) if finished else max(size - 4, _LEAST_SIZE)
             fruitless = 0 if incumbent.profit > before else fruitless + 1
+        self._polished = incumbent.profit
 
-    def _search(self, network: Network, arcs: Flags, nodes: int) -> bool:
-        """Search these arcs and the best schedule's links. True if the nodes were enough."""
-        linked = np.zeros((len(network.stops.all),) * 2, dtype=bool)
-        for link in self._links():
-            linked[link] = True
-        small = network.keeping(arcs | linked[network.tail_stop, network.head_stop])
+    def _search(self, network: Network, arcs: Flags) -> bool:
+        """Search these arcs and the best schedule's links. True if the steps were enough."""
+        small = network.keeping(arcs | network.on_links(self._links()))
         search = Search(small, _SEGMENTS, self._incumbent)
         self._incumbent.nodes += 1
         search.dive()
-        for _ in search.steps(nodes):
+        for _ in search.steps(_STEPS):
             pass
         return search.is_finished
 

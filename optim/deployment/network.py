@@ -1,6 +1,7 @@
 """Which stop can follow which, for each pool of ships that can stand in for one another."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -60,6 +61,13 @@ class Network:
     @cached_property
     def is_end(self) -> Flags:
         return np.isin(self.node_stop, self.stops.of_kind("end"))
+
+    def on_links(self, links: Iterable[tuple[int, int]]) -> Flags:
+        """The arcs, of any pool, from the first stop of a link to its second."""
+        linked = np.zeros((len(self.stops.all),) * 2, dtype=bool)
+        for link in links:
+            linked[link] = True
+        return linked[self.tail_stop, self.head_stop]
 
     def keeping(self, arcs: Flags) -> "Network":
         """Those of these arcs that lie on some route, and the windows that such routes can reach."""

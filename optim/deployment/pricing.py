@@ -11,6 +11,7 @@ import numpy as np
 
 from optim.deployment.grid import TimeGrid
 from optim.deployment.network import Flags, Integers, Network
+from optim.deployment.runs import least_of_each_run, unroll
 from optim.deployment.speeds import Passages
 from optim.deployment.stops import TIME_SLACK
 from optim.solver.highs import Floats
@@ -88,16 +89,6 @@ class Candidates:
         return trips[best], charge[best]
 
 
-def least_of_each_run(labels: Integers, values: Floats) -> Integers:
-    """The position of the least value in each run of equal labels."""
-    if not len(labels):
-        return labels
-    firsts = np.flatnonzero(np.diff(labels, prepend=-1))
-    least = np.repeat(np.minimum.reduceat(values, firsts), np.diff(firsts, append=len(labels)))
-    ties = np.flatnonzero(values == least)
-    return ties[np.diff(labels[ties], prepend=-1) != 0]
-
-
 def list_candidates(network: Network, grid: TimeGrid) -> Candidates:
     arc, tail, head = _knot_pairs(network, grid)
     shortest, longest = network.passages.shortest[arc], network.passages.longest[arc]
@@ -135,7 +126,6 @@ def _knot_pairs(network: Network, grid: TimeGrid) -> tuple[Integers, Integers, I
     """Every arc with every knot of its tail and every knot of its head."""
     knots = np.diff(grid.first_knot)
     counts = knots[network.tail] * knots[network.head]
-    arc = np.repeat(np.arange(len(counts)), counts)
-    within = np.arange(len(arc)) - np.repeat(np.cumsum(counts) - counts, counts)
+    arc, within = unroll(np.zeros_like(counts), counts)
     tail, head = np.divmod(within, knots[network.head][arc])
     return arc, grid.first_knot[network.tail][arc] + tail, grid.first_knot[network.head][arc] + head

@@ -19,9 +19,8 @@ class Propagation:
     def __init__(self, choices: Choices) -> None:
         self._choices = choices
         stops = choices.network.stops
-        self._opens, self._closes = np.array([stop.window for stop in stops.all], float).reshape(-1, 2).T
-        pairs = np.array(stops.separations, float).reshape(-1, 3)
-        self._earlier, self._later, self._days = pairs[:, 0].astype(int), pairs[:, 1].astype(int), pairs[:, 2]
+        self._opens, self._closes = stops.windows
+        self._earlier, self._later, self._days = stops.separation_table
 
     def prune(self, allowed: Flags) -> Flags:
         choices, network = self._choices, self._choices.network

@@ -1,38 +1,43 @@
 """Branch and price on one network."""
 
-import heapq
 import itertools
 import math
+from bisect import insort
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial, reduce
+from functools import partial
 
 import numpy as np
 
-from optim.deployment.branching import WHOLE, Experience, Split, forbid, insist, likeliest_links, list_splits
-from optim.deployment.choices import list_choices
+from optim.deployment.branching import WHOLE, Branch, Split, forbid, insist, list_splits, list_tally_splits
+from optim.deployment.choices import Choices, list_choices
+from optim.deployment.diving import LEANINGS, dive
+from optim.deployment.experience import Experience
 from optim.deployment.incumbent import Incumbent
-from optim.deployment.network import Flags, Network
+from optim.deployment.network import Network
 from optim.deployment.path_pricing import PathRelaxation
 from optim.deployment.propagation import Propagation
 from optim.deployment.relaxation import Relaxation, Relaxed
+from optim.deployment.route_relaxation import RouteRelaxation, suits_routes
+from optim.deployment.trip_relaxation import TripRelaxation
 from optim.solver.highs import Floats
 
-_ROOT_TOLERANCE, _DIVE_TOLERANCE = 1e-5, 5e-4
+_LEAF_TOLERANCE, _ROOT_TOLERANCE, _DIVE_TOLERANCE = 1e-5, 1e-4, 1e-3
 """Shares of the span of profits that a relaxation's bound may lie above its optimum."""
-_NODE_TOLERANCE = 0.05
+_NODE_TOLERANCE = 0.1
 """The same at a node, as a share of the gap that is left."""
-_STEEP_DROP = 0.002
-"""A dive looks for another way rather than lose this share of the span in one step."""
+_MOST_SAVED = 64
+"""Only this many of the best nodes keep their programs. The others are solved again in their turn."""
 _LIKELY = 0.3
 
 
 @dataclass(order=True)
-class _Subproblem:
-    priority: tuple[float, int]
+class _Node:
+    rank: tuple[int, int]
+    """Of bounds that cannot be told apart the newest leads, so that the search goes deep."""
     bound: float = field(compare=False)
-    allowed: Flags = field(compare=False)
-    origin: tuple[Split, bool] | None = field(compare=False)
+    branch: Branch = field(compare=False)
+    solved: tuple[Relaxation, Relaxed] | None = field(compare=False)
 
 
 class Search:
@@ -40,28 +45,29 @@ class Search:
 
     def __init__(self, network: Network, segments: int, incumbent: Incumbent) -> None:
         self.network = network
-        self._choices = list_choices(network)
+        self._choices = choices = list_choices(network)
         self._incumbent = incumbent
-        self._relaxation = (Relaxation if network.paths is None else PathRelaxation)(self._choices, segments)
-        self._propagation = Propagation(self._choices)
+        self._propagation = Propagation(choices)
         self._experience = Experience()
-        self._order = itertools.count()
+        self._order, self._leanings = itertools.count(), itertools.cycle(LEANINGS)
         self._given_up = -math.inf
-        self.used = np.zeros(self._choices.arcs, dtype=bool)
-        """The arcs that have carried flow in some relaxation."""
-        everything = np.ones(len(self._choices.stop), dtype=bool)
-        self._root = self._relax(everything, _ROOT_TOLERANCE * self._choices.span)
-        self._next: _Subproblem | None = self._node(self._root.bound, everything, None)
-        self._waiting: list[_Subproblem] = []
+        self._waiting: list[_Node] = []
+        """The best is the last."""
+        relaxation, everything = (
+            _relaxation(choices, segments),
+            Branch(np.ones(len(choices.stop), dtype=bool)),
+        )
+        self._root = self._relax(relaxation, everything, _ROOT_TOLERANCE * choices.span)
+        self._at_root = relaxation.saved()
+        self._wait(self._root.bound, everything, self._at_root, self._root)
 
     @property
     def bound(self) -> float:
-        leading = [node.bound for node in (self._next, *self._waiting[:1]) if node]
-        return max([self._given_up, *leading])
+        return max([self._given_up, *(node.bound for node in self._waiting)])
 
     @property
     def is_finished(self) -> bool:
-        return self._next is None or self.bound <= self._incumbent.cutoff
+        return not self._waiting or self.bound <= self._incumbent.cutoff
 
     @property
     def may_go_on(self) -> bool:
@@ -77,29 +83,12 @@ class Search:
         return self._root.bounds[: self._choices.arcs]
 
     def dive(self) -> None:
-        """Look for a schedule by insisting on the likeliest links, a batch at a time."""
-        choices, incumbent = self._choices, self._incumbent
-        allowed, relaxed = np.ones(len(choices.stop), dtype=bool), self._root
-        while relaxed.bound > incumbent.cutoff:
-            allowed &= relaxed.bounds > incumbent.profit
-            splits = list_splits(choices, allowed, relaxed.flow)
-            if not splits:
-                incumbent.offer(choices.itinerary(relaxed.flow))
-                return
-            allowed, relaxed = self._descend(allowed, relaxed, likeliest_links(splits))
-
-    def _descend(self, allowed: Flags, relaxed: Relaxed, batch: list[Split]) -> tuple[Flags, Relaxed]:
-        """Insist on the batch. If that costs too much, try its first link alone, and then the opposite."""
-        choices = self._choices
-        attempts = [reduce(partial(insist, choices), batch, allowed)]
-        attempts += [insist(choices, allowed, batch[0])] if len(batch) > 1 else []
-        outcomes = []
-        for attempt in (*attempts, forbid(choices, allowed, batch[0])):
-            outcome = self._relax(attempt, _DIVE_TOLERANCE * choices.span)
-            outcomes.append((attempt, outcome))
-            if outcome.bound > max(self._incumbent.cutoff, relaxed.bound - _STEEP_DROP * choices.span):
-                break
-        return max(outcomes, key=lambda tried: tried[1].bound)
+        """Look for a schedule below the best node, each time in another way."""
+        if not self.is_finished:
+            node = self._waiting[-1]
+            relaxation, relaxed = self._solved(node)
+            relax = partial(self._relax, relaxation.saved(), tolerance=_DIVE_TOLERANCE * self.span)
+            dive(self._choices, node.branch, relaxed, relax, self._incumbent, next(self._leanings))
 
     def steps(self, count: int) -> Iterator[None]:
         """Yields after each of at most `count` steps."""
@@ -109,52 +98,72 @@ class Search:
                 yield
 
     def step(self) -> None:
-        """Expand one node. Go on with its likelier child, or else with the best bound that is waiting."""
-        assert self._next is not None
-        children = self._expand(self._next)
-        for child in children[1:]:
-            heapq.heappush(self._waiting, child)
-        self._next = children[0] if children else heapq.heappop(self._waiting) if self._waiting else None
-
-    def _expand(self, node: _Subproblem) -> list[_Subproblem]:
-        choices, incumbent = self._choices, self._incumbent
+        """Split the best node, and solve both its parts. After a timeout, `bound` no longer holds."""
+        choices, incumbent, node = self._choices, self._incumbent, self._waiting.pop()
         if node.bound <= incumbent.cutoff:
             return self._give_up(node.bound)
-        incumbent.nodes += 1
-        allowed = node.allowed & (self._root.bounds > incumbent.profit)
-        gap_left = self.bound - incumbent.profit
-        relaxed = self._relax(allowed, min(_NODE_TOLERANCE * gap_left, _DIVE_TOLERANCE * choices.span))
-        splits = list_splits(choices, allowed, relaxed.flow)
-        if not splits and relaxed.bound > incumbent.cutoff:
-            relaxed = self._relax(allowed, 0.0)
-            splits = list_splits(choices, allowed, relaxed.flow)
+        relaxation, relaxed = self._solved(node)
+        splits = list_splits(choices, node.branch.allowed, relaxed.flow)
+        if not splits:
+            relaxed = self._relax(relaxation.saved(), node.branch, 0.0)
+            splits = list_splits(choices, node.branch.allowed, relaxed.flow)
         bound = min(node.bound, relaxed.bound)
-        if node.origin:
-            self._experience.record(*node.origin, node.bound - max(bound, incumbent.cutoff))
-        if bound <= incumbent.cutoff:
+        profit = -math.inf if splits else incumbent.offer(choices.itinerary(relaxed.flow))
+        if bound <= max(incumbent.cutoff, profit + _LEAF_TOLERANCE * self.span):
             return self._give_up(bound)
-        if not splits:
-            if incumbent.offer(choices.itinerary(relaxed.flow)) >= bound - _ROOT_TOLERANCE * choices.span:
-                return self._give_up(bound)
-            # These routes miss a window by so little that the relaxation would rather pay its penalty.
-            splits = list_splits(choices, allowed, relaxed.flow, whole_too=True)
-        if not splits:
-            return []
-        split = max(splits, key=self._experience.score)
-        allowed &= relaxed.bounds > incumbent.profit
-        yes = self._node(bound, insist(choices, allowed, split), (split, True))
-        no = self._node(bound, forbid(choices, allowed, split), (split, False))
-        return [yes, no] if split.flow > _LIKELY else [no, yes]
+        # Whole routes may miss a window by so little that the relaxation would rather pay its penalty.
+        splits = splits or list_splits(choices, node.branch.allowed, relaxed.flow, whole_too=True)
+        if splits:
+            splits += list_tally_splits(choices, node.branch, relaxed.flow)
+            bounds = np.minimum(relaxed.bounds, self._root.bounds)
+            hopeful = bounds > incumbent.cutoff
+            self._give_up(bounds[~hopeful].max(initial=-math.inf))
+            self._split(
+                node.branch.within(hopeful), bound, relaxation, max(splits, key=self._experience.score)
+            )
 
-    def _relax(self, allowed: Flags, tolerance: float) -> Relaxed:
-        allowed = self._propagation.prune(allowed)
-        relaxed = self._relaxation.solve(allowed, self._incumbent.cutoff, tolerance, self._incumbent.clock)
-        self.used |= relaxed.flow[: self._choices.arcs] > WHOLE
-        return relaxed
+    def _split(self, branch: Branch, bound: float, parent: Relaxation, split: Split) -> None:
+        choices, incumbent = self._choices, self._incumbent
+        for side in (forbid, insist) if split.flow > _LIKELY else (insist, forbid):
+            incumbent.nodes += 1
+            part, relaxation = side(choices, branch, split), parent.saved()
+            relaxed = self._relax(relaxation, part, self._tolerance(bound))
+            self._experience.record(split, side is insist, bound - max(relaxed.bound, incumbent.cutoff))
+            if relaxed.bound > incumbent.cutoff and np.abs(relaxed.flow - relaxed.flow.round()).max() < WHOLE:
+                incumbent.offer(choices.itinerary(relaxed.flow))
+            self._wait(min(bound, relaxed.bound), part, relaxation, relaxed)
 
-    def _node(self, bound: float, allowed: Flags, origin: tuple[Split, bool] | None) -> _Subproblem:
-        return _Subproblem((-bound, next(self._order)), bound, allowed, origin)
+    def _solved(self, node: _Node) -> tuple[Relaxation, Relaxed]:
+        if node.solved is None:
+            relaxation = self._at_root.saved()
+            relaxed = self._relax(relaxation, node.branch, self._tolerance(node.bound))
+            node.solved = relaxation.saved(), relaxed
+        return node.solved
 
-    def _give_up(self, bound: float) -> list[_Subproblem]:
+    def _tolerance(self, bound: float) -> float:
+        return min(_NODE_TOLERANCE * (bound - self._incumbent.profit), _DIVE_TOLERANCE * self.span)
+
+    def _relax(self, relaxation: Relaxation, branch: Branch, tolerance: float) -> Relaxed:
+        branch = branch.within(self._propagation.prune(branch.allowed))
+        return relaxation.solve(branch, self._incumbent.cutoff, tolerance, self._incumbent.clock)
+
+    def _wait(self, bound: float, branch: Branch, relaxation: Relaxation, relaxed: Relaxed) -> None:
+        if bound <= self._incumbent.cutoff:
+            return self._give_up(bound)
+        rank = round(bound / self._incumbent.precision), next(self._order)
+        insort(self._waiting, _Node(rank, bound, branch, (relaxation.saved(), relaxed)))
+        for node in self._waiting[:-_MOST_SAVED]:
+            node.solved = None
+
+    def _give_up(self, bound: float) -> None:
         self._given_up = max(self._given_up, bound)
-        return []
+
+
+def _relaxation(choices: Choices, segments: int) -> Relaxation:
+    """At fixed speeds, whole routes are closer than any number of segments."""
+    network = choices.network
+    if network.paths is not None:
+        return PathRelaxation(choices, segments)
+    if segments > 1 and suits_routes(network):
+        return RouteRelaxation(choices)
+    return TripRelaxation(choices, segments)

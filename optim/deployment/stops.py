@@ -4,9 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from optim.solver.highs import Floats
 from scenarios.core.scope import OUTSIDE, Scope, leg_scope, port_days_by_scope
 from scenarios.deployment.schema import Instance, Ship, Voyage
 from scenarios.features.voyages import sea_days
@@ -71,6 +76,18 @@ class Stops:
     sequences: tuple[tuple[int, ...], ...]
     """Each trade's voyages, in the order that they must start."""
     separations: tuple[Separation, ...]
+
+    @cached_property
+    def windows(self) -> tuple[Floats, Floats]:
+        """When each stop's window opens, and when it closes."""
+        opens, closes = np.array([stop.window for stop in self.all], float).reshape(-1, 2).T
+        return opens, closes
+
+    @cached_property
+    def separation_table(self) -> tuple[NDArray[np.int64], NDArray[np.int64], Floats]:
+        """The separations' fields, each as an array."""
+        earlier, later, days = np.array(self.separations, float).reshape(-1, 3).T
+        return earlier.astype(int), later.astype(int), days
 
     def of_kind(self, *kinds: str) -> list[int]:
         return [index for index, stop in enumerate(self.all) if stop.kind in kinds]

@@ -43,7 +43,7 @@ def time_itinerary(stops: Stops, itinerary: Itinerary, points: int | None = None
     later = np.array([*head, *(pair.later for pair in apart)], dtype=int)
     separation = [pair.days for pair in apart]
 
-    opens, closes = np.array([(stop.earliest, stop.latest) for stop in stops.all], float).reshape(-1, 2).T
+    opens, closes = stops.windows
     least_days = np.array([*passages.shortest, *separation])
     soonest = _soonest_starts(opens, earlier, later, least_days)
     if soonest is None or (soonest > closes + 10 * TIME_SLACK).any():

@@ -130,6 +130,10 @@ class Solver:
         """A copy of this linear program as it stands, in which `columns` are whole numbers."""
         return Solver(self._as_it_stands(columns, offset))
 
+    def program(self) -> Program:
+        """This linear program as it stands."""
+        return self._as_it_stands(np.zeros(0, dtype=int), self._highs.getObjectiveOffset()[1])
+
     def _failure(self, work: str, status: Any) -> Exception:
         if self._if_unbounded and status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
             return InputError(self._if_unbounded)
