@@ -26,6 +26,8 @@ import numpy as np
 from distributed import Scheduler, Worker
 from distributed.comm.tcp import TCP
 
+from benchmarks.tables import print_head, print_row
+
 POLICIES = ["20,20", "trained"]
 LEGS = 5
 LOOPBACK = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
@@ -232,15 +234,15 @@ def main() -> None:
         finally:
             times = cluster.close()
     each = {name: (long[name] - short[name]) / (more * len(POLICIES)) for name in long}
-    print(f"| for each replication, on {workers} workers | CPU ms | kB sent |\n| --- | ---: | ---: |")
+    print_head([f"for each replication, on {workers} workers"], ["CPU ms", "kB sent"])
     for name in ("client", "scheduler"):
-        print(f"| The {name} | {each[name] * 1e3:.1f} | {each[f'{name} bytes'] / 1e3:,.1f} |")
-    print(f"| The workers, to those and to each other | | {each['worker bytes'] / 1e3:,.1f} |")
-    print(f"| The client afterwards, for luck, tables and report | {each['end'] * 1e3:.1f} | |")
-    print("\n| policy | seconds a replication | workers that can be kept busy |\n| --- | ---: | ---: |")
+        print_row(f"The {name}", f"{each[name] * 1e3:.1f}", f"{each[f'{name} bytes'] / 1e3:,.1f}")
+    print_row("The workers, to those and to each other", "", f"{each['worker bytes'] / 1e3:,.1f}")
+    print_row("The client afterwards, for luck, tables and report", f"{each['end'] * 1e3:.1f}", "")
+    print_head(["policy"], ["seconds a replication", "workers that can be kept busy"])
     for policy in POLICIES:
         seconds = paces[f"seconds of {policy}"]
-        print(f"| `{policy}` | {seconds:.2f} | {seconds / max(each['client'], each['scheduler']):,.0f} |")
+        print_row(f"`{policy}`", f"{seconds:.2f}", f"{seconds / max(each['client'], each['scheduler']):,.0f}")
     busy = mean_busy(np.array(times), more * len(POLICIES), arguments.sleep)
     print(f"\nWith replications that sleep for {arguments.sleep:g} s, {busy:.0f} of the {workers} were busy.")
 

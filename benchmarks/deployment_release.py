@@ -4,18 +4,14 @@ python -m benchmarks.deployment_release [COMMIT] [--limit S]
 """
 
 import argparse
-import io
 import json
-import subprocess
-import sys
-import tarfile
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.checkouts import RELEASE, ROOT, run, unpacked
 from benchmarks.deployment import folder
-from benchmarks.release import ROOT
+from benchmarks.tables import print_head, print_row
 from sim.output.formats import gap, number, whole
 
 WIDER = {"20 days later": (0, 20), "10 days each way": (10, 10)}
@@ -24,11 +20,10 @@ _SOLVE = """
 import json, sys
 from dataclasses import replace
 
-source, path, widening, options = json.loads(sys.argv[1])
-sys.path.insert(0, source)
 from optim import deploy
 from scenarios import load_instance
 
+path, widening, options = json.loads(sys.argv[1])
 instance = load_instance(path)
 if widening:
     sooner, later = widening
@@ -49,31 +44,26 @@ class Outcome(NamedTuple):
     profit: float
 
     @property
-    def cells(self) -> str:
-        return f"{number(self.seconds)} | {gap(self.gap)} | {whole(self.profit)}"
+    def cells(self) -> tuple[str, ...]:
+        return number(self.seconds), gap(self.gap), whole(self.profit)
 
 
 def solve(source: Path, instance: int, widening: tuple[int, int] | None, **options: float) -> Outcome:
     """In a process of its own. With a widening, every ship sails at its design speed."""
-    task = json.dumps([str(source), str(folder(instance)), widening, options])
-    with tempfile.TemporaryDirectory() as empty:
-        printed = subprocess.check_output([sys.executable, "-c", _SOLVE, task], cwd=empty)
-    return Outcome(*json.loads(printed))
+    task = json.dumps([str(folder(instance)), widening, options])
+    return Outcome(*json.loads(run(source, "-c", _SOLVE, task).output.splitlines()[-1]))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", nargs="?", default="dd8e7ed")
+    parser.add_argument("commit", nargs="?", default=RELEASE)
     parser.add_argument("--limit", type=float, default=60, help="seconds for each solve at fixed speeds")
     arguments = parser.parse_args()
-    archive = subprocess.check_output(["git", "archive", arguments.commit], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as earlier, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(earlier, filter="data")
-        sources = Path(earlier), ROOT
-        print(f"| work | {arguments.commit}, s | gap | profit $ | now, s | gap | profit $ |")
-        print("| --- |" + " ---: |" * 6)
+    with unpacked(arguments.commit) as earlier:
+        sources = earlier, ROOT
+        print_head(["work"], [f"{arguments.commit}, s", "gap", "profit $", "now, s", "gap", "profit $"])
         then, now = (solve(source, 12, None, gap=0.001, time_limit=2 * arguments.limit) for source in sources)
-        print(f"| instance 12, to 0.1% | {then.cells} | {now.cells} |", flush=True)
+        print_row("instance 12, to 0.1%", *then.cells, *now.cells)
         with ThreadPoolExecutor(2) as pool:
             rows = {
                 f"instance {instance}, fixed speeds, {name}": [
@@ -84,7 +74,7 @@ def main() -> None:
                 for instance in (12, 9)
             }
             for name, runs in rows.items():
-                print(f"| {name} | {' | '.join(run.result().cells for run in runs)} |", flush=True)
+                print_row(name, *(cell for each in runs for cell in each.result().cells))
     print(f"\nIn the first row, the earlier commit takes {then.seconds / now.seconds:.1f} times as long.")
 
 

@@ -12,6 +12,8 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
+from benchmarks.tables import print_head, print_row
+
 
 @dataclass(frozen=True)
 class Run:
@@ -24,15 +26,9 @@ class Run:
     main_memory: float
     values: pd.Series
 
-    def row(self) -> str:
-        cells = (
-            self.jobs,
-            self.replications,
-            f"{self.seconds:.1f}",
-            round(self.worker_memory),
-            round(self.main_memory),
-        )
-        return f"| {' | '.join(map(str, cells))} |"
+    def cells(self) -> tuple[object, ...]:
+        memory = round(self.worker_memory), round(self.main_memory)
+        return self.jobs, self.replications, f"{self.seconds:.1f}", *memory
 
 
 def run(jobs: int, replications: int, flags: list[str]) -> Run:
@@ -70,16 +66,17 @@ def main() -> None:
     few, many = run(2, arguments.few, flags), run(2, 10 * arguments.few, flags)
     alone = run(1, many.replications, flags)
 
-    print("| workers | replications | seconds | MB a worker | MB, main process |\n" + "| ---: " * 5 + "|")
-    print("\n".join(each.row() for each in (few, many, alone)))
+    print_head([], ["workers", "replications", "seconds", "MB a worker", "MB, main process"])
+    for each in (few, many, alone):
+        print_row(*each.cells())
     same = many.values.equals(alone.values) and few.values.equals(many.values[few.values.index])
-    print("\n| comparison | measured |\n| --- | ---: |")
-    print(f"| Speed of two workers against one | {alone.seconds / many.seconds:.2f}× |")
-    print(f"| Time for ten times the replications | {many.seconds / few.seconds:.2f}× |")
-    print(
-        f"| Memory a worker for ten times the replications | {many.worker_memory / few.worker_memory:.2f}× |"
+    print_head(["comparison"], ["measured"])
+    print_row("Speed of two workers against one", f"{alone.seconds / many.seconds:.2f}×")
+    print_row("Time for ten times the replications", f"{many.seconds / few.seconds:.2f}×")
+    print_row(
+        "Memory a worker for ten times the replications", f"{many.worker_memory / few.worker_memory:.2f}×"
     )
-    print(f"| The same values in all three runs | {'yes' if same else 'NO'} |")
+    print_row("The same values in all three runs", "yes" if same else "NO")
 
 
 if __name__ == "__main__":

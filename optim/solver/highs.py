@@ -180,7 +180,7 @@ class Solver:
             _check(self._highs.setBasis(basis))
 
     def take_over(self, other: "Solver") -> None:
-        """Go on in the HiGHS object of `other`, whose options must be the same.
+        """Go on in the HiGHS object of `other`, and with its options.
 
         Such an object holds a megabyte. `other` keeps just its program and basis, until it takes one over.
         """
@@ -221,7 +221,7 @@ class Solver:
 
     def _least_violation(self) -> float:
         """Of the rows, summed. It settles a barely infeasible program, on which every retry can fail."""
-        stretched = Solver(self._as_it_stands(np.zeros(0, dtype=int), 0.0).stretched())
+        stretched = Solver(self.program().stretched())
         is_solved = stretched._run_lp(None) == _Status.kOptimal
         return -float(stretched._highs.getObjectiveValue()) if is_solved else math.nan
 
