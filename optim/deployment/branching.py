@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optim.deployment.choices import NOT_COUNTED, Choices, Tally
+from optim.deployment.choices import NOT_COUNTED, Choices, FlowTally
 from optim.deployment.network import Flags, Integers
 from optim.solver.highs import Floats
 
@@ -21,9 +21,9 @@ class Branch:
     """The schedules that make only allowed choices, and keep some tallies from a least to a most."""
 
     allowed: Flags
-    limits: Mapping[Tally, tuple[float, float]] = field(default_factory=dict)
+    limits: Mapping[FlowTally, tuple[float, float]] = field(default_factory=dict)
 
-    def limits_of(self, tally: Tally) -> tuple[float, float]:
+    def limits_of(self, tally: FlowTally) -> tuple[float, float]:
         return self.limits.get(tally, (-math.inf, math.inf))
 
     def within(self, allowed: Flags) -> "Branch":
@@ -66,7 +66,7 @@ def _agrees(choices: Choices, split: Split) -> Flags:
 
 
 def _limited(branch: Branch, split: Split, least: float, most: float) -> Branch:
-    tally = Tally(split.kind, split.subject)
+    tally = FlowTally(split.kind, split.subject)
     before = branch.limits_of(tally)
     return replace(branch, limits={**branch.limits, tally: (max(least, before[0]), min(most, before[1]))})
 
@@ -96,7 +96,7 @@ def list_tally_splits(choices: Choices, branch: Branch, flow: Floats) -> list[Sp
         counted = np.flatnonzero((flow > WHOLE) & (subjects != NOT_COUNTED))
         names, place = np.unique(subjects[counted], return_inverse=True)
         for subject, total in zip(names.tolist(), np.bincount(place, flow[counted]).tolist(), strict=True):
-            least, most = branch.limits_of(Tally(kind, subject))
+            least, most = branch.limits_of(FlowTally(kind, subject))
             if least < total < most and abs(total - round(total)) > _LEAST_FRACTION:
                 splits.append(Split(kind, subject, math.floor(total), total % 1))
     return splits

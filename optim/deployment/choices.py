@@ -14,7 +14,7 @@ BY_SPOT, SKIPPED = -1, -2
 NOT_COUNTED = -1
 
 
-class Tally(NamedTuple):
+class FlowTally(NamedTuple):
     """How many choices of a schedule have this subject: see `Choices.tallies`."""
 
     kind: str

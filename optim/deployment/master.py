@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, vstack
 
 from optim.deployment.branching import Branch
-from optim.deployment.choices import Choices, Tally
+from optim.deployment.choices import Choices, FlowTally
 from optim.deployment.clock import Clock
 from optim.deployment.network import Flags, Integers
 from optim.errors import SolverError
@@ -48,7 +48,7 @@ class Master:
         self._dollars = choices.span / stops / 10
         self.worth_adding = 1e-6 * self._dollars
         self.columns = _new_columns(np.full((stops, 1), NO_CHOICE), None, lasting=True)
-        self._tallies: tuple[Tally, ...] = ()
+        self._tallies: tuple[FlowTally, ...] = ()
         self._is_tally = np.zeros(len(row_upper), dtype=bool)
         self._tallied = np.zeros((0, len(choices.stop) + 1), dtype=bool)
         """Tallies × choices, and a last column for NO_CHOICE."""
@@ -150,7 +150,7 @@ class Master:
         )
         self.columns = Columns(*map(_stacked, self.columns, columns))
 
-    def _add_tally(self, tally: Tally) -> None:
+    def _add_tally(self, tally: FlowTally) -> None:
         """Its choices + what they fall short − what they exceed = its count."""
         members, row = (
             np.append(self._choices.tallies[tally.kind] == tally.subject, False),

@@ -32,7 +32,7 @@ _LIKELY = 0.3
 
 
 @dataclass(order=True)
-class _Node:
+class _OpenNode:
     rank: tuple[int, int]
     """Of bounds that cannot be told apart the newest leads, so that the search goes deep."""
     bound: float = field(compare=False)
@@ -51,7 +51,7 @@ class Search:
         self._experience = Experience()
         self._order, self._leanings = itertools.count(), itertools.cycle(LEANINGS)
         self._given_up = -math.inf
-        self._waiting: list[_Node] = []
+        self._waiting: list[_OpenNode] = []
         """The best is the last."""
         relaxation, everything = (
             _relaxation(choices, segments),
@@ -133,7 +133,7 @@ class Search:
                 incumbent.offer(choices.itinerary(relaxed.flow))
             self._wait(min(bound, relaxed.bound), part, relaxation, relaxed)
 
-    def _solved(self, node: _Node) -> tuple[Relaxation, Relaxed]:
+    def _solved(self, node: _OpenNode) -> tuple[Relaxation, Relaxed]:
         if node.solved is None:
             relaxation = self._at_root.saved()
             relaxed = self._relax(relaxation, node.branch, self._tolerance(node.bound))
@@ -151,7 +151,7 @@ class Search:
         if bound <= self._incumbent.cutoff:
             return self._give_up(bound)
         rank = round(bound / self._incumbent.precision), next(self._order)
-        insort(self._waiting, _Node(rank, bound, branch, (relaxation.saved(), relaxed)))
+        insort(self._waiting, _OpenNode(rank, bound, branch, (relaxation.saved(), relaxed)))
         for node in self._waiting[:-_MOST_SAVED]:
             node.solved = None
 

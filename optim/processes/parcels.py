@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import cloudpickle
 
 Content = TypeVar("Content")
-_MOST_BYTES = 100_000_000
+_MOST_BYTES = 300_000_000
 """Of the parcels that a worker keeps open, as they were packed."""
 _open: dict[str, tuple["Parcel[Any]", int]] = {}
 

@@ -26,7 +26,7 @@ class _Measure(NamedTuple):
     conditions: Conditions
 
 
-class _Batch(NamedTuple):
+class _Outcomes(NamedTuple):
     """Some of one policy's replications, by number, as they are stored."""
 
     policy: str
@@ -65,13 +65,13 @@ def adjust(study: Study, store: Store, school: School, workers: Workers) -> None
                 store.save_adjustments(key, store.adjustments(key) | adjustments)
 
 
-def _batches(store: Store, variant: str) -> Iterator[_Batch]:
+def _batches(store: Store, variant: str) -> Iterator[_Outcomes]:
     for policy, numbers in unadjusted(store, variant).items():
         sees_ahead = store.manifest.policies[policy].kind == "hindsight"
         size = 1 if sees_ahead else _AT_ONCE
         for first in range(0, len(numbers), size):
             packed = {n: store.packed((variant, policy), n) for n in numbers[first : first + size]}
-            yield _Batch(policy, sees_ahead, packed)
+            yield _Outcomes(policy, sees_ahead, packed)
 
 
 def _adjustments(errand: Errand) -> dict[int, Adjustment]:

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from optim.methods.decomposition.piece import Piece, WarmStart
-from optim.methods.decomposition.splitting import Split
+from optim.methods.decomposition.splitting import Partition
 from optim.methods.decomposition.waves import waves
 from optim.processes.threads import map_on_threads
 from optim.program.formulation import Formulation, Goal
@@ -26,7 +26,7 @@ class Pieces:
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, self.tree = formulation, formulation.problem.tree
-        self.split = Split(self.tree, formulation.tracking.cvar_until is not None)
+        self.split = Partition(self.tree, formulation.tracking.cvar_until is not None)
         self._built: dict[int, Piece] = {}
         self._put_away: dict[int, WarmStart] = {}
         self._kept: set[int] = set()

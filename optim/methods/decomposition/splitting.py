@@ -9,7 +9,7 @@ _GROUPS_IN_A_TREE = 100
 _GROUPS_AT_A_LATTICE_ROOT = 3
 
 
-class Split:
+class Partition:
     """A piece runs from a node for as long as the future is certain and shared with no other node.
 
     Where each child `has_allowances` of its own, it also has its own estimate.
