@@ -9,15 +9,15 @@ import pytest
 
 from optim.deployment.choices import list_choices
 from optim.deployment.clock import Clock
-from optim.deployment.deploying import deploy
+from optim.deployment.deploying import _network_without_plain_conflicts, deploy
 from optim.deployment.experience import Experience
 from optim.deployment.incumbent import Incumbent
 from optim.deployment.labels import Steps, TimedGraph
 from optim.deployment.master import NO_CHOICE
-from optim.deployment.network import build_network
 from optim.deployment.route_pricing import BestRoutes
 from optim.deployment.search import Search
 from optim.deployment.stops import list_stops
+from optim.errors import InfeasibleError
 from scenarios.deployment.load import load_instance
 from tests import known
 from tests.optim.deployment.brute_force import best_profit
@@ -31,8 +31,11 @@ def fixed_and_wider(original, days):
 
 
 def searched(instance, segments):
-    """The optimum by the tree alone, or None."""
-    network = build_network(list_stops(instance))
+    """The optimum by the tree alone, or None. As in `deploy`, no plain conflict reaches it."""
+    try:
+        network = _network_without_plain_conflicts(list_stops(instance))
+    except InfeasibleError:
+        return None
     incumbent = Incumbent.empty(list_choices(network), 0.0, Clock())
     search = Search(network, segments, incumbent)
     at_root = search.bound
