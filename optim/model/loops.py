@@ -27,7 +27,7 @@ class Loop:
     def miles(self) -> float:
         return self.laden_miles + self.ballast_miles
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(trade.name for trade in self.trades)
 
@@ -35,7 +35,7 @@ class Loop:
     def laden_miles(self) -> float:
         return sum(trade.distance for trade in self.trades)
 
-    @property
+    @cached_property
     def port_cost(self) -> float:
         return sum(trade.port_cost for trade in self.trades)
 

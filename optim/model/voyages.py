@@ -20,10 +20,10 @@ def sail_loops(year: Year, ship_class: ShipClass, cohort: Cohort | None) -> Expr
     settings = year.case.settings
     age = year.calendar_year - cohort.built if cohort else 0
     days = service_days(ship_class, age)
-    ship_years = []
+    ship_years, points = [], speeds(ship_class, settings.speed_points)
     for loop in loops(year.case):
         if days > 0 and all(trade.admits(ship_class.name) for trade in loop.trades):
-            for knots in speeds(ship_class, settings.speed_points):
+            for knots in points:
                 count = year.column(Label("rounds", cohort, (ship_class.name, loop.names, knots)))
                 fuel = fuel_needs(loop.mileage, ship_class, knots, age)
                 year.rounds.append(Rounds(ship_class, cohort, loop, fuel, count))
