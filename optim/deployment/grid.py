@@ -29,7 +29,6 @@ class TimeGrid:
     knot_node: Integers
     first_knot: Integers
     """For each node, and one past the last."""
-    node_stop: Integers
     leaving: csc_array
     """Rows × knots: what a ship adds by starting a stop at a knot."""
     entering: csc_array
@@ -66,7 +65,7 @@ def build_grid(network: Network, segments: int) -> TimeGrid:
     row_upper = np.concatenate([np.ones(len(stops.all)), np.zeros(len(balanced)), np.ones(len(ramps))])
     row_lower = np.concatenate([row_upper[:equalities], np.full(len(ramps), -np.inf)])
     first_knot = np.concatenate([[0], np.cumsum(sizes)])
-    return TimeGrid(day, knot_node, first_knot, node_stop, leaving, entering, balanced, row_lower, row_upper)
+    return TimeGrid(day, knot_node, first_knot, leaving, entering, balanced, row_lower, row_upper)
 
 
 def _marks(stops: Stops, segments: int) -> list[Floats]:

@@ -1,6 +1,6 @@
 """Dropping the choices that other choices have made impossible in time.
 
-The relaxation cannot see these by itself: it may average a ship that comes too late with one that is early.
+A relaxation on knots cannot see these: it may average a ship that comes too late with one that is early.
 """
 
 import numpy as np

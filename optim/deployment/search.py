@@ -113,7 +113,7 @@ class Search:
             return self._give_up(bound)
         # Whole routes may miss a window by so little that the relaxation would rather pay its penalty.
         splits = splits or list_splits(choices, node.branch.allowed, relaxed.flow, whole_too=True)
-        if splits:
+        if splits:  # Without any, the node is empty, or its one itinerary has just been offered.
             splits += list_tally_splits(choices, node.branch, relaxed.flow)
             bounds = np.minimum(relaxed.bounds, self._root.bounds)
             hopeful = bounds > incumbent.cutoff

@@ -39,7 +39,7 @@ def choose_method(
     is_plain = problem.objective == "profit" and not problem.limits.floors
     if effort.method == "decomposition" and not (in_simulation and is_plain):
         return Auto(formulation, settles_for_any_plan=True, strengthens=not in_simulation)
-    if effort.method == "auto" and effort.gap < FINEST_GAP and not effort.abs_gap:
+    if effort.method == "auto" and wants_exactness(effort):
         remedy = "An exact answer needs it, so allow a gap such as --gap 0.001."
         return Auto(formulation, Extensive(formulation, remedy))
     is_hurried = in_simulation and (effort.method != "auto" or not _may_be_misled(formulation))
@@ -48,6 +48,11 @@ def choose_method(
     # A small extensive form closes a gap sooner than Lagrangian cuts do.
     strengthens = not in_simulation and entry_count(formulation) > _WORTH_A_CHECK
     return Auto(formulation, settles_for_any_plan=is_hurried, strengthens=strengthens)
+
+
+def wants_exactness(effort: Effort) -> bool:
+    """Whether the gap asked for is finer than cuts can prove."""
+    return effort.gap < FINEST_GAP and not effort.abs_gap
 
 
 def _may_be_misled(formulation: Formulation) -> bool:

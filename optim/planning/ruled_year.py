@@ -54,10 +54,6 @@ class RuledYear:
         self._own = self._model.own_columns()
         self._sailed: Fixed = {}
 
-    @property
-    def reads_sailing(self) -> bool:
-        return self._model.template.reads_sailing
-
     def sail(self, intended: Iterable[Decision] | None, aims: Mapping[str, float]) -> Operations:
         """At its best, with room for the `intended` deals and ending at the `aims`, where that can be.
 

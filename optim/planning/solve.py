@@ -113,7 +113,7 @@ def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, mea
     formulation = Formulation(problem, for_any_fleet=pool is not None and pool.collects)
     method = choose_method(formulation, effort, pool, in_simulation=True)
     limits = problem.limits
-    if isinstance(method, Decomposition) and problem.objective == "profit" and not limits.floors:
+    if isinstance(method, Decomposition):
         outcome = method.decide(stop, measure)
     else:
         outcome = _optimise(method, effort, limits, stop)

@@ -24,9 +24,9 @@ _threads = ContextVar("threads", default=1)
 
 @contextmanager
 def on_threads(jobs: int | None) -> Iterator[None]:
-    """Within it, `map_on_threads` uses so many threads, or one for each core."""
+    """Within it, `map_on_threads` uses so many threads, or one for each core up to four."""
     if jobs is not None and jobs < 1:
-        raise InputError(Fault(f"jobs is {jobs}.", "Give 1 or more, or None for every core."))
+        raise InputError(Fault(f"jobs is {jobs}.", "Give 1 or more, or leave it out."))
     token = _threads.set(jobs or min(cpu_count(), _MOST_BY_DEFAULT))
     try:
         yield

@@ -13,7 +13,7 @@ from optim.program.stack import Stack
 from optim.solver.highs import Floats
 from scenarios.case.deferrals import deferrals
 from scenarios.core.intervals import mean_interval
-from scenarios.core.risk import cvar
+from scenarios.core.risk import FLOOR_DOLLARS, cvar
 from scenarios.core.state import Cohort
 from scenarios.features.capital import capital_employed, opening_capital
 from scenarios.features.cash_floors import opening_balance
@@ -22,8 +22,7 @@ from scenarios.features.feature import MILLION
 from scenarios.features.fleet import discount
 from scenarios.features.instalments import opening_dues
 
-FLOOR_TOLERANCE = 1e-5
-"""Ten dollars: what the solver's tolerances can leave of a floor."""
+FLOOR_TOLERANCE = FLOOR_DOLLARS / MILLION
 
 
 @dataclass

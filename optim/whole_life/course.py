@@ -12,13 +12,12 @@ from optim.user_code.rules import Rule
 from scenarios.case.schema import Case, opening_state
 from scenarios.case.terms import economy_of
 from scenarios.core.errors import Fault, InputError
-from scenarios.core.limits import MAX_PASSES, MAX_POINTS
+from scenarios.core.limits import MAX_PASSES, MAX_POINTS, MAX_YEARS
 from scenarios.features.feature import MILLION
 from scenarios.markets.grid import MarketGrid
 from scenarios.markets.tree import market_path
 
 POINTS = 21
-MOST_YEARS = 100
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Course:
     passes: int | None = None
 
     def __post_init__(self) -> None:
-        sizes = [("years", self.years, 1, MOST_YEARS), ("points", self.points, 2, MAX_POINTS)]
+        sizes = [("years", self.years, 1, MAX_YEARS), ("points", self.points, 2, MAX_POINTS)]
         sizes += [] if self.passes is None else [("passes", self.passes, 1, MAX_PASSES)]
         for name, size, least, most in sizes:
             if not (isinstance(size, int) and least <= size <= most):

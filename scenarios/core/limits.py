@@ -17,6 +17,8 @@ MAX_BINS = 500
 MAX_BRANCHES = 1_000_000
 """Between the nodes of a lattice, all years together."""
 
+MAX_YEARS = 100
+"""Of a simulation, and so of a trained policy."""
 MAX_POINTS = 201
 """In the grid of a trained policy."""
 MAX_PASSES = 2_000

@@ -1,7 +1,16 @@
-"""Conditional value at risk."""
+"""Conditional value at risk, and when a floor counts as missed."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+FLOOR_DOLLARS = 10.0
+"""What the solver's tolerances can leave of a floor."""
+
+
+def is_below(dollars: Any, floor: float) -> Any:
+    return dollars < floor - FLOOR_DOLLARS
 
 
 def cvar(values: ArrayLike, probabilities: ArrayLike, confidence: float) -> float:

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError, create_model
 
 from optim.methods.cut_pool import CutPool
 from optim.options import LINEARISATIONS, Effort, Options, RiskLimits
+from optim.planning.choice import wants_exactness
 from optim.program.problem import Problem
 from optim.user_code.modules import REFERENCE, found_object, split_options
 from optim.user_code.rules import Rule
@@ -161,7 +162,7 @@ def _planning_on(name: str, spec: str, outlook: Outlook, chosen: Any, setting: S
     strategy, state = Strategy(outlook, options, setting.rules), opening_state(setting.case)
     tree = outlook.tree(setting.case, state)
     problem = Problem(setting.case, tree, state, options.objective, strategy.limits(setting.case))
-    is_exact = options.method == "auto" and not (options.gap or options.abs_gap)
+    is_exact = options.method == "auto" and wants_exactness(options)
     uses_cuts = options.method in ("auto", "decomposition") and not is_exact
     training = (
         chosen.training

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from sim.study.frames import FLOORED, is_below
+from scenarios.core.risk import is_below
+from sim.study.frames import FLOORED
 from sim.study.statistics import paired_interval
 from sim.study.summary import Summary
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from optim.options import FLOOR_KINDS
 from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.risk import is_below
 from sim.study.manifest import Manifest
 from sim.study.store import Store
 from sim.world.history import Row
@@ -29,8 +30,6 @@ _MAY_BE_UNKNOWN = (
 )
 _WHOLE = {"out_of_cash": "boolean", "shortfall_years": "Int64"}
 FLOORED = {"cash_floor": "cash_flow", "reserve_floor": "balance"}
-_TEN_DOLLARS = 10.0
-"""To within which a plan keeps a floor."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -144,10 +143,6 @@ def floors_of(manifest: Manifest, variant: str, policy: str) -> dict[str, float]
     least = manifest.variants[variant].case["settings"].get("min_balance")
     own = {key: floor for key, floor in manifest.policies[policy].definition.items() if key in FLOOR_KINDS}
     return ({} if least is None else {"reserve_floor": least}) | own
-
-
-def is_below(amount: Any, floor: float) -> Any:
-    return amount < floor - _TEN_DOLLARS
 
 
 def _breaches(policy: Mapping[str, Any], yearly: list[Row]) -> int | None:

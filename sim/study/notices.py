@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from optim.methods.ratio import FREE_NEWBUILDS
+from scenarios.core.risk import is_below
 from scenarios.futures.fan import fan_sizes
 from scenarios.futures.specs import is_lattice
 from sim.output.formats import listing, money, plural
@@ -102,7 +103,7 @@ def _missed_cvar(summary: Summary) -> list[str]:
                 definition["cvar_floor"],
                 worst_cvar(yearly[yearly.policy == policy], definition["confidence"]),
             )
-            if round(reached - floor, -1) < 0:
+            if is_below(reached, floor):
                 warnings.append(
                     f"{names([policy])} plans for a CVaR of {money(floor)}, but in these markets it was "
                     f"{money(reached)}."

@@ -11,20 +11,19 @@ from optim.program.problem import Problem
 from optim.program.results import Plan
 from scenarios.case.terms import economy_of
 from scenarios.core.errors import Fault, InputError
+from scenarios.core.limits import MAX_YEARS
+from scenarios.core.risk import is_below
 from scenarios.futures.market_path import read_market_path
 from scenarios.futures.specs import is_file_tree
 from scenarios.markets.process import MarketState
 from sim.policies.outlooks import Fixed, Rolling
 from sim.policies.planner import Planner, Strategy
 from sim.study.design import check_rules
-from sim.study.settings import MOST_YEARS
+from sim.study.frames import FLOORED
 from sim.world.draws import replayed_path
 from sim.world.history import ClosedYear, History
 from sim.world.policy import Choice, PolicyError
 from sim.world.simulation import simulate_path
-
-_ROUNDING = 10.0
-"""Dollars. A solver that counts in millions keeps a floor to about one."""
 
 
 @dataclass(frozen=True)
@@ -48,18 +47,17 @@ class Replay:
 
     def floors_missed(self, year: ClosedYear) -> dict[FloorKind, float]:
         """By how many dollars. A CVaR is over many futures, so one path can neither keep nor miss it."""
-        reached = {"cash_floor": year.state.cash_flow, "reserve_floor": year.state.balance}
         floors = self.design.problem.limits.floors
-        misses = {kind: floor - reached[kind] for kind, floor in floors.items() if kind in reached}
-        return {kind: miss for kind, miss in misses.items() if miss > _ROUNDING}
+        reached = {kind: getattr(year.state, FLOORED[kind]) for kind in floors if kind in FLOORED}
+        return {kind: floors[kind] - cash for kind, cash in reached.items() if is_below(cash, floors[kind])}
 
 
 def design_replay(problem: Problem, effort: Effort, file: str | Path) -> ReplayDesign:
     """Raises InputError for what cannot be replayed, so that no one waits for a plan first."""
     case, tree = problem.case, problem.tree
     rows = read_market_path(file, case)
-    if len(rows) > MOST_YEARS:
-        raise InputError(Fault(f"The path has {len(rows)} years.", f"Give {MOST_YEARS} at most.", str(file)))
+    if len(rows) > MAX_YEARS:
+        raise InputError(Fault(f"The path has {len(rows)} years.", f"Give {MAX_YEARS} at most.", str(file)))
     if not case.settings.market.effects and not case.settings.regimes:
         message = f"The case '{case.name}' has no market effects and no regimes, so a path moves nothing."
         raise InputError(Fault(message, "Say what the status does to prices, under [market.effects]."))

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationError
 
 from scenarios.core.errors import Fault, InputError, suggest
+from scenarios.core.limits import MAX_YEARS
 from scenarios.core.records import Amount, Count, Name, Record, unit
 from scenarios.tables.settings import read_toml
 
@@ -15,7 +16,6 @@ FACTOR_POLICIES = ("flat:5", "mean:5", "fan:20")
 MAIN_JOB = (*DEFAULT_POLICIES, "trained", "bound")
 """What the command compares if it is given no policy, where the bound covers them."""
 DEFAULT_YEARS = 15
-MOST_YEARS = 100
 DEFAULT_REPLICATIONS = 40
 BASE = "base"
 MarketKind = Literal["status", "factors"]
@@ -36,7 +36,7 @@ class StudySettings(Record):
     case: Any = unit("", "A folder, a workbook or a bundled case.", "liner")
     policies: tuple[Any, ...] = unit("", "Trees and policies; the first is the baseline.", ())
     rules: tuple[Any, ...] = unit("", "Your own rules, as module:function. They hold for every policy.", ())
-    years: Annotated[int, Field(ge=1, le=MOST_YEARS)] | None = unit("years", "Length of a simulation.", None)
+    years: Annotated[int, Field(ge=1, le=MAX_YEARS)] | None = unit("years", "Length of a simulation.", None)
     replications: Annotated[int, Field(ge=1, le=100_000)] | None = unit("paths", "Sampled markets.", None)
     seed: Count = unit("", "Seed of the market paths.", 0)
     gap: Amount = unit("share", "Gap of each solve, unless a policy has its own.", 0.001)

@@ -12,6 +12,7 @@ from scenarios.case.emissions import cii_rows
 from scenarios.case.schema import opening_state
 from scenarios.case.terms import Terms
 from scenarios.core.returns import internal_rate
+from scenarios.core.risk import is_below
 from scenarios.core.state import Cohort, Decision, State
 from scenarios.features.budget import UNSPENT
 from scenarios.features.capital import capital_employed
@@ -96,7 +97,7 @@ class History:
             "sunset": sum(entry.present_value for entry in self.ledger if entry.kind == "valuation"),
             "worst_cash_flow": min(year.state.cash_flow for year in self.years),
             "lowest_balance": lowest_balance,
-            "out_of_cash": round(lowest_balance, -1) < 0,  # A floor of 0 is kept to within dollars.
+            "out_of_cash": bool(is_below(lowest_balance, 0.0)),
             "shortfall_years": sum(choice.shortfall > 0 for choice in choices),
             "co2": sum(year.co2 for year in sailed),
             **_solves(choices),

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from optim.methods.decomposition.attempt import FINEST_GAP
 from optim.methods.decomposition.search import Decomposition
 from optim.methods.extensive import Extensive, entry_count, fits_in_memory
 from optim.methods.method import Method, Outcome, Stopping
 from optim.options import Effort, RiskLimits
-from optim.planning.choice import Auto
+from optim.planning.choice import Auto, wants_exactness
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Problem, Proposal
 from scenarios.case.dealing import counted, deals_of
@@ -58,7 +57,7 @@ class Prober:
     ) -> None:
         assert plan.tally
         self.formulation, self.problem, self.plan, self.stop = formulation, formulation.problem, plan, stop
-        is_exact = effort.gap < FINEST_GAP and not effort.abs_gap and fits_in_memory(formulation)
+        is_exact = wants_exactness(effort) and fits_in_memory(formulation)
         self.is_proven = is_exact or entry_count(formulation) <= _SOLVED_AT_ONCE
         self.cuts, self.decisions = (
             cuts or Decomposition(formulation),

@@ -9,8 +9,8 @@ from optim.methods.ratio import FREE_NEWBUILDS
 from optim.options import LINEARISATIONS
 from optim.planning.presenting import NO_CAPITAL
 from optim.program.results import Plan
-from optim.program.tally import FLOOR_TOLERANCE
 from scenarios.case.terms import economy_of
+from scenarios.core.risk import is_below
 from scenarios.core.state import hire_after
 from scenarios.features.catalogue import DEALS
 from scenarios.futures.fan import fan_fit
@@ -126,7 +126,7 @@ def chance(plan: Plan) -> str:
 
 
 def is_below_zero(balance: float | None) -> bool:
-    return balance is not None and balance < -FLOOR_TOLERANCE * formats.MILLION
+    return balance is not None and is_below(balance, 0.0)
 
 
 def returns(briefing: Briefing) -> str:
