@@ -19,7 +19,8 @@ def settle_today(attempt: Attempt, pool: CutPool | None, measure: bool) -> None:
     trainer, is_path = attempt.trainer, attempt.root.piece.outlook is None
     problem = trainer.pieces.formulation.problem
     is_shared = problem.state.year == problem.case.settings.start_year and (pool is None or not pool.collects)
-    trainer.will_walk, trainer.spares = False, pool is not None and not is_shared
+    # In a tree of one year, sparing saves next to nothing and costs accuracy.
+    trainer.will_walk, trainer.spares = False, pool is not None and not is_shared and problem.tree.years > 1
     if not is_shared:
         attempt.path_share = _PATH_SHARE
     values = None if is_path else attempt.settle(_FIRST_YEAR_SHARE if is_shared else _DECIDING_SHARE)
