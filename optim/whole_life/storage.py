@@ -17,7 +17,7 @@ from optim.whole_life.training import Lessons
 from optim.whole_life.worth import Worth
 from scenarios.case.schema import Case
 from scenarios.core.errors import Fault, InputError
-from scenarios.core.files import replacing
+from scenarios.core.files import write_bytes
 from scenarios.core.limits import MAX_POLICY_BYTES
 
 FORMAT_VERSION = 1
@@ -25,8 +25,7 @@ _DAMAGE = (ValueError, TypeError, KeyError, EOFError, AttributeError, zipfile.Ba
 
 
 def write_lessons(lessons: Lessons, path: Path) -> None:
-    with replacing(path) as scratch:
-        scratch.write_bytes(pack_lessons(lessons))
+    write_bytes(path, pack_lessons(lessons))
 
 
 def pack_lessons(lessons: Lessons) -> bytes:

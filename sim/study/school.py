@@ -7,7 +7,7 @@ from optim.whole_life.course import Course
 from optim.whole_life.storage import resumed_lessons
 from optim.whole_life.training import Lessons
 from scenarios.core.errors import InputError
-from scenarios.core.files import replacing
+from scenarios.core.files import write_bytes
 from sim.output.formats import MILLION, money
 from sim.study.store import Store
 
@@ -26,8 +26,7 @@ class School:
 
     def keep(self, lessons: Lessons, packed: bytes) -> None:
         path = self._store.lessons_path(lessons.course)
-        with replacing(path) as scratch:
-            scratch.write_bytes(packed)
+        write_bytes(path, packed)
         self._lessons[lessons.course.key] = lessons
         estimate = money(lessons.estimates[-1] * MILLION)
         end = f" It is done, and saved as {path}." if lessons.is_finished else ""

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from optim.whole_life.course import Course
 from scenarios.core.errors import Fault, InputError
-from scenarios.core.files import refuse_input, replacing, write_text
+from scenarios.core.files import refuse_input, write_bytes, write_text
 from sim.study.manifest import Manifest, StoredArm
 from sim.study.outcome import FORMAT_VERSION, Replicated, unpack_ledger, unpack_outcome
 from sim.study.sameness import Claims, matched
@@ -47,8 +47,7 @@ class Store:
         }
 
     def save(self, arm: tuple[str, str], replication: int, packed: bytes) -> None:
-        with replacing(self._path(arm, replication)) as scratch:
-            scratch.write_bytes(packed)
+        write_bytes(self._path(arm, replication), packed)
 
     def packed(self, arm: tuple[str, str], replication: int) -> bytes:
         return self._path(arm, replication).read_bytes()
