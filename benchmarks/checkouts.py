@@ -3,24 +3,27 @@
 import compileall
 import io
 import os
+import resource
 import subprocess
 import sys
 import tarfile
 import tempfile
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "dd8e7ed"
 
 
 class Process(NamedTuple):
     seconds: float
     megabytes: float
-    output: str
+    exit_code: int
+    output: str = ""
 
 
 @contextmanager
@@ -36,19 +39,46 @@ def unpacked(commit: str) -> Iterator[Path]:
 
 
 def run(source: Path, *arguments: str) -> Process:
-    """Python with these arguments, in an empty folder, with its imports and its peak memory."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+    """Keeps the output. A failure ends the benchmark."""
+    with tempfile.TemporaryFile("w+") as log:
+        process = timed(source, arguments, stdout=log, stderr=log)
+        log.seek(0)
+        if process.exit_code:
+            sys.exit(log.read())
+        return process._replace(output=log.read())
+
+
+def timed(
+    source: Path,
+    arguments: Sequence[str],
+    *,
+    stdout: IO[str] | int = subprocess.DEVNULL,
+    stderr: IO[str] | None = None,
+    variables: Mapping[str, str] | None = None,
+    core: int | None = None,
+    limit: float = threading.TIMEOUT_MAX,
+) -> Process:
+    """Python with these arguments, in an empty folder, imports and all. It is ended at `limit` seconds."""
+    with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
         process = subprocess.Popen(
             [sys.executable, *arguments],
             cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(source)},
-            stdout=log,
-            stderr=log,
+            env={**os.environ, **(variables or {}), "PYTHONPATH": str(source)},
+            stdout=stdout,
+            stderr=stderr,
         )
-        _, status, usage = os.wait4(process.pid, 0)
+        if core is not None:
+            os.sched_setaffinity(process.pid, {core})
+        (alarm := threading.Timer(limit, process.kill)).start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        finally:
+            alarm.cancel()
         seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        if process.returncode:
-            sys.exit(log.read())
-        return Process(seconds, usage.ru_maxrss / 1024, log.read())
+        return Process(seconds, peak_megabytes(usage), process.returncode)
+
+
+def peak_megabytes(usage: resource.struct_rusage) -> float:
+    """macOS counts bytes, and Linux kilobytes."""
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -7,12 +7,12 @@ import argparse
 import json
 import multiprocessing
 import resource
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.checkouts import ROOT, peak_megabytes
 from optim.deployment.clock import Clock
 from optim.deployment.deploying import DEFAULT_SPEED_POINTS, DeploymentMethod, deploy
 from optim.deployment.paths import PAPER_RULES, PathRules
@@ -20,7 +20,7 @@ from optim.deployment.schedule import ModelResult, Schedule
 from optim.deployment.stops import Itinerary, list_stops
 from sim.output.formats import gap, number, percent, whole
 
-CASES = Path(__file__).parent.parent / "tests" / "cases"
+CASES = ROOT / "tests" / "cases"
 
 Row = dict[str, str]
 
@@ -85,9 +85,9 @@ def change(figure: float | None, base: float | None) -> str:
 
 def solve(job: Job) -> Run:
     schedule = deploy(folder(job.instance), time_limit=job.limit, **asdict(job.variant))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak = peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
     relaxed = None if job.variant.pricing or job.variant.path_rules else relaxed_profit(schedule)
-    return Run(job, schedule, peak / (2**20 if sys.platform == "darwin" else 2**10), relaxed)
+    return Run(job, schedule, peak, relaxed)
 
 
 def relaxed_profit(schedule: Schedule) -> float | None:

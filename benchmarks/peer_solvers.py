@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.peer_results import OURS
 from optim.methods.extensive import Extensive
 from optim.planning.solve import plan, pose
 from optim.program.formulation import Formulation, Goal
@@ -103,7 +104,7 @@ def _mpi_sppy(trial: Trial) -> None:
 
 
 SOLVERS: dict[str, Callable[[Trial], None]] = {
-    "fleethorizon": _fleethorizon,
+    OURS: _fleethorizon,
     "HiGHS": _highs,
     "SCIP": _scip,
     "mpi-sppy": _mpi_sppy,

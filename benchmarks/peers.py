@@ -3,11 +3,8 @@
 import argparse
 import json
 import os
-import subprocess
 import sys
 import tempfile
-import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from importlib.metadata import PackageNotFoundError, version
@@ -15,11 +12,11 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import NamedTuple
 
+from benchmarks.checkouts import ROOT, timed
 from benchmarks.peer_picture import picture
 from benchmarks.peer_results import OURS, Run, faults
 from benchmarks.tables import print_head, print_row
 
-ROOT = Path(__file__).resolve().parents[1]
 _GRACE = 15
 """Seconds past the limit, for imports and for a solver to stop by itself."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -62,28 +59,17 @@ def measure(question: Question, solver: str, limit: float, core: int | None = No
     case, tree, gap, _ = question
     with tempfile.TemporaryDirectory() as folder:
         (reports := Path(folder, "reports.jsonl")).touch()
-        arguments = map(str, (solver, case, tree, gap, limit, reports))
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-m", "benchmarks.peer_solvers", *arguments],
-            cwd=folder,  # mpi-sppy leaves a log there.
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": str(ROOT)},
-            stdout=subprocess.DEVNULL,
-        )
-        if core is not None:
-            os.sched_setaffinity(process.pid, {core})
-        (alarm := threading.Timer(limit + _GRACE, process.kill)).start()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        alarm.cancel()
-        whole = time.perf_counter() - started
+        arguments = ["-m", "benchmarks.peer_solvers", *map(str, (solver, case, tree, gap, limit, reports))]
+        process = timed(ROOT, arguments, variables=_ONE_THREAD, core=core, limit=limit + _GRACE)
         lines = [json.loads(line) for line in reports.read_text("utf-8").splitlines()]
     figures = lines[-1] if lines else {"seconds": 0.0}
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    run = Run(case, tree, gap, solver, process_seconds=whole, megabytes=megabytes, **figures)
-    if run.is_solved or not process.returncode:
+    run = Run(
+        case, tree, gap, solver, process_seconds=process.seconds, megabytes=process.megabytes, **figures
+    )
+    if run.is_solved or not process.exit_code:
         return run
-    return replace(run, seconds=limit) if whole >= limit + _GRACE else replace(run, has_failed=True)
+    has_overrun = process.seconds >= limit + _GRACE
+    return replace(run, seconds=limit) if has_overrun else replace(run, has_failed=True)
 
 
 def measure_all(questions: list[Question], solvers: list[str], limit: float, jobs: int) -> list[Run]:
