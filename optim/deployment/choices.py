@@ -86,8 +86,7 @@ class Choices:
 
 
 def list_choices(network: Network) -> Choices:
-    stops = network.stops.all
-    spot = [index for index, stop in enumerate(stops) if stop.spot_cost is not None]
+    stops, spot = network.stops.all, network.stops.with_spot_ship
     skipped = [index for index, stop in enumerate(stops) if not stop.required]
     others = np.repeat([BY_SPOT, SKIPPED], [len(spot), len(skipped)])
     pool = network.node_pool[network.tail]

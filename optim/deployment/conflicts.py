@@ -7,10 +7,9 @@ from optim.deployment.auto import find_any_schedule
 from optim.deployment.clock import Clock
 from optim.deployment.network import Network
 from optim.deployment.stops import TIME_SLACK, Stops
+from scenarios.deployment.schema import DOCKING_COLUMNS
 
-_NO_DOCKING = dict.fromkeys(
-    ("maintenance_place", "maintenance_earliest", "maintenance_latest", "maintenance_days")
-)
+_NO_DOCKING = dict.fromkeys(DOCKING_COLUMNS)
 
 
 def crowded_trades(stops: Stops) -> Iterator[str]:
@@ -53,7 +52,7 @@ def unreachable_stops(network: Network) -> list[str]:
 
 def smallest_conflict(stops: Stops, clock: Clock) -> str:
     """Drop duties, in ever smaller batches, for as long as the rest still cannot be done."""
-    duties = [index for index, stop in enumerate(stops.all) if stop.required]
+    duties = stops.required
     needed = sorted(duties, key=lambda index: (stops.all[index].spot_cost is None, stops.all[index].earliest))
     size = len(needed)
     advice = "Without any one of them the rest can."

@@ -43,7 +43,7 @@ def build_grid(network: Network, segments: int) -> TimeGrid:
     """Cut each trade's widest window into about this many segments."""
     stops = network.stops
     marks = _marks(stops, segments)
-    spot = [index for index, stop in enumerate(stops.all) if stop.spot_cost is not None]
+    spot = stops.with_spot_ship
     windows = [*zip(network.earliest, network.latest, strict=True)]
     windows += [(stops.all[index].earliest, stops.all[index].latest) for index in spot]
     node_stop = np.array([*network.node_stop, *spot], dtype=int)

@@ -57,10 +57,7 @@ class LinearModel:
         self.model = model = pyo.ConcreteModel()
         model.rules = pyo.ConstraintList()
         model.laden, model.ballast = pyo.VarList(bounds=(0, 1)), pyo.VarList(bounds=(0, 1))
-        model.spot = pyo.Var(
-            [index for index, stop in enumerate(self.stops.all) if stop.spot_cost is not None],
-            domain=pyo.Binary,
-        )
+        model.spot = pyo.Var(self.stops.with_spot_ship, domain=pyo.Binary)
         stops = self.stops
         self._laden = {
             (ship, stop): self._weights(model.laden, ship, stops.all[stop].miles, stops.all[stop].scope)
@@ -109,8 +106,7 @@ class LinearModel:
     def solve(self, gap: float, clock: Clock) -> tuple[Itinerary | None, ModelResult]:
         """HiGHS starts from the variables that have a value, if it can complete them to a plan."""
         # Path rules may leave nobody to make a required stop, which then has no row.
-        required = (index for index, stop in enumerate(self.stops.all) if stop.required)
-        if not self.links or any(isinstance(self.served(index), int) for index in required):
+        if not self.links or any(isinstance(self.served(index), int) for index in self.stops.required):
             return None, ModelResult(None, None, paths=self.paths)
         with PauseGC():
             program, variables = compile_model(self.model)

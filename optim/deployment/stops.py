@@ -89,6 +89,15 @@ class Stops:
         earlier, later, days = np.array(self.separations, float).reshape(-1, 3).T
         return earlier.astype(int), later.astype(int), days
 
+    @property
+    def required(self) -> list[int]:
+        return [index for index, stop in enumerate(self.all) if stop.required]
+
+    @property
+    def with_spot_ship(self) -> list[int]:
+        """The voyages that a spot ship may sail. The choices and the time grid both number them so."""
+        return [index for index, stop in enumerate(self.all) if stop.spot_cost is not None]
+
     def of_kind(self, *kinds: str) -> list[int]:
         return [index for index, stop in enumerate(self.all) if stop.kind in kinds]
 
@@ -114,9 +123,8 @@ class Stops:
             if len(route) > 1:
                 routes.append(tuple(route))
         made = [*spot, *(index for route in routes for index in route[:-1])]
-        required = {index for index, stop in enumerate(self.all) if stop.required}
         ends = all(self.all[route[-1]].kind == "end" for route in routes)
-        whole = ends and len(made) == len(set(made)) and required <= set(made)
+        whole = ends and len(made) == len(set(made)) and set(self.required) <= set(made)
         return Itinerary(tuple(routes), tuple(spot)) if whole else None
 
     def ballast_miles(self, tail: int, head: int) -> float:

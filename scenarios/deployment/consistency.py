@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scenarios.core.errors import Fault, Loss, suggest
 from scenarios.core.scope import SCOPES
 from scenarios.deployment.schema import (
+    DOCKING_COLUMNS,
     SPOT,
     YARD_JOINER,
     Instance,
@@ -25,8 +26,6 @@ from scenarios.tables.records import RecordTable
 from scenarios.tables.settings import Document
 from scenarios.tables.source import Source
 from scenarios.tables.spelling import fold, quoted
-
-_DOCKING = ("maintenance_place", "maintenance_earliest", "maintenance_latest", "maintenance_days")
 
 
 class InstanceTables(NamedTuple):
@@ -142,8 +141,8 @@ def _check_ships(source: Source, ships: RecordTable[Ship]) -> None:
         if fold(ship.name) == SPOT:
             message = f"In a schedule, '{SPOT}' stands for a hired ship."
             source.faults.append(ships.fault(index, "name", message, "Give this ship another name."))
-        empty = [column for column in _DOCKING if getattr(ship, column) is None]
-        if empty and any(getattr(ship, column) for column in _DOCKING):
+        empty = [column for column in DOCKING_COLUMNS if getattr(ship, column) is None]
+        if empty and any(getattr(ship, column) for column in DOCKING_COLUMNS):
             remedy = "Fill in all four maintenance columns, or none."
             source.faults.append(ships.fault(index, empty[0], "The docking is only partly given.", remedy))
         opens, closes = ship.maintenance_earliest, ship.maintenance_latest

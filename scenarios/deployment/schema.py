@@ -13,6 +13,7 @@ from scenarios.features.ets import EtsKeys
 from scenarios.features.fuels import HEAVY_FUEL_OIL_CO2
 from scenarios.features.trades import Distance
 
+DOCKING_COLUMNS = ("maintenance_place", "maintenance_earliest", "maintenance_latest", "maintenance_days")
 SPOT = "spot"
 """Stands in a schedule for a ship hired for one voyage, so no own ship may have this name."""
 YARD_JOINER = "|"
