@@ -9,7 +9,7 @@ from typing import Unpack, get_args
 import numpy as np
 
 from optim.analysis.curves import Against, Curve, Frontier, Measure, Point
-from optim.analysis.solving import CaseSource, Progress, SolveQueue, TreeSource, best_of
+from optim.analysis.solving import CaseSource, Progress, SolveQueue, TreeSource, best_of, lack_of
 from optim.errors import InfeasibleError
 from optim.methods.extensive import entry_count
 from optim.options import LINEARISATIONS, Effort, OptionKeywords, RiskLimits, takes_options
@@ -137,7 +137,7 @@ def _roce_curve(problem: Problem, solver: SolveQueue, points: int, floors: Seque
     if top.objective is None and is_interrupted():
         return Curve(Measure("roce"), (Point(None, free),), None)
     if top.objective is None:
-        raise InfeasibleError(top.reason, proven=top.status == "infeasible")
+        raise lack_of(top)
     if free.roce is None or top.roce is None:
         message = "The profit plan employs next to no capital, so it has no ROCE to trade profit for."
         raise InputError(Fault(message, "Trace cash instead, or check the ships' prices."))

@@ -85,8 +85,13 @@ class SolveQueue:
         """The plan on which an analysis rests, without which it cannot go on."""
         (plan,) = self.solve_all(step, [problem])
         if plan.objective is None:
-            raise InfeasibleError(plan.reason, proven=plan.status == "infeasible")
+            raise lack_of(plan)
         return plan
+
+
+def lack_of(plan: Plan) -> InfeasibleError:
+    """The error for a solve that found no plan."""
+    return InfeasibleError(plan.reason, proven=plan.status == "infeasible")
 
 
 def _in_worker(task: Callable[[_Item], _Result], interrupt: Path | None, item: _Item) -> _Result:

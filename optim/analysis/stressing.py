@@ -7,10 +7,9 @@ import pandas as pd
 
 from optim.analysis.assumptions import HORIZON, Assumption, Omission, Side, main_assumptions
 from optim.analysis.plan_figures import describe_decisions
-from optim.analysis.solving import CaseSource, Progress, SolveQueue, TreeSource
+from optim.analysis.solving import CaseSource, Progress, SolveQueue, TreeSource, lack_of
 from optim.analysis.sure_profits import opened_by
 from optim.analysis.sweeps import Variant, solve_variants
-from optim.errors import InfeasibleError
 from optim.options import OptionKeywords, takes_options
 from optim.planning.solve import pose
 from optim.program.differences import Difference, figures_of
@@ -121,7 +120,7 @@ def stress(
 def stress_plan(problem: Problem, base: Plan, solver: SolveQueue) -> StressTest:
     """`base` is the plan for `problem`."""
     if base.objective is None:
-        raise InfeasibleError(base.reason, proven=base.status == "infeasible")
+        raise lack_of(base)
     assumptions, left_out = main_assumptions(problem)
     moves = [(each, side, move) for each in assumptions for side, move in each.moves.items()]
     problems = {(each.key, move.value): move.problem for each, _, move in moves}

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from optim.analysis.plan_figures import describe_decisions
-from optim.analysis.solving import same_decisions
+from optim.analysis.solving import same_decisions, status_of
 from optim.analysis.sweeps import Sweep, Variant
 from sim.output import formats
 from sim.output.formats import Table, records
@@ -98,7 +98,7 @@ def answers(sweep: Sweep) -> list[str]:
 
 
 def _no_plan(variants: tuple[Variant, ...]) -> str:
-    is_proven = all(variant.plan.status == "infeasible" for variant in variants)
+    is_proven = status_of([variant.plan for variant in variants]) == "infeasible"
     return "there is no plan" if is_proven else "no plan was found"
 
 
