@@ -54,17 +54,11 @@ def read_toml(path: str | Path, record: type[R]) -> R:
     return settings
 
 
-def read_settings(source: Source, record: type[R]) -> R | None:
-    """A folder's `case.toml`, or a workbook's `case` sheet. None if it has faults, which go to the source.
+def read_document(source: Source) -> Document | None:
+    """The settings as written, less the blocks that say how to read the tables, which the source keeps.
 
     Read it before the tables: it may map their columns.
     """
-    document = read_document(source)
-    return make_settings(source, document, record) if document else None
-
-
-def read_document(source: Source) -> Document | None:
-    """The settings as written, less the blocks that say how to read the tables, which the source keeps."""
     with source.collecting():
         files = source.files([".toml"]) if isinstance(source, FolderSource) else []
         if toml := next((file for file in files if fold(file.stem) == SETTINGS_SHEET), None):

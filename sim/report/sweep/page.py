@@ -13,9 +13,8 @@ from sim.report.shared.ships_chart import ships_chart
 from sim.report.sweep.text import answers, key_table, notices, proven_switches, value_text, vss_table
 
 
-def sweep_chart(sweep: Sweep, key: str | None = None) -> go.Figure:
-    """The objective against one key, the first unless given, shaded where today's decision changes."""
-    key = key or next(iter(sweep.variants))
+def sweep_chart(sweep: Sweep, key: str) -> go.Figure:
+    """The objective against one key, shaded where today's decision changes."""
     unit, variants = Unit.of(sweep.problem), sweep.variants[key]
     values = [variant.value for variant in variants]
 
