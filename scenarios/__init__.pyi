@@ -4,7 +4,7 @@ from .case.schema import Case
 from .core.errors import InputError
 from .core.state import Cohort, Decision, State
 from .deployment.load import load_instance
-from .futures.fan import fan_fit
+from .futures.fan_fit import fan_fit
 from .futures.specs import build_tree
 from .history.fit import fit_market
 from .markets.tree import Tree

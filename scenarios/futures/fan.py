@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -16,7 +15,7 @@ from scenarios.markets import marginals, matching
 from scenarios.markets.factor_faults import fan_faults
 from scenarios.markets.factor_market import FactorMarket
 from scenarios.markets.factor_settings import FanSettings
-from scenarios.markets.factors import Variable, fan_settings, variables
+from scenarios.markets.factors import fan_settings, variables
 from scenarios.markets.marginals import Array
 from scenarios.markets.process import Branches, MarketState
 from scenarios.markets.tree import Tree, grow_tree
@@ -26,7 +25,6 @@ DEFAULT_FACTORS_NOTE = (
     "The case names no [fan] factors, so demand and the prices of ships, fuel and scrap each vary by up to "
     "50%, and charter rates do not."
 )
-_PLAIN_SAMPLES = 20
 
 
 def fan_sizes(spec: str) -> tuple[int, ...] | None:
@@ -77,7 +75,8 @@ class FactorProcess:
     def __init__(
         self, case: Case, sizes: tuple[int, ...], now: MarketState | None = None, elapsed: int | None = None
     ) -> None:
-        self._market, self._elapsed, samples = factor_market(case), elapsed or 0, _samples(case, sizes)
+        self._market, self._elapsed = factor_market(case), elapsed or 0
+        samples = matched_samples(case, sizes)
         years = _draw_years(self._market.settings, len(sizes))
         years = years if elapsed is None else self._market.as_simulated(years, elapsed)
         self._sample_of = dict(zip(years, samples, strict=True))
@@ -105,7 +104,7 @@ def _draw_years(settings: FanSettings, draws: int) -> list[int]:
 
 
 @lru_cache(maxsize=16)
-def _samples(case: Case, sizes: tuple[int, ...]) -> tuple[Array, ...]:
+def matched_samples(case: Case, sizes: tuple[int, ...]) -> tuple[Array, ...]:
     """For each draw, a row for each branch and a column for each variable."""
     market = factor_market(case)
     if min(sizes, default=0) < 1 or math.prod(sizes) > MOST_SCENARIOS:
@@ -120,84 +119,3 @@ def _samples(case: Case, sizes: tuple[int, ...]) -> tuple[Array, ...]:
         )
         for draw, size in enumerate(sizes)
     )
-
-
-@dataclass(frozen=True)
-class SampleErrors:
-    """The largest errors over all variables or pairs.
-
-    `mean` and `deviation` are in the multiplier's own unit. `distribution` is the mean distance between the
-    sample's quantiles and the true ones (Wasserstein's), in that unit too.
-    """
-
-    mean: float
-    deviation: float
-    distribution: float
-    correlation: float
-
-
-@dataclass(frozen=True)
-class FanFit:
-    """How well a fan's worst draw matches the factors, and how well plain sampling does on average."""
-
-    variables: int
-    branches: int
-    default_factors: bool
-    matched: SampleErrors
-    plain: SampleErrors
-
-    @property
-    def summary(self) -> str:
-        matched, plain = self.matched, self.plain
-        text = (
-            f"Largest error over {self.variables} random variables (plain sampling in brackets): "
-            f"mean {matched.mean:.3f} ({plain.mean:.3f}), "
-            f"standard deviation {matched.deviation:.3f} ({plain.deviation:.3f}), "
-            f"correlation {matched.correlation:.3f} ({plain.correlation:.3f})."
-        )
-        if self.branches <= self.variables and matched.correlation > 0.05:
-            text += " Matching every correlation takes more branches than variables."
-        if self.default_factors:
-            text += f" {DEFAULT_FACTORS_NOTE}"
-        return text
-
-
-def fan_fit(case: Case, spec: str) -> FanFit | None:
-    """Measure the fan `spec` against the case's factors. None for another kind of tree."""
-    sizes = fan_sizes(spec)
-    if sizes is None:
-        return None
-    samples, market = _samples(case, sizes), factor_market(case)
-    drawn, target, random = market.drawn, market.correlations, np.random.default_rng(market.settings.seed)
-
-    def plain_errors(size: int) -> Array:
-        shares = matching.correlated_shares(target, size, random)
-        columns = [marginals.quantiles(each.factor, shares[:, place]) for place, each in enumerate(drawn)]
-        return _errors(np.column_stack(columns), drawn, target)
-
-    matched = np.max([_errors(sample, drawn, target) for sample in samples], axis=0)
-    plain = np.mean([plain_errors(min(sizes)) for _ in range(_PLAIN_SAMPLES)], axis=0)
-    return FanFit(
-        len(drawn),
-        min(sizes),
-        not has_own_factors(case),
-        SampleErrors(*matched.tolist()),
-        SampleErrors(*plain.tolist()),
-    )
-
-
-def _errors(sample: Array, drawn: list[Variable], target: Array) -> Array:
-    """The fields of `SampleErrors`."""
-    means, deviations = np.array([marginals.moments(variable.factor) for variable in drawn]).T
-    repeats = math.ceil(2000 / len(sample))
-    shares = marginals.even_shares(repeats * len(sample))
-    true = np.column_stack([marginals.quantiles(variable.factor, shares) for variable in drawn])
-    varies = deviations > 1e-12
-    pairs = np.outer(varies, varies) & ~np.eye(len(drawn), dtype=bool)
-    errors = (
-        sample.mean(axis=0) - means,
-        sample.std(axis=0) - deviations,
-        np.abs(np.sort(sample, axis=0).repeat(repeats, axis=0) - true).mean(axis=0),
-        (matching.correlations(sample) - target)[pairs],
-    )
-    return np.array([np.abs(error).max(initial=0.0) for error in errors])

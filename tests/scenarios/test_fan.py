@@ -8,7 +8,8 @@ from scipy import stats
 from scenarios.case.load import load_case
 from scenarios.core.errors import InputError
 from scenarios.features.catalogue import multiplier_names
-from scenarios.futures.fan import fan_fit, fan_sizes, fan_tree
+from scenarios.futures.fan import fan_sizes, fan_tree
+from scenarios.futures.fan_fit import fan_fit
 from scenarios.futures.specs import build_tree
 from scenarios.markets.factor_faults import fan_faults
 from tests.factors import with_fan

@@ -24,7 +24,7 @@ from scenarios.features.catalogue import ACTIONS, DEALS
 from scenarios.features.instalments import payment_shares
 from scenarios.features.retrofits import kin
 from scenarios.features.ship_trading import LEAVING
-from scenarios.futures.fan import fan_fit
+from scenarios.futures.fan_fit import fan_fit
 from scenarios.tables.ship_names import ship_labels
 from sim.output.formats import records
 from sim.report.plan import emissions, explanation_data, what_ifs

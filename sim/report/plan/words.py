@@ -13,7 +13,7 @@ from scenarios.case.terms import economy_of
 from scenarios.core.risk import is_below
 from scenarios.core.state import hire_after
 from scenarios.features.catalogue import DEALS
-from scenarios.futures.fan import fan_fit
+from scenarios.futures.fan_fit import fan_fit
 from sim.output import formats
 from sim.output.formats import listing, money, number, percent, plural, rule_words
 from sim.report.plan.briefing import Briefing

@@ -10,7 +10,7 @@ import pandas as pd
 from scenarios.case.schema import Case
 from scenarios.case.terms import Terms
 from scenarios.core.errors import Fault, InputError, suggest
-from scenarios.futures.fan import fan_fit
+from scenarios.futures.fan_fit import fan_fit
 from scenarios.markets.factors import STATUS
 from scenarios.markets.tree import Node, Tree
 from sim.output.formats import Columns, Table, number, plural, tabulate, whole
