@@ -59,10 +59,9 @@ def _trade(instance: Instance, trade: TradeRoute) -> dict[str, object]:
 def _doubts(instance: Instance) -> Iterator[str]:
     yield from fuel_price_doubts("fuel_price", instance.prices.fuel_price)
     yield from engine_doubts(instance.class_named)
-    guess = "Is that in millions or thousands? It must be in dollars."
     for column in ("revenue", "spot_cost"):
         figures = [(voyage.trade, getattr(voyage, column)) for voyage in instance.voyages]
-        yield from small_figures(column, figures, _LEAST_VOYAGE_SUM, guess)
+        yield from small_figures(column, figures, _LEAST_VOYAGE_SUM)
     yards = {yard for ship in instance.ships for yard in instance.yards(ship)}
     for trade in instance.trades:
         voyages = [voyage for voyage in instance.voyages if voyage.trade == trade.name]

@@ -145,14 +145,14 @@ def _show_result(result: "StudyResult", as_json: bool) -> None:
 def _show_estimate(estimate: "Estimate", as_json: bool) -> None:
     from sim.output.formats import Table, plural
     from sim.output.terminal import print_table, say
+    from sim.report.shared.json_rows import json_rows
     from sim.study.progress import duration
 
     arms = estimate.arms
     failed = arms[arms.error != ""]
     if as_json:
-        rows = arms.astype(object).where(arms.notna(), None).to_dict("records")
         times = {"seconds": estimate.seconds, "training_seconds": estimate.training}
-        print_json({**times, "workers": estimate.workers, "policies": rows})
+        print_json({**times, "workers": estimate.workers, "policies": json_rows(arms)})
     else:
         shown = arms.drop(columns=["error"] + ["variant"] * (arms.variant.nunique() == 1))
         shown["seconds"] = [duration(seconds) if seconds > 0 else "" for seconds in arms.seconds]

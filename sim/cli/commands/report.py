@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Summarise a study, and write its report as one page that works offline."""
     from scenarios.futures.lookup import holds_input
-    from sim.study.store import MANIFEST, TABLES
+    from sim.study.store import MANIFEST, REPORT, TABLES
 
     protect(*(folder / name for name in (MANIFEST, *TABLES)))
     if out and out.is_file() and holds_input(out):  # A study does not record where its inputs were.
@@ -45,7 +45,7 @@ def command(
 
     result = load_study(folder)
     # The folder's own report is drawn from the results alone, so renewing it loses nothing.
-    path = out or folder / "report.html"
+    path = out or folder / REPORT
     write_output(path, study_sheets(result), lambda: study_page(result, replication))
     tell(f"Wrote {path}")
     if as_json:

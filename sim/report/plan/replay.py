@@ -14,11 +14,10 @@ from sim.report.plan.briefing import Briefing
 from sim.report.plan.what_ifs import replay_figures, replay_years
 from sim.report.shared.page import Block, Notice
 from sim.report.shared.quotes import quote, quoted_for, unit_heading
-from sim.report.shared.wording import floors
+from sim.report.shared.wording import FLOORED, floors
 from sim.study.replay import Replay
 
 _MOST_RATES = 5
-_FLOORED = {"cash_floor": "cash flow", "reserve_floor": "balance"}
 
 
 def blocks(briefing: Briefing) -> list[Block]:
@@ -85,7 +84,7 @@ def _status(status: float) -> str:
 
 def _company_table(replay: Replay, years: pd.DataFrame) -> Table:
     misses = [
-        "; ".join(f"{_FLOORED[kind]} by {money(miss)}" for kind, miss in replay.floors_missed(year).items())
+        "; ".join(f"{FLOORED[kind]} by {money(miss)}" for kind, miss in replay.floors_missed(year).items())
         for year in replay.years
     ]
     columns: Columns = {

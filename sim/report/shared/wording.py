@@ -15,6 +15,8 @@ ROCE_MEANING = (
 CO2_SCOPE = (
     "CO2 is that of the ships that the company sails. It leaves out ships chartered out, and space charters."
 )
+FLOORED = {"cash_floor": "cash flow", "reserve_floor": "balance"}
+"""What each floor that a single year can miss is a floor on."""
 
 
 def floors(limits: RiskLimits) -> str:

@@ -3,11 +3,11 @@
 from functools import partial
 
 from sim.output.formats import Columns, Table, millions, number, tabulate
+from sim.report.shared.wording import FLOORED
 from sim.study.breaches import breach_frame
 from sim.study.summary import Summary
 from sim.study.verdict import names
 
-_UNDER = {"cash_floor": "cash flow", "reserve_floor": "balance"}
 _years = partial(number, decimals=2)
 _change = partial(number, decimals=2, signed=True)
 
@@ -23,7 +23,7 @@ def breach_table(summary: Summary) -> Table | None:
         "years": ("With it", _years),
         "change": ("Change", _change),
     }
-    under = " or the ".join(frame.kind.map(_UNDER).unique())
+    under = " or the ".join(frame.kind.map(FLOORED).unique())
     caption = (
         f"The years of an average simulation in which the {under} really ended below that floor: "
         f"under the baseline {names([summary.baseline])}, and under the policy that plans for it."
