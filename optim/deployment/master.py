@@ -11,7 +11,7 @@ from optim.deployment.choices import Choices, FlowTally
 from optim.deployment.clock import Clock
 from optim.deployment.network import Flags, Integers
 from optim.errors import SolverError
-from optim.solver.highs import Basis, Floats, HighsOptions, Program, Solver
+from optim.solver.highs import Floats, HighsOptions, Program, Solver
 
 NO_CHOICE = -1
 _COLUMNS_PER_ROW = 2
@@ -55,25 +55,16 @@ class Master:
         gain, zeros = np.full(stops, -2 * choices.span / self._dollars), np.zeros(stops)
         unserved = eye_array(len(row_upper), stops, format="csc")
         program = Program(gain, zeros, zeros + np.inf, zeros.astype(bool), unserved, row_lower, row_upper)
-        self._held: Solver | tuple[Program, Basis] = Solver(program, options=_OPTIONS)
+        self._solver = Solver(program, options=_OPTIONS)
 
     @property
     def rows(self) -> int:
         return len(self._is_tally) - len(self._tallies)
 
-    @property
-    def _solver(self) -> Solver:
-        if isinstance(self._held, tuple):
-            program, basis = self._held
-            self._held = Solver(program, options=_OPTIONS)
-            self._held.start_from(basis)
-        return self._held
-
     def saved(self) -> "Master":
         """A copy that goes on from this basis. Until it is used, it holds only arrays."""
         twin = copy(self)
-        if isinstance(self._held, Solver):
-            twin._held = self._held.program(), self._held.basis()
+        twin._solver = self._solver.shelved()
         return twin
 
     def solve(self, clock: Clock) -> tuple[float, Floats, Floats]:

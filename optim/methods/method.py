@@ -1,12 +1,12 @@
 """What the extensive form and the decomposition both offer. Money is in millions."""
 
 import math
-import time
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from optim.options import Effort, FloorKind, RiskLimits
 from optim.processes.interrupt import is_interrupted
+from optim.processes.search_clock import search_time
 from optim.program.formulation import Formulation, Goal
 from optim.program.results import Step
 from optim.program.tally import Tally
@@ -35,7 +35,7 @@ class Stopping:
 
     @classmethod
     def of(cls, effort: Effort) -> "Stopping":
-        return cls(effort.gap, effort.abs_gap / MILLION, time.monotonic() + (effort.time_limit or math.inf))
+        return cls(effort.gap, effort.abs_gap / MILLION, search_time() + (effort.time_limit or math.inf))
 
     def tolerance(self, value: float) -> float:
         """How far the bound may lie above this value."""
@@ -47,7 +47,7 @@ class Stopping:
     def seconds_left(self) -> float | None:
         if is_interrupted() and not self.last_resort:
             return 0.0
-        return None if self.deadline == math.inf else max(self.deadline - time.monotonic(), 0.0)
+        return None if self.deadline == math.inf else max(self.deadline - search_time(), 0.0)
 
     def check_clock(self) -> None:
         if self.seconds_left() == 0:
@@ -55,7 +55,7 @@ class Stopping:
 
     def with_share_of_time(self, share: float) -> "Stopping":
         left = self.seconds_left()
-        return self if left is None else replace(self, deadline=time.monotonic() + share * left)
+        return self if left is None else replace(self, deadline=search_time() + share * left)
 
 
 @dataclass(frozen=True)

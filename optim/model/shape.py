@@ -20,6 +20,11 @@ class Tracking:
     cvar_until: int | None = None
     capital: bool = False
 
+    @property
+    def has_floors(self) -> bool:
+        """Every floor is on cash, and so needs to know what falls due."""
+        return self.dues > 0
+
 
 @dataclass(frozen=True)
 class Shape:

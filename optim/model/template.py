@@ -5,7 +5,6 @@ Pyomo takes tens of milliseconds to write a year. Filling in another market take
 
 import math
 from collections import OrderedDict, defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -23,7 +22,9 @@ from optim.model.year import CARRIED, RULE, Year
 from optim.solver.highs import Floats, Indices
 from optim.user_code.rules import rule_fault
 from scenarios.case.terms import Terms
+from scenarios.features.catalogue import ACTIONS, CONTRACT_ACTIONS
 from scenarios.features.feature import Label
+from scenarios.features.fleet_caps import DELIVERIES
 
 CONSTANT = -1
 """In place of a column or a symbol: the term has none."""
@@ -82,6 +83,12 @@ class Template:
         self._lay_out([*rules, *figures, *caps])
         self.readings = list(year.readings)
         self.meter = self._meter([self._terms(value, label) for label, value in year.readings.items()])
+        labels, subjects = (self.columns, self.rows, self.readings), dict[Label, int]()
+        self.subject_places = [
+            np.array([subjects.setdefault(_subject(label), len(subjects)) for label in each], dtype=int)
+            for each in labels
+        ]
+        self.subjects = list(subjects)
 
     def entries(self, symbols: Floats) -> Floats:
         return np.asarray(self._weights @ symbols)
@@ -204,6 +211,14 @@ class Template:
         self._weights = csr_array((weights, symbols, starts), shape=(len(entries), width))
 
 
+def _subject(label: Label) -> Label:
+    """All that decides whether a plan needs this column or row: mostly its cohort alone."""
+    is_order = label.kind in ACTIONS and ACTIONS[label.kind].new
+    if is_order or label.kind == DELIVERIES or (label.cohort is None and label.kind in CONTRACT_ACTIONS):
+        return label
+    return Label("", label.cohort)
+
+
 def _label_of(figure: str) -> Label:
     kind, _, name = figure.partition(":")
     return Label(kind, detail=(name,) if kind == RULE else name) if kind in (RULE, CARRIED) else Label(figure)
@@ -240,19 +255,21 @@ class Numbers:
 
 
 class NodeModel:
-    """A template without the columns and rows that one plan can never use."""
+    """A template without the columns and rows that one plan can never use.
 
-    def __init__(self, shape: Shape, is_needed: Callable[[Label], bool]) -> None:
-        self.template = source = template(shape)
-        kept = np.array([is_needed(label) for label in source.columns], dtype=bool)
-        kept_rows = np.array([is_needed(label) for label in source.rows], dtype=bool)
+    `needed` says of each of the template's `subjects` whether it is kept.
+    """
+
+    def __init__(self, source: Template, needed: tuple[bool, ...]) -> None:
+        self.template = source
+        kept, kept_rows, is_read = (np.array(needed)[places] for places in source.subject_places)
         self.columns = [source.columns[place] for place in np.flatnonzero(kept).tolist()]
         self.rows = [source.rows[place] for place in np.flatnonzero(kept_rows).tolist()]
         self.inherited = int(kept[: source.inherited].sum())
         self.passed = int(kept[source.inherited : source.inherited + source.passed].sum())
         self.integer, self.lower, self._upper = source.integer[kept], source.lower[kept], source.upper[kept]
         self._row_lower, self._kept = source.row_lower[kept_rows], kept
-        self._read = [place for place, label in enumerate(source.readings) if is_needed(label)]
+        self._read = np.flatnonzero(is_read).tolist()
         self.readings = [source.readings[place] for place in self._read]
         line, first_figure = source.entry_line, len(source.rows)
         first_cap = first_figure + source.figure_count
@@ -307,3 +324,6 @@ class NodeModel:
         constants[self._constant_rows] = entries[self._constants]
         matrix, figures = entries[self._matrix], entries[self._figures]
         return Numbers(self, symbols, matrix, self._row_lower + sides, sides, upper, figures, constants)
+
+
+node_model = lru_cache(maxsize=256)(NodeModel)

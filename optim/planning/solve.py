@@ -110,7 +110,7 @@ def decide(problem: Problem, effort: Effort, *, pool: CutPool | None = None, mea
     """
     started, stop = time.monotonic(), Stopping.of(effort)
     pool = pool if CutPool.serves(problem) else None
-    formulation = Formulation(problem, for_any_fleet=pool is not None and pool.collects)
+    formulation = Formulation(problem, for_any_fleet=pool is not None and pool.collects, recurs=True)
     method = choose_method(formulation, effort, pool, in_simulation=True)
     limits = problem.limits
     if isinstance(method, Decomposition):

@@ -3,14 +3,14 @@
 import copy
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from optim.errors import ModelError
 from optim.model.shape import Shape, Tracking
-from optim.model.template import NodeModel, Numbers
+from optim.model.template import NodeModel, Numbers, node_model, template
 from optim.model.year import CARRIED, account_names
 from optim.options import NO_FLOOR, RiskLimits
 from optim.program.problem import Problem
@@ -41,11 +41,14 @@ class Formulation:
     """With `may_enter` off, the company keeps to the optional trades that it has entered.
 
     `for_any_fleet` keeps the cohorts that it could have owned by now, so that its cuts serve other histories.
+    One that `recurs` is one of many that this process will solve, as in a simulation.
     """
 
-    def __init__(self, problem: Problem, *, may_enter: bool = True, for_any_fleet: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, *, may_enter: bool = True, for_any_fleet: bool = False, recurs: bool = False
+    ) -> None:
         self.problem = problem
-        self.may_enter = may_enter
+        self.may_enter, self.recurs = may_enter, recurs
         self.accounts = account_names(problem.rules)
         self.opening = Opening(problem.state, problem.terms(problem.tree.nodes[0]), problem.limits.floors)
         self.tracking = _tracking(problem)
@@ -81,7 +84,8 @@ class Formulation:
             problem.rules,
             last_delivery,
         )
-        return NodeModel(shape, partial(self._is_needed, today + depth))
+        source = template(shape)
+        return node_model(source, tuple(self._is_needed(today + depth, each) for each in source.subjects))
 
     def on(self, tree: Tree, limits: RiskLimits | None = None) -> "Formulation":
         """The same years and models, on another tree of the same length."""

@@ -11,7 +11,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optim.solver.highs import Floats, Indices, MipResult, Solver
+from optim.solver.highs import Floats, Indices, MipResult
+from optim.solver.warm import WarmSolver
 
 _WHOLE = 1e-8
 """A millionth of a ship is still a hundred dollars."""
@@ -20,7 +21,7 @@ _PATIENCE = 200
 
 
 def branch(
-    solver: Solver,
+    solver: WarmSolver,
     columns: Indices,
     bounds: tuple[Floats, Floats],
     tolerance: Callable[[float], float],

@@ -4,7 +4,9 @@ import logging
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -51,6 +53,12 @@ class Program:
     offset: float = 0.0
     if_unbounded: Fault | None = None
 
+    def with_integers(self, columns: Indices, offset: float = 0.0) -> "Program":
+        """With only these columns whole, and this constant."""
+        integer = np.zeros(len(self.gain), dtype=bool)
+        integer[columns] = True
+        return replace(self, integer=integer, offset=offset)
+
     def stretched(self) -> "Program":
         """The linear program whose optimum is minus the least sum by which these rows must be missed."""
         rows, columns = self.matrix.shape
@@ -83,16 +91,33 @@ class Solver:
     """One program held in HiGHS, on one thread. Its basis survives changed bounds and added rows."""
 
     def __init__(self, program: Program, *, relax: bool = False, options: HighsOptions | None = None) -> None:
-        matrix = program.matrix
-        matrix.sum_duplicates()  # HiGHS drops a row that repeats an index.
-        if not (np.isfinite(program.gain).all() and np.isfinite(matrix.data).all()):
-            raise SolverError("The model holds a coefficient that is not a finite number.")
-        self._highs = highspy._core._Highs()
-        self._shelved: tuple[Any, Basis] | None = None
         self.solves = 0
         self._integer = np.zeros_like(program.integer) if relax else program.integer
-        self._entries, self._if_unbounded = matrix.nnz, program.if_unbounded
-        self.set_options({"output_flag": False, "threads": 1, **(options or {})})
+        self._entries, self._if_unbounded = program.matrix.nnz, program.if_unbounded
+        self._options = {"output_flag": False, "threads": 1, **(options or {})}
+        self._shelf: tuple[Program, Basis]
+        self._load(program)
+
+    def shelved(self) -> "Solver":
+        """A copy that goes on from this basis. Until it is used, it holds arrays alone, a megabyte less."""
+        twin = copy(self)
+        if vars(twin).pop("_highs", None):
+            twin._shelf = self.program(), self.basis()
+        return twin
+
+    @cached_property
+    def _highs(self) -> Any:
+        program, basis = vars(self).pop("_shelf")
+        self._load(program)
+        self.start_from(basis)
+        return self._highs
+
+    def _load(self, program: Program) -> None:
+        matrix = program.matrix
+        matrix.sum_duplicates()  # HiGHS drops a row that repeats an index.
+        require_finite(program.gain, matrix.data)
+        self._highs = highspy._core._Highs()
+        self.set_options(self._options)
         rows, columns = matrix.shape
         layout = highspy.MatrixFormat.kRowwise if matrix.format == "csr" else highspy.MatrixFormat.kColwise
         _check(
@@ -127,33 +152,24 @@ class Solver:
         flat = (columns.ravel(), entries.ravel())
         _check(self._highs.addRows(len(lower), lower, upper, entries.size, starts, *flat))
 
-    def with_integers(self, columns: Indices, offset: float = 0.0) -> "Solver":
-        """A copy of this linear program as it stands, in which `columns` are whole numbers."""
-        return Solver(self._as_it_stands(columns, offset))
-
     def program(self) -> Program:
-        """This linear program as it stands."""
-        return self._as_it_stands(np.zeros(0, dtype=int), self._highs.getObjectiveOffset()[1])
-
-    def _failure(self, work: str, status: Any) -> Exception:
-        if self._if_unbounded and status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
-            return InputError(self._if_unbounded)
-        error = SolverError(f"HiGHS ended {work} with '{self._highs.modelStatusToString(status)}'.")
-        error.program = self._as_it_stands(np.flatnonzero(self._integer), self._highs.getLp().offset_)
-        return error
-
-    def _as_it_stands(self, columns: NDArray[np.integer], offset: float) -> Program:
+        """This program as it stands."""
         lp = self._highs.getLp()
         matrix, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
         layout = csc_array if matrix.format_ == highspy.MatrixFormat.kColwise else csr_array
-        integer = np.zeros(lp.num_col_, dtype=bool)
-        integer[columns] = True
         gain, lower, upper, row_lower, row_upper = (
             np.array(part)
             for part in (lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_)
         )
         entries = layout((matrix.value_, matrix.index_, matrix.start_), shape=shape)
-        return Program(gain, lower, upper, integer, entries, row_lower, row_upper, offset)
+        return Program(gain, lower, upper, self._integer, entries, row_lower, row_upper, lp.offset_)
+
+    def _failure(self, work: str, status: Any) -> Exception:
+        if self._if_unbounded and status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+            return InputError(self._if_unbounded)
+        error = SolverError(f"HiGHS ended {work} with '{self._highs.modelStatusToString(status)}'.")
+        error.program = self.program()
+        return error
 
     def add_columns(self, matrix: csc_array, gain: Floats, lower: Floats, upper: Floats) -> None:
         """Add continuous columns."""
@@ -178,18 +194,6 @@ class Solver:
         """Warm-start from the basis of a program of the same shape, unless presolve ended it with none."""
         if basis.valid:
             _check(self._highs.setBasis(basis))
-
-    def take_over(self, other: "Solver") -> None:
-        """Go on in the HiGHS object of `other`, and with its options.
-
-        Such an object holds a megabyte. `other` keeps just its program and basis, until it takes one over.
-        """
-        highs, (program, basis) = other._highs, self._shelved or (self._highs.getLp(), self.basis())
-        other._shelved = highs.getLp(), highs.getBasis()
-        del other._highs
-        self._highs, self._shelved = highs, None
-        _check(highs.passModel(program))
-        self.start_from(basis)
 
     def solve_lp(self, time_limit: float | None = None) -> float | None:
         """The optimum, or None if there is no feasible point. Raises TimeoutError at the time limit.
@@ -344,6 +348,11 @@ class Solver:
             # The user's own solve has left a pool of another size, which HiGHS refuses. 0 accepts any.
             self.set_options({"threads": 0})
             highs.run()
+
+
+def require_finite(*coefficients: Floats) -> None:
+    if not all(np.isfinite(each).all() for each in coefficients):
+        raise SolverError("The model holds a coefficient that is not a finite number.")
 
 
 def _check(status: Any) -> None:

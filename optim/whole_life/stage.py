@@ -123,7 +123,8 @@ class Stages:
         model = self._unsailed[depth] if depth and not sails else formulation.models[depth]
         here = formulation.with_numbers(depth, model.at(self.terms(depth, market)))
         later = self.worths[depth] if depth < self.course.years else None
-        return Stage(Piece(here, [depth], None, Goal(), stands_alone=True), later, self.grid.odds(market))
+        piece = Piece(here, [depth], None, Goal(), compiles=True, stands_alone=True)
+        return Stage(piece, later, self.grid.odds(market))
 
     def relax_anyhow(
         self, stage: Stage, state: Floats, tolerance: float, most_cuts: int = _MOST_CUTS

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.solver.highs import Floats, Solver
+from optim.solver.highs import Floats
 from optim.whole_life.course import Course
 from optim.whole_life.stage import Stage, Stages
 from optim.whole_life.worth import Worth
@@ -83,7 +83,7 @@ class _Leg:
         self._root = stages.stage(0, self._grid.economy.today)
         self._opening = stages.parts(stages.formulation.problem.state)
         self._built: dict[tuple[int, int], Stage] = {}
-        self._solving: Solver | None = None
+        self._solving: Stage | None = None
         self._size = company_size(stages.course, 0.0)
 
     def estimate(self) -> float:
@@ -120,12 +120,11 @@ class _Leg:
             self._stages.worths[depth - 1].learn(state, cuts, _NEWS * self._size)
 
     def _stage(self, depth: int, market: int) -> Stage:
-        """It can be solved until the next one is asked for, as all share one HiGHS object."""
+        """The one before is shelved, as a leg has hundreds."""
         if (depth, market) not in self._built:
             self._built[depth, market] = self._stages.stage(depth, self._grid.markets[market])
         stage = self._built[depth, market]
-        solver = stage.piece.solver
-        if self._solving and self._solving is not solver:
-            solver.take_over(self._solving)
-        self._solving = solver
+        if self._solving and self._solving is not stage:
+            self._solving.piece.shelve()
+        self._solving = stage
         return stage

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from optim.processes.workers import Workers
+from optim.solver.warm import compiled_simplex
 from optim.whole_life.course import Course
 from optim.whole_life.training import Lessons
 from sim.policies.recipes import BoundRecipe, HindsightRecipe, PlannerRecipe, TrainedRecipe
@@ -73,7 +74,8 @@ def estimate(study: Study, store: Store, workers: Workers, reporter: Reporter) -
 
 
 def _time_training(course: Course) -> float:
-    course.formulation()  # A worker compiles the model only once.
+    course.formulation()  # A worker compiles the model, and the simplex method, only once.
+    compiled_simplex()
     started = time.perf_counter()
     train_on(Lessons(replace(course, passes=_TRIAL_PASSES)))
     return (time.perf_counter() - started) * (course.passes or _USUAL_PASSES) / (2 * _TRIAL_PASSES)
@@ -97,6 +99,8 @@ def _rehearse(arm: Arm) -> _Pace | Failure:
     )
     path = arm.conditions.market_path
     short = replace(arm.conditions, years=tried, market_path=path and path[:tried], measure_every=0)
+    if course or isinstance(arm.recipe, PlannerRecipe):
+        compiled_simplex()
     started = time.perf_counter()
     ready = replace(arm, conditions=short)
     if isinstance(arm.recipe, PlannerRecipe):

@@ -35,7 +35,7 @@ def test_both_searches_find_the_optimum_and_a_short_one_brackets_it(seed):
     full, short = (branch(relaxed, columns, (program.lower, program.upper), lambda _: 0, n) for n in (999, 0))
     best = enumerated(program)
     assert (full.objective, full.bound) == pytest.approx((best, best))
-    assert relaxed.with_integers(columns).solve_mip().objective == pytest.approx(best)
+    assert Solver(relaxed.program().with_integers(columns)).solve_mip().objective == pytest.approx(best)
     assert short.objective - 1e-9 <= best <= short.bound + 1e-9
 
 

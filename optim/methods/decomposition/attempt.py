@@ -17,6 +17,8 @@ SHARES = (0.5, 0.125, 0.03, 0.01)
 MOST_WALKS = 20
 _FINEST_SAMPLED_GAP = 0.003
 _ROOT_SHARE = 0.1
+_PATH_SHARE = 0.3
+"""The part of the gap within which the ships of a lone scenario are found."""
 _log = logging.getLogger(__name__)
 
 
@@ -34,18 +36,15 @@ class Attempt:
         self.best, self.gap = known or Outcome(), 0.0
         self.untried: Floats | None = None
         """The root's latest solution."""
-        self.path_share = 0.3
-        """The part of the gap within which the ships of a lone scenario are found."""
 
     @property
     def open_gap(self) -> float:
         return self.best.bound - self.best.value
 
-    def settle(self, share: float, *, proves: bool = True) -> Floats | None:
+    def settle(self, share: float, *, proves: bool = True, will_walk: bool = True) -> Floats | None:
         """The root's solution, once unfinished cuts take up no more than this share of the gap."""
-        values = self.root.settle(
-            *self.tolerances(share), self.stop, self.prove if proves else lambda _: None
-        )
+        report = self.prove if proves else lambda _: None
+        values = self.root.settle(*self.tolerances(share), self.stop, report, will_walk=will_walk)
         if values is not None:
             self.untried = values
             self.best = replace(self.best, untried=self.root.piece.stack.steps(values)[0])
@@ -54,7 +53,7 @@ class Attempt:
     def tolerances(self, share: float) -> tuple[Tolerance, Tolerance]:
         """What unfinished cuts, and rounding at the root, may each cost."""
         if self.root.piece.outlook is None:
-            return self.stop.tolerance, lambda optimum: self.path_share * self.stop.tolerance(optimum)
+            return self.stop.tolerance, lambda optimum: _PATH_SHARE * self.stop.tolerance(optimum)
         return (lambda v: share * self._gap_at(v)), (lambda v: min(share / 2, _ROOT_SHARE) * self._gap_at(v))
 
     def walk(self, share: float, kind: type[Walk] = Walk) -> Walk:

@@ -11,7 +11,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from optim.solver.highs import Floats, Indices, Solver
+from optim.solver.highs import Floats, Indices
+from optim.solver.warm import WarmSolver
 
 
 @dataclass(eq=False)
@@ -38,12 +39,12 @@ class Family:
                 self.rounds.append(np.array([self.made[child][-1] for child in self.children]))
             return
         points = np.array([states[child] for child in self.children])
-        known = self.lowest_known(points)
+        known = self._lowest_known(points)
         new = np.array([cuts.get(child, known[at]) for at, child in enumerate(self.children)])
         self.rounds.append(lowest_cuts(np.stack([new, known], axis=1), points))
 
-    def lowest_known(self, states: Floats) -> Floats:
-        """Of the rounds so far and the lent cuts, for a state for each child or one for all."""
+    def _lowest_known(self, states: Floats) -> Floats:
+        """Of the rounds so far and the lent cuts, at each child's state."""
         earlier = lowest_cuts(np.array(self.rounds).swapaxes(0, 1), states)
         if self.lent is None:
             return earlier
@@ -98,7 +99,7 @@ class FutureValue:
             self.family.feasibility_cuts
         )
 
-    def catch_up(self, solver: Solver) -> None:
+    def catch_up(self, solver: WarmSolver) -> None:
         """Add the cuts made since the last call."""
         if self._rounds < len(self.family.rounds):
             cuts = (self._shares @ np.array(self.family.rounds[self._rounds :])).reshape(-1, self._width)

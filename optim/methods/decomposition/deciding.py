@@ -12,19 +12,14 @@ _DECIDING_SHARE = 2.0
 """Of the gap, for unfinished cuts. Today's decisions settle well before the estimates of later years do."""
 _FIRST_YEAR_SHARE = 0.05
 """Every replication shares the first year's solve, so its error would not average out."""
-_PATH_SHARE = 0.9
 
 
 def settle_today(attempt: Attempt, pool: CutPool | None, measure: bool) -> None:
     trainer, is_path = attempt.trainer, attempt.root.piece.outlook is None
     problem = trainer.pieces.formulation.problem
     is_shared = problem.state.year == problem.case.settings.start_year and (pool is None or not pool.collects)
-    # In a tree of one year, sparing saves next to nothing and costs accuracy.
-    trainer.will_walk, trainer.spares = False, pool is not None and not is_shared and problem.tree.years > 1
-    if not is_shared:
-        attempt.path_share = _PATH_SHARE
-    values = None if is_path else attempt.settle(_FIRST_YEAR_SHARE if is_shared else _DECIDING_SHARE)
-    trainer.spares = False
+    share = _FIRST_YEAR_SHARE if is_shared else _DECIDING_SHARE
+    values = None if is_path else attempt.settle(share, will_walk=False)
     # Feasibility cuts are not lent, so where one was needed, every solve must look at every child.
     if pool is not None and not trainer.has_ruled_out:
         for family in trainer.pieces.split.families:

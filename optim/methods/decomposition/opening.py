@@ -15,13 +15,13 @@ from scenarios.features.feature import MILLION, Label
 _STEP_OUT = 0.2
 
 
-def make_first_cuts(trainer: Trainer, stop: Stopping) -> None:
+def make_first_cuts(trainer: Trainer, stop: Stopping, *, will_walk: bool = True) -> None:
     """Unless the root has some. The step out is left out if the first round took a third of the time."""
     pieces, hurry = trainer.pieces, stop.with_share_of_time(1 / 3)
-    has_floors = bool(pieces.formulation.tracking.dues)
+    has_floors = pieces.formulation.tracking.has_floors
     if pieces[0].is_bounded:
         return
-    if pieces.split.follows_status and ((has_floors and trainer.strict) or not trainer.will_walk):
+    if pieces.split.follows_status and ((has_floors and trainer.strict) or not will_walk):
         # Cuts that ignore a floor do not repay a lattice. And where no walk follows, only a pass that sells
         # every ship shows whether some fleets cannot serve some markets.
         return

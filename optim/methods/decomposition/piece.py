@@ -15,6 +15,7 @@ from optim.program.formulation import Formulation, Goal
 from optim.program.stack import Place, Stack
 from optim.solver.branching import branch
 from optim.solver.highs import Basis, Floats, HighsOptions, Indices, MipResult, Solver
+from optim.solver.warm import MOST_COMPILED_ROWS, WarmSolver, compiled_simplex
 from scenarios.features.catalogue import STATES
 from scenarios.features.feature import Label
 
@@ -25,6 +26,8 @@ _TALL_ROWS = 120
 """With more rows, a presolved first solve and steepest edges save up to a quarter, but not under a floor."""
 _EASIER = {name: state.eases for name, state in STATES.items()}
 """A piece may overstep a part of the state that is a limit, at a price."""
+_USUAL_ROUNDS = 10
+"""Of cuts, each of which adds a row for each group of children."""
 _NOISE = 1e-7
 _LONGEST_REST = 7
 
@@ -32,7 +35,7 @@ _LONGEST_REST = 7
 class WarmStart(NamedTuple):
     """A basis, for any piece of the same `shape`."""
 
-    shape: tuple[int, int, bool]
+    shape: tuple[int, int, bool, type]
     basis: Basis
 
 
@@ -40,6 +43,7 @@ class Piece:
     """Every piece but the root is given its state.
 
     So is a root that `stands_alone`. Such a piece has no `outlook`, but a spare column for its owner's cuts.
+    One that `compiles` is solved by the compiled simplex method, unless it is too tall.
     """
 
     def __init__(
@@ -49,6 +53,7 @@ class Piece:
         outlook: FutureValue | None,
         goal: Goal,
         *,
+        compiles: bool,
         stands_alone: bool = False,
     ) -> None:
         places = [Place(node, step - 1, 1.0) for step, node in enumerate(nodes)]
@@ -59,14 +64,18 @@ class Piece:
         if outlook:
             outlook.attach(stack.spare, stack.exit_columns)
             program.gain[stack.spare] = outlook.group_odds
-        options = _TALL if stack.height > _TALL_ROWS and not formulation.tracking.dues else _WARM
-        self.solver = Solver(replace(program, offset=0.0), relax=True, options=options)
+        self.solver: WarmSolver
+        if compiles and stack.height + _USUAL_ROUNDS * groups <= MOST_COMPILED_ROWS:
+            self.solver = compiled_simplex()(replace(program, offset=0.0))
+        else:
+            options = _TALL if stack.height > _TALL_ROWS and not formulation.tracking.has_floors else _WARM
+            self.solver = Solver(replace(program, offset=0.0), relax=True, options=options)
         self._gain, self.offset = program.gain, program.offset
         self.integers = np.flatnonzero(program.integer).astype(np.int32)
         self._whole_bounds = program.lower[self.integers], program.upper[self.integers]
         self._given = np.arange(len(stack.state) if stack.depths[0] or stands_alone else 0, dtype=np.int32)
         self._easier = np.array([_EASIER.get(label.kind, 0.0) for label in stack.state[: len(self._given)]])
-        self._has_floors = bool(formulation.tracking.dues and len(self._given))
+        self._has_floors = formulation.tracking.has_floors and len(self._given) > 0
         self._state = np.zeros(len(self._given))
         self._floor_charge = 0.0
         self._rewards: dict[int, float] = {}
@@ -108,6 +117,11 @@ class Piece:
         if start.shape == self._shape:
             self.solver.start_from(start.basis)
             self.is_warm = True
+
+    def shelve(self) -> None:
+        """Hold little memory until it is solved again, as the compiled method always does."""
+        if isinstance(self.solver, Solver):
+            self.solver = self.solver.shelved()
 
     def start_from(self, state: Floats, *, firm: bool = False) -> None:
         """Take on a state. Floors may be overstepped unless `firm`."""
@@ -269,7 +283,7 @@ class Piece:
         self, tolerance: float, stop: Stopping, start: Floats | None, nodes: int | None = None
     ) -> MipResult:
         """Leave it to HiGHS, where the short search was not enough."""
-        solver = self.solver.with_integers(self.integers, self.offset - self._floor_charge)
+        solver = Solver(self.solver.program().with_integers(self.integers, self.offset - self._floor_charge))
         return solver.solve_mip(0.0, tolerance, stop.seconds_left(), start, nodes=nodes)
 
     def most(self, column: int, stop: Stopping) -> float:
@@ -283,9 +297,9 @@ class Piece:
         return found.bound
 
     @property
-    def _shape(self) -> tuple[int, int, bool]:
+    def _shape(self) -> tuple[int, int, bool, type]:
         rows = self.stack.height + self._planes + (self.outlook.rows if self.outlook else 0)
-        return rows, self.stack.width, self._slack is None
+        return rows, self.stack.width, self._slack is None, type(self.solver)
 
     def _set_gains(self, gains: Floats) -> None:
         self.solver.set_gains(np.arange(len(gains), dtype=np.int32), gains)

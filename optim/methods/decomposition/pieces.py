@@ -8,6 +8,7 @@ import numpy as np
 from optim.methods.decomposition.piece import Piece, WarmStart
 from optim.methods.decomposition.splitting import Partition
 from optim.methods.decomposition.waves import waves
+from optim.methods.extensive import entry_count
 from optim.processes.threads import map_on_threads
 from optim.program.formulation import Formulation, Goal
 
@@ -15,6 +16,8 @@ _Result = TypeVar("_Result")
 
 _LARGE = 4_000
 """Matrix entries. A smaller piece is solved in about the time that it takes to hand it to a thread."""
+_WORTH_COMPILING = 1_000_000
+"""Entries of the extensive form. A smaller tree is solved before the compiled method would have paid."""
 _KEPT_MB, _MB_A_SOLVER, _MB_AN_ENTRY = 300, 0.3, 0.000_115
 
 
@@ -31,11 +34,13 @@ class Pieces:
         self._put_away: dict[int, WarmStart] = {}
         self._kept: set[int] = set()
         self._kept_mb = 0.0
+        self._compiles = formulation.recurs or entry_count(formulation) >= _WORTH_COMPILING
         self.goal, self.floor_price = Goal(), 0.0
 
     def __getitem__(self, first: int) -> Piece:
         if first not in self._built:
-            piece = Piece(self.formulation, self.split.run_from(first), self.split.outlook(first), self.goal)
+            nodes, outlook = self.split.run_from(first), self.split.outlook(first)
+            piece = Piece(self.formulation, nodes, outlook, self.goal, compiles=self._compiles)
             if self.floor_price:
                 piece.aim(self.goal, self.floor_price)
             if first in self._put_away:
@@ -56,16 +61,25 @@ class Pieces:
                 piece.aim(goal, floor_price)
 
     def each(
-        self, children: Sequence[int], work: Callable[[int], _Result], *, in_turn: bool = False
+        self,
+        children: Sequence[int],
+        work: Callable[[int], _Result],
+        *,
+        in_turn: bool = False,
+        until: Callable[[int], bool] = lambda _: False,
     ) -> Iterator[tuple[int, _Result]]:
         """Do some work on pieces of one family. One that was never solved starts from a sibling's basis.
 
         Large ones are worked on at once, unless `in_turn`. Each is still built while its result is used.
+        Small ones stop after the first of which `until` holds. Large ones go on, as threads may be ahead,
+        and what follows must not depend on how far.
         """
-        if in_turn or len(children) < 2 or not self.is_large(children[0]):
+        if in_turn or len(children) < 2 or not self._is_large(children[0]):
             for child, before in zip(children, [None, *children], strict=False):
                 yield child, work(self._ready(child, before))
                 self._keep_or_put_away(child)
+                if until(child):
+                    break
             return
         for wave in self._waves(children):
             ready = (self._ready(child, lender) for child, lender in wave.items())
@@ -73,7 +87,7 @@ class Pieces:
                 yield child, result
                 self._keep_or_put_away(child)
 
-    def is_large(self, first: int) -> bool:
+    def _is_large(self, first: int) -> bool:
         """Whether the pieces of its family are."""
         return self._entries(self.split.family_of(first).children[0]) >= _LARGE
 

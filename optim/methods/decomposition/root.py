@@ -45,14 +45,16 @@ class Root:
             lower, upper = (-math.inf, math.inf) if floor is None else (floor, floor)
             self.piece.solver.set_bounds(column, np.array([lower]), np.array([upper]))
 
-    def settle(self, error: Tolerance, rounding: Tolerance, stop: Stopping, report: Report) -> Floats | None:
+    def settle(
+        self, error: Tolerance, rounding: Tolerance, stop: Stopping, report: Report, *, will_walk: bool = True
+    ) -> Floats | None:
         """Train until a solution's estimate is within `error` of the root's optimum, and return it.
 
         Each search for whole ships is within `rounding`, and is reported. None if there is no solution.
         """
         piece, trainer = self.piece, self.trainer
         hurry = stop.with_share_of_time(_TRAINING_TIME)
-        make_first_cuts(trainer, stop)
+        make_first_cuts(trainer, stop, will_walk=will_walk)
         if trainer.is_long and piece.outlook:
             return self._settle_long(error, rounding, stop, report)
         best, best_estimate, is_thorough = None, -math.inf, piece.outlook is None

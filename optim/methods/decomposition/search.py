@@ -1,7 +1,6 @@
 """The decomposition as a method: it keeps the cuts from search to search, and ends each in good order."""
 
 import logging
-import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -18,6 +17,7 @@ from optim.methods.decomposition.training import Trainer
 from optim.methods.decomposition.walk import FixedWalk, TooManyStatesError
 from optim.methods.method import GRACE, Outcome, Stopping
 from optim.options import FloorKind, RiskLimits
+from optim.processes.search_clock import search_time
 from optim.program.formulation import Formulation, Goal
 from optim.program.results import Step
 from optim.program.tally import Tally
@@ -131,7 +131,7 @@ class Decomposition:
 
     def _fall_back(self, outcome: Outcome, limits: RiskLimits) -> Outcome:
         """The better of today's latest step and of doing nothing, each with no deal in later years."""
-        grace, root = Stopping(deadline=time.monotonic() + GRACE, last_resort=True), self._root.piece
+        grace, root = Stopping(deadline=search_time() + GRACE, last_resort=True), self._root.piece
         root.catch_up()
         with suppress(TimeoutError, TooManyStatesError):
             for values in (self._untried, root.with_deals({})):

@@ -2,22 +2,23 @@
 
 import heapq
 import math
+from bisect import bisect_left
 from collections import defaultdict
+from itertools import accumulate
 
 import numpy as np
 
-from optim.methods.decomposition.cuts import Family, FutureValue, height
+from optim.methods.decomposition.cuts import Family, FutureValue
 from optim.methods.decomposition.piece import Piece
 from optim.methods.decomposition.pieces import Pieces
-from optim.methods.decomposition.sampling import Odds, followed, probes, worth_solving
 from optim.methods.method import Stopping
 from optim.solver.highs import Floats
 
 _FIRST_PRICE = 4.0
 _HIGHEST_PRICE = 1e5
 _UNLIKELY = 0.003
-_SPARED = 1.5
-"""In tolerances, of which a search may end with four: the error that all years' unsolved children keep."""
+_STRIDES = [math.sqrt(prime) % 1 for prime in (3, 5, 2, 7, 11, 13, 17)]
+"""Irrational steps spread the passes evenly over each year's children, without a random generator."""
 _LAGRANGIAN_WORK = 70_000.0
 """In solves of a small program: some ten seconds."""
 _FEASIBILITY_CUTS = 8
@@ -43,8 +44,6 @@ class Trainer:
         self.proves = True
         self.is_long = False
         """Whether one pass sees too little of the tree to tell how good the cuts are."""
-        self.will_walk, self.spares = True, False
-        """If it `spares`, a pass solves only as many children as their errors call for."""
 
     def refine(self, values: Floats, stop: Stopping) -> float:
         """One pass from a solution of the root. Returns how much too high the later estimates were."""
@@ -80,7 +79,7 @@ class Trainer:
     def start_pricing(self) -> bool:
         """The first cuts ignore the floors, which keeps the root's choice of allowances bounded."""
         pieces = self.pieces
-        is_due = bool(pieces.formulation.tracking.dues) and not pieces.floor_price and pieces[0].is_bounded
+        is_due = pieces.formulation.tracking.has_floors and not pieces.floor_price and pieces[0].is_bounded
         if is_due:
             pieces.aim(pieces.goal, _FIRST_PRICE)
         return is_due
@@ -99,39 +98,15 @@ class Trainer:
                 error += odds * self._refine(follower, solution, stop)
                 error += odds * follower.outlook.overestimate(solution) if error < math.inf else 0.0
         known = len(outlook.family.feasibility_cuts)
-        if self.spares and self._is_plain and outlook.family.rounds:
-            error += self._cut_sparingly(outlook, states, stop)
-        else:
-            self.cut_family(outlook.family, states, stop)
+        self.cut_family(outlook.family, states, stop)
         return error if was_bounded and len(outlook.family.feasibility_cuts) == known else math.inf
 
     def cut_family(self, family: Family, states: dict[int, Floats], stop: Stopping) -> None:
         """Solve the children at the states that a parent passes on."""
-        resting = self._unlikely(family) if self._is_plain and self._passes % 8 and family.rounds else ()
+        is_plain = not (self.pieces.floor_price or self.has_ruled_out)
+        resting = self._unlikely(family) if is_plain and self._passes % 8 and family.rounds else ()
         children = [child for child in family.children if child not in resting]
         family.add_round(self._solve(children, states, stop), states)
-
-    def _cut_sparingly(self, outlook: FutureValue, states: dict[int, Floats], stop: Stopping) -> float:
-        """Probe a few children, and solve only as many more as the errors found call for.
-
-        Returns how much too high the cuts of the others seem to be.
-        """
-        family, probed = outlook.family, probes(outlook.odds, self._passes)
-        cuts = self._solve(probed, states, stop)
-        more, error = [child for child in family.children if child not in probed], 0.0
-        if len(cuts) == len(probed):
-            state = states[probed[0]]
-            known = dict(zip(family.children, family.lowest_known(state[np.newaxis]), strict=True))
-            found = {child: max(height(known[child] - cuts[child], state), 0.0) for child in probed}
-            more, error = worth_solving(
-                outlook.odds, found, _SPARED * self.tolerance / self.pieces.tree.years
-            )
-        family.add_round(cuts | self._solve(more, states, stop), states)
-        return error
-
-    @property
-    def _is_plain(self) -> bool:
-        return not (self.pieces.floor_price or self.has_ruled_out)
 
     def _solve(self, children: list[int], states: dict[int, Floats], stop: Stopping) -> dict[int, Floats]:
         """The optimality cuts of those that give one."""
@@ -168,9 +143,15 @@ class Trainer:
 
     def _sample(self, outlook: FutureValue) -> list[tuple[int, float]]:
         """One child for each family that follows, with the probability of all those that it stands for."""
-        by_family: dict[Family, Odds] = defaultdict(dict)
+        by_family: dict[Family, dict[int, float]] = defaultdict(dict)
         for child, chance in outlook.odds.items():
             if family := self.pieces.split.family_after(child):
                 by_family[family][child] = chance
         year = self.pieces.tree.nodes[outlook.family.children[0]].year
-        return [(followed(odds, year, self._passes), sum(odds.values())) for odds in by_family.values()]
+        quantile = (0.5 + self._passes * _STRIDES[year % len(_STRIDES)]) % 1
+        return [(_at_quantile(odds, quantile), sum(odds.values())) for odds in by_family.values()]
+
+
+def _at_quantile(odds: dict[int, float], quantile: float) -> int:
+    totals = list(accumulate(odds.values()))
+    return list(odds)[bisect_left(totals, quantile * totals[-1])]

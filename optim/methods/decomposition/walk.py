@@ -1,6 +1,6 @@
 """Valuing today's decisions exactly: whole ships at every node of every scenario, equal states merged."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -31,6 +31,10 @@ class Arrivals:
     samples: list[int] = field(default_factory=list)
 
 
+_Rounded = list[tuple[Arrivals, Floats | None, float]]
+"""For each state that reaches a piece, its plan and by how much that oversteps the floors."""
+
+
 class Walk:
     """Each node is rounded to within `tolerance`, with `branches` to spend on each year, by probability."""
 
@@ -39,7 +43,7 @@ class Walk:
         self._tolerance, self._branches = tolerance, branches
         self._visits = [Visits() for _ in range(self._pieces.tree.years + 1)]
         self._waiting: dict[int, dict[bytes, Arrivals]] = defaultdict(lambda: defaultdict(Arrivals))
-        self._overstepped = 0.0
+        self._overstepped, self._is_whole = 0.0, True
         self.learnt = False
         """Whether the walk met a state that the cuts should have ruled out, and now do."""
 
@@ -47,27 +51,24 @@ class Walk:
         """None if some node has no plan of whole ships."""
         root = self._pieces[0]
         self._record(root, root_values, self._start())
-        is_whole = True
         while self._waiting:
             family = self._pieces.split.family_of(min(self._waiting))
             waiting = [child for child in family.children if child in self._waiting]
-            rounded = self._pieces.each(waiting, self._round_all)
-            for first, found in rounded:
-                for arrivals, values, overstep in found:
-                    if values is None:
-                        is_whole = False
-                    else:
-                        self._record(self._pieces[first], values, arrivals)
-                        self._overstepped += sum(arrivals.odds) * overstep
-                del self._waiting[first]
-                if self._is_too_large(first):
-                    if self._pieces.is_large(first):
-                        deque(
-                            rounded, 0
-                        )  # Threads may be ahead, and what follows must not depend on how far.
-                    raise TooManyStatesError
+            for first, found in self._pieces.each(waiting, self._round_all, until=self._is_too_large):
+                self._arrive(first, found)
+            if self._is_too_large(first):
+                raise TooManyStatesError
         steps = root.stack.steps(root_values)
-        return Tally(self._pieces.formulation, self._visits, steps) if is_whole else None
+        return Tally(self._pieces.formulation, self._visits, steps) if self._is_whole else None
+
+    def _arrive(self, first: int, found: _Rounded) -> None:
+        for arrivals, values, overstep in found:
+            if values is None:
+                self._is_whole = False
+            else:
+                self._record(self._pieces[first], values, arrivals)
+                self._overstepped += sum(arrivals.odds) * overstep
+        del self._waiting[first]
 
     def _start(self) -> Arrivals:
         return Arrivals([0], [1.0])
@@ -83,8 +84,7 @@ class Walk:
                 count += len(states) * (1 + (tree.years - year if year > today else 0))
         return count > MOST_VISITS
 
-    def _round_all(self, first: int) -> list[tuple[Arrivals, Floats | None, float]]:
-        """For each state that reaches a piece, its plan and by how much that oversteps the floors."""
+    def _round_all(self, first: int) -> _Rounded:
         found, waiting = [], self._waiting[first]
         for state in sorted(waiting, key=lambda state: np.frombuffer(state).tolist()):  # Alike ones in a row.
             arrivals = waiting[state]
@@ -96,7 +96,7 @@ class Walk:
         """Keep the floors if whole ships can; if not, go on, so that the miss can be measured."""
         self._stop.check_clock()
         piece = self._pieces[first]
-        branches, has_floors = int(self._branches * probability), bool(self._pieces.formulation.tracking.dues)
+        branches, has_floors = int(self._branches * probability), self._pieces.formulation.tracking.has_floors
         for firm in (True, False) if has_floors else (True,):
             piece.start_from(state, firm=firm)
             values = piece.some_whole_ships(
@@ -107,6 +107,11 @@ class Walk:
             if firm and self._trainer.strict and self._trainer.rule_out(first):
                 self.learnt = True
         return None
+
+    def _with_deals(self, first: int, state: Floats, deals: Mapping[Label, int]) -> Floats | None:
+        self._stop.check_clock()
+        self._pieces[first].start_from(state)
+        return self._pieces[first].with_deals(deals)
 
     def _record(self, piece: Piece, values: Floats, arrivals: Arrivals) -> None:
         probability, samples = sum(arrivals.odds), arrivals.samples
@@ -142,9 +147,7 @@ class FixedWalk(Walk):
         self._deals = deals
 
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
-        self._stop.check_clock()
-        self._pieces[first].start_from(state)
-        return self._pieces[first].with_deals(self._deals)
+        return self._with_deals(first, state, self._deals)
 
 
 class HastyWalk(Walk):
@@ -154,10 +157,6 @@ class HastyWalk(Walk):
     """
 
     def _round(self, first: int, state: Floats, probability: float) -> Floats | None:
-        piece = self._pieces[first]
-        if probability < _NEGLIGIBLE and piece.outlook:
-            self._stop.check_clock()
-            piece.start_from(state)
-            if (values := piece.with_deals({})) is not None:
-                return values
-        return super()._round(first, state, probability)
+        is_rare = probability < _NEGLIGIBLE and self._pieces[first].outlook
+        values = self._with_deals(first, state, {}) if is_rare else None
+        return super()._round(first, state, probability) if values is None else values

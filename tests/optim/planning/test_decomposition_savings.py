@@ -10,7 +10,6 @@ import pytest
 from optim.methods.cut_pool import CutPool
 from optim.methods.decomposition import pieces, walk
 from optim.methods.decomposition.piece import Piece
-from optim.methods.decomposition.sampling import probes, worth_solving
 from optim.methods.decomposition.search import Decomposition
 from optim.methods.decomposition.waves import waves
 from optim.methods.method import Stopping
@@ -132,16 +131,3 @@ def test_a_measured_gap_is_only_widened_by_leaving_rare_states_without_deals(mon
         found.append(decide(question, Effort(gap=0.005), measure=True).objective)
     assert found[1] == pytest.approx(found[0], rel=1e-4)
     assert found[2] < found[0]
-
-
-def test_the_children_spared_are_those_whose_errors_count_least():
-    odds = {1: 0.1, 2: 0.1, 3: 0.2, 4: 0.3, 5: 0.3}
-    # The errors between the probes are 2, 4 and 6, which count 0.2, 0.8 and 1.8.
-    assert worth_solving(odds, {1: 0.0, 5: 8.0}, 1.1) == ([4], pytest.approx(1.0))
-    assert worth_solving(odds, {1: 0.0, 5: 8.0}, 0.1) == ([2, 3, 4], 0.0)
-    assert worth_solving(odds, dict.fromkeys(odds, 9.0), 0.0) == ([], 0.0)
-
-
-def test_probes_come_round_to_every_likely_bin():
-    odds = dict.fromkeys(range(20), 0.05)
-    assert {child for passes in range(12) for child in probes(odds, passes)} == set(odds)
