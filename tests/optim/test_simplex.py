@@ -62,7 +62,7 @@ def random_change(rng, program):
     rows, width = program.matrix.shape
     some = rng.permutation(width)[: rng.integers(1, 5)].astype(np.int32)
     numbers, count = rng.integers(-3, 4, len(some)).astype(float), rng.choice([1, 3, 30])
-    column = csc_array(rng.integers(-1, 2, (rows, 1)).astype(float))
+    column = csc_array(rng.integers(-1, 2, (rng.integers(1, rows + 1), 1)).astype(float))
     cuts = np.tile(some, (count, 1)), rng.normal(size=(count, len(some)))
     changes = [
         ("set_bounds", some, numbers, numbers + rng.choice([0, 1, math.inf], len(some))),

@@ -151,14 +151,15 @@ def _dual_ratio_test(lp: Tableau, way: float) -> int:
     count, longest = 0, math.inf
     for variable in range(lp.counts[COLUMNS] + lp.counts[ROWS]):
         slope = way * lp.slopes[variable]
-        if abs(slope) > _PIVOT:
-            cost = -lp.reduced[variable] if slope > 0 else lp.reduced[variable]
-            if cost <= longest * abs(slope) and not lp.is_basic[variable]:
-                value = lp.values[variable]
-                if value < lp.upper[variable] if slope > 0 else value > lp.lower[variable]:
-                    longest = min(longest, (max(cost, 0.0) + _SLACK) / abs(slope))
-                    lp.listed[count], lp.scratch[count] = variable, cost
-                    count += 1
+        size, cost = abs(slope), -lp.reduced[variable] * math.copysign(1.0, slope)
+        # One test that seldom holds is much faster than two that often do.
+        if (size > _PIVOT) & (cost <= longest * size):
+            value = lp.values[variable]
+            can_move = value < lp.upper[variable] if slope > 0 else value > lp.lower[variable]
+            if can_move and not lp.is_basic[variable]:
+                longest = min(longest, (max(cost, 0.0) + _SLACK) / size)
+                lp.listed[count], lp.scratch[count] = variable, cost
+                count += 1
     entering, largest = NONE, 0.0
     for at in range(count):
         size = abs(lp.slopes[lp.listed[at]])
@@ -188,7 +189,8 @@ def _go_primal(lp: Tableau) -> int:
         entering, steepest = NONE, 0.0
         for variable in range(variables):
             gain = lp.reduced[variable]
-            if gain * gain > steepest * lengths[variable] and _would_gain(lp, variable):
+            is_steeper = gain * gain > steepest * lengths[variable]
+            if is_steeper and _would_gain(lp, variable) and not lp.is_basic[variable]:
                 entering, steepest = variable, gain * gain / lengths[variable]
         if entering < 0:
             return _REACHED
@@ -257,8 +259,7 @@ def _pivot(lp: Tableau, place: int, entering: int, bound: float) -> bool:
     for variable in range(lp.counts[COLUMNS] + lp.counts[ROWS]):
         lp.reduced[variable] -= share * lp.slopes[variable]
     exchange(lp, place, entering)
-    for other in range(lp.counts[ROWS]):
-        lp.reduced[lp.basic[other]] = 0.0
+    lp.reduced[entering] = 0.0
     return True
 
 

@@ -49,6 +49,8 @@ class Simplex:
         self._append(ends, columns.ravel(), entries.ravel(), lower, upper)
 
     def add_columns(self, matrix: csc_array, gain: Floats, lower: Floats, upper: Floats) -> None:
+        """Add continuous columns. `matrix` may lack the last rows."""
+        matrix = csc_array((matrix.data, matrix.indices, matrix.indptr), shape=(self._rows, len(gain)))
         old, places, (is_basic, values) = self.program(), [self._columns] * len(gain), self.basis()
         basis = Vertex(np.insert(is_basic, places, False), np.insert(values, places, 0.0))
         gain, lower, upper = (

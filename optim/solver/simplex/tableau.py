@@ -15,11 +15,13 @@ from optim.solver.simplex.compiling import compiled, entry_point
 Places = NDArray[np.uint32]
 COLUMNS, ROWS, TIGHT, PIVOTS = range(4)
 """What `Tableau.counts` holds. The pivots are those since the inverse was built, or −1 if it is yet to be."""
-ZERO = 1e-13
+ZERO = 1e-15
 NONE = cast(int, np.int64(-1))
 """For a plain −1, Numba would compile each function that is given it once more."""
 _RESIDUAL, _REFINEMENTS = 1e-9, 3
 _SINGULAR = 1e-9
+_CANCELLED = 1e-14
+"""A difference that is this small a share of its terms is 0, or rounding would fill the inverse up."""
 
 
 class Tableau(NamedTuple):
@@ -84,6 +86,11 @@ def take_new_rows(lp: Tableau, count: int) -> None:
 
 
 @compiled
+def _less(amount: float, change: float) -> float:
+    return 0.0 if abs(amount - change) < _CANCELLED * abs(change) else amount - change
+
+
+@compiled
 def find_moves(lp: Tableau, entering: int) -> None:
     """`moves` becomes how far each basic variable moves with this nonbasic one."""
     columns, rows, moves = lp.counts[COLUMNS], lp.counts[ROWS], lp.moves
@@ -97,11 +104,11 @@ def find_moves(lp: Tableau, entering: int) -> None:
     for at in range(lp.column_starts[entering], lp.column_starts[entering + 1]):
         total, entry = columns + lp.column_rows[at], lp.column_entries[at]
         if lp.is_basic[total]:
-            moves[lp.place[total]] += entry
+            moves[lp.place[total]] = _less(moves[lp.place[total]], -entry)
         else:
             line = lp.inverse[lp.place[total]]
             for place in range(rows):
-                moves[place] -= entry * line[place]
+                moves[place] = _less(moves[place], entry * line[place])
 
 
 @compiled
@@ -137,25 +144,30 @@ def exchange(lp: Tableau, place: int, entering: int) -> None:
         slot, last = lp.place[entering], lp.counts[TIGHT]
         lp.tight[slot], lp.place[columns + lp.tight[last]] = lp.tight[last], slot
         line, moved = lp.inverse[slot], lp.inverse[last]
-        for other in range(rows):
-            weights[other] -= line[other] * line[other]
-            line[other] = moved[other]
+        for at in range(rows):
+            weights[at] -= line[at] * line[at]
+            line[at] = moved[at]
         weight = 1.0
     if leaving >= columns:
         slot = lp.counts[TIGHT]
         lp.counts[TIGHT] += 1
         lp.tight[slot], lp.place[leaving], line = leaving - columns, slot, lp.inverse[slot]
-        for other in range(rows):
-            line[other] = 0.0
+        for at in range(rows):
+            line[at] = 0.0
         line[place] = -1.0
+    moving = 0
+    for at in range(rows):
+        lp.listed[np.uint64(moving)] = at
+        moving += abs(moves[at]) > ZERO
     for slot in range(lp.counts[TIGHT]):
         line = lp.inverse[slot]
         if abs(line[place]) > ZERO:
             share = line[place] / pivot
-            for other in range(rows):
-                change = share * moves[other]
-                weights[other] += change * (change - 2.0 * line[other])
-                line[other] -= change
+            for at in range(moving):
+                other = lp.listed[at]
+                before, change = line[other], share * moves[other]
+                weights[other] += change * (change - 2.0 * before)
+                line[other] = _less(before, change)
             line[place] = -share
             weight += share * share
         else:

@@ -1,8 +1,10 @@
+import math
 from dataclasses import replace
 
 import pytest
 
 from optim.methods.cut_pool import CutPool
+from optim.methods.decomposition import pieces
 from optim.options import Effort
 from optim.planning.solve import decide, plan, solve
 from optim.program.problem import Problem, Proposal
@@ -30,6 +32,12 @@ def assert_brackets(found, exact):
     assert found.objective >= exact.objective - 0.02 * abs(exact.objective)
 
 
+@pytest.fixture(params=[math.inf, 0], ids=["highs", "compiled"])
+def on_each_solver(request, monkeypatch):
+    monkeypatch.setattr(pieces, "_WORTH_COMPILING", request.param)
+
+
+@pytest.mark.usefixtures("on_each_solver")
 @pytest.mark.parametrize("seed", range(12))
 def test_objective_and_bound_bracket_the_optimum(seed):
     case = random_case(seed, always_feasible=seed % 2)
@@ -37,6 +45,7 @@ def test_objective_and_bound_bracket_the_optimum(seed):
     assert_brackets(plan(case, tree, method="decomposition"), plan(case, tree, gap=0))
 
 
+@pytest.mark.usefixtures("on_each_solver")
 @pytest.mark.parametrize("seed", [0, 2, 6, 13])
 @pytest.mark.parametrize(
     ("kind", "column"), [("cash", "cash_flow"), ("cvar", "cash_flow"), ("reserve", "balance")]
@@ -48,6 +57,7 @@ def test_they_bracket_it_under_each_kind_of_floor(seed, kind, column):
     assert_brackets(plan(case, tree, method="decomposition", **limits), plan(case, tree, gap=0, **limits))
 
 
+@pytest.mark.usefixtures("on_each_solver")
 def test_feasibility_cuts_keep_ships_for_the_rarest_market():
     """Without dear charters to fall back on, the fleet must serve the top bin, whose chance is 1 in 700."""
     case = change(load_case(folder("basic-1")), {"market.status": 0.2, "market.effects.demand": (0.3, 1.2)})

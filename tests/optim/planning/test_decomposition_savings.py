@@ -1,5 +1,6 @@
 """What saves time or memory in the decomposition must leave its answers true."""
 
+import math
 import threading
 import time
 from dataclasses import replace
@@ -30,7 +31,11 @@ from tests.random_cases import random_case
 
 
 @pytest.mark.parametrize(("seed", "kind"), [(1, None), (2, "cash_floor"), (6, "cvar_floor"), (3, None)])
-def test_threads_and_pieces_put_away_give_one_plan_that_brackets_the_optimum(seed, kind, monkeypatch):
+@pytest.mark.parametrize("compiled", [False, True])
+def test_threads_and_pieces_put_away_give_one_plan_that_brackets_the_optimum(
+    seed, kind, compiled, monkeypatch
+):
+    monkeypatch.setattr(pieces, "_WORTH_COMPILING", 0 if compiled else math.inf)
     monkeypatch.setattr(pieces, "_LARGE", 0)
     monkeypatch.setattr(pieces, "_KEPT_MB", 1)
     case = random_case(seed, always_feasible=seed % 2)

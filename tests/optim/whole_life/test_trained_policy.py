@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import optim
+from optim.methods.decomposition import piece
+from optim.solver.highs import Solver
 from optim.whole_life.policy import lessons_of
 from scenarios import Decision, InputError
 from scenarios.case.schema import opening_state
@@ -137,15 +139,9 @@ def test_a_floor_may_be_written_as_on_the_command_line():
         optim.train("tiny", cash_floor="lots")
 
 
-def test_stages_that_take_one_solver_in_turn_find_what_each_finds_alone(policy):
-    stages = lessons_of(policy).stages()
-    shared = [stages.stage(1, market) for market in stages.grid.markets]
-    solving, optima = shared[-1].piece.solver, set()
-    for ships in (1, 4, 2):
-        state = stages.parts(replace(policy.today, year=2027, fleet={Cohort("Coaster", 2027): ships}))
-        for stage, market in zip(shared, stages.grid.markets, strict=True):
-            stage.piece.solver.take_over(solving)
-            solving, alone = stage.piece.solver, stages.stage(1, market).relax(state, 1e-9)
-            assert stage.relax(state, 1e-9) == pytest.approx(alone)
-            optima.add(alone)
-    assert len(optima) == 3 * len(shared)
+def test_years_too_tall_for_the_compiled_method_learn_as_much_on_shelved_solvers(monkeypatch):
+    compiled = lessons_of(optim.train(coaster(), 3, points=4, passes=20)).estimates
+    monkeypatch.setattr(piece, "MOST_COMPILED_ROWS", 0)
+    lessons = lessons_of(optim.train(coaster(), 3, points=4, passes=20))
+    assert isinstance(lessons.stages().stage(1, lessons.course.grid().markets[0]).piece.solver, Solver)
+    assert lessons.estimates == pytest.approx(compiled, rel=1e-3)
