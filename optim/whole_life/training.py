@@ -107,16 +107,18 @@ class _Leg:
     def learn_backward(self, states: list[Floats], odds: list[Floats], *, in_full: bool) -> None:
         for depth in range(len(states), 0, -1):
             state, cuts = states[depth - 1], {}
-            likely_next = states[depth : depth + 1]
+            likely_next, before = states[depth : depth + 1], None
             for market in np.flatnonzero(in_full | (odds[depth - 1] >= _UNLIKELY)).tolist():
                 stage = self._stage(depth, market)
                 for following in likely_next:
                     stage.cut_at(following)
+                if before:
+                    stage.piece.start_like(before.piece)
                 optimum = self._stages.relax_anyhow(stage, state, _BACKWARD * self._size, _BACKWARD_CUTS)
                 cuts[market] = stage.piece.cut(optimum)
                 stage.drop_idle_cuts()
                 # Markets next to each other make much the same deals.
-                likely_next = [stage.passed_on]
+                likely_next, before = [stage.passed_on], stage
             self._stages.worths[depth - 1].learn(state, cuts, _NEWS * self._size)
 
     def _stage(self, depth: int, market: int) -> Stage:

@@ -119,9 +119,13 @@ class Piece:
             self.is_warm = True
 
     def shelve(self) -> None:
-        """Hold little memory until it is solved again, as the compiled method always does."""
-        if isinstance(self.solver, Solver):
-            self.solver = self.solver.shelved()
+        """Hold little memory until it is solved again."""
+        self.solver = self.solver.shelved()
+
+    def start_like(self, other: "Piece") -> None:
+        """From the basis of the same years in another market, whose cuts differ. HiGHS keeps its own."""
+        if not (isinstance(self.solver, Solver) or isinstance(other.solver, Solver)):
+            self.solver.start_like(other.solver, self.stack.height)
 
     def start_from(self, state: Floats, *, firm: bool = False) -> None:
         """Take on a state. Floors may be overstepped unless `firm`."""

@@ -26,7 +26,7 @@ class Simplex:
 
     def __init__(self, program: Program) -> None:
         self._offset, self._if_unbounded = program.offset, program.if_unbounded
-        self.solves = self.referrals = 0
+        self.referrals = 0
         self._lay_out(program)
 
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
@@ -91,9 +91,24 @@ class Simplex:
         lp.is_basic[:end], lp.values[:end] = basis
         lp.counts[PIVOTS], lp.counts[TIGHT] = -1, 0
 
+    def start_like(self, other: "Simplex", rows: int) -> None:
+        """From the basis of a program that shares so many rows. Of our further ones, the last is tight."""
+        if other._columns == self._columns:
+            (is_basic, values), shared = self.basis(), self._columns + rows
+            is_basic[shared:], is_basic[-1] = True, False
+            is_basic[:shared], values[:shared] = other._lp.is_basic[:shared], other._lp.values[:shared]
+            self.start_from(Vertex(is_basic, values))
+
+    def shelved(self) -> "Simplex":
+        """Itself, without the inverse until it is solved again."""
+        self.start_from(self.basis())
+        self._lp = self._lp._replace(inverse=np.empty((0, 0)))
+        return self
+
     def solve_lp(self) -> float | None:
         """The optimum, or None if there is no feasible point."""
-        self.solves += 1
+        if not self._lp.inverse.size:
+            self._lp = self._lp._replace(inverse=_inverse(self._columns, len(self._lp.basic)))
         ending, optimum = solve(self._lp)
         if ending == OPTIMAL:
             return optimum + self._offset
@@ -147,6 +162,11 @@ class Simplex:
         take_new_rows(lp, len(ends))
 
 
+def _inverse(columns: int, rows: int) -> Floats:
+    """Each tight row has a basic column."""
+    return np.empty((min(rows, columns), rows))
+
+
 def _empty(columns: int, rows: int, entries: int) -> Tableau:
     variables, place = columns + rows, np.uint32
     return Tableau(
@@ -166,7 +186,7 @@ def _empty(columns: int, rows: int, entries: int) -> Tableau:
         place=np.empty(variables, place),
         basic=np.empty(rows, place),
         tight=np.empty(rows, place),
-        inverse=np.empty((min(rows, columns), rows)),
+        inverse=_inverse(columns, rows),
         weights=np.empty(rows),
         moves=np.empty(rows),
         slopes=np.empty(variables),
