@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 
 from optim.processes.interrupt import POLL_SECONDS, is_interrupted
+from optim.processes.turns import alongside
 
 _PATIENCE = 0.5
 """Seconds. HiGHS looks at neither its clock nor its callbacks in parts of presolve and of the root node."""
@@ -29,7 +30,7 @@ def run_aside(
             if limit is not None and is_interrupted() and not stop.is_set():
                 stop.set()
                 deadline = min(deadline, time.monotonic())
-            worker.join(POLL_SECONDS)
+            alongside(worker.join, POLL_SECONDS)
         return not worker.is_alive()
     finally:
         if worker.is_alive():

@@ -1,5 +1,6 @@
-"""Sharing one solve's linear programs among threads. HiGHS lets go of Python's lock while it runs."""
+"""Sharing one solve's linear programs among threads."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -10,13 +11,14 @@ from typing import TypeVar
 from joblib import cpu_count
 
 from optim.processes.interrupt import POLL_SECONDS, ending_searches
+from optim.processes.turns import in_turn
 from scenarios.core.errors import Fault, InputError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _MOST_BY_DEFAULT = 4
-"""The work between solves holds the lock, so more threads would mostly wait."""
+"""The work between solves is done in turns, so more threads would mostly wait."""
 _AHEAD = 4
 """Items for each thread. Each may hold a solver."""
 _threads = ContextVar("threads", default=1)
@@ -35,14 +37,14 @@ def on_threads(jobs: int | None) -> Iterator[None]:
 
 
 def map_on_threads(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    """The results in order. Items are taken on this thread, only a few ahead of them."""
+    """The results in order. Only a few items are ahead of them, and only their solves run side by side."""
     if (threads := _threads.get()) == 1:
         yield from map(function, items)
         return
-    pool, running = ThreadPoolExecutor(threads), deque[Future[_Result]]()
+    pool, running, turn = ThreadPoolExecutor(threads), deque[Future[_Result]](), threading.Lock()
     try:
         for item in items:
-            running.append(pool.submit(function, item))
+            running.append(pool.submit(in_turn, turn, function, item))
             if len(running) > _AHEAD * threads:
                 yield _result(running.popleft())
         while running:

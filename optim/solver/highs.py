@@ -17,6 +17,7 @@ from scipy.sparse import csc_array, csr_array, hstack, identity
 
 from optim.errors import SolverError
 from optim.processes.background import run_aside
+from optim.processes.turns import alongside
 from scenarios.core.errors import Fault, InputError
 
 Floats = NDArray[np.float64]
@@ -305,7 +306,7 @@ class Solver:
             # The caller will use this object again, so it waits for the end, however late.
             run_aside(self._run, stop, None if time_limit is None else math.inf, patience=math.inf)
         else:
-            self._run()
+            alongside(self._run)
         return self._highs.getModelStatus()
 
     def _retry(self, options: HighsOptions, time_limit: float | None) -> Any:

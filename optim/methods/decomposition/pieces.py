@@ -82,8 +82,8 @@ class Pieces:
                     break
             return
         for wave in self._waves(children):
-            ready = (self._ready(child, lender) for child, lender in wave.items())
-            for child, result in zip(wave, map_on_threads(work, ready), strict=True):
+            results = map_on_threads(lambda pair: work(self._ready(*pair)), wave.items())
+            for child, result in zip(wave, results, strict=True):
                 yield child, result
                 self._keep_or_put_away(child)
 

@@ -22,6 +22,8 @@ def waves(markets: Floats) -> Iterator[dict[int, int | None]]:
     done = 1
     while done < len(order):
         wave, lenders = order[done : done + max(done // 2, _FIRST_WAVE)], order[: min(done, _MOST_LENDERS)]
-        distances = (points[lenders] ** 2).sum(axis=1) - 2 * points[wave] @ points[lenders].T
+        # Not BLAS, whose idle threads would spin on the cores that the wave is about to use.
+        products = np.einsum("wf,lf->wl", points[wave], points[lenders])
+        distances = (points[lenders] ** 2).sum(axis=1) - 2 * products
         yield {row: lenders[nearest] for row, nearest in zip(wave, distances.argmin(axis=1), strict=True)}
         done += len(wave)

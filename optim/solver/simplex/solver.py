@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array, hstack
 
+from optim.processes.turns import alongside
 from optim.solver.highs import Floats, Indices, Program, Solver, require_finite
 from optim.solver.simplex.pivoting import INFEASIBLE, OPTIMAL, solve
 from optim.solver.simplex.tableau import PIVOTS, TIGHT, Tableau, take_new_rows
@@ -109,7 +110,7 @@ class Simplex:
         """The optimum, or None if there is no feasible point."""
         if not self._lp.inverse.size:
             self._lp = self._lp._replace(inverse=_inverse(self._columns, len(self._lp.basic)))
-        ending, optimum = solve(self._lp)
+        ending, optimum = alongside(solve, self._lp)
         if ending == OPTIMAL:
             return optimum + self._offset
         return None if ending == INFEASIBLE else self._refer()

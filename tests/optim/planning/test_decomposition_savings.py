@@ -17,6 +17,7 @@ from optim.methods.method import Stopping
 from optim.options import Effort
 from optim.planning.solve import decide, plan, solve
 from optim.processes.threads import map_on_threads, on_threads
+from optim.processes.turns import alongside
 from optim.program.formulation import Formulation, Goal
 from optim.program.problem import Proposal
 from scenarios.case.change import change
@@ -79,11 +80,26 @@ def test_ctrl_c_ends_the_searches_of_other_threads():
         if not number:
             raise KeyboardInterrupt
         while Stopping().seconds_left() != 0:
-            time.sleep(0.01)
+            alongside(time.sleep, 0.01)
 
     with on_threads(2), pytest.raises(KeyboardInterrupt):
         list(map_on_threads(search, range(3)))
     assert Stopping().seconds_left() is None
+
+
+def test_threads_take_turns_except_while_they_solve():
+    both, inside = threading.Barrier(2, timeout=60), []
+
+    def work(_):
+        inside.append(None)
+        time.sleep(0.01)
+        others = len(inside) - 1
+        inside.pop()
+        alongside(both.wait)
+        return others
+
+    with on_threads(2):
+        assert list(map_on_threads(work, range(6))) == [0] * 6
 
 
 def test_an_error_on_a_thread_reaches_the_caller():
