@@ -35,6 +35,7 @@ def unpacked(commit: str) -> Iterator[Path]:
         for source in (earlier, ROOT):
             for package in ("sim", "optim", "scenarios"):
                 compileall.compile_dir(source / package, quiet=1)
+        run(ROOT, "-c", "from optim.solver.warm import compiled_simplex; compiled_simplex()")
         yield earlier
 
 

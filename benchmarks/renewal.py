@@ -13,8 +13,9 @@ import numpy as np
 
 import optim
 import scenarios
+from benchmarks.checkouts import peak_megabytes
 from benchmarks.tables import print_head, print_row
-from optim.solver.highs import Solver
+from optim.solver.warm import compiled_simplex
 from scenarios.case.schema import Case
 
 ALONE = {"method": "decomposition"}
@@ -26,40 +27,18 @@ class Timing:
     """From the case's name to the finished result, without Python's imports."""
 
     seconds: float
-    in_highs: float
     megabytes: float
     outcome: str
     exactly: object
 
 
 def _timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> Timing:
-    in_highs = _watch_highs()
     started = time.perf_counter()
     result = call(*arguments, **options)
     seconds = time.perf_counter() - started
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    megabytes = peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
     exactly = [getattr(result, name, None) for name in ("objective", "bound", "decisions")]
-    return Timing(seconds, sum(in_highs) / seconds, megabytes, _describe(result), exactly)
-
-
-def _watch_highs() -> list[float]:
-    spent: list[float] = []
-    busy: list[bool] = []
-
-    def watched(method: Callable[..., Any]) -> Callable[..., Any]:
-        def run(*arguments: Any, **options: Any) -> Any:
-            busy.append(True)
-            started = time.perf_counter()
-            result = method(*arguments, **options)
-            busy.pop()
-            spent.extend([] if busy else [time.perf_counter() - started])
-            return result
-
-        return run
-
-    for name in ("solve_lp", "solve_mip"):
-        setattr(Solver, name, watched(getattr(Solver, name)))
-    return spent
+    return Timing(seconds, megabytes, _describe(result), exactly)
 
 
 def _describe(result: Any) -> str:
@@ -83,9 +62,8 @@ def measure(
 ) -> Timing:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         timing = pool.submit(_timed, call or optim.plan, case, tree, **{"jobs": 1} | options).result()
-    ratio = f"{timing.seconds / base.seconds:.3f}" if base else "1"
-    in_highs = f"{timing.in_highs:.0%}" if options.get("jobs", 1) == 1 else "–"
-    print_row(name, f"{timing.seconds:.2f}", ratio, in_highs, f"{timing.megabytes:.0f}", timing.outcome)
+    ratio = f"{timing.seconds / base.seconds:.3f}" if base else "–"
+    print_row(name, f"{timing.seconds:.2f}", ratio, f"{timing.megabytes:.0f}", timing.outcome)
     return timing
 
 
@@ -93,8 +71,9 @@ def lattices(limit: float) -> None:
     base = measure("`10,10,10` extensive, 0.1%", None, "liner", "10,10,10", time_limit=limit, **WHOLE)
     measure("`10,10,10` decomposition, 0.1%", base, "liner", "10,10,10", **ALONE)
     base = measure("`20,20` extensive, 0.1%", None, "liner", "20,20", **WHOLE)
+    measure("`20,20` decomposition, 0.1%", base, "liner", "20,20", **ALONE)
     for tree, gap in (("30,30,30", 0.001), ("20,10,5,5,5", 0.005), ("3,3,3,3,3,3,3", 0.005)):
-        measure(f"`{tree}` decomposition, {gap:.1%}", base, "liner", tree, gap=gap, **ALONE)
+        measure(f"`{tree}` decomposition, {gap:.1%}", None, "liner", tree, gap=gap, **ALONE)
 
 
 def risk(limit: float) -> None:
@@ -108,10 +87,11 @@ def risk(limit: float) -> None:
 
 def cores(_limit: float) -> None:
     roro = {"case": "roro", "tree": "fan:1000", "gap": 0.01}
-    alone = measure("`fan:1000` on one core", None, **roro)
-    shared = measure("`fan:1000` on two", alone, jobs=2, **roro)
-    if alone.exactly != shared.exactly:
-        raise SystemExit("The two plans differ.")
+    for _ in range(3):
+        alone = measure("`fan:1000` on one core", None, **roro)
+        shared = measure("on two", alone, jobs=2, **roro)
+        if alone.exactly != shared.exactly:
+            raise SystemExit("The two plans differ.")
 
 
 def many_scenarios(_limit: float) -> None:
@@ -181,8 +161,9 @@ def main() -> None:
     )
     parser.add_argument("--limit", type=float, default=120, help="Seconds for the slow methods.")
     arguments = parser.parse_args()
+    compiled_simplex()  # Its first use after an installation compiles it.
     for part in arguments.parts or PARTS:
-        print_head([part, "seconds", "ratio", "in HiGHS", "peak MB", "result"])
+        print_head([part, "seconds", "ratio", "peak MB", "result"])
         PARTS[part](arguments.limit)
 
 

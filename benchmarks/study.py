@@ -1,6 +1,7 @@
 """How the main job scales: two workers against one, and ten times the replications. Needs two quiet cores."""
 
 import argparse
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,7 @@ import pandas as pd
 import psutil
 
 from benchmarks.tables import print_head, print_row
+from optim.solver.warm import compiled_simplex
 
 
 @dataclass(frozen=True)
@@ -62,21 +64,25 @@ def main() -> None:
         description=__doc__, epilog="Other flags, such as --years 5, go to the job."
     )
     parser.add_argument("--few", type=int, default=4, help="the shorter study's replications (default 4)")
+    parser.add_argument("--pairs", type=int, default=3, help="runs on two workers and on one (default 3)")
     arguments, flags = parser.parse_known_args()
-    few, many = run(2, arguments.few, flags), run(2, 10 * arguments.few, flags)
-    alone = run(1, many.replications, flags)
+    compiled_simplex()  # Its first use after an installation compiles it.
+    few = run(2, arguments.few, flags)
+    pairs = [[run(jobs, 10 * arguments.few, flags) for jobs in (2, 1)] for _ in range(arguments.pairs)]
+    many, runs = pairs[0][0], [each for pair in pairs for each in pair]
 
     print_head([], ["workers", "replications", "seconds", "MB a worker", "MB, main process"])
-    for each in (few, many, alone):
+    for each in (few, *runs):
         print_row(*each.cells())
-    same = many.values.equals(alone.values) and few.values.equals(many.values[few.values.index])
+    same = all(many.values[each.values.index].equals(each.values) for each in (few, *runs))
+    speed = statistics.median(alone.seconds / shared.seconds for shared, alone in pairs)
     print_head(["comparison"], ["measured"])
-    print_row("Speed of two workers against one", f"{alone.seconds / many.seconds:.2f}×")
+    print_row("Speed of two workers against one, median", f"{speed:.2f}×")
     print_row("Time for ten times the replications", f"{many.seconds / few.seconds:.2f}×")
     print_row(
         "Memory a worker for ten times the replications", f"{many.worker_memory / few.worker_memory:.2f}×"
     )
-    print_row("The same values in all three runs", "yes" if same else "NO")
+    print_row("The same values in all runs", "yes" if same else "NO")
 
 
 if __name__ == "__main__":

@@ -79,7 +79,7 @@ def _free_of_debt(
     named: list[_Named], loans: Mapping[int | None, Decision], problem: Problem
 ) -> tuple[tuple[Cohort, int, int], ...]:
     """A named ship with no loan must not stand in for a sister that has one, nor the other way round."""
-    fleet, terms = problem.case.fleet, problem.terms(problem.tree.nodes[0])
+    fleet, terms = problem.case.fleet, problem.terms_today
     bounds: dict[Cohort, list[int]] = {}
     for word, row, _ in named:
         cohort = Cohort(fleet[row].ship_class, fleet[row].built)
@@ -215,7 +215,7 @@ def _nearest_ship(name: str, problem: Problem) -> str:
 
 
 def _check_offered(decision: Decision, lot: str, problem: Problem) -> None:
-    offers = [o for o in problem.terms(problem.tree.nodes[0]).offers() if o.action == decision.action]
+    offers = [o for o in problem.terms_today.offers() if o.action == decision.action]
     lengths = [offer.years or 0 for offer in offers if covers(decision, offer)]
     step = f"'{verb(decision.action)} {lot}'"
     if not lengths and (decision.count or decision.years):
@@ -230,7 +230,7 @@ def _check_offered(decision: Decision, lot: str, problem: Problem) -> None:
 
 
 def _forced(problem: Problem, stated: tuple[Decision, ...]) -> tuple[Decision, ...]:
-    terms = problem.terms(problem.tree.nodes[0])
+    terms = problem.terms_today
     return tuple(
         Decision(action, *cohort, count)
         for cohort, count in problem.state.fleet.items()

@@ -275,14 +275,14 @@ class NodeModel:
         first_cap = first_figure + source.figure_count
         constant = source.entry_column == CONSTANT
         live = np.append(kept, False)[source.entry_column]
-        column = np.append(np.cumsum(kept) - 1, 0)[source.entry_column].astype(np.int32)
+        column = np.append(np.cumsum(kept) - 1, 0)[source.entry_column]
         in_rule = np.append(kept_rows, False)[np.minimum(line, first_figure)]
         row = np.append(np.cumsum(kept_rows) - 1, 0)[np.minimum(line, first_figure)].astype(np.int32)
         in_figure = (line >= first_figure) & (line < first_cap)
 
         self._matrix = np.flatnonzero(in_rule & live)
         self.matrix_rows: Indices = row[self._matrix]
-        self.matrix_columns: Indices = column[self._matrix]
+        self.matrix_columns = column[self._matrix]
         self._sides = np.flatnonzero(in_rule & constant)
         self._side_rows = row[self._sides]
         self._figures = np.flatnonzero(in_figure & live)

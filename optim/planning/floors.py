@@ -18,7 +18,7 @@ _NAMES = {"cash_floor": "cash floor", "cvar_floor": "CVaR floor", "reserve_floor
 def tighten(method: Method, kind: FloorKind, limits: RiskLimits, stop: Stopping) -> Outcome:
     """A floor may lie near 0, where a relative gap means nothing, so a quarter's income sets the scale."""
     problem = method.formulation.problem
-    terms = problem.terms(problem.tree.nodes[0])
+    terms = problem.terms_today
     income = sum(terms.freight(trade) for trade in problem.case.trades) or sum(
         ships * terms.charter_out_rate(problem.case.class_named[cohort.ship_class])
         for cohort, ships in problem.state.fleet.items()

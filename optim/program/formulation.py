@@ -50,7 +50,7 @@ class Formulation:
         self.problem = problem
         self.may_enter, self.recurs = may_enter, recurs
         self.accounts = account_names(problem.rules)
-        self.opening = Opening(problem.state, problem.terms(problem.tree.nodes[0]), problem.limits.floors)
+        self.opening = Opening(problem.state, problem.terms_today, problem.limits.floors)
         self.tracking = _tracking(problem)
         self._owned = {cohort for cohort, count in problem.state.fleet.items() if count}
         case, today, years = problem.case, problem.state.year, problem.tree.years
@@ -100,7 +100,7 @@ class Formulation:
         other.problem, other._numbers = problem, dict(self._numbers)
         if problem.overrides or self.problem.overrides:
             other._numbers.pop(0, None)
-            other.opening = self.opening._replace(terms=problem.terms(problem.tree.nodes[0]))
+            other.opening = self.opening._replace(terms=problem.terms_today)
         return other
 
     def on_mean_path(self) -> "Formulation":
@@ -180,6 +180,7 @@ class Formulation:
                 )
 
     def _is_needed(self, year: int, label: Label) -> bool:
+        """`label` is one of a template's `subjects`, and so has lost most kinds and details."""
         cohort, problem = label.cohort, self.problem
         last_year = problem.state.year + problem.tree.years
         if cohort is None:

@@ -64,6 +64,10 @@ class Problem:
     rules: tuple[Rule, ...] = ()
     overrides: Mapping[Label, float] = field(default_factory=dict)
 
+    @property
+    def terms_today(self) -> Terms:
+        return self.terms(self.tree.nodes[0])
+
     def terms(self, node: Node) -> Terms:
         return Terms(
             self.case, self.state.year + node.year, node.multipliers, {} if node.year else self.overrides

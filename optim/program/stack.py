@@ -99,7 +99,8 @@ class Stack:
         row_lower, row_upper = (np.concatenate(part) for part in zip(*self._sides, strict=True))
         for column, bounds in self._settled.items():
             lower[column], upper[column] = bounds
-        starts = rows.searchsorted(np.arange(self.height + 1)).astype(np.int32)  # Rows come in order.
+        # Rows come in order.
+        starts = rows.searchsorted(np.arange(self.height + 1, dtype=np.int32)).astype(np.int32)
         matrix = csr_array((entries, columns, starts), shape=(self.height, self.width))
         gain, offset = self.gains(goal)
         return Program(

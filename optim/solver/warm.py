@@ -1,5 +1,6 @@
 """Which solver holds a linear program that is solved again and again."""
 
+import logging
 from functools import cache
 from typing import TYPE_CHECKING, Union
 
@@ -15,11 +16,13 @@ if TYPE_CHECKING:
 WarmSolver = Union[Solver, "Simplex"]
 MOST_COMPILED_ROWS = 800
 """The compiled method keeps a dense inverse, so HiGHS's sparse one overtakes it on a taller program."""
+_log = logging.getLogger(__name__)
 
 
 @cache
 def compiled_simplex() -> type["Simplex"]:
     """Loading it takes 0.4 s and 100 MB, and some seconds the first time, which no time limit counts."""
+    _log.info("Loading the compiled simplex method, or compiling it on its first use.")
     with off_the_clock():
         from optim.solver.simplex.solver import Simplex
 

@@ -23,7 +23,7 @@ IDENTITY = "identity"
 """The key of a user's policy that is renewed at each run. The rest names its folder, and so stays."""
 
 _LATER_CONDITIONS = ("rules", "regime_path", "market")
-_PACKAGES = ("fleethorizon", "highspy", "pyomo", "simpy", "numpy", "scipy")
+_PACKAGES = ("fleethorizon", "highspy", "numba", "pyomo", "simpy", "numpy", "scipy")
 
 
 class StoredPolicy(Record):

@@ -1,18 +1,28 @@
 """The compiled simplex method, against HiGHS and against the conditions for an optimum."""
 
 import math
+import subprocess
+import sys
+import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.sparse import csc_array, csr_array
 
 from optim.errors import SolverError
+from optim.methods.method import Stopping
+from optim.options import Effort
+from optim.processes import search_clock
 from optim.solver.highs import Program, Solver
 from optim.solver.simplex import solver as simplex_solver
+from optim.solver.simplex.compiling import entry_point
 from optim.solver.simplex.pivoting import UNSETTLED
 from optim.solver.simplex.solver import Simplex
+from optim.solver.warm import compiled_simplex
 from scenarios.core.errors import Fault, InputError
+from tests.known import ROOT
 from tests.seeds import slow
 
 UNBOUNDED = Fault("It has no limit.", "Give it one.")
@@ -128,6 +138,43 @@ def test_what_it_leaves_unsettled_goes_to_highs_and_it_goes_on_afterwards(monkey
             assert_agrees(simplex, highs)
         assert simplex.referrals == 1
         assert_agrees(simplex, highs)
+
+
+def test_a_shelved_solver_of_either_kind_goes_on_as_before():
+    rng = np.random.default_rng(3)
+    for _ in range(20):
+        simplex, highs = Simplex(program := random_program(rng)), Solver(program, options={"presolve": "off"})
+        for _ in range(4):
+            assert_agrees(simplex, highs)
+            simplex, highs, (name, *arguments) = (
+                simplex.shelved(),
+                highs.shelved(),
+                random_change(rng, highs.program()),
+            )
+            for solver in (simplex, highs):
+                getattr(solver, name)(*arguments)
+
+
+def test_code_that_has_no_folder_to_be_kept_in_is_compiled_all_the_same():
+    assert entry_point(eval("lambda number: number + 1"))(1) == 2
+
+
+def test_a_time_limit_does_not_count_the_compiling(monkeypatch):
+    now = [time.monotonic()]
+    monkeypatch.setattr(search_clock, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(search_clock, "_stood_still", 0.0)
+    monkeypatch.setattr(Simplex, "solve_lp", lambda _: now.insert(0, now[0] + 60))
+    stop = Stopping.of(Effort(time_limit=5))
+    compiled_simplex.__wrapped__()
+    now[0] += 2
+    assert len(now) == 2 and stop.seconds_left() == pytest.approx(3)
+
+
+def test_a_small_plan_loads_neither_numba_nor_scipys_statistics():
+    script = (
+        "import sys, optim; optim.plan('liner', '3,3'); print({'numba', 'scipy.stats'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).strip() == "set()"
 
 
 def test_crossed_bounds_leave_no_point_and_a_coefficient_must_be_a_number():

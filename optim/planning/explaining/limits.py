@@ -19,7 +19,7 @@ def limit_rows(prober: Prober, best: Probe) -> Iterator[dict[str, Any]]:
     One that lasts may bind in a later year alone.
     """
     problem = prober.problem
-    terms = problem.terms(problem.tree.nodes[0])
+    terms = problem.terms_today
 
     def row(
         name: str, ship_class: str | None, size: float, more: float | None, probe: Probe

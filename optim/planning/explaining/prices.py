@@ -44,7 +44,7 @@ class PriceSearch:
 
     def __init__(self, prober: Prober, deal: Label, side: int) -> None:
         self._prober, self._deal, self._side, problem = prober, deal, side, prober.problem
-        self._terms, self._count = problem.terms(problem.tree.nodes[0]), prober.base.count(deal)
+        self._terms, self._count = problem.terms_today, prober.base.count(deal)
         self._price = self._terms.price_of(decision_of(deal))
         self._gain = self._gain_at(self._price + MILLION) / MILLION - self._gain_at(self._price) / MILLION
         self._direction = side * math.copysign(1, self._gain)

@@ -74,7 +74,7 @@ class Rivals:
         }
         row |= {"years": decision.years, "to_class": decision.to_class, "ships": self._ships(deal)}
         row |= {
-            "price": problem.terms(problem.tree.nodes[0]).price_of(decision),
+            "price": problem.terms_today.price_of(decision),
             "forced": deal not in self._open,
         }
         for name, side in (("fewer_at", FEWER), ("more_at", MORE)):

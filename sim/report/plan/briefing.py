@@ -132,7 +132,7 @@ class Briefing:
 
     @property
     def _terms(self) -> Terms:
-        return self.problem.terms(self.problem.tree.nodes[0])
+        return self.problem.terms_today
 
     def _priced(self, decision: Decision) -> tuple[Any, ...]:
         if decision.action not in ACTIONS:

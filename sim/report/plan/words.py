@@ -205,7 +205,7 @@ def method_notes(briefing: Briefing) -> list[str]:
     }
     if late := [name for name, wait in waits.items() if wait > tree.years]:
         notes.append(f"The tree ends before an order of {listing(late)} could arrive, so none was weighed.")
-    offers = briefing.problem.terms(tree.nodes[0]).offers()
+    offers = briefing.problem.terms_today.offers()
     if longer := sorted({offer.years for offer in offers if offer.years and offer.years > tree.years}):
         lengths = " or ".join(map(str, longer))
         notes.append(f"The tree ends before a contract of {lengths} years would, so none was weighed.")
