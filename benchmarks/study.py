@@ -55,7 +55,9 @@ def _peak_memory(process: psutil.Popen) -> tuple[float, float]:
         with suppress(psutil.NoSuchProcess):
             main = max(main, process.memory_info().rss)
             child = max([child, *(worker.memory_info().rss for worker in process.children())])
-        time.sleep(0.2)
+        # Seldom, as each look takes a core from a worker.
+        with suppress(psutil.TimeoutExpired):
+            process.wait(1.0)
     return main / 1e6, child / 1e6
 
 

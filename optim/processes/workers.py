@@ -70,18 +70,24 @@ class LocalWorkers:
         running: dict[Future[Answer], int] = {}
         numbers = count()
         with pool_of(self.count) as submit:
-            while True:
+
+            def fill() -> None:
                 for task in islice(tasks, self.count - len(running)):
                     taken[number := next(numbers)] = task
                     running[submit(_run, *_call(function, task, with_parcel=False))] = number
+
+            while True:
+                fill()
                 if not running:
                     return
                 for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
                     answer, number = future.result(), running.pop(future)
                     if isinstance(answer, ParcelMissing):
                         running[submit(_run, *_call(function, taken[number], with_parcel=True))] = number
-                    else:
-                        yield taken.pop(number), answer
+                        continue
+                    if isinstance(taken[number], Errand):
+                        fill()  # An errand leads to no other task, so its worker need not wait for the save.
+                    yield taken.pop(number), answer
 
     def _alone(self, function: Callable[[Task], Answer], task: Task) -> Answer | Lost:
         try:

@@ -177,6 +177,14 @@ def test_a_small_plan_loads_neither_numba_nor_scipys_statistics():
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).strip() == "set()"
 
 
+def test_values_as_large_as_an_absent_floor_need_no_help():
+    rng = np.random.default_rng(1)
+    matrix, sides, free = rng.uniform(0.1, 1, (8, 8)), rng.uniform(1e7, 2e7, 8), np.full(8, math.inf)
+    simplex = Simplex(Program(np.ones(8), -free, free, free < 0, csr_array(matrix), sides, sides))
+    assert simplex.solve_lp() == pytest.approx(np.linalg.solve(matrix, sides).sum(), rel=1e-12)
+    assert simplex.referrals == 0
+
+
 def test_crossed_bounds_leave_no_point_and_a_coefficient_must_be_a_number():
     program, first = random_program(np.random.default_rng(0)), np.zeros(1, dtype=np.int32)
     simplex = Simplex(program)

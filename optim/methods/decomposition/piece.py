@@ -90,6 +90,10 @@ class Piece:
         return self.outlook is None or bool(self.outlook.family.rounds)
 
     @property
+    def is_compiled(self) -> bool:
+        return not isinstance(self.solver, Solver)
+
+    @property
     def is_as_built(self) -> bool:
         """Whether its basis is all that it has learnt, and all that it ever will."""
         return self.outlook is None and self._slack is None and not self._hulls

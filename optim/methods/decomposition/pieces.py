@@ -19,6 +19,8 @@ _LARGE = 4_000
 _WORTH_COMPILING = 1_000_000
 """Entries of the extensive form. A smaller tree is solved before the compiled method would have paid."""
 _KEPT_MB, _MB_A_SOLVER, _MB_AN_ENTRY = 300, 0.3, 0.000_115
+_MB_A_CELL = 0.000_01
+"""Of the compiled method's inverse, which outweighs all else in a tall piece."""
 
 
 class Pieces:
@@ -110,9 +112,11 @@ class Pieces:
     def _keep_or_put_away(self, first: int) -> None:
         if first in self._kept:
             return
-        if self._kept_mb < _KEPT_MB or not self._built[first].is_as_built:
+        piece = self._built[first]
+        if self._kept_mb < _KEPT_MB or not piece.is_as_built:
             self._kept.add(first)
-            self._kept_mb += _MB_A_SOLVER + _MB_AN_ENTRY * self._entries(first)
+            dense_mb = _MB_A_CELL * piece.stack.height**2 if piece.is_compiled else 0.0
+            self._kept_mb += _MB_A_SOLVER + max(_MB_AN_ENTRY * self._entries(first), dense_mb)
         else:
             self._put_away[first] = self._built.pop(first).warm_start()
             self.formulation.forget(self.split.run_from(first))

@@ -16,6 +16,7 @@ from optim.solver.simplex.tableau import (
     NONE,
     PIVOTS,
     ROWS,
+    TOLERANCE,
     Tableau,
     exchange,
     find_moves,
@@ -26,9 +27,7 @@ from optim.solver.simplex.tableau import (
 )
 
 OPTIMAL, INFEASIBLE, UNSETTLED, _REACHED, _INEXACT = range(5)
-_TOLERANCE = 1e-7
-"""For bounds and for reduced gains, as in HiGHS."""
-_SLACK = _TOLERANCE / 2
+_SLACK = TOLERANCE / 2
 """What a ratio test may overstep for the sake of a larger pivot."""
 _PIVOT, _NOISE, _CLEAR_MISS = 1e-7, 1e-11, 1e-6
 _MIRRORED = 1e-3
@@ -77,13 +76,13 @@ def _rest_on_bounds(lp: Tableau) -> bool:
     """Put each nonbasic variable at its nearest bound. False if some bounds cross."""
     for variable in range(lp.counts[COLUMNS] + lp.counts[ROWS]):
         lower, upper, value = lp.lower[variable], lp.upper[variable], lp.values[variable]
-        if lower > upper + _TOLERANCE:
+        if lower > upper + TOLERANCE:
             return False
         if value != lower and value != upper and not lp.is_basic[variable]:
             nearest = lower if value - lower <= upper - value else upper
-            if lp.reduced[variable] > _TOLERANCE and upper < math.inf:
+            if lp.reduced[variable] > TOLERANCE and upper < math.inf:
                 nearest = upper
-            elif lp.reduced[variable] < -_TOLERANCE and lower > -math.inf:
+            elif lp.reduced[variable] < -TOLERANCE and lower > -math.inf:
                 nearest = lower
             lp.values[variable] = nearest if abs(nearest) < math.inf else 0.0
     return True
@@ -91,9 +90,9 @@ def _rest_on_bounds(lp: Tableau) -> bool:
 
 @compiled
 def _would_gain(lp: Tableau, variable: int) -> bool:
-    if lp.reduced[variable] > _TOLERANCE:
+    if lp.reduced[variable] > TOLERANCE:
         return bool(lp.values[variable] < lp.upper[variable])
-    return bool(lp.reduced[variable] < -_TOLERANCE and lp.values[variable] > lp.lower[variable])
+    return bool(lp.reduced[variable] < -TOLERANCE and lp.values[variable] > lp.lower[variable])
 
 
 @compiled
@@ -111,7 +110,7 @@ def _worst_miss(lp: Tableau) -> int:
     for place in range(lp.counts[ROWS]):
         variable = lp.basic[place]
         miss = max(lp.lower[variable] - lp.values[variable], lp.values[variable] - lp.upper[variable])
-        if miss > _TOLERANCE:
+        if miss > TOLERANCE:
             steepness = miss * miss / max(lp.weights[place], 1e-12)
             if worst < 0 or steepness > steepest:
                 worst, steepest = place, steepness

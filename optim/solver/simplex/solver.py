@@ -28,6 +28,7 @@ class Simplex:
     def __init__(self, program: Program) -> None:
         self._offset, self._if_unbounded = program.offset, program.if_unbounded
         self.referrals = 0
+        self._lp: Tableau
         self._lay_out(program)
 
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
@@ -41,10 +42,8 @@ class Simplex:
 
     def add_short_rows(self, columns: Indices, entries: Floats, lower: Floats, upper: Floats) -> None:
         """Add rows of equal length, each with distinct `columns`."""
-        count, length = entries.shape
-        if self._rows + count > len(self._lp.basic) or self._entries + entries.size > len(
-            self._lp.row_entries
-        ):
+        (count, length), lp = entries.shape, self._lp
+        if self._rows + count > len(lp.basic) or self._entries + entries.size > len(lp.row_entries):
             self._make_room(count, entries.size)
         ends = self._entries + length * np.arange(1, count + 1)
         self._append(ends, columns.ravel(), entries.ravel(), lower, upper)
@@ -54,12 +53,8 @@ class Simplex:
         matrix = csc_array((matrix.data, matrix.indices, matrix.indptr), shape=(self._rows, len(gain)))
         old, places, (is_basic, values) = self.program(), [self._columns] * len(gain), self.basis()
         basis = Vertex(np.insert(is_basic, places, False), np.insert(values, places, 0.0))
-        gain, lower, upper = (
-            np.append(old.gain, gain),
-            np.append(old.lower, lower),
-            np.append(old.upper, upper),
-        )
-        self._lay_out(replace(old, gain=gain, lower=lower, upper=upper, matrix=hstack([old.matrix, matrix])))
+        wider = replace(old, gain=np.append(old.gain, gain), matrix=hstack([old.matrix, matrix]))
+        self._lay_out(replace(wider, lower=np.append(old.lower, lower), upper=np.append(old.upper, upper)))
         self.start_from(basis)
 
     def delete_rows(self, rows: Indices) -> None:
@@ -132,9 +127,10 @@ class Simplex:
         return optimum
 
     def _make_room(self, rows: int, entries: int) -> None:
-        basis = self.basis()
+        basis, reduced = self.basis(), self.reduced_gains()
         self._lay_out(self.program(), rows + self._rows // 2, entries + self._entries)
         self.start_from(basis)
+        self._lp.reduced[: self._columns] = reduced
 
     def _lay_out(self, program: Program, more_rows: int = 0, more_entries: int = 0) -> None:
         """With only the rows' sums in the basis."""
@@ -143,11 +139,8 @@ class Simplex:
         self._columns, self._rows, self._entries = matrix.shape[1], 0, 0
         rows, entries = matrix.shape[0] + more_rows + _SPARE_ROWS, matrix.nnz + more_entries + _SPARE_ENTRIES
         self._lp = lp = _empty(self._columns, rows, entries)
-        lp.gain[:], lp.lower[: self._columns], lp.upper[: self._columns] = (
-            program.gain,
-            program.lower,
-            program.upper,
-        )
+        lp.gain[:] = program.gain
+        lp.lower[: self._columns], lp.upper[: self._columns] = program.lower, program.upper
         self._append(matrix.indptr[1:], matrix.indices, matrix.data, program.row_lower, program.row_upper)
 
     def _append(

@@ -18,10 +18,12 @@ COLUMNS, ROWS, TIGHT, PIVOTS = range(4)
 ZERO = 1e-15
 NONE = cast(int, np.int64(-1))
 """For a plain −1, Numba would compile each function that is given it once more."""
+TOLERANCE = 1e-7
+"""For bounds and for reduced gains, as in HiGHS."""
 _RESIDUAL, _REFINEMENTS = 1e-9, 3
 _SINGULAR = 1e-9
-_CANCELLED = 1e-14
-"""A difference that is this small a share of its terms is 0, or rounding would fill the inverse up."""
+_ROUNDING = 1e-14
+"""A difference within this share of its terms is 0, or it would fill the inverse. At 1e-13 that drifts."""
 
 
 class Tableau(NamedTuple):
@@ -87,7 +89,7 @@ def take_new_rows(lp: Tableau, count: int) -> None:
 
 @compiled
 def _less(amount: float, change: float) -> float:
-    return 0.0 if abs(amount - change) < _CANCELLED * abs(change) else amount - change
+    return 0.0 if abs(amount - change) < _ROUNDING * abs(change) else amount - change
 
 
 @compiled
@@ -205,8 +207,10 @@ def meet_rows(lp: Tableau) -> bool:
     for _ in range(_REFINEMENTS):
         for row in range(rows):
             sums[row] = lp.moves[row] = 0.0
+        allowed = _RESIDUAL
         for column in range(columns):
             if values[column] != 0.0:
+                allowed = max(allowed, min(_ROUNDING * abs(values[column]), TOLERANCE))
                 for at in range(lp.column_starts[column], lp.column_starts[column + 1]):
                     sums[lp.column_rows[at]] += values[column] * lp.column_entries[at]
         holds = True
@@ -215,7 +219,7 @@ def meet_rows(lp: Tableau) -> bool:
             if lp.is_basic[columns + row]:
                 values[columns + row] = sums[row]
             elif not abs(miss) <= ZERO:
-                holds &= abs(miss) <= _RESIDUAL
+                holds &= abs(miss) <= allowed
                 line = lp.inverse[lp.place[columns + row]]
                 for place in range(rows):
                     lp.moves[place] += miss * line[place]

@@ -75,6 +75,14 @@ def test_scenarios_beyond_the_room_keep_no_solver_and_no_numbers(monkeypatch):
     assert max(len(method._pieces._built), len(method.formulation._numbers)) <= 5
 
 
+def test_the_inverses_of_tall_scenarios_count_against_the_room(monkeypatch):
+    monkeypatch.setattr(pieces, "_KEPT_MB", 10)
+    tall = pieces.Pieces(Formulation(problem(load_case("bulk"), "fan:40"), recurs=True))
+    list(tall.each(tall.split.families[0].children, lambda _: None))
+    sizes = [piece.solver._lp.inverse.nbytes / 1e6 for piece in tall._built.values()]
+    assert sizes[0] > 2 and sum(sizes[1:]) < 10
+
+
 def test_ctrl_c_ends_the_searches_of_other_threads():
     def search(number):
         if not number:
