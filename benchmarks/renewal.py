@@ -86,12 +86,15 @@ def risk(limit: float) -> None:
 
 
 def cores(_limit: float) -> None:
-    roro = {"case": "roro", "tree": "fan:1000", "gap": 0.01}
-    for _ in range(3):
-        alone = measure("`fan:1000` on one core", None, **roro)
-        shared = measure("on two", alone, jobs=2, **roro)
-        if alone.exactly != shared.exactly:
-            raise SystemExit("The two plans differ.")
+    for name, options in (
+        ("`fan:1000`", {"tree": "fan:1000"}),
+        ("`fan:300`, cash floor −$300M", {"tree": "fan:300", "cash_floor": -300e6}),
+    ):
+        roro: dict[str, Any] = {"case": "roro", "gap": 0.01, **options}
+        for _ in range(3):
+            alone = measure(f"{name}, on one core", None, **roro)
+            if alone.exactly != measure("on two", alone, jobs=2, **roro).exactly:
+                raise SystemExit("The two plans differ.")
 
 
 def many_scenarios(_limit: float) -> None:

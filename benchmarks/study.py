@@ -1,6 +1,7 @@
 """How the main job scales: two workers against one, and ten times the replications. Needs two quiet cores."""
 
 import argparse
+import os
 import statistics
 import subprocess
 import sys
@@ -24,28 +25,34 @@ class Run:
     jobs: int
     replications: int
     seconds: float
+    cpu_seconds: float
     worker_memory: float
     main_memory: float
     values: pd.Series
 
     def cells(self) -> tuple[object, ...]:
         memory = round(self.worker_memory), round(self.main_memory)
-        return self.jobs, self.replications, f"{self.seconds:.1f}", *memory
+        return self.jobs, self.replications, f"{self.seconds:.1f}", f"{self.cpu_seconds:.1f}", *memory
 
 
 def run(jobs: int, replications: int, flags: list[str]) -> Run:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
         command = [sys.executable, "-m", "sim.replicate", "--out", folder, *flags]
         command += ["--jobs", str(jobs), "--replications", str(replications)]
-        started = time.perf_counter()
+        started, cpu_before = time.perf_counter(), _cpu_seconds()
         process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT)
         main, worker = _peak_memory(process)
-        seconds = time.perf_counter() - started
+        seconds, cpu_seconds = time.perf_counter() - started, _cpu_seconds() - cpu_before
         if process.returncode:
             log.seek(0)
             sys.exit(log.read())
         values = pd.read_csv(Path(folder, "results.csv"), index_col=["policy", "replication"]).value
-    return Run(jobs, replications, seconds, worker if jobs > 1 else main, main, values)
+    return Run(jobs, replications, seconds, cpu_seconds, worker if jobs > 1 else main, main, values)
+
+
+def _cpu_seconds() -> float:
+    """Of all child processes that have ended, and of theirs."""
+    return os.times().children_user + os.times().children_system
 
 
 def _peak_memory(process: psutil.Popen) -> tuple[float, float]:
@@ -73,7 +80,7 @@ def main() -> None:
     pairs = [[run(jobs, 10 * arguments.few, flags) for jobs in (2, 1)] for _ in range(arguments.pairs)]
     many, runs = pairs[0][0], [each for pair in pairs for each in pair]
 
-    print_head([], ["workers", "replications", "seconds", "MB a worker", "MB, main process"])
+    print_head([], ["workers", "replications", "seconds", "CPU seconds", "MB a worker", "MB, main process"])
     for each in (few, *runs):
         print_row(*each.cells())
     same = all(many.values[each.values.index].equals(each.values) for each in (few, *runs))

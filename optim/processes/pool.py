@@ -1,6 +1,7 @@
 """This machine's worker processes, from joblib's loky: how they start, wait for more work, and end."""
 
 import gc
+import importlib
 import logging
 import multiprocessing
 import os
@@ -44,6 +45,18 @@ def pool_of(count: int) -> Iterator[Submit]:
         _kill(pool)
         raise
     _idle[count, is_verbose] = pool
+
+
+def start_early(count: int, module: str) -> None:
+    """Start the workers, and let them import a module while this process gets on with its own start."""
+    with pool_of(count) as submit:
+        for _ in range(count):
+            submit(_import, module)
+
+
+def _import(module: str) -> None:
+    importlib.import_module(module)
+    gc.freeze()
 
 
 def _new_pool(count: int, is_verbose: bool) -> ProcessPoolExecutor:

@@ -13,7 +13,7 @@ from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from optim.processes.interrupt import POLL_SECONDS
 from optim.processes.parcels import Errand, ErrandCall, ParcelMissing
-from optim.processes.pool import pool_of
+from optim.processes.pool import pool_of, start_early
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -45,6 +45,11 @@ class LocalWorkers:
         may_have_children = not multiprocessing.current_process().daemon
         self.count: int = (jobs or cpu_count()) if may_have_children else 1
         self._notify = notify
+
+    def get_ready(self, module: str) -> None:
+        """For tasks from this module, without waiting for that."""
+        if self.count > 1:
+            start_early(self.count, module)
 
     def map(
         self, function: Callable[[Task], Answer], tasks: Iterator[Task]

@@ -67,16 +67,16 @@ class Pieces:
         children: Sequence[int],
         work: Callable[[int], _Result],
         *,
-        in_turn: bool = False,
+        one_by_one: bool = False,
         until: Callable[[int], bool] = lambda _: False,
     ) -> Iterator[tuple[int, _Result]]:
         """Do some work on pieces of one family. One that was never solved starts from a sibling's basis.
 
-        Large ones are worked on at once, unless `in_turn`. Each is still built while its result is used.
+        Large ones are worked on at once, unless `one_by_one`. Each is still built while its result is used.
         Small ones stop after the first of which `until` holds. Large ones go on, as threads may be ahead,
         and what follows must not depend on how far.
         """
-        if in_turn or len(children) < 2 or not self._is_large(children[0]):
+        if one_by_one or len(children) < 2 or not self._is_large(children[0]):
             for child, before in zip(children, [None, *children], strict=False):
                 yield child, work(self._ready(child, before))
                 self._keep_or_put_away(child)

@@ -125,7 +125,7 @@ class Trainer:
             cut = piece.cut(optimum) if piece.is_bounded else None
             return cut, piece.overstep() if self.pieces.floor_price else 0.0
 
-        found = dict(self.pieces.each(children, cut_and_overstep, in_turn=bool(self.strength)))
+        found = dict(self.pieces.each(children, cut_and_overstep, one_by_one=bool(self.strength)))
         oversteps = {child: amount for child, (_, amount) in found.items() if amount}
         self.overstepped |= bool(oversteps)
         for child in heapq.nlargest(

@@ -77,6 +77,10 @@ def command(
     """Compare ways of planning over many simulated markets."""
     # A batch system ends a job with SIGTERM, which should stop it as cleanly as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    from optim.processes.workers import LocalWorkers
+
+    if scheduler is None:
+        LocalWorkers(jobs, tell).get_ready("sim.study.tasks")
     from sim.api.simulating import default_folder, load_design, run_design, try_design
     from sim.study.settings import MAIN_JOB
 
