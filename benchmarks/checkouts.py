@@ -35,8 +35,13 @@ def unpacked(commit: str) -> Iterator[Path]:
         for source in (earlier, ROOT):
             for package in ("sim", "optim", "scenarios"):
                 compileall.compile_dir(source / package, quiet=1)
-        run(ROOT, "-c", "from optim.solver.warm import compiled_simplex; compiled_simplex()")
+        compile_simplex()
         yield earlier
+
+
+def compile_simplex() -> None:
+    """As its first use would. In another process, because children inherit this one's peak memory."""
+    run(ROOT, "-c", "from optim.solver.warm import compiled_simplex; compiled_simplex()")
 
 
 def run(source: Path, *arguments: str) -> Process:

@@ -13,9 +13,8 @@ import numpy as np
 
 import optim
 import scenarios
-from benchmarks.checkouts import peak_megabytes
+from benchmarks.checkouts import compile_simplex, peak_megabytes
 from benchmarks.tables import print_head, print_row
-from optim.solver.warm import compiled_simplex
 from scenarios.case.schema import Case
 
 ALONE = {"method": "decomposition"}
@@ -164,7 +163,7 @@ def main() -> None:
     )
     parser.add_argument("--limit", type=float, default=120, help="Seconds for the slow methods.")
     arguments = parser.parse_args()
-    compiled_simplex()  # Its first use after an installation compiles it.
+    compile_simplex()
     for part in arguments.parts or PARTS:
         print_head([part, "seconds", "ratio", "peak MB", "result"])
         PARTS[part](arguments.limit)

@@ -14,8 +14,8 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
+from benchmarks.checkouts import compile_simplex
 from benchmarks.tables import print_head, print_row
-from optim.solver.warm import compiled_simplex
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def main() -> None:
     parser.add_argument("--few", type=int, default=4, help="the shorter study's replications (default 4)")
     parser.add_argument("--pairs", type=int, default=3, help="runs on two workers and on one (default 3)")
     arguments, flags = parser.parse_known_args()
-    compiled_simplex()  # Its first use after an installation compiles it.
+    compile_simplex()
     few = run(2, arguments.few, flags)
     pairs = [[run(jobs, 10 * arguments.few, flags) for jobs in (2, 1)] for _ in range(arguments.pairs)]
     many, runs = pairs[0][0], [each for pair in pairs for each in pair]
