@@ -1,4 +1,4 @@
-"""The clock of a plan's time limit. It stands still for work that a process does only once."""
+"""The clock of time limits and solve times. It stands still for work that a process does only once."""
 
 import time
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ _stood_still = 0.0
 
 
 def search_time() -> float:
-    return time.monotonic() - _stood_still
+    return time.perf_counter() - _stood_still
 
 
 @contextmanager
@@ -18,4 +18,4 @@ def off_the_clock() -> Iterator[None]:
     try:
         yield
     finally:
-        _stood_still = time.monotonic() - started
+        _stood_still = time.perf_counter() - started

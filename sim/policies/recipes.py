@@ -1,6 +1,5 @@
 """How each replication gets a fresh policy. A recipe is frozen data that can be sent to a worker."""
 
-import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -10,6 +9,7 @@ from typing import Any, Literal
 from optim.errors import InfeasibleError
 from optim.methods.cut_pool import CutPool
 from optim.options import Effort, RiskLimits
+from optim.processes.search_clock import search_time
 from optim.user_code.rules import Rule
 from optim.whole_life.course import POINTS, Course
 from optim.whole_life.training import Lessons
@@ -46,11 +46,9 @@ class PlannerRecipe:
         today = opening_market(actual, has_factors=has_factors)
         state = replace(opening_state(actual), factors=today.factors)
         terms = Terms(assumed, state.year, today.multipliers)
-        started = time.perf_counter()
+        started = search_time()
         opening = trained.start().decide(state, terms)
-        return replace(
-            trained, solved={state.year: (replace(opening, seconds=time.perf_counter() - started), ())}
-        )
+        return replace(trained, solved={state.year: (replace(opening, seconds=search_time() - started), ())})
 
     def lived_through(self, assumed: Case, actual: Case, known: Sequence[MarketState]) -> "PlannerRecipe":
         """With the years solved whose markets are `known` to be these in every replication."""

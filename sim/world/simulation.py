@@ -1,6 +1,5 @@
 """One policy on one market path: plan, act, move on a year, learn the market, sail."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ import simpy
 
 from optim.planning.operations import operate
 from optim.planning.ruled_year import RuledYear
+from optim.processes.search_clock import search_time
 from optim.program.results import Operations
 from optim.user_code.rules import Rule
 from scenarios.case.schema import Case
@@ -142,9 +142,9 @@ class _World:
         self._ruled = self._under(self._rules, sails=True)
         if self._ruled is None:
             return operate(self._terms, fleet, self._company.entered, self._company.contracts)
-        started, state = time.perf_counter(), self._company.state(self._now)
+        started, state = search_time(), self._company.state(self._now)
         intent = None if self._is_last_year else self._policy.intend(state, self._known_terms())
-        self._entry_seconds += time.perf_counter() - started
+        self._entry_seconds += search_time() - started
         return self._ruled.sail(intent.decisions, intent.carried) if intent else self._ruled.sail(None, {})
 
     def _settle_rules(self, ruled: RuledYear) -> None:
@@ -161,17 +161,17 @@ class _World:
 
     def _enter_trades(self) -> None:
         if any(trade.optional and trade.name not in self._company.entered for trade in self._case.trades):
-            started = time.perf_counter()
+            started = search_time()
             trades = self._policy.enter(self._company.state(self._now), self._known_terms())
             self._company.enter(checked_entries(self._terms, trades or ()))
-            self._entry_seconds = time.perf_counter() - started
+            self._entry_seconds = search_time() - started
 
     def _decide(self) -> None:
-        started = time.perf_counter()
+        started = search_time()
         answer = self._policy.decide(self._company.state(self._now), self._known_terms())
         choice = answer if isinstance(answer, Choice) else Choice(tuple(answer or ()))
         if choice.seconds is None:
-            choice = replace(choice, seconds=time.perf_counter() - started + self._entry_seconds)
+            choice = replace(choice, seconds=search_time() - started + self._entry_seconds)
         if choice.shortfall:
             miss = f"${choice.shortfall:,.0f}"
             self._ledger.note("risk_limit_missed", f"No plan keeps the limit; the least violation is {miss}.")

@@ -161,7 +161,7 @@ def test_code_that_has_no_folder_to_be_kept_in_is_compiled_all_the_same():
 
 def test_a_time_limit_does_not_count_the_compiling(monkeypatch):
     now = [time.monotonic()]
-    monkeypatch.setattr(search_clock, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(search_clock, "time", SimpleNamespace(perf_counter=lambda: now[0]))
     monkeypatch.setattr(search_clock, "_stood_still", 0.0)
     monkeypatch.setattr(Simplex, "solve_lp", lambda _: now.insert(0, now[0] + 60))
     stop = Stopping.of(Effort(time_limit=5))
